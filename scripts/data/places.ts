@@ -1,0 +1,53 @@
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { UsageError } from "../errors.ts";
+import { replaceFile } from "../host/files.ts";
+import { IS_CHECKOUT, ROOT } from "../host/installation.ts";
+
+/** Where one set of results lives: a data folder, or the committed files of a checkout. */
+export interface Place {
+  /** The data folder; null for the committed files. */
+  data: string | null;
+  cycles: string;
+  conformance: string;
+  manifests: string;
+}
+
+export interface PlaceOptions {
+  data?: string;
+  publish?: boolean;
+}
+
+export const COMMITTED: Place = {
+  data: null,
+  cycles: join(ROOT, "content", "cycles"),
+  conformance: join(ROOT, "content", "conformance"),
+  manifests: join(ROOT, "public", "manifests"),
+};
+
+export function dataFolder(data: string): Place {
+  return {
+    data,
+    cycles: join(data, "cycles"),
+    conformance: join(data, "conformance"),
+    manifests: join(data, "manifests"),
+  };
+}
+
+/** Where a command writes. */
+export function chosenPlace({ data, publish }: PlaceOptions, cwd: string): Place {
+  if (!publish) return dataFolder(resolve(cwd, data ?? ".typeclock"));
+  if (!IS_CHECKOUT) throw new UsageError("--publish works only in a checkout of typeclock. Use --data DIR instead.");
+  return COMMITTED;
+}
+
+/** Where a command reads: the chosen place and, in a checkout, the committed files. */
+export function visiblePlaces(options: PlaceOptions, cwd: string): Place[] {
+  const chosen = chosenPlace(options, cwd);
+  return IS_CHECKOUT && chosen !== COMMITTED ? [chosen, COMMITTED] : [chosen];
+}
+
+/** Creates a data folder that ignores itself in git. A folder that exists is the user's, and is left as it is. */
+export async function preparePlace({ data }: Place): Promise<void> {
+  if (data !== null && !existsSync(data)) await replaceFile(join(data, ".gitignore"), "*\n");
+}

@@ -1,0 +1,31 @@
+/** A failure whose message is all that the user needs: what failed, on which input, and what to do next. */
+export class Fault extends Error {
+  readonly exitCode: number = 1;
+}
+
+/** Wrong arguments or settings. */
+export class UsageError extends Fault {
+  override readonly exitCode: number = 2;
+}
+
+/** A target could not be fetched, which aborts the cycle. */
+export class TargetUnfetchable extends Fault {}
+
+/** A sandbox is not on the machine class of the plan. */
+export class Drift extends Fault {}
+
+/** A fault of ours or of a service that a new attempt may not meet, such as a lost container. */
+export class Transient extends Fault {}
+
+export class Interrupted extends Fault {
+  override readonly exitCode: number = 130;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** A system error's code, such as ENOENT. */
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}

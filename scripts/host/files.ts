@@ -1,0 +1,40 @@
+import { randomUUID } from "node:crypto";
+import { link, mkdir, open, readFile, rename, rm } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { codeOf } from "../errors.ts";
+
+export async function readIfPresent(path: string): Promise<Buffer | undefined> {
+  try {
+    return await readFile(path);
+  } catch (error) {
+    if (codeOf(error) === "ENOENT") return undefined;
+    throw error;
+  }
+}
+
+/** Writes all of a file or none of it. */
+export function replaceFile(path: string, content: string): Promise<void> {
+  return throughDraft(path, content, rename);
+}
+
+/** The same, but fails with EEXIST if the file is there. */
+export function createFile(path: string, content: string): Promise<void> {
+  return throughDraft(path, content, link);
+}
+
+async function throughDraft(path: string, content: string, publish: typeof rename): Promise<void> {
+  await mkdir(dirname(path), { recursive: true });
+  const draft = join(dirname(path), `.${basename(path)}.${randomUUID()}.draft`);
+  try {
+    const file = await open(draft, "wx");
+    try {
+      await file.writeFile(content);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    await publish(draft, path);
+  } finally {
+    await rm(draft, { force: true });
+  }
+}

@@ -1,0 +1,61 @@
+import { existsSync } from "node:fs";
+import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { codeOf, Fault } from "../errors.ts";
+import type { Host } from "./context.ts";
+import { type Finished, runProcess } from "./process.ts";
+
+export const UV_VERSION = "0.13.15";
+
+/** The path of the pinned uv, which is installed on first use. */
+export async function ensureUv(host: Host): Promise<string> {
+  const folder = await installOnce(host, `uv==${UV_VERSION}`, async (requirement, into) => {
+    // pip refuses --target together with the first two, and the third would override the pin.
+    const env = { ...host.env, PIP_USER: "0", PIP_REQUIRE_VIRTUALENV: "0", PIP_CONSTRAINT: undefined };
+    const run = (...argv: string[]): Promise<Finished> => runProcess(argv, { env, signal: host.signal, cwd: into });
+    const install = ["pip", "install", "--quiet", "--only-binary", ":all:", "--target", into, requirement];
+
+    if ((await run("python3", "-m", "pip", "--version")).exitCode === 0) return run("python3", "-m", ...install);
+    if ((await run("uv", "--version")).exitCode === 0) return run("uv", ...install);
+    if ((await run("python3", "-m", "venv", "pip")).exitCode === 0) return run("pip/bin/python", "-m", ...install);
+    throw new Fault("typeclock needs python3 with pip or venv, or else uv, on the PATH. Install one and try again.");
+  });
+  return join(folder, "bin", "uv");
+}
+
+/** The folder of one pinned wheel, which is installed on first use. Its programs are in `bin/`. */
+export async function ensureWheel(host: Host, requirement: string): Promise<string> {
+  return installOnce(host, requirement, async (_, into) => {
+    const install = ["pip", "install", "--no-deps", "--only-binary", ":all:", "--target", into, requirement];
+    return runProcess([await ensureUv(host), ...install], { env: host.env, signal: host.signal, cwd: into });
+  });
+}
+
+async function installOnce(
+  host: Host,
+  requirement: string,
+  install: (requirement: string, into: string) => Promise<Finished>,
+): Promise<string> {
+  const toolchain = join(host.cache, "toolchain");
+  const folder = join(toolchain, requirement.replace("==", "-"));
+  if (existsSync(folder)) return folder;
+
+  await mkdir(toolchain, { recursive: true });
+  const draft = await mkdtemp(`${folder}.draft-`);
+  try {
+    const { exitCode, stderr } = await install(requirement, draft);
+    if (exitCode !== 0) {
+      const detail = stderr.trim().split("\n").slice(-3).join("\n");
+      throw new Fault(
+        `Could not install ${requirement}. Check that the package index can be reached and that the disk has room.\n${detail}`,
+      );
+    }
+    await rename(draft, folder);
+  } catch (error) {
+    // Another process got there first.
+    if (codeOf(error) !== "ENOTEMPTY") throw error;
+  } finally {
+    await rm(draft, { recursive: true, force: true });
+  }
+  return folder;
+}

@@ -1,0 +1,49 @@
+export interface Table {
+  head: string[];
+  /** The indexes of the columns that hold figures, which are set flush right. */
+  figures?: number[];
+  rows: string[][];
+}
+
+/** A report is paragraphs and tables, so that it can be printed for a terminal or as Markdown. */
+export type Block = { heading: string } | { text: string } | { table: Table };
+
+export function renderPlain(blocks: readonly Block[]): string {
+  const parts = blocks.map((block) => {
+    if ("heading" in block) return `\n${printable(block.heading)}`;
+    if ("text" in block) return printable(block.text);
+    const rows = aligned(block.table, printable);
+    return rows.map((cells) => `  ${cells.join("  ")}`.trimEnd()).join("\n");
+  });
+  return `${parts.join("\n").replace(/^\n/, "")}\n`;
+}
+
+export function renderMarkdown(blocks: readonly Block[]): string {
+  const parts = blocks.map((block) => {
+    if ("heading" in block) return `### ${markdownText(block.heading)}`;
+    if ("text" in block) return markdownText(block.text);
+    const [head = [], ...rows] = aligned(block.table, markdownText);
+    const rule = head.map(({ length }, column) =>
+      (block.table.figures?.includes(column) ? ":" : "").padStart(Math.max(length, 3), "-"),
+    );
+    return [head, rule, ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+  });
+  return `${parts.join("\n\n")}\n`;
+}
+
+/** Outside text must not move the cursor or recolour the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, " ");
+}
+
+function markdownText(text: string): string {
+  return printable(text).replace(/[\\`*_[\]<>|&~#@]/g, "\\$&");
+}
+
+function aligned({ head, rows, figures = [] }: Table, spell: (text: string) => string): string[][] {
+  const all = [head, ...rows].map((row) => head.map((_, column) => spell(row[column] ?? "")));
+  const widths = head.map((_, column) => all.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0));
+  return all.map((row) =>
+    row.map((cell, column) => cell[figures.includes(column) ? "padStart" : "padEnd"](widths[column] ?? 0)),
+  );
+}

@@ -1,0 +1,87 @@
+import { z } from "zod";
+import {
+  configSchema,
+  countSchema,
+  cycleIdSchema,
+  instantSchema,
+  keySchema,
+  packageNameSchema,
+  scenarioSchema,
+  versionSchema,
+} from "./fields.ts";
+import { snapshotSchema } from "./machine.ts";
+import { FAILED_OUTCOMES, TIMED_OUTCOMES } from "./outcome.ts";
+import { commandSchema, protocolSchema, targetSchema, toolSchema } from "./plan.ts";
+import { formatVersionSchema } from "./stored.ts";
+
+export const sampleSchema = z.object({
+  seconds: z.number().positive(),
+  exitCode: z.int(),
+  cpuSeconds: z.number().nonnegative(),
+  peakBytes: countSchema,
+});
+export type Sample = z.infer<typeof sampleSchema>;
+
+export const coverageSchema = z.object({
+  /** Countable files: the same for every tool. */
+  files: countSchema,
+  checked: countSchema,
+  unannotatedBodies: z.boolean(),
+});
+export type Coverage = z.infer<typeof coverageSchema>;
+
+export const probeSchema = coverageSchema.extend({
+  dependencies: z.boolean(),
+  /** Null with defaults, where the question is not asked. */
+  strict: z.boolean().nullable(),
+});
+export type Probe = z.infer<typeof probeSchema>;
+
+export const evictionSchema = z.object({ bytes: countSchema, residentBytes: countSchema, held: z.boolean() });
+
+export const sandboxSchema = z.object({
+  /** An index into the manifest's `machines`. */
+  machine: countSchema,
+  finishedAt: instantSchema,
+  /** Null where nothing had to be evicted: warm sandboxes, and new containers. */
+  eviction: evictionSchema.nullable(),
+  warnings: z.array(z.string()),
+  samples: z.array(sampleSchema),
+});
+
+const measuredSchema = commandSchema.extend({ log: keySchema.nullable() });
+
+export const measurementSchema = z.discriminatedUnion("outcome", [
+  measuredSchema.extend({
+    outcome: z.enum(TIMED_OUTCOMES),
+    reason: z.string().nullable(),
+    probe: probeSchema,
+    sandboxes: z.array(sandboxSchema.extend({ samples: z.array(sampleSchema).min(1) })).min(1),
+  }),
+  measuredSchema.extend({
+    outcome: z.enum(FAILED_OUTCOMES),
+    reason: z.string(),
+    probe: probeSchema.nullable(),
+    sandboxes: z.array(sandboxSchema),
+  }),
+]);
+export type Measurement = z.infer<typeof measurementSchema>;
+
+export const versionsSchema = z.record(packageNameSchema, versionSchema);
+
+export const manifestSchema = z.object({
+  formatVersion: formatVersionSchema,
+  methodologyVersion: z.int().positive(),
+  cycle: cycleIdSchema,
+  scenario: scenarioSchema,
+  finishedAt: instantSchema,
+  protocol: protocolSchema,
+  hyperfine: versionSchema,
+  tool: toolSchema.extend({ dependencies: versionsSchema }),
+  target: targetSchema.extend({ dependencies: versionsSchema }),
+  /** The variables that every command had, with paths relative to the sandbox. */
+  environment: z.record(z.string(), z.string()),
+  configs: z.partialRecord(configSchema, measurementSchema),
+  machines: z.array(snapshotSchema),
+});
+export type Manifest = z.infer<typeof manifestSchema>;

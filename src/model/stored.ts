@@ -1,0 +1,39 @@
+import { z } from "zod";
+import { decodeText } from "./text.ts";
+
+export const FORMAT_VERSION = 1;
+export const formatVersionSchema = z.literal(FORMAT_VERSION);
+
+/** A stored file that cannot be read. The message names the file and the field. */
+export class FormatError extends Error {}
+
+const versionedSchema = z.object({ formatVersion: z.number() });
+const ISSUES_SHOWN = 3;
+
+/** Reads any of typeclock's JSON files; `name` is what an error calls it. */
+export function parseStored<T>(schema: z.ZodType<T>, content: Uint8Array, name: string): T {
+  let json: unknown;
+  try {
+    json = JSON.parse(decodeText(content));
+  } catch (error) {
+    const detail = error instanceof Error ? error.message : String(error);
+    throw new FormatError(`${name} is damaged: it is not JSON (${detail}).`);
+  }
+  const version = versionedSchema.safeParse(json).data?.formatVersion;
+  if (version !== undefined && version > FORMAT_VERSION) {
+    throw new FormatError(
+      `${name} has formatVersion ${version}, and this typeclock reads up to ${FORMAT_VERSION}. Upgrade typeclock.`,
+    );
+  }
+  const result = schema.safeParse(json);
+  if (result.success) return result.data;
+  const issues = result.error.issues
+    .slice(0, ISSUES_SHOWN)
+    .map((issue) => `${z.core.toDotPath(issue.path) || "the top level"}: ${issue.message}`);
+  throw new FormatError(`${name} is damaged at ${issues.join("; ")}.`);
+}
+
+/** The one spelling in which typeclock writes JSON, and over which it takes hashes. */
+export function serialize(value: unknown): string {
+  return `${JSON.stringify(value, null, 1)}\n`;
+}

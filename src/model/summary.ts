@@ -1,0 +1,94 @@
+import { z } from "zod";
+import {
+  configSchema,
+  countSchema,
+  instantSchema,
+  keySchema,
+  packageNameSchema,
+  scenarioSchema,
+  sha256Schema,
+  toolIdSchema,
+} from "./fields.ts";
+import { coverageSchema, versionsSchema } from "./manifest.ts";
+import { FAILED_OUTCOMES, TIMED_OUTCOMES } from "./outcome.ts";
+import { commandSchema, planSchema, targetSchema } from "./plan.ts";
+
+const secondsSchema = z.number().positive();
+
+export const timingSchema = z
+  .object({
+    median: secondsSchema,
+    q1: secondsSchema,
+    q3: secondsSchema,
+    samples: countSchema.min(1),
+    sandboxMedians: z.array(secondsSchema).min(1),
+    /** The median over the same samples. */
+    cpuSeconds: z.number().nonnegative(),
+  })
+  .refine(({ q1, median, q3 }) => q1 <= median && median <= q3, "the median must lie between q1 and q3");
+export type Timing = z.infer<typeof timingSchema>;
+
+const cellBaseSchema = z.object({
+  tool: toolIdSchema,
+  target: packageNameSchema,
+  config: configSchema,
+  scenario: scenarioSchema,
+  manifest: keySchema,
+  log: keySchema.nullable(),
+  cpuKinds: z.array(z.string()),
+  /** Whether every sandbox's files left the page cache; null where none had to. */
+  evicted: z.boolean().nullable(),
+  /** Such as a busy machine. */
+  warnings: z.array(z.string()),
+});
+
+const timedCellSchema = cellBaseSchema.extend({
+  outcome: z.enum(TIMED_OUTCOMES),
+  reason: z.string().nullable(),
+  coverage: coverageSchema,
+  timing: timingSchema,
+});
+export type TimedCell = z.infer<typeof timedCellSchema>;
+
+const failedCellSchema = cellBaseSchema.extend({
+  outcome: z.enum(FAILED_OUTCOMES),
+  reason: z.string(),
+  coverage: coverageSchema.nullable(),
+  timing: z.never("a failed cell has no timing").optional(),
+});
+export type FailedCell = z.infer<typeof failedCellSchema>;
+
+export const cellSchema = z.discriminatedUnion("outcome", [timedCellSchema, failedCellSchema]);
+export type Cell = z.infer<typeof cellSchema>;
+
+export const summarySchema = planSchema
+  .omit({ seed: true, filters: true, targets: true, pairs: true })
+  .extend({
+    finishedAt: instantSchema,
+    official: z.boolean(),
+    /** How the cycle differs from an official one, as phrases. */
+    whyNotOfficial: z.array(z.string()),
+    runner: z.enum(["local", "modal"]),
+    targets: z.array(targetSchema.extend({ dependencies: versionsSchema })).min(1),
+    commands: z.array(commandSchema.extend({ tool: toolIdSchema, target: packageNameSchema, config: configSchema })),
+    /** The SHA-256 of each manifest, by key. */
+    manifests: z.record(keySchema, sha256Schema),
+    cells: z.array(cellSchema).min(1),
+  })
+  .superRefine(({ cells, tools, targets }, context) => {
+    cells.forEach((cell, index) => {
+      const complain = (field: "tool" | "target"): void =>
+        context.addIssue({
+          code: "custom",
+          path: ["cells", index, field],
+          message: `not one of the cycle's ${field}s`,
+        });
+      if (!tools.some(({ id }) => id === cell.tool)) complain("tool");
+      if (!targets.some(({ name }) => name === cell.target)) complain("target");
+    });
+  });
+export type Summary = z.infer<typeof summarySchema>;
+
+export function isTimed(cell: Cell): cell is TimedCell {
+  return cell.timing !== undefined;
+}
