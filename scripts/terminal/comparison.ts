@@ -1,0 +1,44 @@
+import { setupChanges } from "../../src/model/changes.ts";
+import { formatChange } from "../../src/model/format.ts";
+import type { Summary } from "../../src/model/summary.ts";
+import {
+  compareCycles,
+  compareReleases,
+  describeNoise,
+  describeReleases,
+  describeSide,
+  describeVerdict,
+  type ToolChange,
+} from "../../src/model/verdict.ts";
+import type { Block } from "./table.ts";
+
+/** Verdicts between the releases of one checker within a cycle. Empty when no checker has two. */
+export function releaseVerdicts(summary: Summary): Block[] {
+  const changes = compareReleases(summary);
+  return changes.length === 0 ? [] : [...changes.flatMap(changeBlocks), { text: describeNoise(null) }];
+}
+
+export function cycleComparison(before: Summary, after: Summary): Block[] {
+  const { tools, noise } = compareCycles(before, after);
+  const changes = setupChanges(before, after);
+  return [
+    { heading: `From ${before.id} to ${after.id}` },
+    ...(changes.length > 0 ? changes : ["Every version is the same."]).map((text) => ({ text })),
+    { text: tools.length > 0 ? describeNoise(noise) : "The two cycles have no cell in common." },
+    ...tools.flatMap(changeBlocks),
+  ];
+}
+
+function changeBlocks(toolChange: ToolChange): Block[] {
+  const head = ["target", "scenario", "config", "before", "after", "change", "verdict"];
+  const rows = toolChange.cells.map(({ before, after, change, verdict }) => [
+    after.cell.target,
+    after.cell.scenario,
+    after.cell.config,
+    describeSide(before),
+    describeSide(after),
+    change === null ? "" : formatChange(change),
+    describeVerdict(verdict),
+  ]);
+  return [{ heading: describeReleases(toolChange) }, { table: { head, figures: [3, 4, 5], rows } }];
+}
