@@ -27,3 +27,10 @@ export function choice(flags: string, description: string, values: readonly stri
 export function repeatable(flags: string, description: string): Option {
   return new Option(flags, description).argParser((value, previous: string[] = []) => [...previous, value]);
 }
+
+/** The same as `choice`, but it may be given several times. */
+export function choices(flags: string, description: string, values: readonly string[]): Option {
+  const option = choice(flags, description, values);
+  const check = option.parseArg;
+  return option.argParser((value, previous: unknown[] = []) => [...previous, check?.(value, undefined)]);
+}

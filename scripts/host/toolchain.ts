@@ -2,10 +2,18 @@ import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { codeOf, Fault } from "../errors.ts";
-import type { Host } from "./context.ts";
+import type { Environment, Host } from "./context.ts";
 import { type Finished, runProcess } from "./process.ts";
 
 export const UV_VERSION = "0.13.15";
+
+// The user's say over where packages come from stands. These would change which, or what an image holds.
+const OVERRULED =
+  /^(PYTHON.*|VIRTUAL_ENV|CONDA_PREFIX|FORCE_COLOR|CLICOLOR_FORCE|UV_(PYTHON|SYSTEM_PYTHON|MANAGED_PYTHON|VENV_.*|CONSTRAINT|OVERRIDE|EXCLUDE|EXCLUDE_NEWER|PRERELEASE|RESOLUTION|REQUIRE_HASHES|NO_VERIFY_HASHES|NO_BINARY.*|COMPILE_BYTECODE|LINK_MODE|WORKING_DIR.*|PROJECT))$/;
+
+export function uvEnvironment({ env }: Host): Environment {
+  return { ...Object.fromEntries(Object.entries(env).filter(([name]) => !OVERRULED.test(name))), NO_COLOR: "1" };
+}
 
 /** The path of the pinned uv, which is installed on first use. */
 export async function ensureUv(host: Host): Promise<string> {
@@ -27,7 +35,7 @@ export async function ensureUv(host: Host): Promise<string> {
 export async function ensureWheel(host: Host, requirement: string): Promise<string> {
   return installOnce(host, requirement, async (_, into) => {
     const install = ["pip", "install", "--no-deps", "--only-binary", ":all:", "--target", into, requirement];
-    return runProcess([await ensureUv(host), ...install], { env: host.env, signal: host.signal, cwd: into });
+    return runProcess([await ensureUv(host), ...install], { env: uvEnvironment(host), signal: host.signal, cwd: "/" });
   });
 }
 

@@ -1,0 +1,32 @@
+import type { Config } from "../../src/model/methodology.ts";
+import type { Command } from "../../src/model/plan.ts";
+
+export interface Invocation {
+  config: Config;
+  /** Null when no release could be resolved. */
+  version: string | null;
+  paths: readonly string[];
+  /** Whether module names must come from paths, as `__init__.py` files do not give them. */
+  namespaces: boolean;
+}
+
+/** All that typeclock knows about one type checker. */
+export interface Checker {
+  /** The name of its package and of its program. */
+  name: string;
+  label: string;
+  /** An extra of the package that it cannot run offline without. */
+  extra?: string;
+  strictDocs: string;
+  command(invocation: Invocation): Command;
+  /** The line that only a finished check prints. */
+  closingLine: RegExp;
+  /** The exit codes with which it declines to check, or stops early. */
+  refusals: readonly number[];
+  /** What it leaves in the workspace to be faster next time. */
+  caches: readonly string[];
+  /** Its complaint about a rule or setting that it does not know, if it carries on regardless. */
+  unknownSetting?: RegExp;
+  /** What follows a file's name on a diagnostic that proves strict, if defaults flag the same code. */
+  strictDiagnostic?: RegExp;
+}

@@ -1,0 +1,16 @@
+import type { Checker } from "./checker.ts";
+import { mypy, mypyArguments } from "./mypy.ts";
+
+export const zuban: Checker = {
+  name: "zuban",
+  label: "Zuban",
+  strictDocs: "https://docs.zubanls.com/en/latest/usage.html#type-checking-command-line",
+  command: (invocation) => ({
+    argv: ["zuban", "check", ...mypyArguments({ ...invocation, namespaces: false })],
+    env: {},
+    files: {},
+  }),
+  closingLine: mypy.closingLine,
+  refusals: [2],
+  caches: [],
+};

@@ -1,0 +1,95 @@
+import { existsSync } from "node:fs";
+import { formatCount } from "../../src/model/format.ts";
+import { manifestKeys, planKey } from "../../src/model/keys.ts";
+import { FormatError } from "../../src/model/stored.ts";
+import { chosenPlace, type PlaceOptions, preparePlace, visiblePlaces } from "../data/places.ts";
+import { NothingTimed, parseCycleId, publishableSummary, readManifests, readPlan } from "../data/stored-cycle.ts";
+import { findSummary, listSummaries, readSummary, type SummaryFile, writeSummary } from "../data/summaries.ts";
+import { discrepancies } from "../data/verification.ts";
+import { Fault, UsageError } from "../errors.ts";
+import type { Context } from "../host/context.ts";
+import type { Register } from "../program.ts";
+import { createStore, type StoreName } from "../stores/index.ts";
+import type { Store } from "../stores/store.ts";
+import { printable } from "../terminal/table.ts";
+import { dataOption, publishOption, storeOption } from "./options.ts";
+
+interface VerifyOptions extends PlaceOptions {
+  store?: StoreName;
+  rebuild?: boolean;
+}
+
+export const registerVerify: Register = (program, context) => {
+  program
+    .command("verify")
+    .description("check summaries against their manifests")
+    .argument("[id...]", "the cycles (default: all)")
+    .option("--rebuild", "write lost summaries from the store; with ids, write those whether lost or not")
+    .addOption(dataOption())
+    .addOption(publishOption())
+    .addOption(storeOption())
+    .action((ids: string[], options: VerifyOptions) => (options.rebuild ? rebuild : verify)(ids, options, context));
+};
+
+async function verify(ids: string[], options: VerifyOptions, context: Context): Promise<void> {
+  const { data } = chosenPlace(options, context.cwd);
+  if (options.data !== undefined && data !== null && !existsSync(data))
+    throw new UsageError(`There is no data folder at ${data}.`);
+  const all = await listSummaries(visiblePlaces(options, context.cwd));
+  const files = ids.length > 0 ? ids.map((id) => findSummary(all, id)) : all;
+  if (files.length === 0) context.stdout.write("There is no cycle to verify.\n");
+
+  let failed = 0;
+  for (const file of files) {
+    const problems = await problemsOf(file, context);
+    context.stdout.write(
+      `${file.id}: ${problems.length === 0 ? "matches its manifests" : formatCount(problems.length, "problem")}\n`,
+    );
+    for (const problem of problems) context.stdout.write(`  ${printable(problem)}\n`);
+    if (problems.length > 0) failed++;
+  }
+  if (failed > 0) {
+    throw new Fault(
+      `${failed} of ${formatCount(files.length, "cycle")} failed. Restore what is missing or changed; if only the summary is wrong, verify --rebuild ID writes it again.`,
+    );
+  }
+}
+
+async function problemsOf(file: SummaryFile, context: Context): Promise<string[]> {
+  try {
+    const summary = await readSummary(file);
+    return await discrepancies(summary, await createStore(summary.store.kind, file.place, context));
+  } catch (error) {
+    if (error instanceof FormatError) return [error.message];
+    throw error;
+  }
+}
+
+async function rebuild(ids: string[], options: VerifyOptions, context: Context): Promise<void> {
+  const place = chosenPlace(options, context.cwd);
+  const store = await createStore(options.store ?? "folder", place, context);
+  const kept = (await listSummaries([place])).map(({ id }) => id);
+  const wanted = ids.length > 0 ? ids.map(parseCycleId) : await finishedCycles(store, kept);
+  if (wanted.length === 0) context.stdout.write("No finished cycle in the store lacks its summary.\n");
+  for (const id of wanted) {
+    const plan = await readPlan(store, id);
+    try {
+      const summary = await publishableSummary(store, plan, await readManifests(store, plan));
+      await preparePlace(place);
+      context.stdout.write(`${id}: written to ${await writeSummary(place, summary)}\n`);
+    } catch (error) {
+      if (ids.length > 0 || !(error instanceof NothingTimed)) throw error;
+      context.stdout.write(`${id}: nothing was timed, so it has no summary\n`);
+    }
+  }
+}
+
+async function finishedCycles(store: Store, except: readonly string[]): Promise<string[]> {
+  const keys = new Set(await store.list(""));
+  const ids = new Set([...keys].map((key) => key.replace(/\/.*/, "")));
+  const finished: string[] = [];
+  for (const id of [...ids].filter((each) => keys.has(planKey(each)) && !except.includes(each))) {
+    if (manifestKeys(await readPlan(store, id)).every((key) => keys.has(key))) finished.push(id);
+  }
+  return finished;
+}

@@ -1,0 +1,67 @@
+import { createHash } from "node:crypto";
+import { cycleIdSchema } from "../../src/model/fields.ts";
+import { manifestKeys, planKey } from "../../src/model/keys.ts";
+import { manifestSchema } from "../../src/model/manifest.ts";
+import { type Plan, planSchema } from "../../src/model/plan.ts";
+import { parseStored } from "../../src/model/stored.ts";
+import { type HashedManifest, summarize } from "../../src/model/summarize.ts";
+import { isTimed, type Summary } from "../../src/model/summary.ts";
+import { decodeText } from "../../src/model/text.ts";
+import { Fault, UsageError } from "../errors.ts";
+import type { Store } from "../stores/store.ts";
+
+export function parseCycleId(text: string): string {
+  const id = cycleIdSchema.safeParse(text.trim().toUpperCase()).data;
+  if (id) return id;
+  throw new UsageError(`"${text}" is not a cycle's id, which looks like 20261220T061500Z.`);
+}
+
+export async function readPlan(store: Store, id: string): Promise<Plan> {
+  const content = await store.get(planKey(id));
+  if (!content)
+    throw new UsageError(`The store has no ${planKey(id)}. Check the id, and --data, --publish or --store.`);
+  const plan = parseStored(planSchema, content, planKey(id));
+  if (plan.id !== id) throw new Fault(`${planKey(id)} is the plan of another cycle, ${plan.id}.`);
+  return plan;
+}
+
+/** The hash is of the text, so a checkout that changes line ends does not change it. */
+export function readManifest(content: Uint8Array, key: string): HashedManifest {
+  const sha256 = createHash("sha256").update(decodeText(content)).digest("hex");
+  return { manifest: parseStored(manifestSchema, content, key), sha256 };
+}
+
+export async function readManifests(store: Store, plan: Plan): Promise<HashedManifest[]> {
+  const manifests: HashedManifest[] = [];
+  for (const key of manifestKeys(plan)) {
+    const content = await store.get(key);
+    if (!content)
+      throw new Fault(
+        `${key} is missing from the store. If the cycle was cut short, finish it with run --resume ${plan.id}.`,
+      );
+    manifests.push(readManifest(content, key));
+  }
+  return manifests;
+}
+
+export class NothingTimed extends Fault {}
+
+/** The summary of a finished cycle, once there is something to show and all that it links to can be fetched. */
+export async function publishableSummary(
+  store: Store,
+  plan: Plan,
+  manifests: readonly HashedManifest[],
+): Promise<Summary> {
+  const summary = summarize(plan, manifests);
+  if (!summary.cells.some(isTimed)) {
+    const causes = new Map(
+      summary.cells.map((cell) => [`${cell.tool} on ${cell.target}: ${cell.outcome}, ${cell.reason}`, cell.log]),
+    );
+    const lines = [...causes].map(([cause, log]) => `  ${cause} (log: ${log})`);
+    throw new NothingTimed(
+      ["No checker finished, so nothing was timed and no summary was written.", ...lines].join("\n"),
+    );
+  }
+  for (const key of Object.keys(summary.manifests)) await store.confirmPublic(key);
+  return summary;
+}

@@ -1,0 +1,81 @@
+import { manifestKeys, planKey } from "../../src/model/keys.ts";
+import { FormatError } from "../../src/model/stored.ts";
+import { type HashedManifest, summarize } from "../../src/model/summarize.ts";
+import type { Summary } from "../../src/model/summary.ts";
+import type { Store } from "../stores/store.ts";
+import { readManifest, readPlan } from "./stored-cycle.ts";
+
+/** Recomputes a summary from the store, and names all that differs or is missing. */
+export async function discrepancies(summary: Summary, store: Store): Promise<string[]> {
+  const present = new Set(await store.list(`${summary.id}/`));
+  const linked = [
+    planKey(summary.id),
+    ...Object.keys(summary.manifests),
+    ...summary.cells.flatMap(({ log }) => log ?? []),
+  ];
+  const problems = [...new Set(linked)].filter((key) => !present.has(key)).map((key) => `${key} is missing`);
+  if (!present.has(planKey(summary.id))) return problems;
+
+  const plan = await readPlan(store, summary.id);
+  const keys = manifestKeys(plan);
+  const manifests: HashedManifest[] = [];
+  for (const key of keys) {
+    const content = await store.get(key);
+    try {
+      if (content) manifests.push(readManifest(content, key));
+      else problems.push(`${key} is missing`);
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      problems.push(error.message);
+    }
+  }
+  if (manifests.length === 0) return [...new Set(problems)];
+
+  const recomputed = summarize(plan, manifests);
+  // With a manifest gone, its cells and the finishing time cannot be recomputed, but all else still can.
+  const comparable =
+    manifests.length === keys.length
+      ? summary
+      : {
+          ...summary,
+          finishedAt: recomputed.finishedAt,
+          manifests: Object.fromEntries(
+            Object.entries(summary.manifests).filter(([key]) => key in recomputed.manifests),
+          ),
+          cells: summary.cells.filter(({ manifest }) => manifest in recomputed.manifests),
+        };
+  return [...new Set(problems), ...differences(named(comparable), named(recomputed), "")];
+}
+
+/** Cells by name, so that a message says which one differs, and one missing cell is one difference. */
+function named(summary: Summary): object {
+  const cells = new Map<string, unknown>();
+  for (const cell of summary.cells) {
+    const name = `${cell.target}/${cell.tool}/${cell.scenario}/${cell.config}`;
+    cells.set(cells.has(name) ? `${name} (again)` : name, cell);
+  }
+  return { ...summary, cells: Object.fromEntries(cells) };
+}
+
+function differences(stated: unknown, actual: unknown, path: string): string[] {
+  if (isObject(stated) && isObject(actual)) {
+    const names = [...new Set([...Object.keys(stated), ...Object.keys(actual)])];
+    return names.flatMap((name) =>
+      differences(
+        stated[name],
+        actual[name],
+        /^[a-z]\w*$/i.test(name) ? `${path}${path && "."}${name}` : `${path}[${name}]`,
+      ),
+    );
+  }
+  return stated === actual ? [] : [`${path} is ${shown(stated)} in the summary, but the store gives ${shown(actual)}`];
+}
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null;
+}
+
+function shown(value: unknown): string {
+  if (value === undefined) return "absent";
+  return isObject(value) ? "an entry" : JSON.stringify(value);
+}

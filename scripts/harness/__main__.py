@@ -1,0 +1,12 @@
+"""What runs inside an image or a sandbox: one operation, JSON in and JSON out.
+
+It runs on the target's bare interpreter, which may be as old as 3.9, so it uses the standard library alone.
+"""
+
+import importlib
+import json
+import sys
+
+operation, *inline = sys.argv[1:]
+request = json.loads(inline[0] if inline else sys.stdin.buffer.read())
+json.dump(importlib.import_module(operation).main(**request), sys.stdout)

@@ -1,0 +1,70 @@
+"""Drops files from the page cache, and measures how much of them stayed."""
+
+from __future__ import annotations
+
+import ctypes
+import mmap
+import os
+from collections.abc import Iterator
+
+libc = ctypes.CDLL(None, use_errno=True)
+libc.mmap.restype = ctypes.c_void_p
+libc.mmap.argtypes = [ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int, ctypes.c_int, ctypes.c_int, ctypes.c_long]
+libc.munmap.argtypes = [ctypes.c_void_p, ctypes.c_size_t]
+libc.mincore.argtypes = [ctypes.c_void_p, ctypes.c_size_t, ctypes.c_char_p]
+MAP_FAILED = ctypes.c_void_p(-1).value
+
+
+def evict(image: str, workspace: str) -> dict[str, dict[str, int]]:
+    stdlib = os.path.dirname(os.__file__)
+    return {
+        "workspace": evict_folder(workspace),
+        "environment": evict_folder(os.path.join(image, "env")),
+        "standard library": evict_folder(stdlib, skip=os.path.join(stdlib, "site-packages")),
+    }
+
+
+def evict_folder(folder: str, skip: str = "") -> dict[str, int]:
+    total = resident = 0
+    synced = False
+    for path in files_under(folder, skip):
+        try:
+            descriptor = os.open(path, os.O_RDONLY)
+        except PermissionError:
+            continue  # What we cannot read, no checker of ours can.
+        try:
+            size = os.lseek(descriptor, 0, os.SEEK_END)
+            left = drop(descriptor, size)
+            if left and not synced:
+                # Pages that are not yet written cannot be dropped. One sync serves the whole folder.
+                libc.syncfs(descriptor)
+                synced = True
+                left = drop(descriptor, size)
+        finally:
+            os.close(descriptor)
+        total += size
+        resident += left
+    return {"bytes": total, "residentBytes": resident}
+
+
+def files_under(folder: str, skip: str) -> Iterator[str]:
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.is_file(follow_symlinks=False):
+                yield entry.path
+            elif entry.is_dir(follow_symlinks=False) and entry.path != skip:
+                yield from files_under(entry.path, skip)
+
+
+def drop(descriptor: int, size: int) -> int:
+    """Returns the bytes that are still resident. What cannot be measured counts as resident."""
+    if size == 0:
+        return 0
+    os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
+    address = libc.mmap(None, size, mmap.PROT_READ, mmap.MAP_SHARED, descriptor, 0)
+    if address == MAP_FAILED:
+        return size
+    pages = ctypes.create_string_buffer(-(-size // mmap.PAGESIZE))
+    failed = libc.mincore(address, size, pages)
+    libc.munmap(address, size)
+    return size if failed else min(size, (len(pages) - pages.raw.count(0)) * mmap.PAGESIZE)

@@ -1,0 +1,68 @@
+"""Finishes an image: its workspace, and the typed package that the probe imports."""
+
+from __future__ import annotations
+
+import io
+import re
+import shutil
+import tokenize
+from pathlib import Path
+
+DECLARATION = re.compile(r"(?m)^([ \t\f]*#.*?coding[:=][ \t]*)[-\w.]+")
+
+
+def main(image: str, paths: list[str] | None, without: list[str], config_files: list[str]) -> dict[str, object]:
+    """Makes the workspace from `paths` under the image's source folder, or from all of it."""
+    root = Path(image)
+    source, workspace = root / "source", root / "workspace"
+    source.mkdir(exist_ok=True)
+    workspace.mkdir()
+    for name in without:
+        shutil.rmtree(source / name, ignore_errors=True)
+    for entry in list(source.iterdir()) if paths is None else [source / path for path in paths]:
+        for kept in {entry, entry.with_suffix(".py")} if entry.suffix == ".pyi" else {entry}:
+            if kept == entry or kept.exists():
+                kept.rename(workspace / kept.name)
+    shutil.rmtree(source)
+
+    for path in list(workspace.rglob("*")):
+        if path.name in config_files and path.is_file():
+            path.unlink()
+        elif path.suffix in (".py", ".pyi") and path.is_file():
+            recode(path)
+
+    (site_packages,) = root.glob("env/lib/python3*/site-packages")
+    disarm(site_packages)
+    package = site_packages / "typeclock_dependency"
+    package.mkdir()
+    (package / "py.typed").touch()
+    (package / "__init__.py").write_text("def answer() -> int:\n    return 42\n")
+    return {}
+
+
+def recode(path: Path) -> None:
+    """Saves a file in UTF-8, since some checkers read nothing else. A file that cannot be decoded stays as it is."""
+    data = path.read_bytes()
+    try:
+        wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+        encoding = "utf-16" if wide else tokenize.detect_encoding(io.BytesIO(data).readline)[0]
+        if encoding == "utf-8":
+            return
+        lines = data.decode(encoding).split("\n", 2)
+    except (SyntaxError, UnicodeError, LookupError):
+        return
+    lines[:2] = [DECLARATION.sub(r"\g<1>utf-8", line) for line in lines[:2]]
+    path.unlink()  # It may be a hard link into uv's cache.
+    path.write_bytes("\n".join(lines).encode())
+
+
+def disarm(site_packages: Path) -> None:
+    """Removes the start-up hooks of the target's dependencies, which would run inside checkers written in Python."""
+    for hook in site_packages.glob("*.pth"):
+        if hook.name != "_virtualenv.pth" and re.search(rb"(?m)^import[ \t]", hook.read_bytes()):
+            hook.unlink()
+    for hook in list(site_packages.glob("sitecustomize*")):
+        if hook.is_dir():
+            shutil.rmtree(hook)
+        else:
+            hook.unlink()

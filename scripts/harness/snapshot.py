@@ -1,0 +1,56 @@
+"""Describes the machine as a sandbox sees it."""
+
+from __future__ import annotations
+
+import os
+import re
+import subprocess
+import sys
+
+# These differ from core to core, or from moment to moment.
+UNSTEADY = re.compile(r"(?i)^(processor|core id|physical id|(initial )?apicid|cpu mhz|bogomips|.*scaling mhz)\s*:")
+
+
+def main(platform_variables: list[str]) -> dict[str, object]:
+    with open("/proc/cpuinfo") as file:
+        blocks = list(dict.fromkeys(steady(block) for block in file.read().strip().split("\n\n")))
+    lscpu = steady(read_lscpu())
+    system = os.uname()
+    return {
+        "arch": system.machine,
+        "cpuKind": cpu_kind(blocks[0], lscpu),
+        "cpus": len(os.sched_getaffinity(0)),
+        "memoryBytes": os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
+        "kernel": system.release,
+        "cpuinfo": "\n\n".join(blocks),
+        "lscpu": lscpu,
+        "python": ".".join(map(str, sys.version_info[:3])),
+        "platform": {name: os.environ[name] for name in platform_variables if name in os.environ},
+    }
+
+
+def steady(text: str) -> str:
+    return "\n".join(line for line in text.splitlines() if not UNSTEADY.match(line.strip()))
+
+
+def read_lscpu() -> str:
+    try:
+        environment = {"PATH": "/usr/bin:/bin", "LC_ALL": "C"}
+        return subprocess.run(["lscpu"], capture_output=True, text=True, env=environment, check=False).stdout
+    except FileNotFoundError:
+        return ""
+
+
+def cpu_kind(cpuinfo: str, lscpu: str) -> str:
+    """The model's name or, where a hypervisor hides it, the numbers that it cannot hide."""
+    for name in (field(cpuinfo, "model name"), field(lscpu, "Model name")):
+        if name not in ("", "-", "unknown"):
+            return name
+    numbers = ("vendor_id", "cpu family", "model", "CPU implementer", "CPU part")
+    known = [f"{name} {field(cpuinfo, name)}" for name in numbers if field(cpuinfo, name)]
+    return ", ".join(known).removeprefix("vendor_id ") or "unknown"
+
+
+def field(text: str, name: str) -> str:
+    match = re.search(rf"(?m)^\s*{name}\s*:(.*)$", text)
+    return " ".join(match[1].split()) if match else ""

@@ -1,0 +1,88 @@
+import { existsSync } from "node:fs";
+import { readdir } from "node:fs/promises";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { Fault, UsageError } from "../errors.ts";
+import { compareVersions, isBefore } from "../plan/versions.ts";
+import type { Host } from "./context.ts";
+import { runProcess } from "./process.ts";
+import { ensureUv } from "./toolchain.ts";
+
+export interface Python {
+  /** The interpreter itself: no shim, and no virtual environment. */
+  path: string;
+  version: string;
+}
+
+/** The oldest that the harness runs on. */
+const OLDEST = "3.9";
+
+const DESCRIBE = `
+import os, sys
+assert sys.implementation.name == "cpython" and sys.version_info[3] == "final" and not sys.abiflags
+print("%d.%d.%d" % sys.version_info[:3], os.path.realpath(getattr(sys, "_base_executable", sys.executable)))`;
+
+/** Some CPython, for work that does not depend on which. */
+export async function anyPython(host: Host): Promise<Python> {
+  const python = (await fromSetting(host)) ?? (await inspect(host, "python3"));
+  if (python) return python;
+  for await (const other of pythonsFor(host, "3")) return other;
+  throw new Fault(`No CPython ${OLDEST} or later was found. Install one, or set TYPECLOCK_PYTHON to its path.`);
+}
+
+/** Those of the wanted version, installing one if need be; then the others, newest first. The setting overrides all. */
+export async function* pythonsFor(host: Host, wanted: string): AsyncGenerator<Python> {
+  const chosen = await fromSetting(host);
+  if (chosen) return yield chosen;
+
+  const fits = ({ version }: Python): boolean => `${version}.`.startsWith(`${wanted}.`);
+  const seen = new Map<string, Python>();
+  for await (const program of candidates(host, wanted, () => [...seen.values()].some(fits))) {
+    const python = await inspect(host, program);
+    if (!python || seen.has(python.version)) continue;
+    seen.set(python.version, python);
+    if (fits(python)) yield python;
+  }
+  const others = [...seen.values()].filter((python) => !fits(python));
+  yield* others.sort((a, b) => compareVersions(b.version, a.version));
+}
+
+async function* candidates(host: Host, wanted: string, satisfied: () => boolean): AsyncGenerator<string> {
+  yield `python${wanted.split(".", 2).join(".")}`;
+  yield "python3";
+
+  const ours = join(host.cache, "pythons");
+  const data = host.env.XDG_DATA_HOME || join(homedir(), ".local", "share");
+  const uvs = host.env.UV_PYTHON_INSTALL_DIR || join(data, "uv", "python");
+  const pyenvs = join(host.env.PYENV_ROOT || join(homedir(), ".pyenv"), "versions");
+  for (const folder of [ours, uvs, pyenvs]) yield* await installedIn(folder);
+
+  if (!satisfied()) {
+    const install = [await ensureUv(host), "python", "install", "--no-bin", "--install-dir", ours, wanted];
+    await runProcess(install, { env: host.env, cwd: "/", signal: host.signal });
+    yield* await installedIn(ours);
+  }
+  for (let minor = 15; minor >= 9; minor--) yield `python3.${minor}`;
+}
+
+async function installedIn(folder: string): Promise<string[]> {
+  const names = existsSync(folder) ? await readdir(folder) : [];
+  const newestFirst = names.sort((a, b) => b.localeCompare(a, "en", { numeric: true }));
+  return newestFirst.map((name) => join(folder, name, "bin", "python3"));
+}
+
+async function fromSetting(host: Host): Promise<Python | undefined> {
+  const program = host.env.TYPECLOCK_PYTHON;
+  if (!program) return undefined;
+  const python = await inspect(host, program);
+  if (python) return python;
+  throw new UsageError(
+    `TYPECLOCK_PYTHON is ${program}, which is no working CPython ${OLDEST} or later. Correct or unset it.`,
+  );
+}
+
+async function inspect({ env, signal }: Host, program: string): Promise<Python | undefined> {
+  const { exitCode, stdout } = await runProcess([program, "-I", "-c", DESCRIBE], { env, signal });
+  const [, version, path] = /^(3\.\d+\.\d+) (.+)$/m.exec(stdout) ?? [];
+  return exitCode === 0 && version && path && !isBefore(version, OLDEST) ? { version, path } : undefined;
+}

@@ -1,0 +1,65 @@
+import { logKey } from "../../src/model/keys.ts";
+import { type Manifest, manifestSchema } from "../../src/model/manifest.ts";
+import type { Config, Scenario } from "../../src/model/methodology.ts";
+import type { Outcome } from "../../src/model/outcome.ts";
+import { type Pair, type Plan, versionsOf } from "../../src/model/plan.ts";
+import { FORMAT_VERSION } from "../../src/model/stored.ts";
+import { environmentOf } from "./harness.ts";
+import { type Job, subjectOf } from "./jobs.ts";
+import type { SandboxRecord } from "./record.ts";
+
+/** Makes a manifest and its logs from a pair's records, and from nothing else. */
+export function assemble(
+  plan: Plan,
+  pair: Pair,
+  scenario: Scenario,
+  entries: readonly { job: Job; record: SandboxRecord }[],
+): { manifest: Manifest; logs: Map<Config, string> } {
+  const { tool, target } = subjectOf(plan, pair);
+  const relevant = entries.filter(({ job }) => job.kind === "probe" || job.kind === scenario);
+  const machines = [
+    ...new Set(relevant.flatMap(({ record }) => (record.snapshot ? [JSON.stringify(record.snapshot)] : []))),
+  ];
+  const logs = new Map<Config, string>();
+
+  const configs = plan.configs.map((config) => {
+    const recordsOf = (kind: Job["kind"]): SandboxRecord[] =>
+      relevant.filter(({ job }) => job.config === config && job.kind === kind).map(({ record }) => record);
+    const [probed] = recordsOf("probe");
+    const timed = recordsOf(scenario);
+    const failed = [probed, ...timed].find((record) => record?.failure);
+    logs.set(config, (failed ?? timed[0])?.log ?? "");
+    const measurement = {
+      ...pair.commands[config],
+      ...(failed?.failure ?? finishedOutcome(timed)),
+      log: logKey(plan.id, pair, scenario, config),
+      probe: probed?.probe,
+      sandboxes: timed.map((record) => ({ ...record, machine: machines.indexOf(JSON.stringify(record.snapshot)) })),
+    };
+    return [config, measurement];
+  });
+
+  const manifest = manifestSchema.parse({
+    formatVersion: FORMAT_VERSION,
+    methodologyVersion: plan.methodologyVersion,
+    cycle: plan.id,
+    scenario,
+    finishedAt: relevant
+      .map(({ record }) => record.finishedAt)
+      .sort()
+      .at(-1),
+    protocol: plan.protocol,
+    hyperfine: plan.hyperfine,
+    tool: { ...tool, dependencies: versionsOf(pair.lock.filter(({ name }) => name !== tool.name)) },
+    target: { ...target, dependencies: versionsOf(target.dependencies) },
+    environment: environmentOf({ root: "<sandbox>", image: "<image>" }),
+    configs: Object.fromEntries(configs),
+    machines: machines.map((machine): unknown => JSON.parse(machine)),
+  });
+  return { manifest, logs };
+}
+
+function finishedOutcome(records: readonly SandboxRecord[]): { outcome: Outcome; reason: string | null } {
+  const clean = records.every(({ samples }) => samples.every(({ exitCode }) => exitCode === 0));
+  return clean ? { outcome: "clean", reason: null } : { outcome: "findings", reason: "reported findings" };
+}

@@ -1,0 +1,125 @@
+import { z } from "zod";
+import { type Snapshot, snapshotSchema } from "../../src/model/machine.ts";
+import { sampleSchema } from "../../src/model/manifest.ts";
+import type { Command } from "../../src/model/plan.ts";
+import { Fault, Transient } from "../errors.ts";
+import { saysDiskFull } from "../plan/uv-log.ts";
+import { harnessArgv } from "../runners/recipe.ts";
+import type { Sandbox } from "../runners/runner.ts";
+
+const excerptSchema = z.object({ head: z.string(), tail: z.string(), cutBytes: z.int() });
+/** The two ends of an output. `tail` is empty when `head` is all of it. */
+export type Excerpt = z.infer<typeof excerptSchema>;
+
+const clockedSchema = z.object({
+  runs: z.array(z.object({ sample: sampleSchema, output: excerptSchema })),
+  /** The output of the run that was stopped, if one was. */
+  timedOut: excerptSchema.nullable(),
+  /** The distinct matches of each pattern in `find`. */
+  found: z.array(z.array(z.string())),
+  eviction: z.record(z.string(), z.object({ bytes: z.int(), residentBytes: z.int() })).nullable(),
+  /** The CPU time that other processes used meanwhile. */
+  background: z.object({ seconds: z.number(), cpuSeconds: z.number() }),
+  /** Whether the kernel killed something for memory meanwhile; null where it does not say. */
+  oomKilled: z.boolean().nullable(),
+});
+export type Clocked = z.infer<typeof clockedSchema>;
+
+const executedSchema = z.object({ exitCode: z.int().nullable(), output: z.string(), cut: z.boolean() });
+/** `exitCode` is null if the time ran out. */
+export type Executed = z.infer<typeof executedSchema>;
+
+export type Invocation = Pick<Command, "argv" | "env">;
+
+export interface Clocking {
+  limitSeconds: number;
+  warmups?: number;
+  runs?: number;
+  evictFirst?: boolean;
+  /** Python patterns to look for in all of the output. */
+  find?: readonly string[];
+}
+
+/** What an operation may take beyond the checker's own time. */
+export const OVERHEAD_SECONDS = 120;
+
+/** All the variables that a checker sees, whatever the user's own are. */
+export function environmentOf({ root, image }: Pick<Sandbox, "root" | "image">): Record<string, string> {
+  return {
+    PATH: `${image}/env/bin:/usr/bin:/bin`,
+    VIRTUAL_ENV: `${image}/env`,
+    HOME: `${root}/home`,
+    TMPDIR: `${root}/tmp`,
+    LANG: "C.UTF-8",
+  };
+}
+
+/** Calls the Python files of scripts/harness inside a sandbox. */
+export class Harness {
+  readonly #sandbox: Sandbox;
+
+  constructor(sandbox: Sandbox) {
+    this.#sandbox = sandbox;
+  }
+
+  async snapshot(image: string, platformVariables: readonly string[]): Promise<Snapshot> {
+    const schema = snapshotSchema.omit({ image: true });
+    return snapshotSchema.parse({
+      ...(await this.#call("snapshot", schema, { platform_variables: platformVariables })),
+      image,
+    });
+  }
+
+  /** Writes files into the workspace, and makes sure that no tool cache is there. */
+  async prepare(files: Record<string, string>, caches: readonly string[]): Promise<void> {
+    const schema = z.object({ leftovers: z.array(z.string()) });
+    const { leftovers } = await this.#call("prepare", schema, { root: this.#sandbox.root, files, caches });
+    if (leftovers.length > 0) throw new Transient(`A new sandbox already held ${leftovers.join(", ")}.`);
+  }
+
+  /** Returns how many files were marked, and the folder of the workspace into which the `extra` ones went. */
+  plant(extra: Record<string, string>): Promise<{ files: number; folder: string }> {
+    const schema = z.object({ files: z.int(), folder: z.string() });
+    return this.#call("plant", schema, { root: this.#sandbox.root, extra }, 10 * OVERHEAD_SECONDS);
+  }
+
+  execute(
+    invocation: Invocation,
+    { limitSeconds, maxBytes }: { limitSeconds: number; maxBytes: number },
+  ): Promise<Executed> {
+    const request = { ...this.#running(invocation, limitSeconds), max_bytes: maxBytes };
+    return this.#call("execute", executedSchema, request, limitSeconds);
+  }
+
+  clock(
+    invocation: Invocation,
+    { limitSeconds, warmups = 0, runs = 1, evictFirst = false, find = [] }: Clocking,
+  ): Promise<Clocked> {
+    const request = { ...this.#running(invocation, limitSeconds), image: this.#sandbox.image, warmups, runs, find };
+    return this.#call("clock", clockedSchema, { ...request, evict_first: evictFirst }, limitSeconds * (warmups + runs));
+  }
+
+  #running({ argv, env }: Invocation, limit: number): object {
+    return { root: this.#sandbox.root, argv, env: { ...env, ...environmentOf(this.#sandbox) }, limit };
+  }
+
+  async #call<T>(operation: string, schema: z.ZodType<T>, request: object, seconds: number = 0): Promise<T> {
+    const { python, image } = this.#sandbox;
+    const { exitCode, stdout, stderr } = await this.#sandbox.exec(harnessArgv(python, image, operation), {
+      stdin: JSON.stringify(request),
+      timeoutSeconds: Math.ceil(seconds) + OVERHEAD_SECONDS,
+    });
+    if (exitCode !== 0) {
+      if (saysDiskFull(stderr))
+        throw new Fault("The disk that holds the sandboxes is full. Free some space, or set TYPECLOCK_SANDBOXES.");
+      throw new Transient(
+        `The harness's ${operation} step exited with ${exitCode}. ${stderr.trim().split("\n").at(-1)}`,
+      );
+    }
+    try {
+      return schema.parse(JSON.parse(stdout));
+    } catch {
+      throw new Transient(`The harness's ${operation} step gave a damaged reply.`);
+    }
+  }
+}

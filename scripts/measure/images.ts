@@ -1,0 +1,47 @@
+import { TARGETS } from "../../src/model/methodology.ts";
+import type { PlannedTarget } from "../../src/model/plan.ts";
+import { Fault, TargetUnfetchable, Transient } from "../errors.ts";
+import { snapshotFolder } from "../plan/folder/snapshot.ts";
+import { gistOf, redact, saysDiskFull, saysUnreachable } from "../plan/uv-log.ts";
+import type { Recipe } from "../runners/recipe.ts";
+import { type Image, type Runner, StepFailed } from "../runners/runner.ts";
+import type { Subject } from "./jobs.ts";
+import { quoted } from "./judge.ts";
+import { excerptOf, logOf } from "./log.ts";
+import { NO_RESULT, type Result } from "./record.ts";
+
+export function recipeOf({ pair, target }: Subject, cache: string): Recipe {
+  return { python: target.python, source: sourceOf(target, cache), dependencies: target.dependencies, tool: pair.lock };
+}
+
+function sourceOf({ kind, name, version, wheel, paths }: PlannedTarget, cache: string): Recipe["source"] {
+  if (kind === "folder") return { kind: "folder", path: snapshotFolder(cache, version) };
+  return { kind: "wheel", wheel, paths, without: TARGETS.find((target) => target.name === name)?.without ?? [] };
+}
+
+export function installFailure(log: string): Result {
+  const failure = { outcome: "install-failed", reason: `could not be installed${quoted(gistOf(log))}` } as const;
+  return { ...NO_RESULT, failure, log: logOf(excerptOf(redact(log))) };
+}
+
+/** Builds an image, or returns the result of a tool that cannot be installed. Any other failure is not the tool's. */
+export async function buildImage(runner: Runner, recipe: Recipe, target: string): Promise<Image | Result> {
+  try {
+    return await runner.build(recipe);
+  } catch (error) {
+    if (!(error instanceof StepFailed)) throw error;
+    const { blame, log } = error;
+    if (saysDiskFull(log))
+      throw new Fault("The disk is full, so an image could not be built. Free some space, or set TYPECLOCK_CACHE.");
+    if (blame === "target") {
+      const fault = new TargetUnfetchable(
+        `The target ${target} cannot be fetched. Check the index and try again. uv said: ${gistOf(log)}`,
+      );
+      throw saysUnreachable(log) ? new Transient(fault.message, { cause: fault }) : fault;
+    }
+    if (saysUnreachable(log))
+      throw new Transient(`The package index cannot be reached. Check the network. uv said: ${gistOf(log)}`);
+    if (blame === "tool") return installFailure(log);
+    throw new Fault(`An image for ${target} could not be built: ${redact(log.trim().split("\n").slice(-3).join(" "))}`);
+  }
+}

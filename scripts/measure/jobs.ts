@@ -1,0 +1,64 @@
+import type { Config, Scenario } from "../../src/model/methodology.ts";
+import type { Command, Pair, Plan, PlannedTarget, Protocol, Tool } from "../../src/model/plan.ts";
+import { Fault } from "../errors.ts";
+
+/** A pair with its names looked up. */
+export interface Subject {
+  pair: Pair;
+  tool: Tool;
+  target: PlannedTarget;
+}
+
+/** The work of one sandbox. */
+export interface Job extends Subject {
+  config: Config;
+  command: Command;
+  kind: "probe" | Scenario;
+  /** Its number in its cell, from 1. */
+  number: number;
+  /** Where its record is stored. */
+  key: string;
+}
+
+export function sandboxesPrefix(cycle: string): string {
+  return `${cycle}/sandboxes/`;
+}
+
+export function subjectOf(plan: Plan, pair: Pair): Subject {
+  const tool = plan.tools.find(({ id }) => id === pair.tool);
+  const target = plan.targets.find(({ name }) => name === pair.target);
+  if (tool && target) return { pair, tool, target };
+  throw new Fault(
+    `The plan of ${plan.id} is damaged: it pairs ${pair.tool} with ${pair.target} but does not list both.`,
+  );
+}
+
+/** Every sandbox of a pair: for each config, the probe and then the cells. */
+export function jobsOf(plan: Plan, pair: Pair): Job[] {
+  const subject = subjectOf(plan, pair);
+  return plan.configs.flatMap((config) => {
+    const command = pair.commands[config];
+    if (!command) throw new Fault(`The plan of ${plan.id} is damaged: ${pair.tool} has no ${config} command.`);
+    return (["probe", ...plan.scenarios] as const).flatMap((kind) =>
+      Array.from({ length: kind === "probe" ? 1 : plan.protocol[kind].sandboxes }, (_, index) => {
+        // Underscores are in no name, so no two jobs share a key.
+        const name = [pair.target, pair.tool, config, kind, index + 1].join("_");
+        return { ...subject, config, command, kind, number: index + 1, key: `${sandboxesPrefix(plan.id)}${name}.json` };
+      }),
+    );
+  });
+}
+
+export function allJobs(plan: Plan): Job[] {
+  return plan.pairs.flatMap((pair) => jobsOf(plan, pair));
+}
+
+/** How often a sandbox runs the checker, timed or not. */
+export function runsOf({ kind }: Pick<Job, "kind">, { warm }: Protocol): number {
+  return kind === "warm" ? 1 + warm.warmups + warm.runs : 1;
+}
+
+export function describeJob({ tool, target, config, kind, number }: Job, protocol: Protocol): string {
+  const place = kind === "probe" ? "probe" : `${kind} ${number}/${protocol[kind].sandboxes}`;
+  return `${tool.id} on ${target.name}, ${config}, ${place}`;
+}

@@ -1,0 +1,32 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { Fault, Transient } from "../errors.ts";
+
+export interface Patience {
+  attempts: number;
+  /** Doubles with each attempt. */
+  pauseMilliseconds: number;
+}
+
+export const PATIENCE: Patience = { attempts: 4, pauseMilliseconds: 1000 };
+
+/** Repeats work that met a Transient fault. The last one is thrown as its cause, if that is a Fault, or as itself. */
+export async function withRetries<T>(
+  work: () => Promise<T>,
+  { attempts, pauseMilliseconds }: Patience,
+  signal: AbortSignal,
+  onRetry: (error: Transient) => void = () => {},
+): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    signal.throwIfAborted();
+    try {
+      return await work();
+    } catch (error) {
+      signal.throwIfAborted();
+      if (!(error instanceof Transient)) throw error;
+      if (attempt >= attempts) throw error.cause instanceof Fault ? error.cause : error;
+      onRetry(error);
+    }
+    // An abort ends the pause, and the next turn throws its reason.
+    await sleep(pauseMilliseconds * 2 ** (attempt - 1), undefined, { signal }).catch(() => {});
+  }
+}

@@ -1,0 +1,45 @@
+import { mean, sum } from "d3-array";
+import type { Plan } from "../../src/model/plan.ts";
+import { type Job, runsOf } from "./jobs.ts";
+import { shuffled } from "./shuffle.ts";
+
+/** Learns how long jobs take from those that have finished. */
+export class Forecast {
+  readonly #plan: Plan;
+  /** Seconds a run, by cell and kind. */
+  readonly #known = new Map<string, number>();
+
+  constructor(plan: Plan) {
+    this.#plan = plan;
+  }
+
+  learn(job: Job, seconds: number): void {
+    if (seconds > 0) this.#known.set(nameOf(job, job.kind), seconds / runsOf(job, this.#plan.protocol));
+  }
+
+  /** Undefined until some job has finished. */
+  secondsFor(jobs: readonly Job[]): number | undefined {
+    const average = mean(this.#known.values());
+    if (average === undefined) return undefined;
+    return sum(jobs, (job) => {
+      const known = [job.kind, "cold", "probe"].map((kind) => this.#known.get(nameOf(job, kind))).find(Boolean);
+      return (known ?? average) * runsOf(job, this.#plan.protocol);
+    });
+  }
+}
+
+function nameOf({ pair, config }: Job, kind: string): string {
+  return `${pair.target} ${pair.tool} ${config} ${kind}`;
+}
+
+/**
+ * On one machine: target after target, each shuffled, so that a slow minute does not land on one tool.
+ * On many: the longest first, so that none is left to run alone at the end. Later targets are taken to be larger.
+ */
+export function inOrder(jobs: readonly Job[], plan: Plan, concurrency: number, forecast: Forecast): Job[] {
+  const position = ({ target }: Job): number => plan.targets.indexOf(target);
+  const mixed = shuffled(jobs, plan.seed, ({ key }) => key.slice(plan.id.length));
+  if (concurrency === 1) return mixed.sort((a, b) => position(a) - position(b));
+  const seconds = new Map(jobs.map((job) => [job, forecast.secondsFor([job]) ?? 0]));
+  return mixed.sort((a, b) => (seconds.get(b) ?? 0) - (seconds.get(a) ?? 0) || position(b) - position(a));
+}

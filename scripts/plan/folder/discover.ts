@@ -1,0 +1,132 @@
+import type { Dirent } from "node:fs";
+import { readdir, readFile, realpath, stat } from "node:fs/promises";
+import { join, posix, sep } from "node:path";
+import ignore, { type Ignore } from "ignore";
+import picomatch from "picomatch";
+import { decodeText } from "../../../src/model/text.ts";
+import { codeOf } from "../../errors.ts";
+import { checkFileCount } from "../layout.ts";
+import type { FolderRequest } from "../request.ts";
+
+export interface Discovery {
+  /** Source files, relative to the folder. */
+  files: string[];
+  /** What was passed over, by reason. */
+  skipped: Map<SkipReason, string[]>;
+}
+
+export type SkipReason =
+  | "tests"
+  | "docs, examples and build scripts"
+  | "environments and build output"
+  | "ignored by git"
+  | "matched by --exclude"
+  | "links that lead outside the folder or nowhere"
+  | "unreadable";
+
+interface Gitignore {
+  folder: string;
+  rules: Ignore;
+}
+
+const NEVER_SOURCE = /^(\..*|__pycache__)$/;
+const ENVIRONMENT = /^(venv|node_modules|site-packages|dist|.*\.(egg|egg-info|dist-info))$/i;
+const TEST_FILE = /^(test_.*|.*_tests?|tests|conftest)\.pyi?$/i;
+const TOP_LEVEL_EXTRA = /^(docs?|docs_src|examples?|benchmarks?|setup\.py|noxfile\.py)$/i;
+
+/** Finds a project's own code. `--include` replaces the defaults and .gitignore; `--exclude` wins over all. */
+export async function discover(
+  { folder: root, include, exclude }: FolderRequest,
+  signal: AbortSignal,
+): Promise<Discovery> {
+  const realRoot = await realpath(root);
+  const included = include.length > 0 ? matcher(include) : undefined;
+  const excluded = matcher(exclude);
+  const found: Discovery = { files: [], skipped: new Map() };
+
+  function skip(reason: SkipReason, path: string): void {
+    const paths = found.skipped.get(reason) ?? [];
+    found.skipped.set(reason, paths);
+    paths.push(path);
+  }
+
+  async function visit(folder: string, inherited: readonly Gitignore[]): Promise<void> {
+    signal.throwIfAborted();
+    const entries = await readdir(join(root, folder), { withFileTypes: true }).catch((error: unknown) => {
+      if (folder === "." || codeOf(error) !== "EACCES") throw error;
+      skip("unreadable", folder);
+      return [];
+    });
+    const has = (name: string): boolean => entries.some((entry) => entry.name === name);
+    if (folder !== "." && (has("pyvenv.cfg") || has("conda-meta")))
+      return skip("environments and build output", folder);
+    const inPackage = has("__init__.py");
+    const gitignores = [...inherited];
+    if (entries.some((entry) => entry.name === ".gitignore" && entry.isFile())) {
+      const rules = ignore({ ignorecase: false }).add(decodeText(await readFile(join(root, folder, ".gitignore"))));
+      gitignores.unshift({ folder, rules });
+    }
+
+    for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      const path = posix.join(folder, entry.name);
+      if (NEVER_SOURCE.test(entry.name)) continue;
+      const kind = await kindOf(entry, join(root, path), realRoot);
+      if (kind === "other") continue;
+      const isFolder = kind === "folder";
+      let reason: SkipReason | undefined;
+      if (excluded(path)) reason = "matched by --exclude";
+      else if (kind === "stray") reason = "links that lead outside the folder or nowhere";
+      else if (isFolder && ENVIRONMENT.test(entry.name)) reason = "environments and build output";
+      else if (!included)
+        reason = isIgnored(path, isFolder, gitignores) ? "ignored by git" : conventional(path, isFolder, inPackage);
+
+      if (reason) skip(reason, path);
+      else if (isFolder) await visit(path, gitignores);
+      else if (!included || included(path)) checkFileCount(found.files.push(path), "The folder");
+    }
+  }
+
+  await visit(".", []);
+  return found;
+}
+
+/** A link to a folder inside is passed over: its files are found where they really are, and loops cannot arise. */
+async function kindOf(entry: Dirent, path: string, realRoot: string): Promise<"folder" | "source" | "stray" | "other"> {
+  const named = /\.pyi?$/i.test(entry.name);
+  if (entry.isDirectory()) return "folder";
+  if (!entry.isSymbolicLink()) return entry.isFile() && named ? "source" : "other";
+  const real = await realpath(path).catch(() => undefined);
+  if (real === undefined) return named ? "stray" : "other";
+  const target = await stat(real);
+  if (!(real + sep).startsWith(realRoot + sep)) return named || target.isDirectory() ? "stray" : "other";
+  return named && target.isFile() ? "source" : "other";
+}
+
+function conventional(path: string, isFolder: boolean, inPackage: boolean): SkipReason | undefined {
+  const name = posix.basename(path);
+  // Inside a package, `test` and `build` are often its own modules, as django.test is.
+  if (isFolder ? /^tests$/i.test(name) || (!inPackage && /^(test|testing)$/i.test(name)) : TEST_FILE.test(name))
+    return "tests";
+  if (inPackage) return undefined;
+  if (isFolder && /^_?build$/i.test(name)) return "environments and build output";
+  return TOP_LEVEL_EXTRA.test(path) ? "docs, examples and build scripts" : undefined;
+}
+
+/** The nearest .gitignore that has something to say decides. */
+function isIgnored(path: string, isFolder: boolean, gitignores: readonly Gitignore[]): boolean {
+  for (const { folder, rules } of gitignores) {
+    const { ignored, unignored } = rules.test(posix.relative(`/${folder}`, `/${path}`) + (isFolder ? "/" : ""));
+    if (ignored || unignored) return ignored;
+  }
+  return false;
+}
+
+/** A pattern takes a folder with all that is in it, and one without a slash applies at any depth. */
+function matcher(patterns: readonly string[]): (path: string) => boolean {
+  const globs = patterns.flatMap((pattern) => {
+    const bare = pattern.replace(/\/+$/, "");
+    const glob = bare.includes("/") ? bare.replace(/^\.?\//, "") : `**/${bare}`;
+    return bare === "." || bare === "" ? ["**"] : [glob, `${glob}/**`];
+  });
+  return picomatch(globs);
+}

@@ -1,0 +1,32 @@
+import { type Lock, lockSchema } from "../../src/model/plan.ts";
+import { Fault } from "../errors.ts";
+
+/** Reads uv's output. Only names, versions and hashes are kept, so no address reaches a plan. */
+export function parseLock(text: string): Lock {
+  const lines = text.replace(/\\\n/g, " ").split("\n");
+  const entries = lines
+    .filter((line) => /^\w/.test(line))
+    .map((line) => {
+      const [, name, version] = /^([\w.-]+)==(\S+)/.exec(line) ?? [];
+      const hashes = [...line.matchAll(/--hash=sha256:(\w+)/g)].map(([, hash]) => hash);
+      if (hashes.length === 0)
+        throw new Fault(`The index gives no SHA-256 for ${name ?? "a dependency"}, so it cannot be locked.`);
+      return { name, version, hashes };
+    });
+  return lockSchema.parse(entries);
+}
+
+export function formatLock(lock: Lock): string {
+  return lock
+    .map((entry) => `${pinOf(entry)}${entry.hashes.map((hash) => ` --hash=sha256:${hash}`).join("")}\n`)
+    .join("");
+}
+
+export function pinOf({ name, version }: { name: string; version: string }): string {
+  return `${name}==${version}`;
+}
+
+/** A package's name as indexes compare them. */
+export function normalizeName(name: string): string {
+  return name.toLowerCase().replace(/[-_.]+/g, "-");
+}

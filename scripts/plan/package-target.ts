@@ -1,0 +1,132 @@
+import { PYTHON } from "../../src/model/methodology.ts";
+import type { Lock, PlannedTarget } from "../../src/model/plan.ts";
+import { Fault, TargetUnfetchable, UsageError } from "../errors.ts";
+import type { Interpreter, Runner } from "../runners/runner.ts";
+import { checkFileCount, layoutOf, type SourceLayout, sourcesOfWheel } from "./layout.ts";
+import { type PackageRequest, TARGET_ADVICE } from "./request.ts";
+import { IndexUnreachable, type Resolver } from "./resolver.ts";
+import { isPreRelease } from "./versions.ts";
+
+export interface ResolvedTarget {
+  target: PlannedTarget;
+  interpreter: Interpreter;
+}
+
+export interface Sources {
+  resolver: Resolver;
+  runner: Pick<Runner, "interpreters">;
+  platform: string | null;
+  asOf: string | null;
+}
+
+/** Chooses a release of a package from the index, an interpreter that it supports, and its dependencies. */
+export async function resolvePackage(request: PackageRequest, sources: Sources): Promise<ResolvedTarget> {
+  try {
+    const { name, pin, builtIn } = request;
+    const wanted = builtIn?.python ?? PYTHON;
+    // The release is chosen first, or an old interpreter would quietly bring an old release.
+    const asked = pin ?? (await newestRelease(request, wanted, sources));
+    const { lock, interpreter } = await lockRelease(request, asked, wanted, sources);
+    const wheel = lock.filter((entry) => entry.name === name);
+    const version = wheel[0]?.version ?? asked;
+    const layout = await wheelLayout(request, wheel, interpreter, sources.resolver);
+    const target: PlannedTarget = {
+      name,
+      label: builtIn?.label ?? name,
+      kind: builtIn ? "built-in" : "package",
+      version,
+      pinned: pin !== null,
+      url: builtIn ? builtIn.tagUrlPrefix + version : null,
+      python: interpreter.version,
+      ...layout,
+      notes: [
+        ...(builtIn?.without ?? []).map((folder) => `${folder} is left out.`),
+        ...interpreterNotes(interpreter, wanted),
+      ],
+      wheel,
+      dependencies: lock.filter((entry) => entry.name !== name),
+    };
+    return { target, interpreter };
+  } catch (error) {
+    if (error instanceof IndexUnreachable)
+      throw new TargetUnfetchable(`${request.name} cannot be fetched. ${error.message}`);
+    throw error;
+  }
+}
+
+export function interpreterNotes({ version }: Interpreter, wanted: string): string[] {
+  if (version.startsWith(`${wanted}.`)) return [];
+  return [`Runs on CPython ${version}, not the methodology's ${wanted}, which was not at hand or does not fit.`];
+}
+
+export async function wheelLayout(
+  { name, builtIn }: Pick<PackageRequest, "name" | "builtIn">,
+  wheel: Lock,
+  interpreter: Interpreter,
+  resolver: Resolver,
+): Promise<SourceLayout> {
+  if (builtIn) return { paths: [name], namespaces: false };
+  const files = sourcesOfWheel(await resolver.filesOf(wheel, interpreter));
+  if (!files.some((file) => file.endsWith(".py"))) {
+    throw new UsageError(
+      `The wheel of ${name} holds no Python source (.py files), so there is nothing to check. Choose a package that has some.`,
+    );
+  }
+  checkFileCount(files.length, name);
+  return layoutOf(files);
+}
+
+async function newestRelease(
+  request: PackageRequest,
+  wanted: string,
+  { resolver, platform, asOf }: Sources,
+): Promise<string> {
+  const interpreter = { version: wanted, platform };
+  const resolution = await resolver.resolve({ requirements: [request.name], interpreter, alone: true, asOf });
+  if ("unsatisfiable" in resolution) throw unavailable(request, resolution.unsatisfiable, asOf);
+  const version = resolution.lock[0]?.version;
+  if (version === undefined || (request.builtIn && isPreRelease(version))) {
+    throw unavailable(request, "it has no stable release", asOf);
+  }
+  return version;
+}
+
+async function lockRelease(
+  request: PackageRequest,
+  version: string,
+  wanted: string,
+  { resolver, runner, asOf }: Sources,
+): Promise<{ lock: Lock; interpreter: Interpreter }> {
+  const query = { requirements: [`${request.name}==${version}`], asOf: request.pin === null ? asOf : null };
+  const tried: string[] = [];
+  let reason = "";
+  for await (const interpreter of runner.interpreters(wanted)) {
+    const resolution = await resolver.resolve({ ...query, interpreter });
+    if ("lock" in resolution) return { lock: resolution.lock, interpreter };
+    reason ||= resolution.unsatisfiable;
+    if (!/Python|platform|ABI/.test(resolution.unsatisfiable)) throw unavailable(request, reason, query.asOf);
+    tried.push(interpreter.version);
+  }
+  throw new Fault(
+    `No interpreter fits ${request.name} ${version} (tried ${tried.join(", ") || "none"}). Install CPython ${wanted} or another that it supports, and set TYPECLOCK_PYTHON to it if it is not on the PATH. uv said: ${reason}`,
+  );
+}
+
+function unavailable({ name, pin, builtIn }: PackageRequest, reason: string, asOf: string | null): Fault {
+  const what = pin === null ? name : `${name} ${pin}`;
+  if (builtIn && pin === null && asOf === null) {
+    return new TargetUnfetchable(
+      `The target ${name} cannot be fetched. Check the index and try again. uv said: ${reason}`,
+    );
+  }
+  if (/no usable wheels/.test(reason)) {
+    return new UsageError(
+      `${what}, or something that it needs, has no wheel, and typeclock installs only wheels. Unpack its source and give the folder as --target. uv said: ${reason}`,
+    );
+  }
+  if (reason.includes(`${name} was not found`))
+    return new UsageError(`"${name}" is not a known target, nor a package on the index. ${TARGET_ADVICE}`);
+  const advice =
+    asOf === null ? "Pin a release that exists, or leave the pin out" : "Give a later --as-of, or pin a release";
+  return new UsageError(`${what} cannot be had${asOf === null ? "" : ` as of ${asOf}`}. ${advice}. uv said: ${reason}`);
+}

@@ -1,0 +1,125 @@
+import pLimit from "p-limit";
+import { cycleId } from "../../src/model/fields.ts";
+import {
+  CONFIGS,
+  HYPERFINE_VERSION,
+  METHODOLOGY_VERSION,
+  PROTOCOLS,
+  PYTHON,
+  SCENARIOS,
+  TARGETS,
+} from "../../src/model/methodology.ts";
+import { type Pair, type Plan, planSchema, type StoreLocation } from "../../src/model/plan.ts";
+import { FORMAT_VERSION } from "../../src/model/stored.ts";
+import { CHECKERS, checkerNamed } from "../catalog/index.ts";
+import { Fault, UsageError } from "../errors.ts";
+import type { Host } from "../host/context.ts";
+import type { Runner } from "../runners/runner.ts";
+import { resolveFolder } from "./folder/target.ts";
+import { type ResolvedTarget, resolvePackage } from "./package-target.ts";
+import { isFolder, type Request } from "./request.ts";
+import { createResolver, type Resolver } from "./resolver.ts";
+import { lockTool, type ResolvedTool, resolveTools } from "./tools.ts";
+
+export interface Planning {
+  host: Host;
+  runner: Runner;
+  store: StoreLocation;
+  start: Date;
+  seed: number;
+}
+
+const RESOLVERS_AT_ONCE = 6;
+
+/** Freezes every version, lock, command and count of a cycle. */
+export async function makePlan(request: Request, { host, runner, store, start, seed }: Planning): Promise<Plan> {
+  const { asOf } = request;
+  const resolver = await createResolver(host);
+  const platform = await platformOf(runner);
+  const sources = { resolver, runner, platform, asOf };
+
+  const targets: ResolvedTarget[] = [];
+  for (const wanted of request.targets) {
+    const resolved = await (isFolder(wanted) ? resolveFolder(wanted, sources, host) : resolvePackage(wanted, sources));
+    if (targets.some(({ target }) => target.name === resolved.target.name)) {
+      throw new UsageError(
+        `A cycle holds one target called ${resolved.target.name}. Time the other in a cycle of its own.`,
+      );
+    }
+    targets.push(resolved);
+  }
+  const { tools, omitted } = await resolveTools(resolver, request.tools, { asOf, platform });
+  const limit = pLimit(RESOLVERS_AT_ONCE);
+  const paired = await Promise.all(
+    targets.flatMap((target) => tools.map((tool) => limit(() => pairOf(tool, target, request, resolver)))),
+  );
+
+  return planSchema.parse({
+    formatVersion: FORMAT_VERSION,
+    id: cycleId(start),
+    startedAt: start.toISOString(),
+    asOf,
+    methodologyVersion: METHODOLOGY_VERSION,
+    machineClass: await runner.machineClass(),
+    store,
+    protocol: { name: request.protocol, ...PROTOCOLS[request.protocol], timeoutSeconds: request.timeoutSeconds },
+    hyperfine: HYPERFINE_VERSION,
+    seed,
+    filters: filtersOf(request),
+    configs: request.configs,
+    scenarios: request.scenarios,
+    tools: tools.map(({ tool }) => tool),
+    omitted,
+    targets: targets.map(({ target }) => ({
+      ...target,
+      notes: [...target.notes, ...paired.flatMap(({ pair, notes }) => (pair.target === target.name ? notes : []))],
+    })),
+    pairs: paired.map(({ pair }) => pair),
+  });
+}
+
+/** The platform whose wheels a runner's images take. */
+export async function platformOf(runner: Pick<Runner, "interpreters">): Promise<string | null> {
+  for await (const { platform } of runner.interpreters(PYTHON)) return platform;
+  throw new Fault(`No CPython was found. Install CPython ${PYTHON}, or set TYPECLOCK_PYTHON to its path.`);
+}
+
+async function pairOf(
+  { tool, unresolved }: ResolvedTool,
+  { target, interpreter }: ResolvedTarget,
+  { configs, asOf }: Request,
+  resolver: Resolver,
+): Promise<{ pair: Pair; notes: string[] }> {
+  const checker = checkerNamed(tool.name);
+  const { version } = tool;
+  const { paths, namespaces, dependencies } = target;
+  const commands = Object.fromEntries(
+    configs.map((config) => [config, checker.command({ config, version, paths, namespaces })]),
+  );
+  const pair: Pair = { tool: tool.id, target: target.name, lock: [], unresolved, commands };
+  if (version === null) return { pair, notes: [] };
+
+  const setting = { interpreter, beside: dependencies, asOf: tool.pinned ? null : asOf };
+  let resolution = await lockTool(resolver, { checker, version }, setting);
+  // A user's pins may be too old for a checker's own needs. That should not cost them the checker.
+  if ("unsatisfiable" in resolution && target.kind !== "built-in") {
+    resolution = await lockTool(resolver, { checker, version }, { ...setting, beside: [] });
+  }
+  if ("unsatisfiable" in resolution) return { pair: { ...pair, unresolved: resolution.unsatisfiable }, notes: [] };
+
+  const notes = resolution.lock.flatMap(({ name, version: needed }) => {
+    const replaced = dependencies.find((entry) => entry.name === name && entry.version !== needed);
+    return replaced ? [`${tool.id} has ${name} ${needed} in place of ${replaced.version}, to meet its own needs.`] : [];
+  });
+  return { pair: { ...pair, lock: resolution.lock }, notes };
+}
+
+function filtersOf({ tools, targets, configs, scenarios }: Request): Plan["filters"] {
+  const missing = {
+    tool: CHECKERS.some((checker) => !tools.some((tool) => tool.checker === checker)),
+    target: TARGETS.some((builtIn) => !targets.some((target) => !isFolder(target) && target.builtIn === builtIn)),
+    config: configs.length < CONFIGS.length,
+    scenario: scenarios.length < SCENARIOS.length,
+  };
+  return planSchema.shape.filters.element.options.filter((axis) => missing[axis]);
+}

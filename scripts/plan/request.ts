@@ -1,0 +1,113 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { z } from "zod";
+import {
+  type BuiltInTarget,
+  type Config,
+  type ProtocolName,
+  type Scenario,
+  TARGETS,
+} from "../../src/model/methodology.ts";
+import type { Checker } from "../catalog/checker.ts";
+import { CHECKERS, checkerNamed } from "../catalog/index.ts";
+import { UsageError } from "../errors.ts";
+import { normalizeName } from "./lock.ts";
+
+export interface ToolRequest {
+  checker: Checker;
+  pin: string | null;
+}
+
+export interface PackageRequest {
+  name: string;
+  pin: string | null;
+  builtIn: BuiltInTarget | undefined;
+}
+
+export interface FolderRequest {
+  folder: string;
+  include: readonly string[];
+  exclude: readonly string[];
+  requirements: string | undefined;
+}
+
+export type TargetRequest = PackageRequest | FolderRequest;
+
+/** What the user asked for, checked but not yet resolved. */
+export interface Request {
+  tools: readonly ToolRequest[];
+  targets: readonly TargetRequest[];
+  configs: readonly Config[];
+  scenarios: readonly Scenario[];
+  protocol: ProtocolName;
+  timeoutSeconds: number;
+  asOf: string | null;
+}
+
+export const TARGET_ADVICE = `The built-in targets are ${TARGETS.map(({ name }) => name).join(", ")}; any other package on the index, or a folder's path, works too.`;
+
+const SPECIFIER = /^\s*([a-z0-9](?:[\w.-]*[a-z0-9])?)\s*(?:==\s*v?(\d[a-z0-9.!+-]*))?\s*$/i;
+const MAX_TIMEOUT_SECONDS = 5400;
+
+/** No specifier means every checker. */
+export function parseTools(specifiers: readonly string[] = []): ToolRequest[] {
+  if (specifiers.length === 0) return CHECKERS.map((checker) => ({ checker, pin: null }));
+  const requests = specifiers.map((specifier) => {
+    const [, name, pin = null] = SPECIFIER.exec(specifier) ?? [];
+    if (name) return { checker: checkerNamed(name), pin };
+    const names = CHECKERS.map((checker) => checker.name).join(", ");
+    throw new UsageError(`--tool takes NAME or NAME==VERSION, not "${specifier}". The tools are ${names}.`);
+  });
+  return CHECKERS.flatMap((checker) => requests.filter((request) => request.checker === checker));
+}
+
+export interface TargetOptions {
+  target?: readonly string[];
+  include?: readonly string[];
+  exclude?: readonly string[];
+  requirements?: string;
+}
+
+/** No specifier means every built-in target. */
+export function parseTargets(options: TargetOptions, cwd: string): TargetRequest[] {
+  const { target = TARGETS.map(({ name }) => name), include = [], exclude = [] } = options;
+  const requirements = options.requirements === undefined ? undefined : resolve(cwd, options.requirements);
+  const requests = target.map((specifier): TargetRequest => {
+    const [, written, pin = null] = SPECIFIER.exec(specifier) ?? [];
+    const name = normalizeName(written ?? "");
+    const builtIn = TARGETS.find((candidate) => candidate.name === name);
+    const folder = resolve(cwd, specifier);
+    const found = specifier === "" ? undefined : statSync(folder, { throwIfNoEntry: false });
+    if (found?.isDirectory() && !builtIn) return { folder, include, exclude, requirements };
+    if (found?.isFile() && /[./]/.test(specifier)) {
+      throw new UsageError(`${specifier} is a file. Give its folder as --target, and choose files with --include.`);
+    }
+    if (written) return { name, pin, builtIn };
+    if (/^[.~]|\//.test(specifier)) throw new UsageError(`There is no folder at ${specifier}.`);
+    throw new UsageError(`--target takes NAME, NAME==VERSION or a folder, not "${specifier}". ${TARGET_ADVICE}`);
+  });
+  if (!requests.some(isFolder) && (include.length > 0 || exclude.length > 0 || requirements !== undefined)) {
+    throw new UsageError("--include, --exclude and --requirements need a folder as --target, such as --target .");
+  }
+  return [...new Map(requests.map((request) => [JSON.stringify(request), request])).values()];
+}
+
+export function isFolder(request: TargetRequest): request is FolderRequest {
+  return "folder" in request;
+}
+
+export function parseAsOf(text: string | undefined, now: Date): string | null {
+  if (text === undefined) return null;
+  if (!z.iso.date().safeParse(text).success) {
+    throw new UsageError(`--as-of takes a real date as YYYY-MM-DD, such as 2026-10-15, not "${text}".`);
+  }
+  if (text > now.toISOString())
+    throw new UsageError(`--as-of ${text} is in the future. Give today's date in UTC or an earlier one.`);
+  return text;
+}
+
+export function parseTimeout(text: string): number {
+  const seconds = /^\d*\.?\d+$/.test(text) ? Number(text) : 0;
+  if (seconds > 0 && seconds <= MAX_TIMEOUT_SECONDS) return seconds;
+  throw new UsageError(`--timeout takes seconds above 0 and up to ${MAX_TIMEOUT_SECONDS}, not "${text}".`);
+}

@@ -1,0 +1,102 @@
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Lock } from "../../src/model/plan.ts";
+import { Fault } from "../errors.ts";
+import type { Host } from "../host/context.ts";
+import { type Finished, runProcess } from "../host/process.ts";
+import { anyPython } from "../host/python.ts";
+import { ensureUv, uvEnvironment } from "../host/toolchain.ts";
+import { walk } from "../host/walk.ts";
+import type { Interpreter } from "../runners/runner.ts";
+import { formatLock, parseLock } from "./lock.ts";
+import { gistOf, saysDiskFull, saysUnreachable } from "./uv-log.ts";
+
+export interface Query {
+  requirements: readonly string[];
+  interpreter: Interpreter;
+  /** Leaves out dependencies. */
+  alone?: boolean;
+  constraints?: readonly string[];
+  /** Packages to do without, whoever asks for them. */
+  excludes?: readonly string[];
+  /** Takes nothing that was uploaded after this day in UTC, apart from what `anyAge` names. */
+  asOf?: string | null;
+  anyAge?: readonly string[];
+}
+
+export type Resolution = { lock: Lock } | { unsatisfiable: string };
+
+export class IndexUnreachable extends Fault {}
+
+export interface Resolver {
+  resolve(query: Query): Promise<Resolution>;
+  /** The files that a wheel installs, relative to site-packages. */
+  filesOf(wheel: Lock, interpreter: Interpreter): Promise<string[]>;
+}
+
+/** Asks uv, so the user's index settings, yanked releases and version order all apply. Only wheels are considered. */
+export async function createResolver(host: Host): Promise<Resolver> {
+  const python = await anyPython(host);
+  const program = await ensureUv(host);
+
+  function uv(command: string, interpreter: Interpreter, args: string[]): Promise<Finished> {
+    const platform = interpreter.platform === null ? [] : ["--python-platform", interpreter.platform];
+    const argv = [program, "pip", command, "--only-binary", ":all:", "--python", python.path];
+    argv.push("--python-version", interpreter.version, ...platform, ...args);
+    // From the root folder, so that no project's settings are found above it.
+    return runProcess(argv, { env: uvEnvironment(host), cwd: "/", signal: host.signal });
+  }
+
+  return {
+    resolve: ({ requirements, interpreter, alone, constraints = [], excludes = [], asOf, anyAge = [] }) =>
+      inScratch(async (write) => {
+        const args = [await write("requirements.txt", requirements.join("\n")), "--generate-hashes", "--no-annotate"];
+        args.push("--no-header", "--resolution", "highest", "--prerelease", "if-necessary-or-explicit");
+        if (alone) args.push("--no-deps");
+        if (constraints.length > 0) args.push("-c", await write("constraints.txt", constraints.join("\n")));
+        if (excludes.length > 0) args.push("--excludes", await write("excludes.txt", excludes.join("\n")));
+        // uv would read a bare date in the local time zone.
+        if (asOf) args.push("--exclude-newer", `${asOf}T23:59:59.999Z`);
+        if (asOf) args.push(...anyAge.flatMap((name) => ["--exclude-newer-package", `${name}=false`]));
+
+        const { exitCode, stdout, stderr } = await uv("compile", interpreter, args);
+        if (exitCode === 0) return { lock: parseLock(stdout) };
+        if (stderr.includes("No solution found") && !saysUnreachable(stderr)) return { unsatisfiable: gistOf(stderr) };
+        throw faultOf(stderr);
+      }),
+
+    filesOf: (wheel, interpreter) =>
+      inScratch(async (write, folder) => {
+        const lock = await write("wheel.txt", formatLock(wheel));
+        const into = join(folder, "wheel");
+        const args = ["--no-deps", "--require-hashes", "-r", lock, "--target", into];
+        const { exitCode, stderr } = await uv("install", interpreter, args);
+        if (exitCode !== 0) throw faultOf(stderr);
+        return walk(into);
+      }),
+  };
+}
+
+function faultOf(log: string): Fault {
+  if (saysDiskFull(log)) return new Fault("The disk is full. Free some space and try again.");
+  if (!saysUnreachable(log)) return new Fault(`uv failed: ${gistOf(log)}`);
+  const cause = /hint:.*(credentials|network was disabled).*/i.exec(log)?.[0] ?? log;
+  return new IndexUnreachable(
+    `The package index cannot be reached. Check the network and uv's index settings, then try again. uv said: ${gistOf(cause)}`,
+  );
+}
+
+type Write = (name: string, content: string) => Promise<string>;
+
+async function inScratch<T>(work: (write: Write, folder: string) => Promise<T>): Promise<T> {
+  const folder = await mkdtemp(join(tmpdir(), "typeclock-"));
+  try {
+    return await work(async (name, content) => {
+      await writeFile(join(folder, name), content);
+      return join(folder, name);
+    }, folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}

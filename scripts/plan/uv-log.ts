@@ -1,0 +1,24 @@
+const UNREACHABLE =
+  /Failed to (fetch|download)|error sending request|Request failed|HTTP status|could not be queried|network was disabled|Network connectivity is disabled/i;
+const DISK_FULL = /No space left on device|Disk quota exceeded/;
+
+export function saysUnreachable(log: string): boolean {
+  return UNREACHABLE.test(log) && !/Hash mismatch/.test(log);
+}
+
+export function saysDiskFull(log: string): boolean {
+  return DISK_FULL.test(log);
+}
+
+/** An installer's words without addresses or paths, which may hold credentials or a user's name. */
+export function redact(log: string): string {
+  return log.replace(/\b[a-z+]+:\/\/[^\s`'")]*/gi, "<index>").replace(/(?<![\w>.])\.{0,2}\/[^\s`'")]+/g, "<path>");
+}
+
+/** uv's explanation on one line. */
+export function gistOf(log: string): string {
+  const from = Math.max(0, log.search(/^\s*(error:|×)/m));
+  const [explanation = ""] = redact(log.slice(from)).split(/\n\s*\n/);
+  const text = explanation.replace(/^\s*error: (No solution found.*)?|^\s*cause: /gm, " ");
+  return text.replace(/\s+/g, " ").trim();
+}

@@ -1,0 +1,44 @@
+import { existsSync } from "node:fs";
+import { mkdir, mkdtemp, realpath, rm, symlink, writeFile } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { codeOf } from "../../errors.ts";
+import type { Host } from "../../host/context.ts";
+import { runProcess } from "../../host/process.ts";
+import { ensureUv, uvEnvironment } from "../../host/toolchain.ts";
+import { hashOf, type Recipe, type Step, stepsOf } from "../recipe.ts";
+import { StepFailed } from "../runner.ts";
+
+/** Finds an image in the cache by its content, or builds it there. */
+export async function ensureImage(host: Host, recipe: Recipe, python: string): Promise<{ id: string; folder: string }> {
+  const uv = await ensureUv(host);
+  const id = hashOf(recipe, { image: "", python, uv });
+  const link = join(host.cache, "images", id);
+
+  if (!existsSync(link)) {
+    // A virtual environment cannot be moved, so it is built in place and a link says that it is whole.
+    await mkdir(dirname(link), { recursive: true });
+    await rm(link, { force: true });
+    const image = await realpath(await mkdtemp(`${link}-`));
+    try {
+      for (const step of stepsOf(recipe, { image, python, uv })) await take(host, step, image);
+      await symlink(basename(image), link);
+    } catch (error) {
+      await rm(image, { recursive: true, force: true });
+      // EEXIST means that another process finished the same image first.
+      if (codeOf(error) !== "EEXIST") throw error;
+    }
+  }
+  return { id, folder: await realpath(link) };
+}
+
+async function take(host: Host, step: Step, image: string): Promise<void> {
+  if ("files" in step) {
+    for (const [name, content] of Object.entries(step.files)) {
+      await mkdir(dirname(join(image, name)), { recursive: true });
+      await writeFile(join(image, name), content);
+    }
+    return;
+  }
+  const { exitCode, stderr } = await runProcess(step.argv, { env: uvEnvironment(host), cwd: "/", signal: host.signal });
+  if (exitCode !== 0) throw new StepFailed(step.blame, stderr);
+}

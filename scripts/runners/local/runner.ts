@@ -1,0 +1,93 @@
+import {
+  describeMachine,
+  type MachineClass,
+  type Snapshot,
+  sameMachineClass,
+  snapshotSchema,
+} from "../../../src/model/machine.ts";
+import { Fault } from "../../errors.ts";
+import type { Host } from "../../host/context.ts";
+import { runProcess } from "../../host/process.ts";
+import { anyPython, type Python, pythonsFor } from "../../host/python.ts";
+import { HARNESS_FOLDER, type Recipe } from "../recipe.ts";
+import type { Image, Interpreter, Runner } from "../runner.ts";
+import { clearGround, openGround } from "./ground.ts";
+import { ensureImage } from "./image.ts";
+import { lockMachine, lockName } from "./lock.ts";
+import { startSandbox } from "./sandbox.ts";
+
+export class LocalRunner implements Runner {
+  readonly concurrency = 1;
+  readonly sharesPageCache = true;
+  readonly platformVariables = [];
+
+  readonly #host: Host;
+  readonly #pythons = new Map<string, Python>();
+  #ground: string | undefined;
+  #unlock: (() => Promise<void>) | undefined;
+
+  constructor(host: Host) {
+    this.#host = host;
+  }
+
+  async machineClass(): Promise<MachineClass> {
+    const { path } = await anyPython(this.#host);
+    const argv = [path, "-I", "-B", HARNESS_FOLDER, "snapshot", '{"platform_variables": []}'];
+    const { exitCode, stdout, stderr } = await runProcess(argv, { env: {}, signal: this.#host.signal });
+    if (exitCode !== 0) throw new Fault(`Could not read this machine's description from /proc.\n${stderr.trim()}`);
+    return classOf(snapshotSchema.omit({ image: true }).parse(JSON.parse(stdout)));
+  }
+
+  async *interpreters(wanted: string): AsyncIterable<Interpreter> {
+    for await (const python of pythonsFor(this.#host, wanted)) {
+      this.#pythons.set(python.version, python);
+      yield { version: python.version, platform: null };
+    }
+  }
+
+  drift(planned: MachineClass, snapshot: Snapshot): string[] {
+    const actual = classOf(snapshot);
+    return sameMachineClass(planned, actual) ? [] : [`this machine is ${describeMachine(actual)}`];
+  }
+
+  async open(): Promise<void> {
+    this.#unlock = await lockMachine(this.#host.env);
+    this.#ground = await openGround(this.#host.env, lockName(this.#host.env));
+  }
+
+  async build(recipe: Recipe): Promise<Image> {
+    const python = await this.#python(recipe.python);
+    const { id, folder } = await ensureImage(this.#host, recipe, python.path);
+    return {
+      id,
+      start: () => {
+        if (this.#ground === undefined) throw new Error("The runner is not open.");
+        return startSandbox({ ground: this.#ground, image: folder, python: python.path, signal: this.#host.signal });
+      },
+    };
+  }
+
+  async close(): Promise<void> {
+    if (this.#ground !== undefined) await clearGround(this.#ground);
+    await this.#unlock?.();
+    this.#ground = undefined;
+    this.#unlock = undefined;
+  }
+
+  async #python(version: string): Promise<Python> {
+    const known = this.#pythons.get(version);
+    if (known) return known;
+    for await (const python of pythonsFor(this.#host, version)) {
+      if (python.version !== version) continue;
+      this.#pythons.set(version, python);
+      return python;
+    }
+    throw new Fault(
+      `The plan needs CPython ${version}, which was not found. Install it, or set TYPECLOCK_PYTHON to it.`,
+    );
+  }
+}
+
+function classOf({ arch, cpuKind, cpus, memoryBytes }: Omit<Snapshot, "image">): MachineClass {
+  return { runner: "local", arch, cpuModel: cpuKind, cpus, memoryGiB: Math.round(memoryBytes / 2 ** 30) };
+}

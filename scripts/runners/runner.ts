@@ -1,0 +1,62 @@
+import type { MachineClass, Snapshot } from "../../src/model/machine.ts";
+import type { Finished } from "../host/process.ts";
+import type { Blame, Recipe } from "./recipe.ts";
+
+/** Builds images and starts sandboxes. It knows nothing of checkers or scenarios. */
+export interface Runner {
+  /** How many sandboxes may run at once. */
+  readonly concurrency: number;
+  /** Whether a new sandbox may find its files in the page cache, so that a cold run must evict them. */
+  readonly sharesPageCache: boolean;
+  /** The environment variables in which the host describes itself, for the snapshot. */
+  readonly platformVariables: readonly string[];
+
+  /** The class that a new plan records. Like `interpreters`, it works before `open` and bills nothing. */
+  machineClass(): Promise<MachineClass>;
+  /** The CPythons that images can have, best first for a wanted version such as 3.13. */
+  interpreters(wanted: string): AsyncIterable<Interpreter>;
+  /** How a sandbox's machine differs from the planned class, as phrases. */
+  drift(planned: MachineClass, snapshot: Snapshot): string[];
+
+  /** Takes the machine, or connects to the service. */
+  open(): Promise<void>;
+  /** Throws StepFailed when a step of the recipe fails, and Transient when another attempt may help. */
+  build(recipe: Recipe): Promise<Image>;
+  /** Ends every sandbox that is left. Safe after a failed `open`. */
+  close(): Promise<void>;
+}
+
+export interface Interpreter {
+  version: string;
+  /** uv's name for the platform whose wheels it takes; null for this machine. */
+  platform: string | null;
+}
+
+export interface Image {
+  /** A hash of its content. */
+  readonly id: string;
+  start(options: { cycle: string; lifetimeSeconds: number }): Promise<Sandbox>;
+}
+
+export interface Sandbox {
+  /** The folder that holds `workspace`, a fresh copy of the image's. */
+  readonly root: string;
+  /** The folder that the recipe's steps filled. */
+  readonly image: string;
+  /** The bare interpreter, outside the image's environment. */
+  readonly python: string;
+  /** Throws Transient when the sandbox is lost or the time is up. */
+  exec(argv: readonly string[], options: { stdin: string; timeoutSeconds: number }): Promise<Finished>;
+  end(): Promise<void>;
+}
+
+export class StepFailed extends Error {
+  readonly blame: Blame;
+  readonly log: string;
+
+  constructor(blame: Blame, log: string) {
+    super(`An image's ${blame} could not be installed.`);
+    this.blame = blame;
+    this.log = log;
+  }
+}

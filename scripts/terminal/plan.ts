@@ -1,0 +1,77 @@
+import { sum } from "d3-array";
+import { formatCommand, formatCount } from "../../src/model/format.ts";
+import { describeMachine } from "../../src/model/machine.ts";
+import { whyNotOfficial } from "../../src/model/official.ts";
+import type { Plan } from "../../src/model/plan.ts";
+import { allJobs, runsOf } from "../measure/jobs.ts";
+import type { Block } from "./table.ts";
+
+export function planReport(plan: Plan): Block[] {
+  const { cold, warm, name, timeoutSeconds } = plan.protocol;
+  const reasons = whyNotOfficial(plan);
+  const shapes = {
+    cold: `cold ${cold.sandboxes} × 1 run`,
+    warm: `warm ${warm.sandboxes} × (1 to populate, ${warm.warmups} warm-ups, ${warm.runs} runs)`,
+  };
+  return [
+    { heading: "Plan" },
+    { text: `Machine: ${describeMachine(plan.machineClass)}` },
+    {
+      text: `Protocol: ${name}; ${plan.scenarios.map((scenario) => shapes[scenario]).join("; ")}; ${timeoutSeconds} s a run at most`,
+    },
+    { text: reasons.length === 0 ? "The cycle would be official." : `Not official: ${reasons.join("; ")}.` },
+    { heading: "Tools" },
+    {
+      table: {
+        head: ["tool", "version"],
+        rows: plan.tools.map(({ id, version }) => [id, version ?? "cannot be resolved"]),
+      },
+    },
+    ...omissions(plan).map((text) => ({ text })),
+    ...plan.targets.flatMap((target) => targetBlocks(plan, target)),
+    { heading: "Work" },
+    { text: describeWork(plan) },
+  ];
+}
+
+export function describeWork(plan: Plan): string {
+  const jobs = allJobs(plan);
+  const probes = jobs.filter(({ kind }) => kind === "probe").length;
+  const cells = plan.pairs.length * plan.configs.length * plan.scenarios.length;
+  const runs = sum(jobs, (job) => runsOf(job, plan.protocol));
+  const timed = sum(jobs, ({ kind }) => ({ probe: 0, cold: 1, warm: plan.protocol.warm.runs })[kind]);
+  const places =
+    plan.machineClass.runner === "modal"
+      ? formatCount(jobs.length, "container")
+      : formatCount(jobs.length, "sandbox", "sandboxes");
+  return `${formatCount(cells, "cell")}, ${places} (${formatCount(probes, "probe")}), ${formatCount(runs, "run")} (${timed.toLocaleString("en-US")} timed)`;
+}
+
+export function omissions({ omitted }: Pick<Plan, "omitted">): string[] {
+  return omitted.map(({ name, reason }) => `${name} is left out: ${reason}.`);
+}
+
+export function describeTarget({
+  label,
+  kind,
+  version,
+  python,
+}: Pick<Plan["targets"][number], "label" | "kind" | "version" | "python">): string {
+  return `${label} ${kind === "folder" ? "(a folder)" : version} on CPython ${python}`;
+}
+
+function targetBlocks(plan: Plan, target: Plan["targets"][number]): Block[] {
+  const rows = plan.pairs
+    .filter((pair) => pair.target === target.name)
+    .flatMap(({ tool, commands }) =>
+      Object.entries(commands).map(([config, { argv, files }]) => {
+        const written = Object.entries(files).map(([name, text]) => `  # ${name}: ${text.trim()}`);
+        return [tool, config, formatCommand(argv) + written.join("")];
+      }),
+    );
+  return [
+    { heading: `${describeTarget(target)}, ${formatCount(target.dependencies.length, "dependency", "dependencies")}` },
+    ...target.notes.map((text) => ({ text })),
+    { table: { head: ["tool", "config", "command"], rows } },
+  ];
+}
