@@ -1,5 +1,7 @@
 import type { Register } from "../program.ts";
+import { registerCompare } from "./compare.ts";
 import { registerRun } from "./run.ts";
+import { registerSite } from "./site.ts";
 import { registerVerify } from "./verify.ts";
 
-export const COMMANDS: readonly Register[] = [registerRun, registerVerify];
+export const COMMANDS: readonly Register[] = [registerRun, registerSite, registerVerify, registerCompare];

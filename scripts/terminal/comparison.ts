@@ -7,6 +7,7 @@ import {
   describeNoise,
   describeReleases,
   describeSide,
+  describeTally,
   describeVerdict,
   type ToolChange,
 } from "../../src/model/verdict.ts";
@@ -40,5 +41,8 @@ function changeBlocks(toolChange: ToolChange): Block[] {
     change === null ? "" : formatChange(change),
     describeVerdict(verdict),
   ]);
-  return [{ heading: describeReleases(toolChange) }, { table: { head, figures: [3, 4, 5], rows } }];
+  return [
+    { heading: `${describeReleases(toolChange)}: ${describeTally(toolChange)}` },
+    { table: { head, figures: [3, 4, 5], rows } },
+  ];
 }

@@ -1,4 +1,4 @@
-import { formatRelease, formatSeconds, formatShare, OUTCOME_LABELS } from "./format.ts";
+import { formatCount, formatList, formatRelease, formatSeconds, formatShare, OUTCOME_LABELS } from "./format.ts";
 import { sameMachineClass } from "./machine.ts";
 import type { Tool } from "./plan.ts";
 import { median, rounded } from "./statistics.ts";
@@ -71,6 +71,17 @@ export function describeReleases({ before, after }: ToolChange): string {
   return before.version === after.version
     ? `${formatRelease(after)}, unchanged`
     : `${after.label} ${before.version ?? "(no release)"} to ${after.version ?? "(no release)"}`;
+}
+
+/** Such as "faster in 3 cells and newly failing in 1 cell". */
+export function describeTally({ cells }: ToolChange): string {
+  const tallies = Object.entries({
+    faster: cells.filter(({ verdict }) => verdict.kind === "faster"),
+    slower: cells.filter(({ verdict }) => verdict.kind === "slower"),
+    "newly failing": cells.filter(({ before, after }) => before.seconds !== null && after.seconds === null),
+    "no longer failing": cells.filter(({ before, after }) => before.seconds === null && after.seconds !== null),
+  }).flatMap(([what, { length }]) => (length > 0 ? `${what} in ${formatCount(length, "cell")}` : []));
+  return formatList(tallies) || "no verdict";
 }
 
 export function describeVerdict(verdict: Verdict): string {

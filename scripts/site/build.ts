@@ -1,0 +1,71 @@
+import { cp, mkdtemp, realpath, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { HANDOVER_FILE } from "../../src/model/handover.ts";
+import { siteAddress } from "../../src/model/site-address.ts";
+import { chosenPlace, type Place, type PlaceOptions, preparePlace } from "../data/places.ts";
+import { listSummaries, readSummary } from "../data/summaries.ts";
+import { UsageError } from "../errors.ts";
+import type { Context, Host } from "../host/context.ts";
+import { runAstro } from "./astro.ts";
+import { handover } from "./handover.ts";
+import { copyStored, servedKeys } from "./manifests.ts";
+import { claimOutput, replaceOutput } from "./output.ts";
+import { stageJson, stageSources } from "./staging.ts";
+
+export interface BuildOptions {
+  /** Whose results the site shows. */
+  places: readonly Place[];
+  /** An absolute path. */
+  out: string;
+}
+
+export interface BuiltSite {
+  folder: string;
+  /** The path under which the pages expect to be served, with a slash at each end. */
+  base: string;
+  cycles: number;
+  /** Keys that pages link to, and that no folder store had. */
+  missing: string[];
+}
+
+/** `site` in the data folder, which is created if need be. */
+export async function defaultOutput({ data = ".typeclock" }: PlaceOptions, cwd: string): Promise<string> {
+  await preparePlace(chosenPlace({ data }, cwd));
+  return resolve(cwd, data, "site");
+}
+
+export async function buildSite(
+  context: Host & Pick<Context, "cwd" | "now">,
+  { places, out }: BuildOptions,
+): Promise<BuiltSite> {
+  const address = siteAddress(context.env.TYPECLOCK_SITE_URL);
+  if (!address) {
+    throw new UsageError(
+      "TYPECLOCK_SITE_URL must be a plain web address, such as https://example.org/typeclock/. Correct it or unset it.",
+    );
+  }
+  const keep = [context.cwd, ...places.flatMap(({ data, cycles }) => data ?? cycles)];
+  await claimOutput(out, keep);
+
+  const staging = await realpath(await mkdtemp(join(tmpdir(), "typeclock-site-")));
+  try {
+    const files = await listSummaries(places);
+    const keys: string[] = [];
+    for (const file of files) {
+      const summary = await readSummary(file);
+      await stageJson(staging, `content/cycles/${summary.id}.json`, summary);
+      keys.push(...servedKeys(summary));
+    }
+    await stageSources(staging);
+    await stageJson(staging, HANDOVER_FILE, handover(context.now()));
+    const pages = await runAstro(context, staging, address);
+    const missing = await copyStored(keys, places, pages);
+    context.signal.throwIfAborted();
+    // Claimed again, because the folder may have been filled while Astro ran.
+    await replaceOutput(await claimOutput(out, keep), (draft) => cp(pages, draft, { recursive: true }));
+    return { folder: out, base: address.pathname, cycles: files.length, missing };
+  } finally {
+    await rm(staging, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,16 @@
+import type { Handover } from "../../src/model/handover.ts";
+import type { Config } from "../../src/model/methodology.ts";
+import type { Command } from "../../src/model/plan.ts";
+import { CHECKERS } from "../catalog/index.ts";
+import { PROGRAM } from "../host/installation.ts";
+
+/** Commands are those of each checker's newest release, with TARGET for the code to check. */
+export function handover(now: Date): Handover {
+  const checkers = CHECKERS.map((checker) => {
+    const command = (config: Config): Command =>
+      checker.command({ config, version: null, paths: ["TARGET"], namespaces: false });
+    const { name, label, strictDocs } = checker;
+    return { name, label, strictDocs, commands: { defaults: command("defaults"), strict: command("strict") } };
+  });
+  return { builtAt: now.toISOString(), program: PROGRAM, checkers };
+}

@@ -1,0 +1,35 @@
+import { existsSync } from "node:fs";
+import { cp, mkdir, realpath, symlink, writeFile } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { serialize } from "../../src/model/stored.ts";
+import { PACKAGE, ROOT } from "../host/installation.ts";
+
+const SOURCES = ["src", "public", "astro.config.ts", "content/methodology.mdx", "docs/benchmark-methodology-feedback"];
+
+/** Lays out an Astro project in an empty folder. Astro writes beside its sources, and ours may be read-only. */
+export async function stageSources(staging: string): Promise<void> {
+  const filter = (path: string): boolean => path !== join(ROOT, "public", "manifests");
+  for (const source of SOURCES.filter((path) => existsSync(join(ROOT, path)))) {
+    await cp(join(ROOT, source), join(staging, source), { recursive: true, dereference: true, filter });
+  }
+  await stageJson(staging, "package.json", { type: "module", dependencies: PACKAGE.dependencies });
+  // Without one of its own, Vite would use a tsconfig.json from a folder above.
+  await stageJson(staging, "tsconfig.json", {});
+  for (const name of Object.keys(PACKAGE.dependencies)) await linkDependency(staging, name);
+}
+
+export async function stageJson(staging: string, path: string, value: unknown): Promise<void> {
+  await mkdir(dirname(join(staging, path)), { recursive: true });
+  await writeFile(join(staging, path), serialize(value));
+}
+
+// One link for each, so that node_modules itself, where Astro and Vite keep caches, belongs to the staging folder.
+async function linkDependency(staging: string, name: string): Promise<void> {
+  const searched = createRequire(join(ROOT, "package.json")).resolve.paths(name) ?? [];
+  const installed = searched.map((folder) => join(folder, name)).find((folder) => existsSync(folder));
+  if (installed === undefined) return;
+  const link = join(staging, "node_modules", name);
+  await mkdir(dirname(link), { recursive: true });
+  await symlink(await realpath(installed), link, "dir");
+}

@@ -1,0 +1,16 @@
+import { defineCollection } from "astro:content";
+import { glob } from "astro/loaders";
+import { storedFiles } from "./data/stored-files.ts";
+import { feedbackSchema } from "./model/feedback.ts";
+import { HANDOVER_FILE, handoverSchema } from "./model/handover.ts";
+import { summarySchema } from "./model/summary.ts";
+
+export const collections = {
+  cycles: defineCollection({ loader: storedFiles("content/cycles/*.json", summarySchema), schema: summarySchema }),
+  handover: defineCollection({ loader: storedFiles(HANDOVER_FILE, handoverSchema), schema: handoverSchema }),
+  methodology: defineCollection({ loader: glob({ base: "content", pattern: "methodology.mdx" }) }),
+  feedback: defineCollection({
+    loader: glob({ base: "docs/benchmark-methodology-feedback", pattern: ["*.md", "!README.md"] }),
+    schema: feedbackSchema,
+  }),
+};

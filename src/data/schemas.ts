@@ -1,0 +1,11 @@
+import type { z } from "zod";
+import { manifestSchema } from "../model/manifest.ts";
+import { planSchema } from "../model/plan.ts";
+import { summarySchema } from "../model/summary.ts";
+
+/** The stored formats, each published as `schemas/<name>.json`. */
+export const SCHEMAS: Readonly<Record<string, z.ZodType>> = {
+  summary: summarySchema,
+  manifest: manifestSchema,
+  plan: planSchema,
+};

@@ -1,0 +1,35 @@
+import { getCollection } from "astro:content";
+import { featured } from "../model/featured.ts";
+import { type Feedback, strictStatus } from "../model/feedback.ts";
+import type { Handover } from "../model/handover.ts";
+import type { Tool } from "../model/plan.ts";
+import type { Summary } from "../model/summary.ts";
+
+export interface Site extends Handover {
+  /** Oldest first. */
+  cycles: Summary[];
+  featured: Summary | undefined;
+  feedback: Feedback[];
+}
+
+let loading: Promise<Site> | undefined;
+
+/** Read once per build: work over all cycles on every page would make the build quadratic. */
+export function loadSite(): Promise<Site> {
+  loading ??= read();
+  return loading;
+}
+
+/** The tools of a cycle whose strict command still awaits their maintainers' word. */
+export async function unratifiedTools({ tools, methodologyVersion }: Summary): Promise<Tool[]> {
+  const { feedback } = await loadSite();
+  return tools.filter(({ name }) => strictStatus(feedback, methodologyVersion, name) === "not yet ratified");
+}
+
+async function read(): Promise<Site> {
+  const [handover] = await getCollection("handover");
+  if (!handover) throw new Error("The pages need what `typeclock site` hands them. Run that instead of Astro.");
+  const cycles = (await getCollection("cycles")).map(({ data }) => data).sort((a, b) => a.id.localeCompare(b.id));
+  const feedback = (await getCollection("feedback")).map(({ data }) => data);
+  return { ...handover.data, cycles, featured: featured(cycles), feedback };
+}

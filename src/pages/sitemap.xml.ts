@@ -1,0 +1,19 @@
+import type { APIRoute } from "astro";
+import { absolute, cycleHref, HISTORY_VIEWS, href, SECTIONS, targetHref } from "../data/links.ts";
+import { escapeMarkup } from "../data/markup.ts";
+import { loadSite } from "../data/site.ts";
+
+export const GET: APIRoute = async () => {
+  const { cycles } = await loadSite();
+  const links = new Set([
+    ...[...SECTIONS, ...HISTORY_VIEWS].map(({ path }) => href(path)),
+    ...cycles.flatMap((summary) => [
+      cycleHref(summary),
+      ...summary.targets.map(({ name }) => targetHref(summary, name)),
+    ]),
+  ]);
+  const entries = [...links].map((link) => `<url><loc>${escapeMarkup(absolute(link))}</loc></url>\n`);
+  return new Response(
+    `<?xml version="1.0" encoding="UTF-8"?>\n<urlset xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n${entries.join("")}</urlset>\n`,
+  );
+};

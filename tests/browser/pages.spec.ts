@@ -1,0 +1,67 @@
+import { AxeBuilder } from "@axe-core/playwright";
+import { expect, type Page, test } from "@playwright/test";
+import { address, PAGES } from "./sites.ts";
+
+const PHONE = { width: 360, height: 740 };
+
+async function openDetails(page: Page): Promise<void> {
+  await page.locator("details").evaluateAll((all) => {
+    for (const details of all.slice(0, 1)) details.setAttribute("open", "");
+  });
+}
+
+for (const { site, path, heading } of PAGES) {
+  test.describe(`${site} site, /${path}`, () => {
+    test("reads the same without JavaScript, and asks for nothing but itself", async ({ page, browser }) => {
+      const requests: string[] = [];
+      const errors: Error[] = [];
+      page.on("request", (request) => requests.push(request.url())).on("pageerror", (error) => errors.push(error));
+      await page.goto(address(site, path));
+      const plain = await browser.newPage({ javaScriptEnabled: false });
+      await plain.goto(address(site, path));
+
+      await expect(plain.getByRole("heading", { level: 1 })).toHaveText(heading);
+      const text = await plain.locator("main").innerText();
+      expect(text).toBe(await page.locator("main").innerText());
+      expect(text).not.toMatch(/\bundefined\b(?! name)|\bNaN\b|\[object /);
+      expect(requests).toEqual([address(site, path)]);
+      expect(errors).toEqual([]);
+      await plain.close();
+    });
+
+    test("never scrolls sideways", async ({ page }) => {
+      await page.goto(address(site, path));
+      await openDetails(page);
+      for (const width of [360, 600, 768, 1024, 1920]) {
+        await page.setViewportSize({ width, height: 800 });
+        expect(await page.evaluate(() => document.documentElement.scrollWidth), `at ${width} px`).toBe(width);
+      }
+    });
+
+    test("passes axe: light on a desktop, dark on a phone", async ({ page }) => {
+      await page.goto(address(site, path));
+      await openDetails(page);
+      const violations = async (): Promise<string[]> => {
+        // Legacy mode spares a second tab, and so does not look into frames, of which there are none.
+        const results = await new AxeBuilder({ page })
+          .setLegacyMode()
+          .options({ resultTypes: ["violations"] })
+          .analyze();
+        return results.violations.flatMap(({ id, nodes }) => nodes.slice(0, 3).map(({ html }) => `${id}: ${html}`));
+      };
+      expect(await violations()).toEqual([]);
+      await page.emulateMedia({ colorScheme: "dark" });
+      await page.setViewportSize(PHONE);
+      expect(await violations()).toEqual([]);
+    });
+  });
+}
+
+test("the keyboard's first stop skips to the content", async ({ page }) => {
+  await page.goto(address("full"));
+  await page.keyboard.press("Tab");
+  await expect(page.getByRole("link", { name: "Skip to the content" })).toBeInViewport();
+  await page.keyboard.press("Enter");
+  await page.keyboard.press("Tab");
+  await expect(page.locator("main :focus")).toHaveCount(1);
+});

@@ -1,0 +1,57 @@
+import { addDays } from "../../src/model/calendar.ts";
+import type { Summary } from "../../src/model/summary.ts";
+import { madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
+import type { SiteSketch } from "../fixtures/sites.ts";
+import { untidyCycle } from "../fixtures/untidy.ts";
+
+const HISTORY = madeUpHistory(6);
+
+function nth(index: number): Summary {
+  const summary = HISTORY[index];
+  if (!summary) throw new RangeError(`The made-up history has no cycle ${index}.`);
+  return summary;
+}
+
+/** A whole cycle in which Zuban crashed on pandas, and the one before it. */
+export const [PREVIOUS, FEATURED] = [nth(4), nth(5)];
+/** Newer than the featured cycle, and smaller. */
+export const UNTIDY = untidyCycle(addDays(FEATURED.startedAt, 10));
+export const PAST: Summary = {
+  ...madeUpCycle({ startedAt: addDays(FEATURED.startedAt, 11), targets: { requests: "2.32.0" } }),
+  asOf: "2030-01-15",
+};
+export const OFFICIAL = madeUpCycle({ startedAt: "2030-01-01T06:00:00.000Z", official: true });
+
+/** The sites that the tests visit. Each is built once. */
+export const SITES = {
+  // Under a base path, so that every test of it also tests that.
+  full: {
+    cycles: [...HISTORY, UNTIDY, PAST],
+    builtAt: addDays(FEATURED.finishedAt, 12),
+    url: "https://example.org/bench/typeclock",
+  },
+  stale: { cycles: [OFFICIAL, FEATURED], builtAt: addDays(FEATURED.finishedAt, 1) },
+  empty: { cycles: [], builtAt: FEATURED.finishedAt },
+} satisfies Record<string, SiteSketch>;
+
+export type SiteName = keyof typeof SITES;
+
+/** A page's address on the server that build-sites.ts started. */
+export function address(site: SiteName, path = ""): string {
+  return `${process.env[`TEST_SITE_${site}`]}${path}`;
+}
+
+/** One page of every kind, with its main heading. */
+export const PAGES: { site: SiteName; path: string; heading: string }[] = [
+  { site: "full", path: "", heading: "How fast are Python type checkers?" },
+  { site: "full", path: "cycles/", heading: "Cycles" },
+  { site: "full", path: `cycles/${PAST.id}/`, heading: "Versions as of 15 January 2030" },
+  { site: "full", path: `cycles/${FEATURED.id}/`, heading: "Cycle of 5 May 2030, 07:00 UTC" },
+  { site: "full", path: `cycles/${FEATURED.id}/pandas/`, heading: "Checking pandas" },
+  { site: "full", path: `cycles/${UNTIDY.id}/`, heading: "Cycle of 15 May 2030, 07:00 UTC" },
+  { site: "full", path: `cycles/${UNTIDY.id}/my-project/`, heading: "Checking my-project" },
+  { site: "full", path: "history/", heading: "History" },
+  { site: "full", path: "methodology/", heading: "Methodology" },
+  { site: "stale", path: "no/such/page/", heading: "Page not found" },
+  { site: "empty", path: "", heading: "How fast are Python type checkers?" },
+];
