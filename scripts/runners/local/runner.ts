@@ -10,7 +10,7 @@ import type { Host } from "../../host/context.ts";
 import { runProcess } from "../../host/process.ts";
 import { anyPython, type Python, pythonsFor } from "../../host/python.ts";
 import { HARNESS_FOLDER, type Recipe } from "../recipe.ts";
-import type { Image, Interpreter, Runner } from "../runner.ts";
+import type { Image, Interpreter, Runner, Sandbox } from "../runner.ts";
 import { clearGround, openGround } from "./ground.ts";
 import { ensureImage } from "./image.ts";
 import { lockMachine, lockName } from "./lock.ts";
@@ -60,7 +60,7 @@ export class LocalRunner implements Runner {
     const { id, folder } = await ensureImage(this.#host, recipe, python.path);
     return {
       id,
-      start: () => {
+      start: (): Promise<Sandbox> => {
         if (this.#ground === undefined) throw new Error("The runner is not open.");
         return startSandbox({ ground: this.#ground, image: folder, python: python.path, signal: this.#host.signal });
       },

@@ -1,7 +1,7 @@
 import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import { Transient } from "../../errors.ts";
-import { runProcess } from "../../host/process.ts";
+import { type Finished, runProcess } from "../../host/process.ts";
 import type { Sandbox } from "../runner.ts";
 import { clearGround } from "./ground.ts";
 
@@ -25,7 +25,7 @@ export async function startSandbox({ ground, image, python, signal }: Start): Pr
     root,
     image,
     python,
-    async exec(argv, { stdin, timeoutSeconds }) {
+    async exec(argv, { stdin, timeoutSeconds }): Promise<Finished> {
       signal.throwIfAborted();
       const stop = new AbortController();
       const interrupt = (): void => stop.abort(signal.reason);
