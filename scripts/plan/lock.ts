@@ -1,5 +1,4 @@
 import { type Lock, lockSchema } from "../../src/model/plan.ts";
-import { Fault } from "../errors.ts";
 
 /** Reads uv's output. Only names, versions and hashes are kept, so no address reaches a plan. */
 export function parseLock(text: string): Lock {
@@ -9,8 +8,7 @@ export function parseLock(text: string): Lock {
     .map((line) => {
       const [, name, version] = /^([\w.-]+)==(\S+)/.exec(line) ?? [];
       const hashes = [...line.matchAll(/--hash=sha256:(\w+)/g)].map(([, hash]) => hash);
-      if (hashes.length === 0)
-        throw new Fault(`The index gives no SHA-256 for ${name ?? "a dependency"}, so it cannot be locked.`);
+
       return { name, version, hashes };
     });
   return lockSchema.parse(entries);
@@ -20,6 +18,15 @@ export function formatLock(lock: Lock): string {
   return lock
     .map((entry) => `${pinOf(entry)}${entry.hashes.map((hash) => ` --hash=sha256:${hash}`).join("")}\n`)
     .join("");
+}
+
+export function isHashed(lock: Lock): boolean {
+  return lock.every(({ hashes }) => hashes.length > 0);
+}
+
+/** uv checks whatever hashes it is given. This also makes it refuse a file without one. */
+export function hashOptions(lock: Lock): string[] {
+  return isHashed(lock) ? ["--require-hashes"] : [];
 }
 
 export function pinOf({ name, version }: { name: string; version: string }): string {

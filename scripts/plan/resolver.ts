@@ -9,7 +9,7 @@ import { anyPython } from "../host/python.ts";
 import { ensureUv, uvEnvironment } from "../host/toolchain.ts";
 import { walk } from "../host/walk.ts";
 import type { Interpreter } from "../runners/runner.ts";
-import { formatLock, parseLock } from "./lock.ts";
+import { formatLock, hashOptions, parseLock } from "./lock.ts";
 import { gistOf, saysDiskFull, saysUnreachable } from "./uv-log.ts";
 
 export interface Query {
@@ -70,7 +70,7 @@ export async function createResolver(host: Host): Promise<Resolver> {
       inScratch(async (write, folder) => {
         const lock = await write("wheel.txt", formatLock(wheel));
         const into = join(folder, "wheel");
-        const args = ["--no-deps", "--require-hashes", "-r", lock, "--target", into];
+        const args = ["--no-deps", ...hashOptions(wheel), "-r", lock, "--target", into];
         const { exitCode, stderr } = await uv("install", interpreter, args);
         if (exitCode !== 0) throw faultOf(stderr);
         return walk(into);

@@ -5,7 +5,7 @@ import { HYPERFINE_VERSION } from "../../src/model/methodology.ts";
 import type { Lock } from "../../src/model/plan.ts";
 import { CONFIG_FILES } from "../catalog/index.ts";
 import { ROOT } from "../host/installation.ts";
-import { formatLock } from "../plan/lock.ts";
+import { formatLock, hashOptions } from "../plan/lock.ts";
 
 /** All that decides an image's content. */
 export interface Recipe {
@@ -43,7 +43,7 @@ export function stepsOf({ source, dependencies, tool }: Recipe, { image, python,
       ? []
       : [
           { files: { [`locks/${name}.txt`]: formatLock(lock) } },
-          { argv: [...install, "--require-hashes", "-r", `${image}/locks/${name}.txt`, ...options], blame },
+          { argv: [...install, ...hashOptions(lock), "-r", `${image}/locks/${name}.txt`, ...options], blame },
         ];
   const intoEnv = ["--python", `${env}/bin/python`, "--compile-bytecode"];
   const intoFolder = (name: string): string[] => ["--python", python, "--target", `${image}/${name}`];

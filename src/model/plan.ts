@@ -15,8 +15,9 @@ import { machineClassSchema } from "./machine.ts";
 import { PROTOCOL_NAMES } from "./methodology.ts";
 import { formatVersionSchema } from "./stored.ts";
 
+/** An entry has no hashes only if its index gave none, as a plain folder of wheels does. */
 export const lockSchema = z.array(
-  z.object({ name: packageNameSchema, version: versionSchema, hashes: z.array(sha256Schema).min(1) }),
+  z.object({ name: packageNameSchema, version: versionSchema, hashes: z.array(sha256Schema) }),
 );
 export type Lock = z.infer<typeof lockSchema>;
 

@@ -13,13 +13,16 @@ export interface Wheel {
 
 // The fixed date gives equal wheels equal hashes, so their images are cached between runs.
 const ZIP = `
-import json, sys, zipfile
+import hashlib, json, pathlib, sys, zipfile
 for path, files in json.load(sys.stdin).items():
     with zipfile.ZipFile(path, "w") as wheel:
         for name, text in files.items():
-            wheel.writestr(zipfile.ZipInfo(name, (2020, 1, 1, 0, 0, 0)), text)`;
+            wheel.writestr(zipfile.ZipInfo(name, (2020, 1, 1, 0, 0, 0)), text)
+    wheel = pathlib.Path(path)
+    with wheel.with_name("index.html").open("a") as index:
+        print(f'<a href="{wheel.name}#sha256={hashlib.sha256(wheel.read_bytes()).hexdigest()}">{wheel.name}</a>', file=index)`;
 
-/** Writes wheels into a folder that uv can take as UV_FIND_LINKS. */
+/** Writes wheels into a folder. Its index.html gives their hashes, and uv takes it as UV_FIND_LINKS. */
 export function writeWheels(folder: string, wheels: Wheel[]) {
   mkdirSync(folder, { recursive: true });
   const archives = wheels.map(({ name, version, files, requires = [], requiresPython, scripts = [] }) => {
