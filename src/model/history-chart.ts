@@ -2,7 +2,7 @@ import { extent } from "d3-array";
 import { scaleLinear } from "d3-scale";
 import { formatDate, formatInstant, formatOutcome, formatRelease, formatSeconds } from "./format.ts";
 import type { Reading, Track, Visit } from "./history.ts";
-import { logScale, type Tick, tenths } from "./scale.ts";
+import { fineLogScale, type Tick, tenths } from "./scale.ts";
 import { standsAt } from "./timeline.ts";
 import { targetVersion } from "./wording.ts";
 
@@ -17,8 +17,6 @@ export interface Point {
   /** Null for a failure, which breaks the line. */
   y: { q1: number; median: number; q3: number } | null;
   newRelease: boolean;
-  /** Among the cycle's failures, so that their marks do not cover each other. */
-  failureIndex: number;
   title: string;
 }
 
@@ -34,6 +32,10 @@ export interface Series {
 
 export interface Chart {
   series: Series[];
+  /** The series with a failure. Their marks go below the plot, where no one can take them for times. */
+  failing: Series[];
+  /** When each cycle of past releases was really measured, as sentences. */
+  backdated: string[];
   times: Tick[];
   dates: Tick[];
   /** The label is empty where it would run into the next one. */
@@ -46,7 +48,7 @@ export function historyChart({ visits, checkers }: Track): Chart {
   const across = scaleLinear([start, end], [INSET, 100 - INSET]);
   const x = (visit: Visit): number => tenths(across(instant(visit)));
   const timings = visits.flatMap(({ readings }) => readings.flatMap(({ cell }) => cell.timing ?? []));
-  const scale = logScale(timings.flatMap(({ q1, q3 }) => [q1, q3]));
+  const scale = fineLogScale(timings.flatMap(({ q1, q3 }) => [q1, q3]));
   const y = (seconds: number): number => tenths(100 - scale.at(seconds));
 
   const series = checkers.map(({ name, label }) => {
@@ -59,7 +61,6 @@ export function historyChart({ visits, checkers }: Track): Chart {
         x: x(visit),
         y: timing ? { q1: y(timing.q1), median: y(timing.median), q3: y(timing.q3) } : null,
         newRelease: index > 0 && own[index - 1]?.reading.tool.version !== reading.tool.version,
-        failureIndex: visit.readings.filter(({ cell }) => !cell.timing).indexOf(reading),
         title: titleOf(visit, reading),
       };
     });
@@ -70,7 +71,11 @@ export function historyChart({ visits, checkers }: Track): Chart {
     (visit, index) => index > 0 && visits[index - 1]?.target.version !== visit.target.version,
   );
   return {
-    series: withLabelsApart(series),
+    series: withLabelsApart(series.filter(({ points }) => points.some((point) => point.y))),
+    failing: series.filter(({ points }) => points.some((point) => !point.y)),
+    backdated: visits.flatMap(({ summary: { asOf, startedAt } }) =>
+      asOf ? `The releases of ${formatDate(asOf)} were measured on ${formatDate(startedAt)}.` : [],
+    ),
     times: scale.ticks.map(({ at, label }) => ({ at: 100 - at, label })),
     dates: dateTicks(start, end),
     targetChanges: thinned(changed.map((visit) => ({ at: x(visit), label: targetVersion(visit.target) }))),

@@ -1,4 +1,5 @@
 import { ascending } from "d3-array";
+import { MARKS, type Mark, marksOf } from "./marks.ts";
 import type { Config, Scenario } from "./methodology.ts";
 import type { Tool } from "./plan.ts";
 import { tooClose } from "./ranking.ts";
@@ -6,8 +7,8 @@ import { logScale, type Scale } from "./scale.ts";
 import type { Cell, Summary } from "./summary.ts";
 
 export interface Entry {
-  config: Config;
   cell: Cell | undefined;
+  marks: Mark[];
   tooCloseTo: Tool[];
 }
 
@@ -19,7 +20,7 @@ export interface TargetGroup {
   rows: { tool: Tool; entries: Entry[] }[];
 }
 
-export function resultTable(summary: Summary, scenario: Scenario): TargetGroup[] {
+export function resultTable(summary: Summary, scenario: Scenario, unratified: readonly Tool[] = []): TargetGroup[] {
   return summary.targets.map((target) => {
     const cells = summary.cells.filter((cell) => cell.scenario === scenario && cell.target === target.name);
     const cellOf = (tool: Tool, config: Config): Cell | undefined =>
@@ -27,13 +28,20 @@ export function resultTable(summary: Summary, scenario: Scenario): TargetGroup[]
     const entryOf = (tool: Tool, config: Config): Entry => {
       const cell = cellOf(tool, config);
       const tooCloseTo = summary.tools.filter((other) => other !== tool && close(cell, cellOf(other, config)));
-      return { config, cell, tooCloseTo };
+      return { cell, marks: cell ? marksOf(cell, unratified.includes(tool)) : [], tooCloseTo };
     };
     const rows = summary.tools
       .map((tool) => ({ tool, entries: summary.configs.map((config) => entryOf(tool, config)) }))
       .sort((a, b) => byTime(a.entries, b.entries));
     return { target, files: countableFiles(cells), rows };
   });
+}
+
+/** The marks that a table uses. */
+export function legend(groups: readonly TargetGroup[]): Mark[] {
+  const entries = groups.flatMap(({ rows }) => rows.flatMap((row) => row.entries));
+  const used = entries.flatMap(({ marks, tooCloseTo }) => (tooCloseTo.length > 0 ? [...marks, MARKS.close] : marks));
+  return Object.values(MARKS).filter((mark) => used.includes(mark));
 }
 
 /** One scale for all of a cycle's tables, so that any two bands can be compared by eye. */

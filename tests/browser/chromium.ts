@@ -32,7 +32,7 @@ async function unpack(folder: string): Promise<void> {
   }
   await writeFile(
     join(draft, "bundled-fonts.conf"),
-    '<fontconfig><dir prefix="relative">fonts</dir><cachedir prefix="relative">font-cache</cachedir></fontconfig>',
+    '<fontconfig><dir prefix="relative">fonts</dir><cachedir prefix="xdg">fontconfig</cachedir></fontconfig>',
   );
   // If this fails with the folder in place, another run of the tests got there first.
   await rename(draft, folder).catch((error: unknown) =>

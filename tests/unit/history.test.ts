@@ -1,0 +1,63 @@
+import * as fc from "fast-check";
+import { expect, test } from "vitest";
+import { history } from "../../src/model/history.ts";
+import { type Chart, historyChart } from "../../src/model/history-chart.ts";
+import { fineLogScale, linearScale, logScale } from "../../src/model/scale.ts";
+import type { Summary } from "../../src/model/summary.ts";
+import { withPrevious } from "../../src/model/timeline.ts";
+import { madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
+
+function chartsOf(cycles: Summary[], target: string): Chart[] {
+  return (
+    history(cycles, undefined, "cold", "defaults")
+      .find(({ name }) => name === target)
+      ?.tracks.map(historyChart) ?? []
+  );
+}
+
+const on = (month: number, official = false): Summary =>
+  madeUpCycle({ startedAt: `2030-0${month}-01T00:00:00Z`, official });
+
+test("two machine classes never share a chart", () => {
+  const charts = chartsOf([on(1), on(2, true), on(3)], "rich");
+  expect(charts.map(({ series }) => series[0]?.points.length)).toEqual([2, 1]);
+});
+
+test("releases of the checker and of the target are marked where they first appear", () => {
+  const [chart] = chartsOf(madeUpHistory(5), "django");
+  const ty = chart?.series.find(({ name }) => name === "ty");
+  expect(ty?.points.map(({ newRelease }) => newRelease)).toEqual([false, false, true, false, true]);
+  expect(chart?.targetChanges).toEqual([{ at: ty?.points[3]?.x, label: "6.1" }]);
+});
+
+test("labels of lines that coincide stay apart, and inside the plot", () => {
+  const [chart] = chartsOf([madeUpCycle({ measure: () => [1] })], "rich");
+  expect(chart?.series.map(({ labelY }) => labelY)).toEqual([70, 76, 82, 88, 94, 100]);
+});
+
+test("a cycle of past releases takes its place by their date", () => {
+  const past = { ...on(5), asOf: "2030-02-01" };
+  const order = withPrevious([on(1), on(3), past]).map(({ summary, previous }) => [summary.id, previous?.id]);
+  expect(order).toEqual([
+    [on(1).id, undefined],
+    [past.id, on(1).id],
+    [on(3).id, past.id],
+  ]);
+});
+
+test("the previous cycle shares a machine class and a cell, and is official if this one is", () => {
+  const otherTarget = madeUpCycle({ startedAt: "2030-03-01T00:00:00Z", targets: { httpx: "1.0" } });
+  expect(withPrevious([on(1), on(2, true), otherTarget, on(4)]).at(-1)?.previous?.id).toBe(on(1).id);
+  expect(withPrevious([on(1, true), { ...on(2, true), official: false }, on(3, true)]).at(-1)?.previous?.id).toBe(
+    on(1).id,
+  );
+});
+
+test.each([logScale, fineLogScale, linearScale])("%o holds every value, between ticks at both ends", (scaleOf) => {
+  const holds = fc.property(fc.array(fc.double({ min: 1e-3, max: 1e3, noNaN: true })), (values) => {
+    const { at, ticks } = scaleOf(values);
+    expect([ticks[0]?.at, ticks.at(-1)?.at]).toEqual([0, 100]);
+    expect(values.filter((value) => !(at(value) >= 0 && at(value) <= 100))).toEqual([]);
+  });
+  fc.assert(holds, { seed: 6 });
+});
