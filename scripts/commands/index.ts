@@ -1,7 +1,14 @@
 import type { Register } from "../program.ts";
 import { registerCompare } from "./compare.ts";
+import { registerReproduce } from "./reproduce.ts";
 import { registerRun } from "./run.ts";
 import { registerSite } from "./site.ts";
 import { registerVerify } from "./verify.ts";
 
-export const COMMANDS: readonly Register[] = [registerRun, registerSite, registerVerify, registerCompare];
+export const COMMANDS: readonly Register[] = [
+  registerRun,
+  registerSite,
+  registerVerify,
+  registerReproduce,
+  registerCompare,
+];

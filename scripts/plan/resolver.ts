@@ -1,9 +1,9 @@
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Lock } from "../../src/model/plan.ts";
 import { Fault } from "../errors.ts";
 import type { Host } from "../host/context.ts";
+import { inScratchFolder } from "../host/files.ts";
 import { type Finished, runProcess } from "../host/process.ts";
 import { anyPython } from "../host/python.ts";
 import { ensureUv, uvEnvironment } from "../host/toolchain.ts";
@@ -50,12 +50,16 @@ export async function createResolver(host: Host): Promise<Resolver> {
 
   return {
     resolve: ({ requirements, interpreter, alone, constraints = [], excludes = [], asOf, anyAge = [] }) =>
-      inScratch(async (write) => {
-        const args = [await write("requirements.txt", requirements.join("\n")), "--generate-hashes", "--no-annotate"];
+      inScratchFolder(async (folder) => {
+        const args = [
+          await write(folder, "requirements.txt", requirements.join("\n")),
+          "--generate-hashes",
+          "--no-annotate",
+        ];
         args.push("--no-header", "--resolution", "highest", "--prerelease", "if-necessary-or-explicit");
         if (alone) args.push("--no-deps");
-        if (constraints.length > 0) args.push("-c", await write("constraints.txt", constraints.join("\n")));
-        if (excludes.length > 0) args.push("--excludes", await write("excludes.txt", excludes.join("\n")));
+        if (constraints.length > 0) args.push("-c", await write(folder, "constraints.txt", constraints.join("\n")));
+        if (excludes.length > 0) args.push("--excludes", await write(folder, "excludes.txt", excludes.join("\n")));
         // uv would read a bare date in the local time zone.
         if (asOf) args.push("--exclude-newer", `${asOf}T23:59:59.999Z`);
         if (asOf) args.push(...anyAge.flatMap((name) => ["--exclude-newer-package", `${name}=false`]));
@@ -67,8 +71,8 @@ export async function createResolver(host: Host): Promise<Resolver> {
       }),
 
     filesOf: (wheel, interpreter) =>
-      inScratch(async (write, folder) => {
-        const lock = await write("wheel.txt", formatLock(wheel));
+      inScratchFolder(async (folder) => {
+        const lock = await write(folder, "wheel.txt", formatLock(wheel));
         const into = join(folder, "wheel");
         const args = ["--no-deps", ...hashOptions(wheel), "-r", lock, "--target", into];
         const { exitCode, stderr } = await uv("install", interpreter, args);
@@ -87,16 +91,7 @@ function faultOf(log: string): Fault {
   );
 }
 
-type Write = (name: string, content: string) => Promise<string>;
-
-async function inScratch<T>(work: (write: Write, folder: string) => Promise<T>): Promise<T> {
-  const folder = await mkdtemp(join(tmpdir(), "typeclock-"));
-  try {
-    return await work(async (name, content) => {
-      await writeFile(join(folder, name), content);
-      return join(folder, name);
-    }, folder);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+async function write(folder: string, name: string, content: string): Promise<string> {
+  await writeFile(join(folder, name), content);
+  return join(folder, name);
 }

@@ -56,10 +56,12 @@ function cellBlocks({ scenarios, configs }: Summary, cells: readonly Cell[], man
   const failures = sorted.flatMap((cell) =>
     isTimed(cell) ? [] : `${cell.tool}, ${cell.config}: ${OUTCOME_LABELS[cell.outcome]} (${cell.reason}).`,
   );
-  const head = ["scenario", "config", "tool", "median", "IQR", "peak memory", "files", "result"];
+  const head = ["scenario", "config", ...CELL_HEAD];
   const rows = sorted.map((cell) => [cell.scenario, cell.config, ...cellRow(cell, manifests)]);
   return [{ table: { head, figures: [3, 4, 5, 6], rows } }, ...[...new Set(failures)].map((text) => ({ text }))];
 }
+
+export const CELL_HEAD = ["tool", "median", "IQR", "peak memory", "files", "result"];
 
 export function cellRow(cell: Cell, manifests: readonly Manifest[]): string[] {
   const files = cell.coverage ? `${cell.coverage.checked}/${cell.coverage.files}` : "";

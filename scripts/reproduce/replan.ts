@@ -1,0 +1,166 @@
+import { isDeepStrictEqual } from "node:util";
+import { cycleId } from "../../src/model/fields.ts";
+import { formatCommand } from "../../src/model/format.ts";
+import {
+  CONFIGS,
+  HYPERFINE_VERSION,
+  METHODOLOGY_VERSION,
+  PROTOCOLS,
+  type ProtocolName,
+  TARGETS,
+  TIMEOUT_SECONDS,
+} from "../../src/model/methodology.ts";
+import { type Command, type Lock, type Plan, planSchema, versionsOf } from "../../src/model/plan.ts";
+import { FORMAT_VERSION } from "../../src/model/stored.ts";
+import { checkerNamed } from "../catalog/index.ts";
+import { Fault, UsageError } from "../errors.ts";
+import { type Subject, subjectOf } from "../measure/jobs.ts";
+import { isHashed, pinOf } from "../plan/lock.ts";
+import { wheelLayout } from "../plan/package-target.ts";
+import type { Resolution, Resolver } from "../plan/resolver.ts";
+import { lockTool } from "../plan/tools.ts";
+import type { Interpreter, Runner } from "../runners/runner.ts";
+import type { Original } from "./original.ts";
+
+export interface Replanning {
+  resolver: Resolver;
+  runner: Runner;
+  protocol: ProtocolName;
+  start: Date;
+  seed: number;
+}
+
+/**
+ * A plan of our own making for one manifest. From the original it takes names, versions and hashes, and only those
+ * of the tool, the target and what the index says they need. Commands, paths and counts are worked out afresh.
+ */
+export async function replan(
+  original: Original,
+  { resolver, runner, protocol, start, seed }: Replanning,
+): Promise<Plan> {
+  const { manifest } = original;
+  const { pair, tool, target, version } = recordedSubject(original);
+  const checker = checkerNamed(tool.name);
+  const interpreter = await closestInterpreter(runner, target.python);
+
+  const targetLock = [...target.wheel, ...target.dependencies];
+  const requirements = [pinOf(target)];
+  checkLock(
+    target.name,
+    targetLock,
+    await resolver.resolve({ requirements, constraints: targetLock.map(pinOf), interpreter }),
+  );
+  checkLock(
+    tool.name,
+    pair.lock,
+    await lockTool(resolver, { checker, version }, { interpreter, beside: pair.lock, asOf: null }),
+  );
+
+  const builtIn = TARGETS.find(({ name }) => name === target.name);
+  const layout = await wheelLayout({ name: target.name, builtIn }, target.wheel, interpreter, resolver);
+  const configs = CONFIGS.filter((config) => manifest.configs[config]);
+  const commands = configs.map((config) => {
+    const command = checker.command({ config, version, ...layout });
+    for (const recorded of [manifest.configs[config], pair.commands[config]]) checkCommand(command, recorded);
+    return [config, command];
+  });
+
+  return planSchema.parse({
+    formatVersion: FORMAT_VERSION,
+    id: cycleId(start),
+    startedAt: start.toISOString(),
+    asOf: null,
+    methodologyVersion: METHODOLOGY_VERSION,
+    machineClass: await runner.machineClass(),
+    store: { kind: "folder" },
+    protocol: { name: protocol, ...PROTOCOLS[protocol], timeoutSeconds: TIMEOUT_SECONDS },
+    hyperfine: HYPERFINE_VERSION,
+    seed,
+    filters: ["tool", "target", "scenario"],
+    configs,
+    scenarios: [manifest.scenario],
+    tools: [{ ...checker, id: checker.name, version, pinned: true }],
+    omitted: [],
+    targets: [
+      {
+        ...target,
+        ...layout,
+        label: target.name,
+        kind: builtIn ? "built-in" : "package",
+        python: interpreter.version,
+        notes: [],
+      },
+    ],
+    pairs: [
+      {
+        tool: checker.name,
+        target: target.name,
+        lock: pair.lock,
+        unresolved: null,
+        commands: Object.fromEntries(commands),
+      },
+    ],
+  });
+}
+
+function refusal(reason: string): Fault {
+  return new Fault(`This manifest cannot be reproduced: ${reason}. Nothing was run.`);
+}
+
+function recordedSubject({ manifest, plan }: Original): Subject & { version: string } {
+  if (manifest.target.kind === "folder") {
+    throw new UsageError(
+      "This manifest is of a folder, whose code is not stored. Time that folder again with run --target.",
+    );
+  }
+  const pair = plan.pairs.find(({ tool, target }) => tool === manifest.tool.id && target === manifest.target.name);
+  if (!pair) throw refusal(`its plan does not have ${manifest.tool.id} on ${manifest.target.name}`);
+  const { tool, target } = subjectOf(plan, pair);
+  if (tool.version === null || pair.lock.length === 0)
+    throw refusal(`${tool.name} was never resolved, so there is no lock to rebuild`);
+
+  const agreements: [Lock, Record<string, string | null>][] = [
+    [pair.lock, { ...manifest.tool.dependencies, [manifest.tool.name]: manifest.tool.version }],
+    [pair.lock.filter(({ name }) => name === tool.name), { [manifest.tool.name]: tool.version }],
+    [target.wheel, { [target.name]: manifest.target.version }],
+    [target.wheel, { [target.name]: target.version }],
+    [target.dependencies, manifest.target.dependencies],
+  ];
+  if (!agreements.every(([lock, versions]) => isDeepStrictEqual(versionsOf(lock), versions))) {
+    throw refusal("its versions are not those that its plan locks");
+  }
+  if (!agreements.every(([lock]) => isHashed(lock))) throw refusal("its plan lacks the hashes of some packages");
+  return { pair, tool, target, version: tool.version };
+}
+
+async function closestInterpreter(runner: Runner, version: string): Promise<Interpreter> {
+  const minor = /^3\.\d+/.exec(version)?.[0];
+  if (minor === undefined) throw refusal(`${version} is no version of CPython 3`);
+  let first: Interpreter | undefined;
+  for await (const interpreter of runner.interpreters(minor)) {
+    if (interpreter.version === version) return interpreter;
+    first ??= interpreter;
+  }
+  if (first) return first;
+  throw new Fault(`No CPython was found. Install CPython ${minor}, or set TYPECLOCK_PYTHON to its path.`);
+}
+
+/** An extra package could bring a program of its own, so a lock must be exactly what its subject needs. */
+function checkLock(name: string, lock: Lock, resolution: Resolution): void {
+  if ("unsatisfiable" in resolution)
+    throw refusal(`the lock of ${name} cannot be installed here (${resolution.unsatisfiable})`);
+  const lacking = (from: Lock, all: Lock): string[] => all.map(pinOf).filter((pin) => !from.map(pinOf).includes(pin));
+  const [extra, missing] = [lacking(resolution.lock, lock), lacking(lock, resolution.lock)];
+  if (extra.length > 0) throw refusal(`its plan locks ${extra.join(", ")}, which ${name} does not need here`);
+  if (missing.length > 0) throw refusal(`${name} needs ${missing.join(", ")} here, which its plan does not lock`);
+}
+
+function checkCommand(ours: Command, recorded: Command | undefined): void {
+  const part = (["argv", "env", "files"] as const).find((name) => !isDeepStrictEqual(ours[name], recorded?.[name]));
+  if (part === undefined) return;
+  const spell = (command: Command | undefined): string =>
+    part === "argv" ? formatCommand(command?.argv ?? []) : JSON.stringify(command?.[part]);
+  throw refusal(
+    `it records the command's ${part} as ${spell(recorded).slice(0, 300)}, where this typeclock's catalog has ${spell(ours)}`,
+  );
+}

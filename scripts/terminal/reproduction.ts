@@ -1,0 +1,40 @@
+import { formatInstant, formatRelease } from "../../src/model/format.ts";
+import { describeMachine } from "../../src/model/machine.ts";
+import { cellsOf } from "../../src/model/summarize.ts";
+import { isTimed } from "../../src/model/summary.ts";
+import type { Original } from "../reproduce/original.ts";
+import { CELL_HEAD, caveats, cellRow } from "./results.ts";
+import type { Block } from "./table.ts";
+
+export function reproductionReport(recorded: Original, here: Original): Block[] {
+  const sides = Object.entries({ recorded, here }).map(([name, side]) => ({
+    name,
+    ...side,
+    cells: cellsOf(side.manifest),
+  }));
+  const { tool, target, scenario } = here.manifest;
+  const rows = here.plan.configs.flatMap((config) =>
+    sides.flatMap(({ name, manifest, cells }) =>
+      cells.filter((cell) => cell.config === config).map((cell) => [config, name, ...cellRow(cell, [manifest])]),
+    ),
+  );
+  const failures = sides.flatMap(({ name, cells }) =>
+    cells.flatMap((cell) => (isTimed(cell) ? [] : `${name}, ${cell.config}: ${cell.reason}`)),
+  );
+  const machines = sides.map(({ name, plan, manifest }) => [
+    name,
+    describeMachine(plan.machineClass),
+    [...new Set(manifest.machines.map(({ cpuKind }) => cpuKind))].join("; "),
+    manifest.target.python,
+    manifest.protocol.name,
+    formatInstant(manifest.finishedAt),
+  ]);
+  return [
+    { heading: `${formatRelease(tool)} on ${target.name} ${target.version}, ${scenario}` },
+    { table: { head: ["config", "", ...CELL_HEAD], figures: [3, 4, 5, 6], rows } },
+    ...[...failures, ...caveats(sides.flatMap(({ cells }) => cells))].map((text) => ({ text })),
+    { heading: "Machines" },
+    { table: { head: ["", "machine", "CPUs", "CPython", "protocol", "measured"], rows: machines } },
+    { text: "Seconds depend on the machine. Across machines, compare the factor between two tools instead." },
+  ];
+}
