@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { cp, mkdir, realpath, symlink, writeFile } from "node:fs/promises";
+import { copyFile, mkdir, readdir, realpath, stat, symlink, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { serialize } from "../../src/model/stored.ts";
@@ -9,10 +9,7 @@ const SOURCES = ["src", "public", "astro.config.ts", "content/methodology.mdx", 
 
 /** Lays out an Astro project in an empty folder. Astro writes beside its sources, and ours may be read-only. */
 export async function stageSources(staging: string): Promise<void> {
-  const filter = (path: string): boolean => path !== join(ROOT, "public", "manifests");
-  for (const source of SOURCES.filter((path) => existsSync(join(ROOT, path)))) {
-    await cp(join(ROOT, source), join(staging, source), { recursive: true, dereference: true, filter });
-  }
+  for (const source of SOURCES.filter((path) => existsSync(join(ROOT, path)))) await copySource(staging, source);
   await stageJson(staging, "package.json", { type: "module", dependencies: PACKAGE.dependencies });
   // Without one of its own, Vite would use a tsconfig.json from a folder above.
   await stageJson(staging, "tsconfig.json", {});
@@ -22,6 +19,17 @@ export async function stageSources(staging: string): Promise<void> {
 export async function stageJson(staging: string, path: string, value: unknown): Promise<void> {
   await mkdir(dirname(join(staging, path)), { recursive: true });
   await writeFile(join(staging, path), serialize(value));
+}
+
+// Not fs.cp, which would copy a read-only folder's mode too, and so leave a staging folder that cannot be removed.
+async function copySource(staging: string, path: string): Promise<void> {
+  if (path === "public/manifests") return;
+  if ((await stat(join(ROOT, path))).isDirectory()) {
+    for (const name of await readdir(join(ROOT, path))) await copySource(staging, join(path, name));
+    return;
+  }
+  await mkdir(dirname(join(staging, path)), { recursive: true });
+  await copyFile(join(ROOT, path), join(staging, path));
 }
 
 // One link for each, so that node_modules itself, where Astro and Vite keep caches, belongs to the staging folder.

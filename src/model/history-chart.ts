@@ -28,6 +28,8 @@ export interface Series {
   /** SVG path data. */
   line: string;
   band: string;
+  /** The bands of points that no line reaches. */
+  loneBands: string;
 }
 
 export interface Chart {
@@ -88,7 +90,7 @@ function titleOf({ summary }: Visit, { tool, cell }: Reading): string {
   return `${formatRelease(tool)}: ${result}, ${summary.asOf ? `as of ${formatDate(summary.asOf)}, ` : ""}${measured}`;
 }
 
-function paths(points: readonly Point[]): Pick<Series, "line" | "band"> {
+function paths(points: readonly Point[]): Pick<Series, "line" | "band" | "loneBands"> {
   const runs: { x: number; y: NonNullable<Point["y"]> }[][] = [[]];
   for (const { x, y } of points) {
     if (y) runs.at(-1)?.push({ x, y });
@@ -99,10 +101,10 @@ function paths(points: readonly Point[]): Pick<Series, "line" | "band"> {
     run.map(({ x, y }) => `${x} ${y[edge]}`).join("L");
   return {
     line: joined.map((run) => `M${along(run, "median")}`).join(""),
-    // A lone point has no area, so its band is the stroke of this same outline.
-    band: runs
-      .filter(({ length }) => length > 0)
-      .map((run) => `M${along(run, "q1")}L${along([...run].reverse(), "q3")}Z`)
+    band: joined.map((run) => `M${along(run, "q1")}L${along([...run].reverse(), "q3")}Z`).join(""),
+    loneBands: runs
+      .filter(({ length }) => length === 1)
+      .map((run) => `M${along(run, "q1")}L${along(run, "q3")}`)
       .join(""),
   };
 }

@@ -39,7 +39,17 @@ export function repeatArguments(
   if (tool.version === null) return [];
   // A folder's code is in no lock, so its manifest cannot rebuild the image.
   if (target.kind === "folder") {
-    return [["run", "--target", ".", "--tool", `${tool.name}==${tool.version}`, "--protocol", summary.protocol.name]];
+    return [
+      [
+        "run",
+        "--target",
+        `path/to/${target.name}`,
+        "--tool",
+        `${tool.name}==${tool.version}`,
+        "--protocol",
+        summary.protocol.name,
+      ],
+    ];
   }
   return [...new Set(cells.map(({ manifest }) => manifest))].map((key) => ["reproduce", locate(key)]);
 }

@@ -76,6 +76,7 @@ export function doubts({ evicted, warnings }: Cell): string[] {
 export function cycleCaveats({ cells, omitted }: Summary): string[] {
   const cached = cells.filter(({ evicted }) => evicted === false).length;
   const warned = cells.filter(({ warnings }) => warnings.length > 0);
+  const [example, ...others] = new Set(warned.flatMap(({ warnings }) => warnings));
   return [
     ...omitted.map(({ name, reason }) => `${name} was left out: ${sentence(reason)}`),
     ...(cached > 0
@@ -83,12 +84,11 @@ export function cycleCaveats({ cells, omitted }: Summary): string[] {
           `In ${formatCount(cached, "cell")}, files could not be dropped from the page cache, so cold times may be too short.`,
         ]
       : []),
-    ...warned
-      .slice(0, 1)
-      .map(
-        ({ warnings: [example = ""] }) =>
-          `${formatCount(warned.length, "cell has", "cells have")} a warning, such as: ${sentence(example)}`,
-      ),
+    ...(example === undefined
+      ? []
+      : [
+          `Warning on ${formatCount(warned.length, "cell")}: ${sentence(example)}${others.length > 0 ? " The targets' pages have more." : ""}`,
+        ]),
   ];
 }
 

@@ -43,6 +43,12 @@ test("a table sorts by time, marks its cells, and gives a crash a reason and no 
   await expect(page.locator("body")).toContainText(`${FEATURED.id}/pandas/zuban/cold-defaults.log`);
 });
 
+test("the footer names the methodology that the cycle was measured under", async ({ page }) => {
+  await page.goto(address("full"));
+  await page.getByRole("link", { name: `Methodology version ${FEATURED.methodologyVersion}` }).click();
+  await expect(page).toHaveURL(address("full", "methodology/"));
+});
+
 test("a time is one click from its manifest", async ({ page }) => {
   await page.goto(address("full"));
   await page.getByRole("table", { name: "Warm times" }).locator("[data-tool=mypy] a").first().click();
@@ -68,7 +74,7 @@ test("a target's page has each sandbox, the command, its config and the way to r
 test("a user's cycle gets a verdict on two releases, and its caveats", async ({ page }) => {
   await page.goto(address("full", `cycles/${UNTIDY.id}/`));
   await expect(page.getByRole("heading", { name: "Zuban 0.9.2 to 0.11.1: slower in 2 cells" })).toBeVisible();
-  await expect(page.getByRole("note")).toContainText(/pyrefly was left out.*page cache.*a warning/s);
+  await expect(page.getByRole("note")).toContainText(/pyrefly was left out.*page cache.*Warning on 3 cells/s);
   await expect(page.locator(".ranking [data-tool=ty]").first()).toContainText(/unranked.*failed to install/s);
 });
 

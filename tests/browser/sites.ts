@@ -4,7 +4,8 @@ import { madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
 import type { SiteSketch } from "../fixtures/sites.ts";
 import { untidyCycle } from "../fixtures/untidy.ts";
 
-const HISTORY = madeUpHistory(6);
+// A version that no real maintainer has commented on, so that committed feedback cannot change what the tests see.
+const HISTORY = madeUpHistory(6).map((summary) => ({ ...summary, methodologyVersion: 99 }));
 
 function nth(index: number): Summary {
   const summary = HISTORY[index];

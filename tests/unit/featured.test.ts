@@ -8,10 +8,10 @@ const on = (day: number, sketch: CycleSketch = {}): Summary =>
   madeUpCycle({ startedAt: `2030-01-0${day}T00:00:00Z`, ...sketch });
 const SMALL = { targets: { requests: "1.0" } };
 
-test("the newest official cycle beats any other, in whatever order they come", () => {
+test("the newest official cycle beats any other, in whatever order they come", async () => {
   const winner = on(2, { official: true, ...SMALL });
   const cycles = [on(1, { official: true }), winner, on(3)];
-  fc.assert(
+  await fc.assert(
     fc.property(fc.shuffledSubarray(cycles, { minLength: 3 }), (shuffled) => featured(shuffled) === winner),
     { seed: 5 },
   );

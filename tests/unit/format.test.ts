@@ -24,12 +24,12 @@ test.each([
   expect(formatSeconds(seconds)).toBe(text);
 });
 
-test("a printed time is within half a percent of the measured one", () => {
+test("a printed time is within half a percent of the measured one", async () => {
   const close = fc.property(fc.double({ min: 1e-4, max: 1e4, noNaN: true }), (seconds) => {
     const [figure = "", unit] = formatSeconds(seconds).replace(",", "").split(" ");
     expect(Math.abs(Number(figure) / (unit === "ms" ? 1000 : 1) / seconds - 1)).toBeLessThanOrEqual(0.00501);
   });
-  fc.assert(close, { seed: 1 });
+  await fc.assert(close, { seed: 1 });
 });
 
 test("a span repeats its unit only when that changes", () => {

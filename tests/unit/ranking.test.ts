@@ -79,7 +79,7 @@ test("a table puts failures last", () => {
 const row = fc.array(fc.option(fc.double({ min: 0.01, max: 500, noNaN: true })), { minLength: 4, maxLength: 4 });
 const matrix = fc.record({ a: row, b: row, c: row });
 
-test("every tool is listed once, in order, and closeness is mutual", () => {
+test("every tool is listed once, in order, and closeness is mutual", async () => {
   const sound = fc.property(matrix, (times) => {
     const { ranked, unranked } = rankingOf(times);
     expect(ids([...ranked, ...unranked]).sort()).toEqual(["a", "b", "c"]);
@@ -88,10 +88,10 @@ test("every tool is listed once, in order, and closeness is mutual", () => {
       for (const other of ranked) expect(own.tooCloseTo.includes(other.tool)).toBe(other.tooCloseTo.includes(own.tool));
     }
   });
-  fc.assert(sound, { seed: 2 });
+  await fc.assert(sound, { seed: 2 });
 });
 
-test("a target's size has no weight: slowing it alike for all changes no factor", () => {
+test("a target's size has no weight: slowing it alike for all changes no factor", async () => {
   const factors = (times: Record<string, (number | null)[]>): number[] =>
     rankingOf(times).ranked.map(({ factor }) => factor);
   const unweighted = fc.property(matrix, (times) => {
@@ -101,5 +101,5 @@ test("a target's size has no weight: slowing it alike for all changes no factor"
     ]);
     expect(factors(Object.fromEntries(slowed))).toEqual(factors(times).map((factor) => expect.closeTo(factor, 5)));
   });
-  fc.assert(unweighted, { seed: 3 });
+  await fc.assert(unweighted, { seed: 3 });
 });

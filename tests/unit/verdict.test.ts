@@ -107,11 +107,12 @@ test("a comparison names what changed, and a new failure", () => {
   }
 });
 
-test("noise alone rarely earns a verdict, even when it is ±40%", () => {
+test("noise alone rarely earns a verdict, even when it is ±40%", async () => {
   const noisy = fc.array(fc.noBias(fc.integer({ min: 600, max: 1400 })), { minLength: 5, maxLength: 5 });
-  const verdicts = fc
-    .sample(fc.tuple(noisy, noisy), { seed: 4, numRuns: 500 })
-    .map(([before, after]) => verdictOn(cycleOf({ ty: ["1", before] }), cycleOf({ ty: ["2", after] })));
+  const draws = await fc.sample(fc.tuple(noisy, noisy), { seed: 4, numRuns: 500 });
+  const verdicts = draws.map(([before, after]) =>
+    verdictOn(cycleOf({ ty: ["1", before] }), cycleOf({ ty: ["2", after] })),
+  );
   // Five draws all fall to one side of five others in 2 of 252 orders.
   expect(verdicts.filter((verdict) => !verdict?.startsWith("no verdict")).length).toBeLessThan(12);
 });
