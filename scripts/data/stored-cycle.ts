@@ -16,7 +16,7 @@ export function parseCycleId(text: string): string {
   throw new UsageError(`"${text}" is not a cycle's id, which looks like 20261220T061500Z.`);
 }
 
-export async function readPlan(store: Store, id: string): Promise<Plan> {
+export async function readPlan(store: Pick<Store, "get">, id: string): Promise<Plan> {
   const content = await store.get(planKey(id));
   if (!content)
     throw new UsageError(`The store has no ${planKey(id)}. Check the id, and --data, --publish or --store.`);

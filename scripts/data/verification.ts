@@ -2,17 +2,24 @@ import { manifestKeys, planKey } from "../../src/model/keys.ts";
 import { FormatError } from "../../src/model/stored.ts";
 import { type HashedManifest, summarize } from "../../src/model/summarize.ts";
 import type { Summary } from "../../src/model/summary.ts";
+import { inPool } from "../measure/pool.ts";
 import type { Store } from "../stores/store.ts";
 import { readManifest, readPlan } from "./stored-cycle.ts";
 
+const READS_AT_ONCE = 8;
+
 /** Recomputes a summary from the store, and names all that differs or is missing. */
-export async function discrepancies(summary: Summary, store: Store): Promise<string[]> {
-  const present = new Set(await store.list(`${summary.id}/`));
+export async function discrepancies(summary: Summary, store: Pick<Store, "get">): Promise<string[]> {
   const linked = [
     planKey(summary.id),
     ...Object.keys(summary.manifests),
     ...summary.cells.flatMap(({ log }) => log ?? []),
   ];
+  // Each key is fetched, because a bucket's public address lists nothing.
+  const present = new Set<string>();
+  await inPool([...new Set(linked)], READS_AT_ONCE, async (key) => {
+    if (await store.get(key)) present.add(key);
+  });
   const problems = [...new Set(linked)].filter((key) => !present.has(key)).map((key) => `${key} is missing`);
   if (!present.has(planKey(summary.id))) return problems;
 

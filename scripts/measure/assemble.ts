@@ -34,7 +34,10 @@ export function assemble(
       ...(failed?.failure ?? finishedOutcome(timed)),
       log: logKey(plan.id, pair, scenario, config),
       probe: probed?.probe,
-      sandboxes: timed.map((record) => ({ ...record, machine: machines.indexOf(JSON.stringify(record.snapshot)) })),
+      // A tool that can no longer be installed when a cycle is resumed leaves a record without a sandbox.
+      sandboxes: timed
+        .filter(({ snapshot }) => snapshot !== null)
+        .map((record) => ({ ...record, machine: machines.indexOf(JSON.stringify(record.snapshot)) })),
     };
     return [config, measurement];
   });

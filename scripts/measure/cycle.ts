@@ -90,9 +90,10 @@ async function imageFor(pair: Pair, cycle: Cycle): Promise<Image | Result> {
   const name = `${pair.tool} on ${pair.target}`;
   cycle.emit({ type: "building", name });
   const recipe = recipeOf(subjectOf(cycle.plan, pair), cycle.cache);
-  return patiently(cycle, name, () => buildImage(cycle.runner, recipe, pair.target));
+  return patiently(cycle, name, () => buildImage(cycle.runner, recipe, pair.target, cycle.plan.id));
 }
 
-function patiently<T>({ patience = PATIENCE, signal, emit }: Cycle, name: string, work: () => Promise<T>): Promise<T> {
+function patiently<T>(cycle: Cycle, name: string, work: () => Promise<T>): Promise<T> {
+  const { runner, patience = runner.patience ?? PATIENCE, signal, emit } = cycle;
   return withRetries(work, patience, signal, ({ message }) => emit({ type: "retrying", name, reason: message }));
 }

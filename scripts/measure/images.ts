@@ -25,9 +25,14 @@ export function installFailure(log: string): Result {
 }
 
 /** Builds an image, or returns the result of a tool that cannot be installed. Any other failure is not the tool's. */
-export async function buildImage(runner: Runner, recipe: Recipe, target: string): Promise<Image | Result> {
+export async function buildImage(
+  runner: Runner,
+  recipe: Recipe,
+  target: string,
+  cycle?: string,
+): Promise<Image | Result> {
   try {
-    return await runner.build(recipe);
+    return await runner.build(recipe, cycle);
   } catch (error) {
     if (!(error instanceof StepFailed)) throw error;
     const { blame, log } = error;

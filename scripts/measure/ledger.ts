@@ -4,7 +4,10 @@ import { parseStored, serialize } from "../../src/model/stored.ts";
 import { KeyTaken, type Store } from "../stores/store.ts";
 import { assemble } from "./assemble.ts";
 import { type Job, jobsOf } from "./jobs.ts";
+import { inPool } from "./pool.ts";
 import { recordSchema, type SandboxRecord } from "./record.ts";
+
+const READS_AT_ONCE = 16;
 
 /** What a cycle has done and has yet to do. The store holds all of it, so any worker can take over. */
 export class Ledger {
@@ -22,14 +25,14 @@ export class Ledger {
   static async read(plan: Plan, store: Store): Promise<Ledger> {
     const ledger = new Ledger(plan, store);
     const keys = new Set(await store.list(`${plan.id}/`));
+    const stored: { key: string; finished: boolean }[] = [];
     for (const pair of plan.pairs) {
       const jobs = jobsOf(plan, pair);
       const finished = plan.scenarios.every((scenario) => keys.has(manifestKey(plan.id, pair, scenario)));
       if (!finished) ledger.#open.set(pair, jobs);
-      for (const { key } of jobs.filter((job) => keys.has(job.key))) {
-        await (finished ? store.remove(key) : ledger.#load(key));
-      }
+      stored.push(...jobs.filter(({ key }) => keys.has(key)).map(({ key }) => ({ key, finished })));
     }
+    await inPool(stored, READS_AT_ONCE, ({ key, finished }) => (finished ? store.remove(key) : ledger.#load(key)));
     return ledger;
   }
 

@@ -6,7 +6,7 @@ import type { Checker } from "../catalog/checker.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { Drift, UsageError } from "../errors.ts";
 import { namesVersion } from "../plan/versions.ts";
-import type { Image, Runner } from "../runners/runner.ts";
+import { type Image, OutOfMemory, type Runner } from "../runners/runner.ts";
 import { type Clocked, type Clocking, Harness, type Invocation, OVERHEAD_SECONDS } from "./harness.ts";
 import { type Job, runsOf } from "./jobs.ts";
 import { judge, quoted } from "./judge.ts";
@@ -43,16 +43,26 @@ export async function runJob(job: Job, image: Image, plan: Plan, runner: Runner)
     await harness.prepare(job.command.files, checker.caches);
 
     const bench = { harness, job, checker, scrub: scrubber(sandbox), limitSeconds: timeoutSeconds };
-    switch (job.kind) {
-      case "probe":
-        return { ...(await probe(bench)), snapshot };
-      case "cold":
-        return { ...(await time(bench, { evictFirst: runner.sharesPageCache })), snapshot };
-      case "warm":
-        return { ...(await timeWarm(bench, warm)), snapshot };
-    }
+    return { ...(await perform(bench, warm, runner)), snapshot };
   } finally {
     await sandbox.end();
+  }
+}
+
+async function perform(bench: Bench, warm: Plan["protocol"]["warm"], runner: Runner): Promise<Result> {
+  try {
+    switch (bench.job.kind) {
+      case "probe":
+        return await probe(bench);
+      case "cold":
+        return await time(bench, { evictFirst: runner.sharesPageCache });
+      case "warm":
+        return await timeWarm(bench, warm);
+    }
+  } catch (error) {
+    if (!(error instanceof OutOfMemory)) throw error;
+    const failure: Failure = { outcome: "out-of-memory", reason: "ran its container out of memory" };
+    return { ...NO_RESULT, failure, log: `${error.message} The checker's output was lost with it.\n` };
   }
 }
 
@@ -89,6 +99,7 @@ async function probe(bench: Bench): Promise<Result> {
     };
   }
 
+  await harness.checkSurroundings();
   const { files, folder } = await harness.plant(PROBE_FILES);
   if (files === 0) {
     throw new UsageError(

@@ -26,7 +26,8 @@ export async function withRetries<T>(
       if (attempt >= attempts) throw error.cause instanceof Fault ? error.cause : error;
       onRetry(error);
     }
-    // An abort ends the pause, and the next turn throws its reason.
-    await sleep(pauseMilliseconds * 2 ** (attempt - 1), undefined, { signal }).catch(() => {});
+    // An abort ends the pause, and the next turn throws its reason. Node warns when many listen to one signal.
+    const own = AbortSignal.any([signal]);
+    await sleep(pauseMilliseconds * 2 ** (attempt - 1), undefined, { signal: own }).catch(() => {});
   }
 }

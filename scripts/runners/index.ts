@@ -2,6 +2,7 @@ import type { MachineClass } from "../../src/model/machine.ts";
 import { UsageError } from "../errors.ts";
 import type { Host } from "../host/context.ts";
 import { LocalRunner } from "./local/runner.ts";
+import { ModalRunner } from "./modal/runner.ts";
 import type { Runner } from "./runner.ts";
 
 export type RunnerName = MachineClass["runner"];
@@ -13,6 +14,5 @@ export async function createRunner(name: RunnerName, host: Host): Promise<Runner
       `typeclock measures on Linux only, and this is ${process.platform}. Use a Linux machine, a container or WSL 2.`,
     );
   }
-  if (name !== "local") throw new UsageError(`There is no runner called ${name}.`);
-  return new LocalRunner(host);
+  return name === "modal" ? new ModalRunner(host) : new LocalRunner(host);
 }

@@ -1,5 +1,7 @@
 import type { MachineClass, Snapshot } from "../../src/model/machine.ts";
+import { Transient } from "../errors.ts";
 import type { Finished } from "../host/process.ts";
+import type { Patience } from "../measure/retry.ts";
 import type { Blame, Recipe } from "./recipe.ts";
 
 /** Builds images and starts sandboxes. It knows nothing of checkers or scenarios. */
@@ -10,6 +12,8 @@ export interface Runner {
   readonly sharesPageCache: boolean;
   /** The environment variables in which the host describes itself, for the snapshot. */
   readonly platformVariables: readonly string[];
+  /** How often a build or a sandbox is tried, where the usual is too little. */
+  readonly patience?: Patience;
 
   /** The class that a new plan records. Like `interpreters`, it works before `open` and bills nothing. */
   machineClass(): Promise<MachineClass>;
@@ -21,7 +25,7 @@ export interface Runner {
   /** Takes the machine, or connects to the service. */
   open(): Promise<void>;
   /** Throws StepFailed when a step of the recipe fails, and Transient when another attempt may help. */
-  build(recipe: Recipe): Promise<Image>;
+  build(recipe: Recipe, cycle?: string): Promise<Image>;
   /** Ends every sandbox that is left. Safe after a failed `open`. */
   close(): Promise<void>;
 }
@@ -49,6 +53,9 @@ export interface Sandbox {
   exec(argv: readonly string[], options: { stdin: string; timeoutSeconds: number }): Promise<Finished>;
   end(): Promise<void>;
 }
+
+/** The platform says that it ended a whole sandbox for passing its memory limit. Transient unless a checker was running. */
+export class OutOfMemory extends Transient {}
 
 export class StepFailed extends Error {
   readonly blame: Blame;

@@ -1,13 +1,37 @@
-import type { StoreLocation } from "../../src/model/plan.ts";
+import type { Plan, StoreLocation } from "../../src/model/plan.ts";
 import type { Place } from "../data/places.ts";
-import { UsageError } from "../errors.ts";
-import type { Host } from "../host/context.ts";
+import type { Environment, Host } from "../host/context.ts";
+import { BadSettings, checkSettings, settingOf } from "../operation/settings.ts";
 import { FolderStore } from "./folder.ts";
+import { PublicBucket } from "./public-bucket.ts";
 import type { Store } from "./store.ts";
 
 export type StoreName = StoreLocation["kind"];
 
-export async function createStore(name: StoreName, place: Place, _host: Host): Promise<Store> {
-  if (name !== "folder") throw new UsageError(`There is no store called ${name}.`);
-  return new FolderStore(place.manifests);
+/** Stands in a dry run's plan for an address that is not set. */
+const NO_ADDRESS = "https://unset.invalid";
+
+export async function createStore(name: StoreName, place: Place, host: Host): Promise<Store> {
+  if (name === "folder") return new FolderStore(place.manifests);
+  checkSettings(host.env, ["r2"]);
+  const { R2Store } = await import("./r2.ts");
+  return new R2Store(host);
+}
+
+/** A finished cycle's files as anyone can read them, without credentials. */
+export function createReader(location: StoreLocation, place: Place, { signal }: Host): Pick<Store, "get"> {
+  return location.kind === "r2" ? new PublicBucket(location.publicUrl, signal) : new FolderStore(place.manifests);
+}
+
+/** Where a store would be, for a plan that will not be stored. */
+export function intendedLocation(kind: StoreName, env: Environment): StoreLocation {
+  return kind === "r2" ? { kind, publicUrl: settingOf(env, "R2_PUBLIC_URL") || NO_ADDRESS } : { kind };
+}
+
+/** A summary links to the address in its plan, so that must be the address which the store confirms. */
+export function checkAddress({ location }: Store, { id, store }: Plan): void {
+  if (store.kind !== "r2" || location.kind !== "r2" || store.publicUrl === location.publicUrl) return;
+  throw new BadSettings(
+    `${id} links to ${store.publicUrl}, but R2_PUBLIC_URL is ${location.publicUrl}. Set it to the former, or start a new cycle.`,
+  );
 }

@@ -1,0 +1,34 @@
+import { Transient } from "../errors.ts";
+
+export interface Deadline {
+  /** Who has to answer, for the message. */
+  who: string;
+  seconds: number;
+  signal?: AbortSignal;
+}
+
+/**
+ * Stops waiting when the time is up or the signal aborts, whether or not the work can be stopped.
+ * The work's own signal aborts in every case, so that nothing it began is left running.
+ */
+export async function withDeadline<T>(
+  { who, seconds, signal }: Deadline,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  signal?.throwIfAborted();
+  const own = new AbortController();
+  const either = AbortSignal.any(signal ? [signal, own.signal] : [own.signal]);
+  const timer = setTimeout(
+    () => own.abort(new Transient(`${who} did not answer within ${seconds} s.`)),
+    seconds * 1000,
+  );
+  const aborted = new Promise<never>((_, reject) => {
+    either.addEventListener("abort", () => reject(either.reason), { once: true });
+  });
+  try {
+    return await Promise.race([aborted, work(either)]);
+  } finally {
+    clearTimeout(timer);
+    own.abort();
+  }
+}

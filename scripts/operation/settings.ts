@@ -1,0 +1,117 @@
+import { UsageError } from "../errors.ts";
+import type { Environment } from "../host/context.ts";
+
+export type Service = "modal" | "r2" | "pagerduty";
+
+interface Setting {
+  service: Service;
+  /** What a good value is. A message never repeats the value, which may be a secret in the wrong place. */
+  expected: string;
+  fits: (value: string) => boolean;
+  secret?: true;
+  optional?: true;
+}
+
+const shaped = (pattern: RegExp): Setting["fits"] => pattern.test.bind(pattern);
+
+const SETTINGS = {
+  MODAL_TOKEN_ID: {
+    service: "modal",
+    expected: "the id of a Modal token, which starts with ak-",
+    fits: shaped(/^ak-[!-~]+$/),
+    secret: true,
+  },
+  MODAL_TOKEN_SECRET: {
+    service: "modal",
+    expected: "the secret of a Modal token, which starts with as-",
+    fits: shaped(/^as-[!-~]+$/),
+    secret: true,
+  },
+  MODAL_SERVER_URL: { service: "modal", expected: "an https address", fits: isSafeAddress, optional: true },
+  R2_ENDPOINT: {
+    service: "r2",
+    expected: "the account's S3 endpoint without the bucket, such as https://ACCOUNT.r2.cloudflarestorage.com",
+    fits: (value: string): boolean => isSafeAddress(value) && (isLoopback(value) || new URL(value).pathname === "/"),
+  },
+  R2_BUCKET: {
+    service: "r2",
+    expected: "a bucket's name: 3 to 63 lower-case letters, digits and hyphens",
+    fits: shaped(/^[a-z0-9][a-z0-9-]{1,61}[a-z0-9]$/),
+  },
+  R2_ACCESS_KEY_ID: {
+    service: "r2",
+    expected: "the access key id of an R2 token, without spaces",
+    fits: shaped(/^[!-~]+$/),
+    secret: true,
+  },
+  R2_SECRET_ACCESS_KEY: {
+    service: "r2",
+    expected: "the secret access key of an R2 token, without spaces",
+    fits: shaped(/^[!-~]+$/),
+    secret: true,
+  },
+  R2_PUBLIC_URL: {
+    service: "r2",
+    expected: "the https address at which anyone can read the bucket",
+    fits: isSafeAddress,
+  },
+  PAGERDUTY_ROUTING_KEY: {
+    service: "pagerduty",
+    expected: "the 32-character key of an Events API v2 integration",
+    fits: shaped(/^[0-9A-Za-z]{32}$/),
+    secret: true,
+  },
+  PAGERDUTY_EVENTS_URL: { service: "pagerduty", expected: "an https address", fits: isSafeAddress, optional: true },
+} satisfies Record<string, Setting>;
+
+export type SettingName = keyof typeof SETTINGS;
+
+const ENTRIES: [string, Setting][] = Object.entries(SETTINGS);
+
+/** Empty if it is not set, which is also how GitHub Actions passes a missing secret. */
+export function settingOf(env: Environment, name: SettingName): string {
+  return env[name]?.trim() ?? "";
+}
+
+/** Names every fault at once. The settings of an `optional` service may be missing, but not malformed. */
+export function checkSettings(env: Environment, needed: readonly Service[], optional: readonly Service[] = []): void {
+  const problems = ENTRIES.flatMap(([name, setting]) => {
+    const { service, expected, fits } = setting;
+    const value = env[name]?.trim();
+    if (!value) return needed.includes(service) && !setting.optional ? [`${name} is not set. It is ${expected}.`] : [];
+    const inUse = needed.includes(service) || optional.includes(service);
+    return inUse && !fits(value) ? [`${name} is malformed. It must be ${expected}.`] : [];
+  });
+  if (problems.length === 0) return;
+  const lines = problems.map((problem) => `  ${problem}`);
+  throw new BadSettings(["Nothing was started. Correct these environment variables:", ...lines].join("\n"));
+}
+
+export class BadSettings extends UsageError {}
+
+/** A service does not accept settings that are well formed. */
+export class CredentialsRefused extends UsageError {}
+
+export function hasAnySecret(env: Environment): boolean {
+  return secretsOf(env).length > 0;
+}
+
+/** For text that a service wrote, which may quote what it was sent. */
+export function withoutSecrets(text: string, env: Environment): string {
+  return secretsOf(env).reduce((result, secret) => result.replaceAll(secret, "<secret>"), text);
+}
+
+function secretsOf(env: Environment): string[] {
+  return ENTRIES.flatMap(([name, { secret }]) => (secret && env[name]?.trim()) || []);
+}
+
+/** Encrypted unless it stays on this machine, and with nothing in it that should not be printed. */
+function isSafeAddress(value: string): boolean {
+  if (!URL.canParse(value) || /[\s?#]/.test(value)) return false;
+  const { protocol, username, password } = new URL(value);
+  return (protocol === "https:" || (protocol === "http:" && isLoopback(value))) && !username && !password;
+}
+
+function isLoopback(address: string): boolean {
+  return ["127.0.0.1", "localhost", "[::1]"].includes(new URL(address).hostname);
+}

@@ -1,0 +1,94 @@
+import type { App, ModalClient, ModalClientParams } from "modal";
+import { Fault, messageOf, Transient } from "../../errors.ts";
+import type { Environment } from "../../host/context.ts";
+import { type Deadline, withDeadline } from "../../host/deadline.ts";
+import { CredentialsRefused, checkSettings, settingOf, withoutSecrets } from "../../operation/settings.ts";
+
+const APP = "typeclock";
+
+/** For a call that the server answers at once, with the SDK's own retries. */
+export const CALL_SECONDS = 120;
+/** One attempt at one RPC. The longest that a healthy one takes is a 55 s poll of a build. */
+const RPC_SECONDS = 90;
+
+const GRPC = { invalid: 3, denied: 7, unauthenticated: 16 };
+
+type Middleware = NonNullable<ModalClientParams["grpcMiddleware"]>[number];
+
+/** Modal's SDK, with a deadline on every call and with its errors turned into ours. */
+export class Connection {
+  readonly client: ModalClient;
+  readonly #env: Environment;
+  readonly #closing: AbortController;
+
+  private constructor(client: ModalClient, env: Environment, closing: AbortController) {
+    this.client = client;
+    this.#env = env;
+    this.#closing = closing;
+  }
+
+  /** Loads the SDK, and sends nothing yet. */
+  static async create(env: Environment): Promise<Connection> {
+    checkSettings(env, ["modal"]);
+    const { ModalClient } = await import("modal");
+    const closing = new AbortController();
+    const client = new ModalClient({
+      tokenId: settingOf(env, "MODAL_TOKEN_ID"),
+      tokenSecret: settingOf(env, "MODAL_TOKEN_SECRET"),
+      logLevel: "warn",
+      maxThrottleWaitSecs: CALL_SECONDS / 2,
+      grpcMiddleware: [bounded(closing.signal)],
+    });
+    return new Connection(client, env, closing);
+  }
+
+  /** The app that all of typeclock's images and sandboxes belong to. */
+  app(signal: AbortSignal): Promise<App> {
+    return this.call("connect", { seconds: CALL_SECONDS, signal }, () =>
+      this.client.apps.fromName(APP, { createIfMissing: true }),
+    );
+  }
+
+  call<T>(action: string, deadline: Omit<Deadline, "who">, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    return withDeadline({ ...deadline, who: `Modal, asked to ${action},` }, (signal) =>
+      work(signal).catch((error: unknown) => Promise.reject(this.#explain(action, error))),
+    );
+  }
+
+  /** Cancels the calls that nobody waits for any more, which would keep the process alive. */
+  close(): void {
+    this.#closing.abort();
+    this.client.close();
+  }
+
+  #explain(action: string, error: unknown): Fault {
+    if (error instanceof Fault) return error;
+    const detail = withoutSecrets(messageOf(error), this.#env)
+      .replace(/\s+/g, " ")
+      .replace(/\.? ?$/, "");
+    const failure = `Could not ${action} on Modal: ${detail}.`;
+    const code = controlPlaneCode(error);
+    if (code === GRPC.unauthenticated || code === GRPC.denied) {
+      return new CredentialsRefused(
+        `${failure} Check MODAL_TOKEN_ID and MODAL_TOKEN_SECRET, and what their workspace is allowed.`,
+      );
+    }
+    if (code === GRPC.invalid) return new Fault(`${failure} Check that the workspace's plan offers the machine class.`);
+    return new Transient(failure);
+  }
+}
+
+/** The SDK ignores its own `timeoutMs` parameter, but reads one from each call's options. */
+function bounded(closing: AbortSignal): Middleware {
+  return async function* (call, options) {
+    const signal = AbortSignal.any(options.signal ? [options.signal, closing] : [closing]);
+    const limited = { timeoutMs: RPC_SECONDS * 1000, ...options, signal };
+    return yield* call.next(call.request, limited);
+  };
+}
+
+/** A sandbox's own router answers with the same codes, but they then speak of that sandbox and not of the account. */
+function controlPlaneCode(error: unknown): unknown {
+  const isRpc = error instanceof Error && "path" in error && "code" in error;
+  return isRpc && String(error.path).startsWith("/modal.client.") ? error.code : undefined;
+}

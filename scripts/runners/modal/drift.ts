@@ -1,0 +1,26 @@
+import { describeMachine, type MachineClass, type Snapshot, sameMachineClass } from "../../../src/model/machine.ts";
+import { MODAL_CLASS } from "../../../src/model/methodology.ts";
+
+/** Nothing here differs between the containers of one host, so that equal machines are stored once. */
+export const PLATFORM_VARIABLES = ["MODAL_CLOUD_PROVIDER", "MODAL_FUNCTION_RUNTIME", "MODAL_IMAGE_ID", "MODAL_REGION"];
+
+const ARCH = "x86_64";
+/** A kernel keeps some memory for itself. */
+const MIN_MEMORY_SHARE = 0.9;
+
+/**
+ * Compares only what a container can know. It may see all the CPUs and memory of its host, so only too little is drift,
+ * and its region has the cloud provider's name, which says nothing certain about Modal's.
+ */
+export function driftOf(planned: MachineClass, { arch, cpus, memoryBytes, image, platform }: Snapshot): string[] {
+  if (!sameMachineClass(planned, MODAL_CLASS)) return [`this typeclock asks for ${describeMachine(MODAL_CLASS)}`];
+  const { MODAL_FUNCTION_RUNTIME: runtime, MODAL_IMAGE_ID: started } = platform;
+  const memoryMiB = Math.round(memoryBytes / 2 ** 20);
+  return [
+    arch !== ARCH && `a container's architecture is ${arch}`,
+    cpus < MODAL_CLASS.cpus && `a container's CPU count is ${cpus}`,
+    memoryMiB < MIN_MEMORY_SHARE * MODAL_CLASS.memoryMiB && `a container has ${memoryMiB} MiB`,
+    runtime && runtime !== MODAL_CLASS.runtime && `a container's runtime is ${runtime}`,
+    started && started !== image && `a container started from the image ${started}, not ${image}`,
+  ].flatMap((difference) => difference || []);
+}

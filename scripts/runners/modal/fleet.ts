@@ -1,0 +1,59 @@
+import { randomUUID } from "node:crypto";
+import type { App, Sandbox as Container, Image } from "modal";
+import { MODAL_CLASS } from "../../../src/model/methodology.ts";
+import type { Sandbox } from "../runner.ts";
+import { CALL_SECONDS, type Connection } from "./connection.ts";
+import { Pace } from "./pace.ts";
+import { sandboxOf, terminate } from "./sandbox.ts";
+import { PROJECT_TAG, sweep } from "./sweep.ts";
+import { CREATIONS_PER_SECOND } from "./terms.ts";
+
+/** The containers of one worker. */
+export class Fleet {
+  readonly #connection: Connection;
+  readonly #app: App;
+  readonly #signal: AbortSignal;
+  readonly #pace = new Pace(CREATIONS_PER_SECOND);
+  readonly #worker = randomUUID();
+  #hasAsked = false;
+
+  constructor(connection: Connection, app: App, signal: AbortSignal) {
+    this.#connection = connection;
+    this.#app = app;
+    this.#signal = signal;
+  }
+
+  async start(image: Image, options: { cycle: string | undefined; lifetimeSeconds: number }): Promise<Sandbox> {
+    await this.#pace.turn(this.#signal);
+    this.#hasAsked = true;
+    const { cpus, memoryMiB, region, runtime } = MODAL_CLASS;
+    const creation = this.#connection.client.sandboxes.create(this.#app, image, {
+      // A request alone is a floor, above which a container bursts into whatever its host has free.
+      cpu: cpus,
+      cpuLimit: cpus,
+      memoryMiB,
+      memoryLimitMiB: memoryMiB,
+      regions: [region],
+      runtime,
+      blockNetwork: true,
+      timeoutMs: Math.ceil(options.lifetimeSeconds) * 1000,
+      tags: { ...PROJECT_TAG, worker: this.#worker, ...(options.cycle ? { cycle: options.cycle } : {}) },
+    });
+    return sandboxOf(await this.#await(creation), this.#connection, this.#signal);
+  }
+
+  /** Asks by tag, which also finds a container whose creation's reply was lost. */
+  async endAll(): Promise<void> {
+    if (this.#hasAsked) await sweep(this.#connection, this.#app, { worker: this.#worker });
+  }
+
+  /** A creation cannot be cancelled, so an interrupt does not cut it short, and one that comes too late is ended. */
+  async #await(creation: Promise<Container>): Promise<Container> {
+    try {
+      return await this.#connection.call("create a container", { seconds: CALL_SECONDS }, () => creation);
+    } catch (error) {
+      creation.then((late) => terminate(late, this.#connection)).catch(() => {});
+      throw error;
+    }
+  }
+}

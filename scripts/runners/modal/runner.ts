@@ -1,0 +1,68 @@
+import type { MachineClass, Snapshot } from "../../../src/model/machine.ts";
+import { MODAL_CLASS } from "../../../src/model/methodology.ts";
+import type { Host } from "../../host/context.ts";
+import { type Patience, withRetries } from "../../measure/retry.ts";
+import type { Recipe } from "../recipe.ts";
+import type { Image, Interpreter, Runner, Sandbox } from "../runner.ts";
+import { Builder } from "./builder.ts";
+import { Connection } from "./connection.ts";
+import { driftOf, PLATFORM_VARIABLES } from "./drift.ts";
+import { Fleet } from "./fleet.ts";
+import { BASE } from "./layers.ts";
+import { CONCURRENCY } from "./terms.ts";
+
+export class ModalRunner implements Runner {
+  readonly concurrency = CONCURRENCY;
+  readonly sharesPageCache = false;
+  readonly platformVariables = PLATFORM_VARIABLES;
+  /** A minute in all, which outlasts a throttle or a brief lack of machines. */
+  readonly patience: Patience = { attempts: 6, pauseMilliseconds: 2000 };
+
+  readonly #host: Pick<Host, "env" | "signal">;
+  #connection: Connection | undefined;
+  #fleet: Fleet | undefined;
+  #builder: Builder | undefined;
+
+  constructor(host: Pick<Host, "env" | "signal">) {
+    this.#host = host;
+  }
+
+  async machineClass(): Promise<MachineClass> {
+    return MODAL_CLASS;
+  }
+
+  async *interpreters(): AsyncIterable<Interpreter> {
+    yield { version: BASE.python, platform: BASE.platform };
+  }
+
+  drift(planned: MachineClass, snapshot: Snapshot): string[] {
+    return driftOf(planned, snapshot);
+  }
+
+  async open(): Promise<void> {
+    const { env, signal } = this.#host;
+    const connection = await Connection.create(env);
+    this.#connection = connection;
+    const app = await withRetries(() => connection.app(signal), this.patience, signal);
+    this.#fleet = new Fleet(connection, app, signal);
+    this.#builder = new Builder(connection, app, this.#fleet, signal);
+  }
+
+  async build(recipe: Recipe, cycle?: string): Promise<Image> {
+    const fleet = this.#fleet;
+    if (!fleet || !this.#builder) throw new Error("The runner is not open.");
+    const image = await this.#builder.build(recipe, cycle);
+    return { id: image.imageId, start: (options): Promise<Sandbox> => fleet.start(image, options) };
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.#fleet?.endAll();
+    } finally {
+      this.#connection?.close();
+      this.#connection = undefined;
+      this.#fleet = undefined;
+      this.#builder = undefined;
+    }
+  }
+}

@@ -1,0 +1,83 @@
+import { text } from "node:stream/consumers";
+import type { Sandbox as Container, ContainerProcess } from "modal";
+import { Transient } from "../../errors.ts";
+import type { Finished } from "../../host/process.ts";
+import { OutOfMemory, type Sandbox } from "../runner.ts";
+import { CALL_SECONDS, type Connection } from "./connection.ts";
+import { LAYOUT, SANDBOX_ROOT } from "./layers.ts";
+
+/** A container's first command waits for a machine, which the SDK gives five minutes. */
+const START_SECONDS = 330;
+/** Modal's own limit on a command comes a little after ours, and ends the SDK's retries. */
+const GRACE_SECONDS = 10;
+/** How long Modal may take to learn that a container has died. */
+const FATE_SECONDS = 10;
+/**
+ * The statuses of a container that was killed at its own memory limit: by the memory manager, and by the kernel.
+ * 8, an eviction from a host that is short of memory, is not the tool's doing.
+ */
+const OUT_OF_MEMORY = [9, 10];
+
+export function sandboxOf(container: Container, connection: Connection, signal: AbortSignal): Sandbox {
+  async function run(argv: readonly string[], stdin: string, seconds: number): Promise<Finished> {
+    const timeoutMs = (Math.ceil(seconds) + GRACE_SECONDS) * 1000;
+    const command = await connection.call("start a command", { seconds: START_SECONDS, signal }, () =>
+      container.exec([...argv], { workdir: SANDBOX_ROOT, timeoutMs }),
+    );
+    return connection.call("finish a command", { seconds, signal }, (own) => finish(command, stdin, own));
+  }
+
+  /** The SDK's `poll` gives only an exit code, which is the same for a container that outgrew its memory and a lost one. */
+  async function throwIfDead(): Promise<void> {
+    const question = { sandboxId: container.sandboxId, timeout: FATE_SECONDS };
+    const { result } = await connection.call("describe a container", { seconds: CALL_SECONDS, signal }, () =>
+      connection.client.cpClient.sandboxWaitV2(question),
+    );
+    if (!result?.status) return;
+    if (OUT_OF_MEMORY.includes(result.status)) throw new OutOfMemory("Modal ended a container at its memory limit.");
+    throw new Transient(`A container was lost (Modal's status ${result.status}).`);
+  }
+
+  return {
+    root: SANDBOX_ROOT,
+    image: LAYOUT.image,
+    python: LAYOUT.python,
+    async exec(argv, { stdin, timeoutSeconds }): Promise<Finished> {
+      const finished = await run(argv, stdin, timeoutSeconds).catch(async (error: unknown) => {
+        if (error instanceof Transient) await throwIfDead();
+        throw error;
+      });
+      if (finished.exitCode > 128) await throwIfDead();
+      return finished;
+    },
+    // A failure here must not cost the samples, or hide an earlier error. Closing the runner tries again.
+    end: () => terminate(container, connection).catch(() => {}),
+  };
+}
+
+/** Takes no signal, because it must still work after an interrupt. */
+export async function terminate(container: Container, connection: Connection): Promise<void> {
+  try {
+    await connection.call("end a container", { seconds: CALL_SECONDS }, () => container.terminate());
+  } finally {
+    container.detach();
+  }
+}
+
+async function finish(command: ContainerProcess<string>, stdin: string, signal: AbortSignal): Promise<Finished> {
+  const read = (stream: ReadableStream<string>): Promise<string> =>
+    text(stream.pipeThrough(new TransformStream<string, string>(), { signal }));
+  const feed = async (): Promise<void> => {
+    if (stdin !== "") await command.stdin.writeText(stdin);
+    await command.stdin.close();
+  };
+  // `wait` cannot be cancelled, and would keep the process polling a lost container until the command's limit.
+  const [exitCode, stdout, stderr] = await Promise.all([
+    command._wait(signal),
+    read(command.stdout),
+    read(command.stderr),
+    // A command may exit without reading its input. One that still waits for it runs into its limit.
+    feed().catch(() => {}),
+  ]);
+  return { exitCode, stdout, stderr };
+}

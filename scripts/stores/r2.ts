@@ -1,0 +1,168 @@
+import { createHash } from "node:crypto";
+import {
+  DeleteObjectCommand,
+  GetObjectCommand,
+  ListObjectsV2Command,
+  NoSuchKey,
+  PutObjectCommand,
+  S3Client,
+  S3ServiceException,
+} from "@aws-sdk/client-s3";
+import { keySchema } from "../../src/model/fields.ts";
+import type { StoreLocation } from "../../src/model/plan.ts";
+import { codeOf, Fault, messageOf, Transient } from "../errors.ts";
+import type { Environment, Host } from "../host/context.ts";
+import { withDeadline } from "../host/deadline.ts";
+import { isPassing } from "../host/request.ts";
+import { withRetries } from "../measure/retry.ts";
+import { BadSettings, CredentialsRefused, settingOf, withoutSecrets } from "../operation/settings.ts";
+import { PERSISTENCE, type Persistence, PublicBucket } from "./public-bucket.ts";
+import { KeyTaken, type Store } from "./store.ts";
+
+/** No key is ever rewritten, so a cache may keep it for good. */
+const CACHE_CONTROL = "public, max-age=31536000, immutable";
+
+/** Importing this file loads the S3 SDK. */
+export class R2Store implements Store {
+  readonly location: StoreLocation;
+  readonly #host: Pick<Host, "env" | "signal">;
+  readonly #persistence: Persistence;
+  readonly #client: S3Client;
+  readonly #bucket: string;
+  readonly #public: PublicBucket;
+
+  constructor(host: Pick<Host, "env" | "signal">, persistence: Persistence = PERSISTENCE) {
+    this.#host = host;
+    this.#persistence = persistence;
+    this.#client = clientOf(host.env);
+    this.#bucket = settingOf(host.env, "R2_BUCKET");
+    this.#public = new PublicBucket(settingOf(host.env, "R2_PUBLIC_URL"), host.signal, persistence);
+    this.location = { kind: "r2", publicUrl: this.#public.address };
+  }
+
+  async put(key: string, content: string): Promise<void> {
+    const body = Buffer.from(content);
+    const input = {
+      ...this.#object(key),
+      Body: body,
+      IfNoneMatch: "*",
+      ContentMD5: createHash("md5").update(body).digest("base64"),
+      ContentType: `${key.endsWith(".json") ? "application/json" : "text/plain"}; charset=utf-8`,
+      CacheControl: CACHE_CONTROL,
+    };
+    const written = await this.#send(`write ${key}`, async (abortSignal) => {
+      try {
+        await this.#client.send(new PutObjectCommand(input), { abortSignal });
+        return true;
+      } catch (error) {
+        if (statusOf(error) === 412) return false;
+        throw error;
+      }
+    });
+    if (written) return;
+    // What is in the way may be our own first attempt, whose reply was lost.
+    const stored = await this.get(key);
+    if (!stored || !body.equals(stored)) throw new KeyTaken(key);
+  }
+
+  async get(key: string): Promise<Uint8Array | undefined> {
+    const input = this.#object(key);
+    return this.#send(`read ${key}`, async (abortSignal) => {
+      try {
+        const { Body } = await this.#client.send(new GetObjectCommand(input), { abortSignal });
+        return await Body?.transformToByteArray();
+      } catch (error) {
+        if (error instanceof NoSuchKey) return undefined;
+        throw error;
+      }
+    });
+  }
+
+  async list(prefix: string): Promise<string[]> {
+    const keys: string[] = [];
+    let token: string | undefined;
+    do {
+      const input = { Bucket: this.#bucket, Prefix: prefix, ContinuationToken: token };
+      const page = await this.#send("list the bucket", (abortSignal) =>
+        this.#client.send(new ListObjectsV2Command(input), { abortSignal }),
+      );
+      keys.push(...(page.Contents ?? []).flatMap(({ Key }) => keySchema.safeParse(Key).data ?? []));
+      token = page.NextContinuationToken;
+    } while (token);
+    return keys.sort();
+  }
+
+  async remove(key: string): Promise<void> {
+    const input = this.#object(key);
+    await this.#send(`remove ${key}`, (abortSignal) =>
+      this.#client.send(new DeleteObjectCommand(input), { abortSignal }),
+    );
+  }
+
+  /** Compares the bytes, because a wrong address may answer every path with a page of its own. */
+  async confirmPublic(key: string): Promise<void> {
+    const [stored, served] = await Promise.all([this.get(key), this.#public.get(key)]);
+    if (!stored) throw new Fault(`${key} is missing from the bucket ${this.#bucket}.`);
+    if (served && Buffer.compare(served, stored) === 0) return;
+    throw new BadSettings(
+      `${this.#public.address} ${served ? "serves other content for" : "does not serve"} ${key}, so links to it would be wrong. Make the bucket ${this.#bucket} public at that address, or correct R2_PUBLIC_URL.`,
+    );
+  }
+
+  #object(key: string): { Bucket: string; Key: string } {
+    if (!keySchema.safeParse(key).success) throw new Fault(`"${key}" is not a key of a store.`);
+    return { Bucket: this.#bucket, Key: key };
+  }
+
+  #send<T>(action: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    const { signal } = this.#host;
+    const deadline = { who: `R2, asked to ${action},`, seconds: this.#persistence.timeoutSeconds, signal };
+    const attempt = (): Promise<T> =>
+      withDeadline(deadline, (own) =>
+        work(own).catch((error: unknown) => Promise.reject(this.#explain(action, error))),
+      );
+    return withRetries(attempt, this.#persistence, signal);
+  }
+
+  #explain(action: string, error: unknown): Fault {
+    const status = statusOf(error);
+    const name = error instanceof S3ServiceException ? error.name : undefined;
+    const detail = name ? `${status} ${name}` : (codeOf(error) ?? messageOf(error));
+    const failure = `Could not ${action} in R2 (${withoutSecrets(detail, this.#host.env)}).`;
+    if (status === 401 || status === 403) {
+      return new CredentialsRefused(
+        `${failure} Check R2_ACCESS_KEY_ID and R2_SECRET_ACCESS_KEY, and that their token may read and write ${this.#bucket}.`,
+      );
+    }
+    if (status === 404) return new BadSettings(`${failure} Check R2_BUCKET and R2_ENDPOINT.`);
+    // 409 is a race between two conditional writes, and BadDigest a body that was damaged on the way.
+    if (status === undefined || isPassing(status) || status === 409 || name === "BadDigest") {
+      return new Transient(`${failure} Check the network, R2_ENDPOINT and Cloudflare's status, then try again.`);
+    }
+    return new Fault(`${failure} Check R2_ENDPOINT.`);
+  }
+}
+
+function clientOf(env: Environment): S3Client {
+  return new S3Client({
+    endpoint: settingOf(env, "R2_ENDPOINT"),
+    region: "auto",
+    forcePathStyle: true,
+    credentials: {
+      accessKeyId: settingOf(env, "R2_ACCESS_KEY_ID"),
+      secretAccessKey: settingOf(env, "R2_SECRET_ACCESS_KEY"),
+    },
+    maxAttempts: 1,
+    // R2 refuses the SDK's own CRC32 beside a Content-MD5.
+    requestChecksumCalculation: "WHEN_REQUIRED",
+    responseChecksumValidation: "WHEN_REQUIRED",
+    // Left unset, these would be taken from the user's settings for AWS.
+    defaultsMode: "standard",
+    useFipsEndpoint: false,
+    useDualstackEndpoint: false,
+  });
+}
+
+function statusOf(error: unknown): number | undefined {
+  return error instanceof S3ServiceException ? error.$metadata.httpStatusCode : undefined;
+}
