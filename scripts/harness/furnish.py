@@ -19,10 +19,11 @@ def main(image: str, paths: list[str] | None, without: list[str], config_files: 
     workspace.mkdir()
     for name in without:
         shutil.rmtree(source / name, ignore_errors=True)
-    for entry in list(source.iterdir()) if paths is None else [source / path for path in paths]:
-        for kept in {entry, entry.with_suffix(".py")} if entry.suffix == ".pyi" else {entry}:
-            if kept == entry or kept.exists():
-                kept.rename(workspace / kept.name)
+    # A checker is pointed at a stub alone, but its source comes along.
+    wanted = {Path(path).name.removesuffix(".pyi") for path in paths or []}
+    for entry in list(source.iterdir()):
+        if paths is None or wanted & {entry.name, entry.name.removesuffix(".pyi"), entry.name.removesuffix(".py")}:
+            entry.rename(workspace / entry.name)
     shutil.rmtree(source)
 
     for path in list(workspace.rglob("*")):

@@ -77,6 +77,16 @@ export class Harness {
     if (leftovers.length > 0) throw new Transient(`A new sandbox already held ${leftovers.join(", ")}.`);
   }
 
+  /** Makes sure that nothing above the sandbox can stand in for a module that the target imports. */
+  async checkSurroundings(): Promise<void> {
+    const { root, image } = this.#sandbox;
+    const { strays } = await this.#call("strays", z.object({ strays: z.array(z.string()) }), { root, image });
+    if (strays.length === 0) return;
+    throw new Fault(
+      `A checker that searches upward would import ${strays.join(", ")}. Move that away, or set TYPECLOCK_SANDBOXES to another folder.`,
+    );
+  }
+
   /** Returns how many files were marked, and the folder of the workspace into which the `extra` ones went. */
   plant(extra: Record<string, string>): Promise<{ files: number; folder: string }> {
     const schema = z.object({ files: z.int(), folder: z.string() });

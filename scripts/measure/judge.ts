@@ -16,7 +16,7 @@ const QUOTE_LENGTH = 200;
 
 /** Why a run does not count, or null if the check finished. */
 export function judge(
-  checker: Pick<Checker, "closingLine" | "refusals">,
+  checker: Pick<Checker, "closingLine" | "refusals" | "unknownSetting">,
   { exitCode, output, oomKilled }: Run,
 ): Failure | null {
   const ordinaryExit = exitCode === 0 || exitCode === 1;
@@ -33,7 +33,10 @@ export function judge(
   }
   const panic = PANIC.exec(output)?.[0];
   if (!panic && checker.refusals.includes(exitCode) && !output.includes("Traceback (most recent call last)")) {
-    return { outcome: "incomplete", reason: `stopped early${quoted(complaint(output))}` };
+    return {
+      outcome: "incomplete",
+      reason: `stopped early${quoted(checker.unknownSetting?.exec(output)?.[0] ?? complaint(output))}`,
+    };
   }
   return { outcome: "crashed", reason: `${ending}${quoted(panic ?? lastLine(output))}` };
 }

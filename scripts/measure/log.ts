@@ -37,5 +37,9 @@ export function scrubber({
     const isOutside = /^(\.\.\/)+[^.]/.test(relative);
     return [...(isOutside ? [relative] : []), path, encodeURI(path)].map((spelling) => [spelling, name]);
   });
+  // pyrefly lists every folder above the workspace, in quotes.
+  for (let above = posix.dirname(root); above !== "/"; above = posix.dirname(above)) {
+    spellings.push([`"${above}"`, '"<above>"']);
+  }
   return (text) => spellings.reduce((result, [path, name]) => result.replaceAll(path, name), text);
 }
