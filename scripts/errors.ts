@@ -14,6 +14,9 @@ export class TargetUnfetchable extends Fault {}
 /** A sandbox is not on the machine class of the plan. */
 export class Drift extends Fault {}
 
+/** A cycle finished without one timed cell, so it has no summary. */
+export class NothingTimed extends Fault {}
+
 /** A fault of ours or of a service that a new attempt may not meet, such as a lost container. */
 export class Transient extends Fault {}
 

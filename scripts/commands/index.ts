@@ -1,8 +1,10 @@
 import type { Register } from "../program.ts";
 import { registerCompare } from "./compare.ts";
+import { registerDue } from "./due.ts";
 import { registerReproduce } from "./reproduce.ts";
 import { registerRun } from "./run.ts";
 import { registerSite } from "./site.ts";
+import { registerSweep } from "./sweep.ts";
 import { registerVerify } from "./verify.ts";
 
 export const COMMANDS: readonly Register[] = [
@@ -11,4 +13,6 @@ export const COMMANDS: readonly Register[] = [
   registerVerify,
   registerReproduce,
   registerCompare,
+  registerDue,
+  registerSweep,
 ];

@@ -1,21 +1,26 @@
 import { randomInt } from "node:crypto";
+import { featured } from "../../src/model/featured.ts";
 import { formatCommand } from "../../src/model/format.ts";
 import { planKey } from "../../src/model/keys.ts";
-import type { Plan } from "../../src/model/plan.ts";
+import type { Plan, StoreLocation } from "../../src/model/plan.ts";
 import { serialize } from "../../src/model/stored.ts";
 import type { Summary } from "../../src/model/summary.ts";
-import { chosenPlace, preparePlace } from "../data/places.ts";
-import { NothingTimed, parseCycleId, publishableSummary, readManifests, readPlan } from "../data/stored-cycle.ts";
-import { writeSummary } from "../data/summaries.ts";
-import { UsageError } from "../errors.ts";
-import type { Context } from "../host/context.ts";
+import { chosenPlace, preparePlace, visiblePlaces } from "../data/places.ts";
+import { parseCycleId, publishableSummary, readManifests, readPlan } from "../data/stored-cycle.ts";
+import { readSummaries, writeSummary } from "../data/summaries.ts";
+import { messageOf, NothingTimed, TargetUnfetchable, UsageError } from "../errors.ts";
+import type { Context, Environment } from "../host/context.ts";
 import { PROGRAM } from "../host/installation.ts";
 import { runCycle } from "../measure/cycle.ts";
+import { estimate } from "../measure/estimate.ts";
+import { Pager } from "../operation/pager.ts";
+import { checkSettings, settingOf } from "../operation/settings.ts";
 import { makePlan } from "../plan/plan.ts";
+import type { Request } from "../plan/request.ts";
 import type { Register } from "../program.ts";
 import { createRunner } from "../runners/index.ts";
 import type { Runner } from "../runners/runner.ts";
-import { createStore } from "../stores/index.ts";
+import { checkAddress, createStore, intendedLocation } from "../stores/index.ts";
 import type { Store } from "../stores/store.ts";
 import { describeTarget, describeWork, omissions, planReport } from "../terminal/plan.ts";
 import { Progress } from "../terminal/progress.ts";
@@ -29,46 +34,111 @@ export const registerRun: Register = (program, context) => {
   );
 };
 
+interface Call {
+  options: RunOptions;
+  request: Request;
+  progress: Progress;
+  context: Context;
+}
+
 /** Returns the summary, or nothing after a dry run. */
 export async function run(options: RunOptions, context: Context): Promise<Summary | undefined> {
   const progress = new Progress(context.stderr, context.env.TERM);
-  const print = (json: unknown, blocks: Block[]): void => {
-    progress.end();
-    context.stdout.write(options.json ? serialize(json) : (options.markdown ? renderMarkdown : renderPlain)(blocks));
-  };
-  const request = requestOf(options, context);
-  const place = chosenPlace(options, context.cwd);
-  const store = await createStore(options.store ?? "folder", place, context);
-  const resumed = options.resume === undefined ? undefined : await resumedPlan(options.resume, options, store);
-  const runner = await createRunner(resumed?.machineClass.runner ?? options.runner ?? "local", context);
-
+  const call = { options, request: requestOf(options, context), progress, context };
   try {
-    if (!options.dryRun) await runner.open();
-    if (!resumed) progress.status("Resolving versions");
-    const planning = { host: context, runner, store: store.location, start: context.now(), seed: randomInt(2 ** 32) };
-    const plan = resumed ?? (await makePlan(request, planning));
-    if (options.dryRun) return void print(plan, planReport(plan));
+    return options.dryRun ? void (await rehearse(call)) : await perform(call);
+  } catch (error) {
+    if (error instanceof TargetUnfetchable && !options.dryRun) await page(error, context.env, progress);
+    throw error;
+  } finally {
+    progress.end();
+  }
+}
 
+/** Needs no credentials, except to read the plan of a cycle that is in R2. */
+async function rehearse(call: Call): Promise<void> {
+  const { options, context } = call;
+  const { store = "folder", resume } = options;
+  checkSettings(context.env, [], store === "r2" ? ["r2"] : []);
+  const resumed = resume === undefined ? undefined : await resumedPlan(resume, options, await storeOf(call));
+  const runner = await runnerOf(resumed, call);
+  const plan = resumed ?? (await newPlan(runner, intendedLocation(store, context.env), call));
+  const basis = featured(await readSummaries(visiblePlaces(options, context.cwd)));
+  print(plan, planReport(plan, basis && estimate(plan, basis, runner.concurrency)), call);
+}
+
+async function perform(call: Call): Promise<Summary> {
+  const { options, progress, context } = call;
+  const place = chosenPlace(options, context.cwd);
+  const services = [options.runner, options.store].filter((name) => name === "modal" || name === "r2");
+  checkSettings(context.env, services, ["pagerduty"]);
+  const store = await storeOf(call);
+  const resumed = options.resume === undefined ? undefined : await resumedPlan(options.resume, options, store);
+  const runner = await runnerOf(resumed, call);
+  try {
+    await runner.open();
+    const plan = resumed ?? (await newPlan(runner, store.location, call));
     await preparePlace(place);
-    if (!resumed) await store.put(planKey(plan.id), serialize(plan));
+    await (resumed ? store.confirmPublic(planKey(plan.id)) : storePlan(plan, store));
     announce(plan, progress);
     const { summary, blocks } = await measure({ plan, runner, store, progress, options }, context);
     const path = await writeSummary(place, summary);
-    print(summary, blocks);
+    print(summary, blocks, call);
     progress.say(`The summary is in ${path}`);
     return summary;
   } finally {
-    progress.end();
-    await runner.close();
+    // Neither a finished cycle nor an earlier error gives way to a failure to tidy up.
+    await runner.close().catch((error: unknown) => progress.say(`warning: ${messageOf(error)}`));
   }
+}
+
+function storeOf({ options, context }: Call): Promise<Store> {
+  return createStore(options.store ?? "folder", chosenPlace(options, context.cwd), context);
+}
+
+function runnerOf(resumed: Plan | undefined, { options, context }: Call): Promise<Runner> {
+  return createRunner(resumed?.machineClass.runner ?? options.runner ?? "local", context);
+}
+
+function newPlan(runner: Runner, store: StoreLocation, { request, progress, context }: Call): Promise<Plan> {
+  progress.status("Resolving versions");
+  return makePlan(request, { host: context, runner, store, start: context.now(), seed: randomInt(2 ** 32) });
 }
 
 async function resumedPlan(id: string, { runner }: RunOptions, store: Store): Promise<Plan> {
   const plan = await readPlan(store, parseCycleId(id));
+  checkAddress(store, plan);
   if (runner === undefined || runner === plan.machineClass.runner) return plan;
   throw new UsageError(
     `${plan.id} was planned for the ${plan.machineClass.runner} runner. Resume it without --runner.`,
   );
+}
+
+/** The plan tries out the public address before anything is billed. With a wrong one it must not be resumed. */
+async function storePlan(plan: Plan, store: Store): Promise<void> {
+  await store.put(planKey(plan.id), serialize(plan));
+  try {
+    await store.confirmPublic(planKey(plan.id));
+  } catch (error) {
+    await store.remove(planKey(plan.id)).catch(() => {});
+    throw error;
+  }
+}
+
+/** Never throws, so the fault that it reports stays the command's error. */
+async function page({ message }: TargetUnfetchable, env: Environment, progress: Progress): Promise<void> {
+  if (settingOf(env, "PAGERDUTY_ROUTING_KEY") === "") return;
+  try {
+    await new Pager(env).trigger({ cause: "target-unfetchable", detail: message });
+    progress.say("The on-call has been paged.");
+  } catch (error) {
+    progress.say(`warning: the on-call could not be paged. ${messageOf(error)}`);
+  }
+}
+
+function print(json: unknown, blocks: Block[], { options, progress, context }: Call): void {
+  progress.end();
+  context.stdout.write(options.json ? serialize(json) : (options.markdown ? renderMarkdown : renderPlain)(blocks));
 }
 
 function announce(plan: Plan, progress: Progress): void {

@@ -2,14 +2,14 @@ import { existsSync } from "node:fs";
 import { formatCount } from "../../src/model/format.ts";
 import { manifestKeys, planKey } from "../../src/model/keys.ts";
 import { FormatError } from "../../src/model/stored.ts";
-import { chosenPlace, type PlaceOptions, preparePlace, visiblePlaces } from "../data/places.ts";
-import { NothingTimed, parseCycleId, publishableSummary, readManifests, readPlan } from "../data/stored-cycle.ts";
+import { chosenPlace, type Place, type PlaceOptions, preparePlace, visiblePlaces } from "../data/places.ts";
+import { parseCycleId, publishableSummary, readManifests, readPlan } from "../data/stored-cycle.ts";
 import { findSummary, listSummaries, readSummary, type SummaryFile, writeSummary } from "../data/summaries.ts";
 import { discrepancies } from "../data/verification.ts";
-import { Fault, UsageError } from "../errors.ts";
-import type { Context } from "../host/context.ts";
+import { Fault, NothingTimed, UsageError } from "../errors.ts";
+import type { Context, Output } from "../host/context.ts";
 import type { Register } from "../program.ts";
-import { createStore, type StoreName } from "../stores/index.ts";
+import { checkAddress, createReader, createStore, type StoreName } from "../stores/index.ts";
 import type { Store } from "../stores/store.ts";
 import { printable } from "../terminal/table.ts";
 import { dataOption, publishOption, storeOption } from "./options.ts";
@@ -18,6 +18,10 @@ interface VerifyOptions extends PlaceOptions {
   store?: StoreName;
   rebuild?: boolean;
 }
+
+const HELP = `
+A cycle in R2 is checked at its public address, without credentials. --store checks only the cycles of that store.
+With --rebuild, --store names the store to read, and r2 needs its credentials.`;
 
 export const registerVerify: Register = (program, context) => {
   program
@@ -28,6 +32,7 @@ export const registerVerify: Register = (program, context) => {
     .addOption(dataOption())
     .addOption(publishOption())
     .addOption(storeOption())
+    .addHelpText("after", HELP)
     .action((ids: string[], options: VerifyOptions) => (options.rebuild ? rebuild : verify)(ids, options, context));
 };
 
@@ -36,7 +41,7 @@ async function verify(ids: string[], options: VerifyOptions, context: Context): 
   if (options.data !== undefined && data !== null && !existsSync(data))
     throw new UsageError(`There is no data folder at ${data}.`);
   const all = await listSummaries(visiblePlaces(options, context.cwd));
-  const files = ids.length > 0 ? ids.map((id) => findSummary(all, id)) : all;
+  const files = ids.length > 0 ? ids.map((id) => findSummary(all, id)) : await keptIn(options.store, all);
   if (files.length === 0) context.stdout.write("There is no cycle to verify.\n");
 
   let failed = 0;
@@ -55,10 +60,20 @@ async function verify(ids: string[], options: VerifyOptions, context: Context): 
   }
 }
 
+async function keptIn(store: StoreName | undefined, files: SummaryFile[]): Promise<SummaryFile[]> {
+  const kept: SummaryFile[] = [];
+  for (const file of files) {
+    // A summary that cannot be read stays in, to be reported.
+    const kind = store && (await readSummary(file).catch(() => undefined))?.store.kind;
+    if (kind === undefined || kind === store) kept.push(file);
+  }
+  return kept;
+}
+
 async function problemsOf(file: SummaryFile, context: Context): Promise<string[]> {
   try {
     const summary = await readSummary(file);
-    return await discrepancies(summary, await createStore(summary.store.kind, file.place, context));
+    return await discrepancies(summary, createReader(summary.store, file.place, context));
   } catch (error) {
     if (error instanceof FormatError) return [error.message];
     throw error;
@@ -72,16 +87,21 @@ async function rebuild(ids: string[], options: VerifyOptions, context: Context):
   const wanted = ids.length > 0 ? ids.map(parseCycleId) : await finishedCycles(store, kept);
   if (wanted.length === 0) context.stdout.write("No finished cycle in the store lacks its summary.\n");
   for (const id of wanted) {
-    const plan = await readPlan(store, id);
     try {
-      const summary = await publishableSummary(store, plan, await readManifests(store, plan));
-      await preparePlace(place);
-      context.stdout.write(`${id}: written to ${await writeSummary(place, summary)}\n`);
+      await rebuildSummary(id, store, place, context.stdout);
     } catch (error) {
       if (ids.length > 0 || !(error instanceof NothingTimed)) throw error;
       context.stdout.write(`${id}: nothing was timed, so it has no summary\n`);
     }
   }
+}
+
+export async function rebuildSummary(id: string, store: Store, place: Place, output: Output): Promise<void> {
+  const plan = await readPlan(store, id);
+  checkAddress(store, plan);
+  const summary = await publishableSummary(store, plan, await readManifests(store, plan));
+  await preparePlace(place);
+  output.write(`${id}: written to ${await writeSummary(place, summary)}\n`);
 }
 
 async function finishedCycles(store: Store, except: readonly string[]): Promise<string[]> {

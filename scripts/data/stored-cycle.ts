@@ -7,7 +7,7 @@ import { parseStored } from "../../src/model/stored.ts";
 import { type HashedManifest, summarize } from "../../src/model/summarize.ts";
 import { isTimed, type Summary } from "../../src/model/summary.ts";
 import { decodeText } from "../../src/model/text.ts";
-import { Fault, UsageError } from "../errors.ts";
+import { Fault, NothingTimed, UsageError } from "../errors.ts";
 import type { Store } from "../stores/store.ts";
 
 export function parseCycleId(text: string): string {
@@ -43,8 +43,6 @@ export async function readManifests(store: Store, plan: Plan): Promise<HashedMan
   }
   return manifests;
 }
-
-export class NothingTimed extends Fault {}
 
 /** The summary of a finished cycle, once there is something to show and all that it links to can be fetched. */
 export async function publishableSummary(

@@ -1,4 +1,4 @@
-import { UsageError } from "../errors.ts";
+import { Fault } from "../errors.ts";
 import type { Environment } from "../host/context.ts";
 
 export type Service = "modal" | "r2" | "pagerduty";
@@ -87,10 +87,12 @@ export function checkSettings(env: Environment, needed: readonly Service[], opti
   throw new BadSettings(["Nothing was started. Correct these environment variables:", ...lines].join("\n"));
 }
 
-export class BadSettings extends UsageError {}
+export class BadSettings extends Fault {
+  override readonly exitCode: number = 2;
+}
 
 /** A service does not accept settings that are well formed. */
-export class CredentialsRefused extends UsageError {}
+export class CredentialsRefused extends BadSettings {}
 
 export function hasAnySecret(env: Environment): boolean {
   return secretsOf(env).length > 0;

@@ -3,10 +3,13 @@ import { formatCommand, formatCount } from "../../src/model/format.ts";
 import { describeMachine } from "../../src/model/machine.ts";
 import { whyNotOfficial } from "../../src/model/official.ts";
 import type { Plan } from "../../src/model/plan.ts";
+import type { Estimate } from "../measure/estimate.ts";
 import { allJobs, runsOf } from "../measure/jobs.ts";
+import { DOLLARS_PER_CONTAINER_SECOND } from "../runners/modal/terms.ts";
+import { formatDuration } from "./progress.ts";
 import type { Block } from "./table.ts";
 
-export function planReport(plan: Plan): Block[] {
+export function planReport(plan: Plan, estimate?: Estimate): Block[] {
   const { cold, warm, name, timeoutSeconds } = plan.protocol;
   const reasons = whyNotOfficial(plan);
   const shapes = {
@@ -31,6 +34,17 @@ export function planReport(plan: Plan): Block[] {
     ...plan.targets.flatMap((target) => targetBlocks(plan, target)),
     { heading: "Work" },
     { text: describeWork(plan) },
+    ...(estimate ? describeEstimate(estimate, plan).map((text) => ({ text })) : []),
+  ];
+}
+
+function describeEstimate({ basis, seconds, sandboxSeconds }: Estimate, { machineClass }: Plan): string[] {
+  const dollars = (sandboxSeconds * DOLLARS_PER_CONTAINER_SECOND).toFixed(2);
+  const cost = `Expected cost: about $${dollars} for ${formatDuration(sandboxSeconds)} of containers, at list prices`;
+  return [
+    `Expected duration: about ${formatDuration(seconds)}`,
+    ...(machineClass.runner === "modal" ? [cost] : []),
+    `Estimated from the cycle ${basis.id} (${describeMachine(basis.machineClass)}). Building the images comes on top.`,
   ];
 }
 

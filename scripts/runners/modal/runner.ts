@@ -1,6 +1,8 @@
 import type { MachineClass, Snapshot } from "../../../src/model/machine.ts";
 import { MODAL_CLASS } from "../../../src/model/methodology.ts";
+import { Fault, messageOf } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
+import { PROGRAM } from "../../host/installation.ts";
 import { type Patience, withRetries } from "../../measure/retry.ts";
 import type { Recipe } from "../recipe.ts";
 import type { Image, Interpreter, Runner, Sandbox } from "../runner.ts";
@@ -58,6 +60,8 @@ export class ModalRunner implements Runner {
   async close(): Promise<void> {
     try {
       await this.#fleet?.endAll();
+    } catch (error) {
+      throw new Fault(`Containers may still be running. End them with \`${PROGRAM} sweep\`. ${messageOf(error)}`);
     } finally {
       this.#connection?.close();
       this.#connection = undefined;

@@ -1,0 +1,46 @@
+import { chosenPlace, type PlaceOptions, visiblePlaces } from "../data/places.ts";
+import { readSummaries } from "../data/summaries.ts";
+import type { Context } from "../host/context.ts";
+import { announce, explainingFailure, setOutputs } from "../operation/actions.ts";
+import { type Decision, decide, MODES, type Mode } from "../operation/due.ts";
+import { checkSettings, hasAnySecret } from "../operation/settings.ts";
+import type { Register } from "../program.ts";
+import { createStore } from "../stores/index.ts";
+import { choice, dataOption, publishOption } from "./options.ts";
+
+interface DueOptions extends PlaceOptions {
+  mode?: Mode;
+}
+
+const HELP = `
+It prints one of start, resume, rebuild, none, wait and skip, with the reason, and changes nothing.
+The modes continue and fresh ignore the date and earlier failures; fresh also ignores a cycle that is in the bucket.`;
+
+export const registerDue: Register = (program, context) => {
+  program
+    .command("due")
+    .description("say whether an official cycle is due or unfinished")
+    .addOption(choice("--mode <mode>", "who is asking (default: schedule)", MODES))
+    .addOption(dataOption())
+    .addOption(publishOption())
+    .addHelpText("after", HELP)
+    .action((options: DueOptions) => explainingFailure(context.env, () => due(options, context)));
+};
+
+async function due(options: DueOptions, context: Context): Promise<void> {
+  const decision = await decisionFor(options, context);
+  const { action, reason } = decision;
+  announce(context, action === "wait" ? "warning" : "notice", `${action}: ${reason}`);
+  const cycle = "cycle" in decision ? decision.cycle : "";
+  await setOutputs(context.env, { action, reason, cycle, work: String(action === "start" || cycle !== "") });
+}
+
+async function decisionFor({ mode = "schedule", ...options }: DueOptions, context: Context): Promise<Decision> {
+  const { env, cwd, now } = context;
+  if (mode === "schedule" && !hasAnySecret(env)) {
+    return { action: "skip", reason: "No secret is set, so no official cycle can run here. See docs/operating.md." };
+  }
+  checkSettings(env, ["modal", "r2", "pagerduty"]);
+  const store = await createStore("r2", chosenPlace(options, cwd), context);
+  return decide({ mode, now: now(), summaries: await readSummaries(visiblePlaces(options, cwd)), store });
+}

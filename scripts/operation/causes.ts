@@ -1,0 +1,32 @@
+import { Drift, NothingTimed, TargetUnfetchable } from "../errors.ts";
+import { BadSettings, CredentialsRefused } from "./settings.ts";
+
+/** Every reason for a page, with its headline. docs/operating.md says what to do about each. */
+export const CAUSES = {
+  "target-unfetchable": "A target cannot be fetched",
+  drift: "The machine class has drifted",
+  settings: "Settings are missing or wrong",
+  credentials: "A service refused the credentials",
+  "nothing-timed": "No checker finished",
+  "cycle-failed": "The cycle failed",
+  "job-stopped": "The cycle's job stopped without a reason",
+  waiting: "The schedule is waiting for a person",
+  sweep: "Containers may still be running",
+  commit: "The summary could not be committed",
+  deploy: "The site could not be deployed",
+  conformance: "Conformance could not be refreshed",
+} as const;
+
+export type Cause = keyof typeof CAUSES;
+
+export function isCause(name: string | undefined): name is Cause {
+  return name !== undefined && Object.hasOwn(CAUSES, name);
+}
+
+export function causeOf(error: unknown): Cause {
+  if (error instanceof TargetUnfetchable) return "target-unfetchable";
+  if (error instanceof Drift) return "drift";
+  if (error instanceof CredentialsRefused) return "credentials";
+  if (error instanceof BadSettings) return "settings";
+  return error instanceof NothingTimed ? "nothing-timed" : "cycle-failed";
+}

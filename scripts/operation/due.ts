@@ -1,0 +1,92 @@
+import { addDays, isAfter } from "../../src/model/calendar.ts";
+import { cycleIdSchema } from "../../src/model/fields.ts";
+import { formatDate } from "../../src/model/format.ts";
+import { manifestKeys, planKey } from "../../src/model/keys.ts";
+import { DUE_AFTER_DAYS } from "../../src/model/methodology.ts";
+import { whyNotOfficial } from "../../src/model/official.ts";
+import type { Plan } from "../../src/model/plan.ts";
+import { cellsOf } from "../../src/model/summarize.ts";
+import { isTimed, type Summary } from "../../src/model/summary.ts";
+import { readManifests, readPlan } from "../data/stored-cycle.ts";
+import type { Store } from "../stores/store.ts";
+import { failedAttempts, lastOfficial } from "./attempts.ts";
+
+/** `continue` and `fresh` are a person's word, which overrides the date and the count of attempts. */
+export const MODES = ["schedule", "continue", "fresh"] as const;
+export type Mode = (typeof MODES)[number];
+
+export type Work = { action: "start" } | { action: "resume" | "rebuild"; cycle: string };
+export type Decision = (Work | { action: "none" | "wait" | "skip" }) & { reason: string };
+
+const RESUME_WITHIN_DAYS = 2;
+const MAX_ATTEMPTS = 2;
+
+interface Situation {
+  mode: Mode;
+  now: Date;
+  summaries: readonly Summary[];
+  store: Store;
+}
+
+interface Unpublished {
+  plan: Plan;
+  state: "unfinished" | "finished" | "nothing timed";
+}
+
+/** What to do about the official cycle. It only reads. */
+export async function decide({ mode, now, summaries, store }: Situation): Promise<Decision> {
+  if (mode === "fresh") return { action: "start", reason: "A new cycle was asked for." };
+  const last = lastOfficial(summaries);
+  const cycles = await unpublished(store, last);
+
+  // Writing a summary costs nothing, so neither age nor earlier failures stand in its way.
+  const finished = cycles.find(({ state }) => state === "finished")?.plan.id;
+  if (finished) {
+    return { action: "rebuild", cycle: finished, reason: `${finished} is finished, but its summary is not committed.` };
+  }
+
+  const work = resumption(cycles[0], now) ?? beginning(mode, last, now);
+  if (work.action === "none" || mode !== "schedule") return work;
+  const attempts = await failedAttempts(store, last);
+  if (attempts < MAX_ATTEMPTS) return work;
+  const reason = `${attempts} attempts at the next cycle have failed. Mend the cause, then run the Cycle workflow by hand.`;
+  return { action: "wait", reason };
+}
+
+function resumption(newest: Unpublished | undefined, now: Date): Decision | undefined {
+  if (newest?.state !== "unfinished") return undefined;
+  const { id, startedAt } = newest.plan;
+  if (isAfter(now.toISOString(), addDays(startedAt, RESUME_WITHIN_DAYS))) return undefined;
+  return { action: "resume", cycle: id, reason: `${id} is unfinished, and recent enough to go on with.` };
+}
+
+function beginning(mode: Mode, last: Summary | undefined, now: Date): Decision {
+  if (mode !== "schedule")
+    return { action: "start", reason: "A cycle was asked for, and there is none to go on with." };
+  if (!last) return { action: "start", reason: "There is no official cycle yet." };
+  // In calendar days: a daily check that came a minute earlier than last time would otherwise lose a whole day.
+  const dueAt = addDays(last.startedAt.slice(0, 10), DUE_AFTER_DAYS);
+  return isAfter(dueAt, now.toISOString())
+    ? { action: "none", reason: `The cycle after ${last.id} is due on ${formatDate(dueAt)}.` }
+    : { action: "start", reason: `The cycle after ${last.id} has been due since ${formatDate(dueAt)}.` };
+}
+
+/** The official cycles in the store that are newer than the last committed one, newest first. */
+async function unpublished(store: Store, last: Summary | undefined): Promise<Unpublished[]> {
+  const keys = new Set(await store.list(""));
+  const ids = [...new Set([...keys].map((key) => key.replace(/\/.*/, "")))].filter(
+    (id) => cycleIdSchema.safeParse(id).success && keys.has(planKey(id)) && id > (last?.id ?? ""),
+  );
+  const cycles: Unpublished[] = [];
+  for (const id of ids.sort().reverse()) {
+    const plan = await readPlan(store, id);
+    if (whyNotOfficial(plan).length === 0) cycles.push({ plan, state: await stateOf(plan, keys, store) });
+  }
+  return cycles;
+}
+
+async function stateOf(plan: Plan, keys: ReadonlySet<string>, store: Store): Promise<Unpublished["state"]> {
+  if (!manifestKeys(plan).every((key) => keys.has(key))) return "unfinished";
+  const cells = (await readManifests(store, plan)).flatMap(({ manifest }) => cellsOf(manifest));
+  return cells.some(isTimed) ? "finished" : "nothing timed";
+}

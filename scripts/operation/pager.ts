@@ -1,0 +1,64 @@
+import { Fault } from "../errors.ts";
+import type { Environment } from "../host/context.ts";
+import { request } from "../host/request.ts";
+import { type Patience, withRetries } from "../measure/retry.ts";
+import { runAddress } from "./actions.ts";
+import { CAUSES, type Cause } from "./causes.ts";
+import { checkSettings, settingOf, withoutSecrets } from "./settings.ts";
+
+export interface Alert {
+  cause: Cause;
+  detail: string;
+}
+
+const EVENTS_URL = "https://events.pagerduty.com/v2/enqueue";
+const PATIENCE: Patience = { attempts: 5, pauseMilliseconds: 1000 };
+const TIMEOUT_SECONDS = 15;
+const SUMMARY_LENGTH = 1024;
+const DETAIL_LENGTH = 20_000;
+
+/** PagerDuty's Events API v2. Each cause has one key, so a repeat joins the alert that is open. */
+export class Pager {
+  readonly #env: Environment;
+  readonly #patience: Patience;
+
+  constructor(env: Environment, patience: Patience = PATIENCE) {
+    checkSettings(env, ["pagerduty"]);
+    this.#env = env;
+    this.#patience = patience;
+  }
+
+  trigger({ cause, detail }: Alert): Promise<void> {
+    const text = withoutSecrets(detail, this.#env).slice(0, DETAIL_LENGTH);
+    const href = runAddress(this.#env);
+    return this.#send(cause, {
+      event_action: "trigger",
+      payload: {
+        summary: `typeclock [${cause}] ${CAUSES[cause]}: ${text.replace(/\s+/g, " ")}`.slice(0, SUMMARY_LENGTH),
+        source: this.#env.GITHUB_REPOSITORY || "typeclock",
+        // The timings are published all the same.
+        severity: cause === "conformance" ? "warning" : "error",
+        custom_details: { error: text, advice: `See "${cause}" in docs/operating.md.` },
+      },
+      links: href ? [{ href, text: "The workflow's run" }] : [],
+    });
+  }
+
+  /** Does nothing if no such alert is open. */
+  resolve(cause: Cause): Promise<void> {
+    return this.#send(cause, { event_action: "resolve" });
+  }
+
+  async #send(cause: Cause, event: object): Promise<void> {
+    const key = settingOf(this.#env, "PAGERDUTY_ROUTING_KEY");
+    const body = JSON.stringify({ routing_key: key, dedup_key: `typeclock/${cause}`, ...event });
+    const init = { method: "POST", headers: { "content-type": "application/json" }, body };
+    const address = settingOf(this.#env, "PAGERDUTY_EVENTS_URL") || EVENTS_URL;
+    const { status } = await withRetries(
+      () => request(address, init, { who: "PagerDuty", seconds: TIMEOUT_SECONDS }),
+      this.#patience,
+      new AbortController().signal,
+    );
+    if (status !== 202) throw new Fault(`PagerDuty refused an event with ${status}. Check PAGERDUTY_ROUTING_KEY.`);
+  }
+}
