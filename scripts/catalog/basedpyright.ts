@@ -1,5 +1,5 @@
 import type { Checker } from "./checker.ts";
-import { pyright, pyrightFiles } from "./pyright.ts";
+import { pyright, pyrightFiles, pyrightSuiteArguments } from "./pyright.ts";
 
 export const basedpyright: Checker = {
   name: "basedpyright",
@@ -12,4 +12,13 @@ export const basedpyright: Checker = {
   unknownSetting: pyright.unknownSetting,
   // Its defaults flag a bare `list` too, but only warn that the parameter's type is partly unknown.
   strictDiagnostic: /:\d+:\d+ - error: Type of parameter/,
+  conformance: {
+    ...pyright.conformance,
+    command: (needs) => ({
+      argv: ["basedpyright", ...pyrightSuiteArguments(needs)],
+      env: {},
+      // Its own default adds rules of style, which a suite would count as unexpected errors.
+      files: { "pyrightconfig.json": '{ "typeCheckingMode": "standard" }\n' },
+    }),
+  },
 };

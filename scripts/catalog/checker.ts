@@ -10,6 +10,35 @@ export interface Invocation {
   namespaces: boolean;
 }
 
+/** What a conformance suite needs of the command that checks its folder. */
+export interface SuiteNeeds {
+  /** The version of the language, such as 3.13. */
+  python: string;
+  /** Whether to name that version, instead of leaving the checker to take its interpreter's. */
+  namesPython: boolean;
+  namespaces: boolean;
+}
+
+/** An error that counts in a conformance suite, or the answer to a `reveal_type`. */
+export interface Diagnostic {
+  kind: "error" | "reveal";
+  /** Relative to the workspace. */
+  file: string;
+  line: number;
+  /** The message with its rule, or the revealed type. */
+  text: string;
+}
+
+/** How the typing specification's own suite runs a checker, and what it counts. */
+export interface Conformance {
+  command(needs: SuiteNeeds): Command;
+  /** Null if this command prints none. */
+  closingLine: RegExp | null;
+  read(output: string): Diagnostic[];
+  /** The folder of that suite's `results` whose `ignore_errors` apply. */
+  upstream: string;
+}
+
 /** All that typeclock knows about one type checker. */
 export interface Checker {
   /** The name of its package and of its program. */
@@ -29,4 +58,5 @@ export interface Checker {
   unknownSetting?: RegExp;
   /** What follows a file's name on a diagnostic that proves strict, if defaults flag the same code. */
   strictDiagnostic?: RegExp;
+  conformance: Conformance;
 }

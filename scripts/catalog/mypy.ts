@@ -1,7 +1,21 @@
-import type { Checker, Invocation } from "./checker.ts";
+import type { Checker, Diagnostic, Invocation } from "./checker.ts";
 
 export function mypyArguments({ config, paths, namespaces }: Invocation): string[] {
   return [...paths, ...(namespaces ? ["--explicit-package-bases"] : []), ...(config === "strict" ? ["--strict"] : [])];
+}
+
+// A stopped run ends in "(errors prevented further checking)" instead.
+const CLOSING_LINE =
+  /^(Found \d+ errors? in \d+ files? \(checked \d+ source files?\)|Success: no issues found in \d+ source files?)$/m;
+const DIAGNOSTIC = /^(.+?\.pyi?):(\d+): (error|note): (.*)$/gm;
+
+function read(output: string): Diagnostic[] {
+  return [...output.matchAll(DIAGNOSTIC)].flatMap(([, file = "", line, severity, text = ""]): Diagnostic[] => {
+    const place = { file, line: Number(line) };
+    if (severity === "error") return [{ kind: "error", ...place, text }];
+    const revealed = /^Revealed type is "(.*)"$/.exec(text)?.[1];
+    return revealed === undefined ? [] : [{ kind: "reveal", ...place, text: revealed }];
+  });
 }
 
 export const mypy: Checker = {
@@ -9,9 +23,21 @@ export const mypy: Checker = {
   label: "mypy",
   strictDocs: "https://mypy.readthedocs.io/en/stable/command_line.html#cmdoption-mypy-strict",
   command: (invocation) => ({ argv: ["mypy", ...mypyArguments(invocation)], env: {}, files: {} }),
-  // A stopped run ends in "(errors prevented further checking)" instead.
-  closingLine:
-    /^(Found \d+ errors? in \d+ files? \(checked \d+ source files?\)|Success: no issues found in \d+ source files?)$/m,
+  closingLine: CLOSING_LINE,
   refusals: [2],
   caches: [".mypy_cache"],
+  conformance: {
+    command: ({ python, namesPython, namespaces }) => ({
+      argv: [
+        ...["mypy", ".", "--enable-error-code", "deprecated", "--enable-incomplete-feature=TypeForm"],
+        ...(namesPython ? ["--python-version", python] : []),
+        ...(namespaces ? ["--explicit-package-bases"] : []),
+      ],
+      env: {},
+      files: {},
+    }),
+    closingLine: CLOSING_LINE,
+    read,
+    upstream: "mypy",
+  },
 };

@@ -1,4 +1,17 @@
-import type { Checker } from "./checker.ts";
+import type { Checker, Diagnostic } from "./checker.ts";
+
+const DIAGNOSTIC = /^ *(ERROR|WARN|INFO) (.+?\.pyi?):(\d+):[\d:-]+: (.*)$/gm;
+
+function read(output: string): Diagnostic[] {
+  return [...output.matchAll(DIAGNOSTIC)].flatMap(([, severity, file = "", line, text = ""]): Diagnostic[] => {
+    const place = { file, line: Number(line) };
+    const revealed = /^revealed type: (.*?)( \[reveal-type\])?$/.exec(text)?.[1];
+    if (revealed !== undefined) return [{ kind: "reveal", ...place, text: revealed }];
+    // Cases may call reveal_type without importing it, which no other checker takes for an error.
+    const isExcused = text.startsWith("`reveal_type` must be imported");
+    return severity === "INFO" || isExcused ? [] : [{ kind: "error", ...place, text }];
+  });
+}
 
 export const pyrefly: Checker = {
   name: "pyrefly",
@@ -13,4 +26,18 @@ export const pyrefly: Checker = {
   closingLine: /^ *INFO [\d,]+ errors?( \(.*\))?$/m,
   refusals: [2],
   caches: [],
+  conformance: {
+    command: ({ python, namesPython }) => ({
+      argv: [
+        ...["pyrefly", "check", "--output-format", "min-text", "--summary=none", "--min-severity=warn"],
+        ...(namesPython ? ["--python-version", python] : []),
+      ],
+      env: {},
+      // An empty config makes the folder a project, which is checked in full.
+      files: { "pyrefly.toml": "" },
+    }),
+    closingLine: null,
+    read,
+    upstream: "pyrefly",
+  },
 };

@@ -1,9 +1,42 @@
+import { z } from "zod";
 import type { Config } from "../../src/model/methodology.ts";
-import type { Checker } from "./checker.ts";
+import type { Checker, Diagnostic, SuiteNeeds } from "./checker.ts";
 
 /** Pyright has no flag for strict. */
 export function pyrightFiles(config: Config): Record<string, string> {
   return config === "strict" ? { "pyrightconfig.json": '{ "typeCheckingMode": "strict" }\n' } : {};
+}
+
+export function pyrightSuiteArguments({ python, namesPython }: SuiteNeeds): string[] {
+  return [".", "--outputjson", ...(namesPython ? ["--pythonversion", python] : [])];
+}
+
+// Without this the launcher asks the index for its newest release on every run.
+const ENV = { PYRIGHT_PYTHON_IGNORE_WARNINGS: "1" };
+
+const reportSchema = z.object({
+  generalDiagnostics: z.array(
+    z.object({
+      file: z.string(),
+      severity: z.string(),
+      message: z.string(),
+      rule: z.string().optional(),
+      range: z.object({ start: z.object({ line: z.int() }) }).optional(),
+    }),
+  ),
+});
+
+function read(output: string): Diagnostic[] {
+  // Whatever went to stderr stands before or after the report.
+  const report = reportSchema.parse(JSON.parse(/^\{$.*^\}$/ms.exec(output)?.[0] ?? output));
+  return report.generalDiagnostics.flatMap(({ file, severity, message, rule, range }): Diagnostic[] => {
+    const place = { file, line: (range?.start.line ?? 0) + 1 };
+    if (severity === "error" || severity === "warning") {
+      return [{ kind: "error", ...place, text: rule ? message.replace(/$/m, ` [${rule}]`) : message }];
+    }
+    const revealed = /^Type of ".*?" is "(.*)"$/s.exec(message)?.[1];
+    return revealed === undefined ? [] : [{ kind: "reveal", ...place, text: revealed }];
+  });
 }
 
 export const pyright: Checker = {
@@ -13,12 +46,17 @@ export const pyright: Checker = {
   strictDocs: "https://microsoft.github.io/pyright/#/configuration?id=type-check-diagnostics-settings",
   command: ({ config, paths }) => ({
     argv: ["pyright", ...paths],
-    // Without this the launcher asks the index for its newest release on every run.
-    env: { PYRIGHT_PYTHON_IGNORE_WARNINGS: "1" },
+    env: ENV,
     files: pyrightFiles(config),
   }),
   closingLine: /^\d+ errors?, \d+ warnings?, \d+ (informations?|notes?) *$/m,
   refusals: [3, 4],
   caches: [],
   unknownSetting: /Config contains unrecognized setting.*|Config "\w+" entry must .*/,
+  conformance: {
+    command: (needs) => ({ argv: ["pyright", ...pyrightSuiteArguments(needs)], env: ENV, files: {} }),
+    closingLine: /^ *"filesAnalyzed": \d+/m,
+    read,
+    upstream: "pyright",
+  },
 };

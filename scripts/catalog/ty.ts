@@ -1,5 +1,5 @@
 import { isBefore } from "../plan/versions.ts";
-import type { Checker } from "./checker.ts";
+import type { Checker, Diagnostic } from "./checker.ts";
 
 // ty has no strict mode. These are the rules that its documentation advises instead.
 function strictRules(version: string | null): string[] {
@@ -13,6 +13,18 @@ function strictRules(version: string | null): string[] {
   ];
 }
 
+const DIAGNOSTIC = /^(.+?\.pyi?):(\d+):\d+: (\w+)\[([\w-]+)\]:? (.*)$/gm;
+
+function read(output: string): Diagnostic[] {
+  return [...output.matchAll(DIAGNOSTIC)].flatMap(([, file = "", line, severity, rule, message = ""]): Diagnostic[] => {
+    const place = { file, line: Number(line) };
+    if (rule === "revealed-type") return [{ kind: "reveal", ...place, text: message.replace(/^.*?`|`$/g, "") }];
+    return severity === "error" ? [{ kind: "error", ...place, text: `${message} [${rule}]` }] : [];
+  });
+}
+
+const CLOSING_LINE = /^(Found \d+ diagnostics?|All checks passed!)$/m;
+
 export const ty: Checker = {
   name: "ty",
   label: "ty",
@@ -22,8 +34,19 @@ export const ty: Checker = {
     env: {},
     files: {},
   }),
-  closingLine: /^(Found \d+ diagnostics?|All checks passed!)$/m,
+  closingLine: CLOSING_LINE,
   refusals: [2],
   caches: [],
   unknownSetting: /warning\[(?:unknown|renamed|removed)-rule\].*/,
+  conformance: {
+    command: ({ python }) => ({
+      argv: ["ty", "check", ".", "--output-format=concise", "--color=never", "--config-file=./ty.toml"],
+      env: {},
+      // Only errors count, and the other five count the use of something deprecated.
+      files: { "ty.toml": `environment.python-version = "${python}"\nrules.deprecated = "error"\n` },
+    }),
+    closingLine: CLOSING_LINE,
+    read,
+    upstream: "ty",
+  },
 };

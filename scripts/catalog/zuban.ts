@@ -13,4 +13,20 @@ export const zuban: Checker = {
   closingLine: mypy.closingLine,
   refusals: [2],
   caches: [],
+  conformance: {
+    ...mypy.conformance,
+    command: ({ python, namesPython }) => ({
+      argv: [
+        "zuban",
+        "check",
+        ".",
+        "--enable-error-code",
+        "deprecated",
+        ...(namesPython ? ["--python-version", python] : []),
+      ],
+      env: {},
+      files: {},
+    }),
+    upstream: "zuban",
+  },
 };

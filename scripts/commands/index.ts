@@ -1,5 +1,6 @@
 import type { Register } from "../program.ts";
 import { registerCompare } from "./compare.ts";
+import { registerConformance } from "./conformance.ts";
 import { registerDue } from "./due.ts";
 import { registerReproduce } from "./reproduce.ts";
 import { registerRun } from "./run.ts";
@@ -13,6 +14,7 @@ export const COMMANDS: readonly Register[] = [
   registerVerify,
   registerReproduce,
   registerCompare,
+  registerConformance,
   registerDue,
   registerSweep,
 ];

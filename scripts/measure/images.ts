@@ -1,4 +1,5 @@
 import { TARGETS } from "../../src/model/methodology.ts";
+import type { Failure } from "../../src/model/outcome.ts";
 import type { PlannedTarget } from "../../src/model/plan.ts";
 import { Fault, TargetUnfetchable, Transient } from "../errors.ts";
 import { snapshotFolder } from "../plan/folder/snapshot.ts";
@@ -19,7 +20,7 @@ function sourceOf({ kind, name, version, wheel, paths }: PlannedTarget, cache: s
   return { kind: "wheel", wheel, paths, without: TARGETS.find((target) => target.name === name)?.without ?? [] };
 }
 
-export function installFailure(log: string): Result {
+export function installFailure(log: string): Result & { failure: Failure } {
   const failure = { outcome: "install-failed", reason: `could not be installed${quoted(gistOf(log))}` } as const;
   return { ...NO_RESULT, failure, log: logOf(excerptOf(redact(log))) };
 }
@@ -30,7 +31,7 @@ export async function buildImage(
   recipe: Recipe,
   target: string,
   cycle?: string,
-): Promise<Image | Result> {
+): Promise<Image | ReturnType<typeof installFailure>> {
   try {
     return await runner.build(recipe, cycle);
   } catch (error) {

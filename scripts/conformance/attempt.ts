@@ -1,0 +1,98 @@
+import { posix } from "node:path";
+import { group } from "d3-array";
+import type { CaseResult } from "../../src/model/conformance.ts";
+import { TIMEOUT_SECONDS } from "../../src/model/methodology.ts";
+import type { Failure } from "../../src/model/outcome.ts";
+import type { Command, Tool } from "../../src/model/plan.ts";
+import type { Checker, Diagnostic } from "../catalog/checker.ts";
+import { type Executed, Harness, OVERHEAD_SECONDS } from "../measure/harness.ts";
+import { judge } from "../measure/judge.ts";
+import { scrubber } from "../measure/log.ts";
+import { checkVersion } from "../measure/protocol.ts";
+import type { Image } from "../runners/runner.ts";
+import type { Case, Files } from "./suite/suite.ts";
+import { failed, verdictOf } from "./verdict.ts";
+
+/** One tool, installed and ready for one suite. */
+export interface Bench {
+  tool: Pick<Tool, "name" | "version">;
+  checker: Checker;
+  command: Command;
+  image: Image;
+  /** What every workspace holds. */
+  files: Files;
+  /** What a run may take, beyond what its files add. */
+  limitSeconds: number;
+}
+
+const SECONDS_PER_FILE = 1;
+const MAX_OUTPUT_BYTES = 64 * 2 ** 20;
+/** A file that any checker must object to. Silence about it shows that its folder was not checked. */
+const CANARY = "typeclock_canary: int = typeclock_undefined_0\n";
+
+/** Why the installed tool is not the release that was asked for, or null. */
+export function wrongRelease(bench: Bench): Promise<Failure | null> {
+  return inSandbox(bench, {}, async (harness, scrub) => {
+    const wrong = await checkVersion(harness, bench.tool, bench.command.env);
+    return wrong && { ...wrong.failure, reason: scrub(wrong.failure.reason) };
+  });
+}
+
+/** Checks some cases together, in one run in a new sandbox. */
+export async function attempt(bench: Bench, cases: readonly Case[]): Promise<CaseResult[] | Failure> {
+  const folders = [...new Set([".", ...cases.flatMap(foldersOf)])];
+  const canaries = folders.map((folder, index) => posix.join(folder, `typeclock_canary_${index}.py`));
+  const files = Object.fromEntries([
+    ...[bench.files, bench.command.files, ...cases.map((one) => one.files)].flatMap((texts) => Object.entries(texts)),
+    ...canaries.map((path) => [path, CANARY] as const),
+  ]);
+  const limitSeconds = Math.min(bench.limitSeconds + SECONDS_PER_FILE * Object.keys(files).length, TIMEOUT_SECONDS);
+  const executed = await inSandbox(bench, files, async (harness, scrub) => {
+    const run = await harness.execute(bench.command, { limitSeconds, maxBytes: MAX_OUTPUT_BYTES });
+    return { ...run, output: scrub(run.output) };
+  });
+  const diagnostics = diagnosticsOf(executed, bench.checker, limitSeconds);
+  if (!Array.isArray(diagnostics)) return diagnostics;
+
+  const byFile = group(diagnostics, ({ file }) => posix.normalize(file));
+  const unchecked = canaries.filter((path) => !byFile.has(path)).map((path) => posix.dirname(path));
+  if (unchecked.includes(".")) return { outcome: "incomplete", reason: "checked nothing: it missed a planted error" };
+  return cases.map((one) => {
+    const folder = foldersOf(one).find((candidate) => unchecked.includes(candidate));
+    if (folder === undefined) return verdictOf(one, byFile, bench.checker.conformance.upstream);
+    return failed(one, { outcome: "incomplete", reason: `did not check ${folder}/: it missed a planted error` });
+  });
+}
+
+function foldersOf({ expectations }: Case): string[] {
+  return [...expectations.keys()].map((path) => posix.dirname(path));
+}
+
+async function inSandbox<T>(
+  { image, checker }: Bench,
+  files: Files,
+  work: (harness: Harness, scrub: (text: string) => string) => Promise<T>,
+): Promise<T> {
+  const sandbox = await image.start({ cycle: "conformance", lifetimeSeconds: TIMEOUT_SECONDS + 2 * OVERHEAD_SECONDS });
+  try {
+    const harness = new Harness(sandbox);
+    await harness.prepare(files, checker.caches);
+    return await work(harness, scrubber(sandbox));
+  } finally {
+    await sandbox.end();
+  }
+}
+
+function diagnosticsOf({ exitCode, output, cut }: Executed, checker: Checker, seconds: number): Diagnostic[] | Failure {
+  if (exitCode === null) return { outcome: "timed-out", reason: `still running after ${seconds} s` };
+  if (cut) return { outcome: "incomplete", reason: `printed more than ${MAX_OUTPUT_BYTES / 2 ** 20} MiB` };
+  const { conformance, refusals } = checker;
+  const closingLine = conformance.closingLine ?? /^/;
+  const failure = judge({ closingLine, refusals }, { exitCode, output, oomKilled: null });
+  if (failure) return failure;
+  try {
+    return conformance.read(output);
+  } catch {
+    return { outcome: "incomplete", reason: "its report could not be read" };
+  }
+}

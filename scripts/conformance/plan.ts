@@ -1,0 +1,77 @@
+import type { Command, Lock, Tool } from "../../src/model/plan.ts";
+import type { Summary } from "../../src/model/summary.ts";
+import type { Checker } from "../catalog/checker.ts";
+import { checkerNamed } from "../catalog/index.ts";
+import { Fault } from "../errors.ts";
+import type { Host } from "../host/context.ts";
+import type { ToolRequest } from "../plan/request.ts";
+import { createResolver } from "../plan/resolver.ts";
+import { lockTool, type ResolvedTool, resolveTools } from "../plan/tools.ts";
+import type { Interpreter, Runner } from "../runners/runner.ts";
+import type { Suite } from "./suite/suite.ts";
+
+export interface Entrant {
+  tool: Tool;
+  checker: Checker;
+  command: Command;
+  /** Its lock, or the resolver's reason for giving none. */
+  resolution: { lock: Lock } | { unsatisfiable: string };
+}
+
+/** Every version and command of one run of a suite. */
+export interface SuitePlan {
+  interpreter: string;
+  dependencies: Lock;
+  cycle: string | null;
+  entrants: Entrant[];
+  /** Checkers that were not eligible. */
+  omitted: Summary["omitted"];
+}
+
+/** The tools are those asked for, or those of a cycle at its versions. */
+export async function planSuite(
+  suite: Suite,
+  wanted: ToolRequest[] | Summary,
+  { host, runner }: { host: Host; runner: Runner },
+): Promise<SuitePlan> {
+  const interpreter = await interpreterFor(suite, runner);
+  const resolver = await createResolver(host);
+  const { tools, omitted } = Array.isArray(wanted)
+    ? await resolveTools(resolver, wanted, { asOf: null, platform: interpreter.platform })
+    : { tools: wanted.tools.map((tool): ResolvedTool => ({ tool, unresolved: null })), omitted: wanted.omitted };
+
+  const extensions = await resolver.resolve({ requirements: ["typing-extensions"], interpreter });
+  if ("unsatisfiable" in extensions) {
+    throw new Fault(`Suites need typing-extensions. Check uv's index settings. uv said: ${extensions.unsatisfiable}`);
+  }
+  const setting = { interpreter, beside: extensions.lock, asOf: null };
+  const entrants = await Promise.all(
+    tools.map(async ({ tool, unresolved }): Promise<Entrant> => {
+      const checker = checkerNamed(tool.name);
+      const { version } = tool;
+      const resolution =
+        version === null
+          ? { unsatisfiable: unresolved ?? "the cycle found no release" }
+          : await lockTool(resolver, { checker, version }, setting);
+      return { tool, checker, command: commandOf(checker, suite, interpreter), resolution };
+    }),
+  );
+  const cycle = Array.isArray(wanted) ? null : wanted.id;
+  return { interpreter: interpreter.version, dependencies: extensions.lock, cycle, entrants, omitted };
+}
+
+/** The suite's own Python if it can be had, and else the newest. */
+async function interpreterFor({ python }: Suite, runner: Runner): Promise<Interpreter> {
+  for await (const interpreter of runner.interpreters(python)) return interpreter;
+  throw new Fault(`No CPython was found. Install CPython ${python}, or set TYPECLOCK_PYTHON to its path.`);
+}
+
+/** On its own Python, upstream's suite gets upstream's arguments and nothing more. */
+function commandOf({ conformance }: Checker, { kind, python, files }: Suite, { version }: Interpreter): Command {
+  const command = conformance.command({
+    python,
+    namesPython: kind !== "upstream" || !version.startsWith(`${python}.`),
+    namespaces: kind !== "upstream",
+  });
+  return { ...command, files: Object.fromEntries(Object.entries(command.files).filter(([name]) => !(name in files))) };
+}

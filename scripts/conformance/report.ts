@@ -1,0 +1,71 @@
+import { join } from "node:path";
+import type { SuiteResult, ToolResult } from "../../src/model/conformance.ts";
+import { answersOf, type CaseRow, caseRows } from "../../src/model/conformance-table.ts";
+import { describeFailure, describeMismatch, interpreterCaveat } from "../../src/model/conformance-wording.ts";
+import { formatCount, formatRelease } from "../../src/model/format.ts";
+import type { Block } from "../terminal/table.ts";
+
+/** What the terminal shows, with the totals last, where the eye is. `folder` leads from the user's own to the files. */
+export function conformanceReport(suite: SuiteResult, folder: string): Block[] {
+  const rows = caseRows(suite);
+  const place = (file: string, lines: readonly number[]): string => `${join(folder, file)}:${lines.join(",")}`;
+  return [
+    ...section(
+      "Revealed types, which are not scored",
+      rows.flatMap((row) => revealed(row, place)),
+    ),
+    ...suite.tools.flatMap((tool) => section(`Failures of ${formatRelease(tool)}`, failures(tool, rows, place))),
+    ...section("Skipped", skipped(suite, place)),
+    ...totals(suite),
+  ];
+}
+
+type Place = (file: string, lines: readonly number[]) => string;
+
+function section(heading: string, lines: readonly string[]): Block[] {
+  return lines.length === 0 ? [] : [{ heading }, ...lines.map((line) => ({ text: `  ${line}` }))];
+}
+
+function revealed(row: CaseRow, place: Place): string[] {
+  const width = Math.max(...row.results.map(({ tool }) => tool.tool.length));
+  return row.reveals.flatMap(({ line, code }) => [
+    `${place(row.file, [line])}: ${code}`,
+    ...answersOf(row, line).map(({ tool, answer }) => `  ${tool.tool.padEnd(width)}  ${answer}`),
+  ]);
+}
+
+function failures(tool: ToolResult, rows: readonly CaseRow[], place: Place): string[] {
+  // The totals give the reason once.
+  if (tool.failure) return [];
+  return rows.flatMap(({ title, file, line, passages, results }) => {
+    const result = results.find((candidate) => candidate.tool === tool)?.result;
+    if (!result) return [];
+    const which = passages.length > 0 ? ` (in "${title}")` : "";
+    if (result.failure) return [`${place(file, [line])}: ${describeFailure(result.failure)}${which}`];
+    return result.mismatches.map((mismatch) => `${place(file, mismatch.lines)}: ${describeMismatch(mismatch)}${which}`);
+  });
+}
+
+function skipped({ cases }: SuiteResult, place: Place): string[] {
+  return cases.flatMap(({ file, line, skipped: reason }) => (reason ? [`${place(file, [line])}: ${reason}`] : []));
+}
+
+function totals(suite: SuiteResult): Block[] {
+  const { name, commit, interpreter, tools } = suite;
+  const rows = tools.map((tool) => [
+    formatRelease(tool),
+    tool.failure ? "none" : `${tool.passed} of ${tool.total}`,
+    tool.failure ? describeFailure(tool.failure) : uncheckedNote(tool),
+  ]);
+  const caveat = interpreterCaveat(suite);
+  return [
+    { heading: `Automated passes: ${name}${commit ? ` at ${commit.slice(0, 8)}` : ""}, on CPython ${interpreter}` },
+    { table: { head: ["tool", "passed", ""], figures: [1], rows } },
+    ...(caveat ? [{ text: caveat }] : []),
+  ];
+}
+
+function uncheckedNote({ cases }: ToolResult): string {
+  const count = cases.filter(({ failure }) => failure !== null).length;
+  return count === 0 ? "" : `${formatCount(count, "case")} could not be checked`;
+}

@@ -1,0 +1,69 @@
+import type { CaseResult, SuiteResult, ToolResult } from "../../src/model/conformance.ts";
+import { versionsOf } from "../../src/model/plan.ts";
+import { CONFIG_FILES } from "../catalog/index.ts";
+import { buildImage, installFailure } from "../measure/images.ts";
+import { PATIENCE, withRetries } from "../measure/retry.ts";
+import type { Recipe } from "../runners/recipe.ts";
+import type { Runner } from "../runners/runner.ts";
+import { attempt, wrongRelease } from "./attempt.ts";
+import { checkInBatches } from "./batches.ts";
+import type { Entrant, SuitePlan } from "./plan.ts";
+import { isRun, type Suite } from "./suite/suite.ts";
+import { failed } from "./verdict.ts";
+
+export interface Running {
+  /** It must be open. */
+  runner: Runner;
+  signal: AbortSignal;
+  start: Date;
+  /** What one run of a checker may take, beyond what its files add. */
+  limitSeconds: number;
+  onTool(entrant: Entrant): void;
+}
+
+export const LIMIT_SECONDS = 60;
+
+/** Runs a suite on each tool in turn. A tool's failure is a result, and the others go on. */
+export async function runSuite(suite: Suite, plan: SuitePlan, running: Running): Promise<SuiteResult> {
+  const tools: ToolResult[] = [];
+  for (const entrant of plan.entrants) {
+    running.onTool(entrant);
+    tools.push(toolResult(entrant, await runTool(entrant, suite, plan, running)));
+  }
+  const { id, kind, name, commit, python, chapters } = suite;
+  return {
+    ...{ id, kind, name, commit, ranAt: running.start.toISOString(), cycle: plan.cycle },
+    ...{ python, interpreter: plan.interpreter, dependencies: versionsOf(plan.dependencies) },
+    settings: CONFIG_FILES.filter((file) => file in suite.files),
+    chapters,
+    cases: suite.cases.map(({ description }) => description),
+    tools,
+  };
+}
+
+async function runTool(
+  { tool, checker, command, resolution }: Entrant,
+  suite: Suite,
+  { interpreter, dependencies }: SuitePlan,
+  { runner, signal, limitSeconds }: Running,
+): Promise<CaseResult[]> {
+  const patiently = <T>(work: () => Promise<T>): Promise<T> => withRetries(work, PATIENCE, signal);
+  const cases = suite.cases.filter(isRun);
+  if ("unsatisfiable" in resolution)
+    return cases.map((one) => failed(one, installFailure(resolution.unsatisfiable).failure));
+
+  const recipe: Recipe = { python: interpreter, source: { kind: "empty" }, dependencies, tool: resolution.lock };
+  const image = await patiently(() => buildImage(runner, recipe, "typing-extensions"));
+  if ("failure" in image) return cases.map((one) => failed(one, image.failure));
+
+  const bench = { tool, checker, command, image, files: suite.files, limitSeconds };
+  const wrong = await patiently(() => wrongRelease(bench));
+  if (wrong) return cases.map((one) => failed(one, wrong));
+  return checkInBatches(cases, (batch) => patiently(() => attempt(bench, batch)));
+}
+
+function toolResult({ tool: { id, name, label, version }, command }: Entrant, cases: CaseResult[]): ToolResult {
+  const failure = cases.every((one) => one.failure !== null) ? (cases[0]?.failure ?? null) : null;
+  const passed = cases.filter((one) => one.passed).length;
+  return { tool: id, name, label, version, command, failure, passed, total: cases.length, cases };
+}

@@ -1,0 +1,42 @@
+import { join, posix } from "node:path";
+import type { Chapter } from "../../../src/model/conformance.ts";
+import { checkFileCount, isSource } from "../../plan/layout.ts";
+import { MARKDOWN_PYTHON, readMarkdown } from "../markdown/cases.ts";
+import { isMarked, readMarkers } from "../markers.ts";
+import { isMarkdown } from "./discover.ts";
+import { type Folder, readText } from "./reading.ts";
+import { type Case, type Files, fileCase, type Suite } from "./suite.ts";
+
+export type Content = Pick<Suite, "python" | "folder" | "chapters" | "files" | "cases">;
+
+/** Reads Markdown cases and `# E` files. Every case can import every Python file. */
+export async function readFolder(folder: Folder, names: readonly string[]): Promise<Content> {
+  const chapters: Chapter[] = [];
+  const written: Case[] = [];
+  for (const file of names.filter(isMarkdown)) {
+    const text = await readText(folder, file);
+    const { chapter, cases } = readMarkdown({ file, shown: join(folder.shown, file), text }, written.length);
+    if (cases.length > 0) chapters.push(chapter);
+    written.push(...cases);
+  }
+
+  const sources = names.filter(isSource);
+  checkFileCount(sources.length, folder.shown);
+  const files: Record<string, string> = {};
+  for (const file of sources) files[file] = await readText(folder, file);
+  const marked = fileCases(folder, files, written.length > 0);
+  for (const id of new Set(marked.map(({ description }) => description.chapter))) {
+    chapters.push({ id, name: id === "." ? "Python files" : id, url: null });
+  }
+  return { python: MARKDOWN_PYTHON, folder: folder.path, chapters, files, cases: [...written, ...marked] };
+}
+
+function fileCases({ shown }: Folder, files: Files, besideMarkdown: boolean): Case[] {
+  return Object.entries(files).flatMap(([file, text]) => {
+    const expectations = readMarkers({ file: join(shown, file), text, assertions: false });
+    const asserts = isMarked(expectations) || /\bassert_type\(/.test(text);
+    if (!asserts && (besideMarkdown || posix.basename(file).startsWith("_"))) return [];
+    const skipped = `${file}i` in files ? "its stub hides it from some checkers" : null;
+    return [fileCase({ name: file, chapter: posix.dirname(file), file, skipped }, expectations)];
+  });
+}

@@ -1,0 +1,66 @@
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { realpath, stat } from "node:fs/promises";
+import { basename, dirname, join, resolve } from "node:path";
+import { formatCount } from "../../../src/model/format.ts";
+import { UsageError } from "../../errors.ts";
+import type { Context, Host } from "../../host/context.ts";
+import { ROOT } from "../../host/installation.ts";
+import { isSource } from "../../plan/layout.ts";
+import { SuiteError } from "../suite-error.ts";
+import { commitOf } from "./commit.ts";
+import { discover, isMarkdown } from "./discover.ts";
+import { readFolder } from "./folder.ts";
+import type { Folder } from "./reading.ts";
+import { isRun, type Suite } from "./suite.ts";
+import { findUpstream, readUpstream } from "./upstream.ts";
+
+export const OWN_CASES: string = join(ROOT, "conformance");
+
+const ADVICE = "Give a checkout of python/typing, .py files with # E markers, or Markdown with py code blocks.";
+
+/** Reads the suite at a path or, without one, typeclock's own cases. */
+export async function loadSuite(given: string | undefined, context: Host & Pick<Context, "cwd">): Promise<Suite> {
+  const shown = given ?? OWN_CASES;
+  if (shown === "" || !existsSync(resolve(context.cwd, shown))) {
+    throw new UsageError(`There is no file or folder at "${shown}". ${ADVICE}`);
+  }
+  const path = await realpath(resolve(context.cwd, shown));
+  const isFolder = (await stat(path)).isDirectory();
+  const suite = await (isFolder ? loadFolder({ path, shown }, context) : loadFile({ path, shown }, context));
+  if (suite.cases.some(isRun)) return suite;
+
+  const [first] = suite.cases.map(({ description }) => description);
+  if (first === undefined) {
+    const problem = `the suite is empty: it holds no case. ${ADVICE}`;
+    throw isFolder ? new UsageError(`${shown}: ${problem}`) : new SuiteError(shown, 1, problem);
+  }
+  const problem = `the suite is empty: ${formatCount(suite.cases.length, "case is", "cases are")} skipped and none is left.`;
+  const file = isFolder ? join(shown, first.file) : shown;
+  throw new SuiteError(file, first.line, `${problem} This one is skipped because ${first.skipped}.`);
+}
+
+async function loadFolder(folder: Folder, host: Host): Promise<Suite> {
+  const upstream = findUpstream(folder);
+  if (upstream) return { ...(await readUpstream(upstream)), commit: await commitOf(host, upstream.path, ".") };
+
+  // A README describes its folder, and its examples are no cases.
+  const names = (await discover(folder.path)).filter((file) => !/^readme\.md$/i.test(basename(file)));
+  const isOwn = folder.path === (await realpath(OWN_CASES));
+  const identity = isOwn ? ({ id: "typeclock", kind: "own", name: "typeclock" } as const) : identityOf(folder.path);
+  return { ...identity, ...(await readFolder(folder, names)), commit: await commitOf(host, folder.path, ".") };
+}
+
+async function loadFile({ path, shown }: Folder, host: Host): Promise<Suite> {
+  if (!isSource(path) && !isMarkdown(path)) throw new UsageError(`${shown} is neither Python nor Markdown. ${ADVICE}`);
+  const content = await readFolder({ path: dirname(path), shown: dirname(shown) }, [basename(path)]);
+  return { ...identityOf(path), ...content, commit: await commitOf(host, content.folder, basename(path)) };
+}
+
+/** The hash keeps two suites of one name apart, without storing where they are. */
+function identityOf(path: string): Pick<Suite, "id" | "kind" | "name"> {
+  const name = basename(path);
+  const words = name.toLowerCase().match(/[a-z0-9]{1,20}/g) ?? ["suite"];
+  const hash = createHash("sha256").update(path).digest("hex").slice(0, 8);
+  return { id: [...words.slice(0, 4), hash].join("-"), kind: "custom", name };
+}
