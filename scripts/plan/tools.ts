@@ -1,12 +1,13 @@
 import { PYTHON } from "../../src/model/methodology.ts";
 import type { Lock, Plan, Tool } from "../../src/model/plan.ts";
+import { compareVersions } from "../../src/model/version-order.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { UsageError } from "../errors.ts";
 import type { Interpreter } from "../runners/runner.ts";
 import { pinOf } from "./lock.ts";
 import type { ToolRequest } from "./request.ts";
 import type { Resolution, Resolver } from "./resolver.ts";
-import { compareVersions, isBefore, isPreRelease } from "./versions.ts";
+import { isBefore, isPreRelease } from "./versions.ts";
 
 export interface ResolvedTool {
   tool: Tool;

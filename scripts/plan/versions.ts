@@ -1,11 +1,4 @@
-// uv orders releases. These few questions need only a version's leading numbers.
-
-export function compareVersions(a: string, b: string): number {
-  const [left, right] = [numbersOf(a), numbersOf(b)];
-  const length = Math.max(left.length, right.length);
-  const differences = Array.from({ length }, (_, index) => (left[index] ?? 0) - (right[index] ?? 0));
-  return differences.find((difference) => difference !== 0) ?? 0;
-}
+import { compareVersions } from "../../src/model/version-order.ts";
 
 export function isBefore(version: string, other: string): boolean {
   return compareVersions(version, other) < 0;
@@ -23,8 +16,4 @@ export function namesVersion(line: string, version: string): boolean {
       .replace(/[-.]?(a|b)(?:lpha|eta)\.?/, "$1")
       .replace(/[-.]?(rc|dev)\.?/, "$1");
   return line.split(/\s+/).some((word) => spelled(word) === spelled(version));
-}
-
-function numbersOf(version: string): number[] {
-  return (/^[\d.]*\d/.exec(version)?.[0] ?? "").split(".").map(Number);
 }

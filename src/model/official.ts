@@ -1,3 +1,4 @@
+import { formatList } from "./format.ts";
 import { TIMEOUT_SECONDS } from "./methodology.ts";
 import type { Plan } from "./plan.ts";
 
@@ -10,15 +11,10 @@ export function whyNotOfficial(plan: Plan): string[] {
     plan.machineClass.runner !== "modal" && "run on a local machine, not on Modal",
     plan.store.kind !== "r2" && "manifests kept in a folder, not in R2",
     protocol !== "full" && `the ${protocol} protocol, with fewer samples`,
-    plan.filters.length > 0 && `only some ${list(plan.filters.map((axis) => `${axis}s`))}`,
-    pins.length > 0 && `pinned to ${list(pins.map(({ name, version }) => `${name} ${version}`))}`,
-    added.length > 0 && `${list(added.map(({ name }) => name))} added to the targets`,
+    plan.filters.length > 0 && `only some ${formatList(plan.filters.map((axis) => `${axis}s`))}`,
+    pins.length > 0 && `pinned to ${formatList(pins.map(({ name, version }) => `${name} ${version}`))}`,
+    added.length > 0 && `${formatList(added.map(({ name }) => name))} added to the targets`,
     plan.asOf !== null && `versions as of ${plan.asOf}`,
     timeoutSeconds !== TIMEOUT_SECONDS && `a time limit of ${timeoutSeconds} s, not ${TIMEOUT_SECONDS} s`,
   ].filter((reason) => reason !== false);
-}
-
-// Not Intl.ListFormat: a summary must come out the same on every version of Node.
-function list(items: string[]): string {
-  return items.length < 2 ? items.join("") : `${items.slice(0, -1).join(", ")} and ${items.at(-1)}`;
 }

@@ -8,7 +8,7 @@ import { flags, playground } from "../support/cli.ts";
 import { sandboxProcesses } from "../support/processes.ts";
 import { type Behaviour, standIn, standInVersion, TINY_TARGET } from "../support/wheels.ts";
 
-const { cycle, start, typeclock, manifest, stored, folder, env } = playground();
+const { cycle, typeclock, manifest, stored, folder, env } = playground();
 const tools = (...behaviours: Behaviour[]) => [...flags("--tool", behaviours.map(standIn)), "--target", TINY_TARGET];
 
 describe("a cycle of misbehaving checkers", () => {
@@ -93,14 +93,6 @@ test("a checker that hangs is timed out and leaves no process; with nothing time
   expect(existsSync(join(folder, "hung/cycles"))).toBe(false);
   const [id] = readdirSync(join(folder, "hung/manifests"));
   expect(stored(`${id}/typeclock-tiny/ty/cold-defaults.log`, "hung")).toContain("thinking");
-});
-
-test("the time limit is for each run, not for all of a sandbox's runs together", async () => {
-  const options = ["--config", "defaults", "--scenario", "warm", "--protocol", "full", "--timeout", "4"];
-  const { child, exit, saw } = start(["run", ...tools("slow"), ...options]);
-  await saw(/warm 1\/3: \d+/);
-  child.kill("SIGINT");
-  expect((await exit).stderr).not.toContain("timed out");
 });
 
 test("one bad sample is enough, and the cell's other sandboxes are not run", async () => {

@@ -62,7 +62,8 @@ export function playground(wheels: Wheel[] = []) {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(MODAL|R2|PAGERDUTY|GITHUB)_/.test(name))),
     TYPECLOCK_CACHE: cacheFolder(process.env),
     TYPECLOCK_LOCK: basename(folder),
-    UV_FIND_LINKS: join(folder, ".wheels", "index.html"),
+    UV_INDEX: join(folder, ".wheels"),
+    UV_INDEX_STRATEGY: "unsafe-best-match",
   };
   const start = (args: string[], extra: Variables = {}) =>
     launch([process.execPath, join(ROOT, "scripts/cli.ts"), ...args], folder, { ...env, ...extra });

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 
 export interface Wheel {
   name: string;
@@ -15,6 +15,7 @@ export interface Wheel {
 const ZIP = `
 import hashlib, json, pathlib, sys, zipfile
 for path, files in json.load(sys.stdin).items():
+    pathlib.Path(path).parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(path, "w") as wheel:
         for name, text in files.items():
             wheel.writestr(zipfile.ZipInfo(name, (2020, 1, 1, 0, 0, 0)), text)
@@ -22,9 +23,8 @@ for path, files in json.load(sys.stdin).items():
     with wheel.with_name("index.html").open("a") as index:
         print(f'<a href="{wheel.name}#sha256={hashlib.sha256(wheel.read_bytes()).hexdigest()}">{wheel.name}</a>', file=index)`;
 
-/** Writes wheels into a folder. Its index.html gives their hashes, and uv takes it as UV_FIND_LINKS. */
+/** Writes wheels into a folder that uv can take as an index, with hashes. */
 export function writeWheels(folder: string, wheels: Wheel[]) {
-  mkdirSync(folder, { recursive: true });
   const archives = wheels.map(({ name, version, files, requires = [], requiresPython, scripts = [] }) => {
     const stem = `${name.replaceAll("-", "_")}-${version}`;
     const metadata = ["Metadata-Version: 2.1", `Name: ${name}`, `Version: ${version}`];
@@ -38,7 +38,7 @@ export function writeWheels(folder: string, wheels: Wheel[]) {
     };
     const record = `${stem}.dist-info/RECORD`;
     const rows = [...Object.keys(content), record].map((path) => `${path},,\n`);
-    return [`${folder}/${stem}-py3-none-any.whl`, { ...content, [record]: rows.join("") }];
+    return [`${folder}/${name}/${stem}-py3-none-any.whl`, { ...content, [record]: rows.join("") }];
   });
   execFileSync("python3", ["-I", "-c", ZIP], { input: JSON.stringify(Object.fromEntries(archives)) });
 }

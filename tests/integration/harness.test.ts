@@ -1,0 +1,111 @@
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { Harness } from "../../scripts/measure/harness.ts";
+import { LocalRunner } from "../../scripts/runners/local/runner.ts";
+import type { Image } from "../../scripts/runners/runner.ts";
+import { playground, writeFiles } from "../support/cli.ts";
+
+const { env } = playground();
+const runner = new LocalRunner({ env, cache: env.TYPECLOCK_CACHE ?? "", signal: new AbortController().signal });
+let image: Image;
+
+beforeAll(async () => {
+  await runner.open();
+  for await (const { version } of runner.interpreters("3.13")) {
+    image = await runner.build({ python: version, source: { kind: "empty" }, dependencies: [], tool: [] });
+    break;
+  }
+});
+afterAll(() => runner.close());
+
+async function sandboxWith(files: Record<string, string> = {}) {
+  const sandbox = await image.start({ cycle: "", lifetimeSeconds: 60 });
+  const harness = new Harness(sandbox);
+  await harness.prepare(files, []);
+  return { sandbox, harness, read: (name: string) => readFileSync(join(sandbox.root, "workspace", name), "utf8") };
+}
+
+const shell = (script: string) => ({ argv: ["sh", "-c", script], env: {} });
+
+test.each([
+  ["", "MARK"],
+  ["x = 1", "MARKx = 1"],
+  [
+    "#!/bin/python\n# coding: utf-8\n@deco\ndef f(): ...\n",
+    "#!/bin/python\n# coding: utf-8\nMARK@deco\ndef f(): ...\n",
+  ],
+  [
+    '"""Docs\r\nhere."""\r\nfrom __future__ import annotations\r\nexit()',
+    '"""Docs\r\nhere."""\r\nfrom __future__ import annotations\r\nMARKexit()',
+  ],
+  ['"Docs"; x = (\n1)\ny = 2\n', '"Docs"; x = (\n1)\nMARKy = 2\n'],
+  ['""', '""\nMARK'],
+  ["x = 1  # type: ignore\ny = '# mypy: ignore-errors'\n", "MARKx = 1  # type: ignore\ny = '# mypy: ignore-errors'\n"],
+])("the mark in %j goes as in %j", async (source, expected) => {
+  const { harness, read } = await sandboxWith({ "a.py": source });
+  expect(await harness.plant({})).toEqual({ files: 1, folder: "." });
+  expect(read("a.py").replace(/def typeclock_annotated_0.*typeclock_loose_0\n/s, "MARK")).toBe(expected);
+});
+
+test("files that some checker rightly skips are not counted", async () => {
+  const comments = [
+    "type: ignore",
+    "mypy: ignore-errors",
+    'mypy: disable-error-code="name-defined"',
+    "pyright: reportUndefinedVariable=false",
+    "ty: ignore",
+    "pyrefly: ignore-errors",
+    "pyre-ignore-all-errors",
+  ];
+  const silenced = comments.map((comment, index) => [`p/s${index}.py`, `#!/bin/python\n# ${comment}\nx = 1\n`]);
+  const placed = [
+    "twin.py",
+    "twin.pyi",
+    ".hidden/a.py",
+    "dist/a.py",
+    "venv/a.py",
+    "node_modules/a.py",
+    "counted.py",
+  ].map((name) => [`p/${name}`, ""]);
+  const { harness, read } = await sandboxWith({
+    ...Object.fromEntries([...silenced, ...placed]),
+    "p/bad.py": "def (:",
+  });
+  expect(await harness.plant({ "extra.py": "1" })).toEqual({ files: 1, folder: "p" });
+  expect(read("p/counted.py")).toContain("typeclock_undefined_0");
+  expect(read("p/extra.py")).toBe("1");
+});
+
+test("each sample has its own exit code and both of its streams, and warm-ups have none", async () => {
+  const { harness } = await sandboxWith();
+  const script = "echo . >> n; n=$(wc -l < n); echo out $n; printf 'err' >&2; exit $n";
+  const { runs } = await harness.clock(shell(script), { limitSeconds: 60, warmups: 2, runs: 2 });
+  expect(runs.map(({ sample, output }) => [sample.exitCode, output.head])).toEqual([
+    [3, "out 3\nerr"],
+    [4, "out 4\nerr"],
+  ]);
+});
+
+test("the time limit is for each run, not for all of a sandbox's runs together", async () => {
+  const { harness } = await sandboxWith();
+  const { runs, timedOut } = await harness.clock(shell("sleep 0.2"), { limitSeconds: 3, runs: 16 });
+  expect(timedOut).toBeNull();
+  expect(runs).toHaveLength(16);
+});
+
+test("a tool cache in a new sandbox is refused", async () => {
+  const sandbox = await image.start({ cycle: "", lifetimeSeconds: 60 });
+  writeFiles(sandbox.root, { "workspace/.mypy_cache/x": "", "home/.cache/x": "" });
+  await expect(new Harness(sandbox).prepare({}, [".mypy_cache"])).rejects.toThrow(
+    "already held .mypy_cache, home/.cache",
+  );
+});
+
+test("a module above the sandbox is refused only if the target could import it", async () => {
+  const { harness, sandbox } = await sandboxWith({ "a.py": "try:\n    import optional_thing\nfinally: ...\n" });
+  writeFiles(dirname(sandbox.root), { "unrelated.py": "", "a.py": "" });
+  await harness.checkSurroundings();
+  writeFiles(dirname(sandbox.root), { "optional_thing/__init__.py": "" });
+  await expect(harness.checkSurroundings()).rejects.toThrow(/would import .*optional_thing/);
+});

@@ -1,0 +1,109 @@
+import { checkerNamed } from "../../scripts/catalog/index.ts";
+import type { Runner } from "../../scripts/runners/runner.ts";
+import { PROTOCOLS, SCENARIOS, type Scenario } from "../../src/model/methodology.ts";
+import { planSchema } from "../../src/model/plan.ts";
+
+// Everything in this file is made up.
+
+const MACHINE = { runner: "local", arch: "x86_64", cpuModel: "Example", cpus: 2, memoryGiB: 8 } as const;
+
+export function sketchPlan({
+  tools = ["mypy"],
+  targets = ["requests"],
+  scenarios = SCENARIOS as readonly Scenario[],
+} = {}) {
+  const release = { version: "1.0", pinned: false };
+  return planSchema.parse({
+    formatVersion: 1,
+    id: "20200101T000000Z",
+    startedAt: "2020-01-01T00:00:00.000Z",
+    asOf: null,
+    methodologyVersion: 1,
+    machineClass: MACHINE,
+    store: { kind: "folder" },
+    protocol: { name: "full", ...PROTOCOLS.full, timeoutSeconds: 600 },
+    hyperfine: "2.0.0",
+    seed: 1,
+    filters: [],
+    configs: ["defaults"],
+    scenarios,
+    tools: tools.map((id) => ({ ...checkerNamed(id), ...release, id })),
+    omitted: [],
+    targets: targets.map((name) => ({
+      ...{ ...release, name, label: name, kind: "built-in", url: null, python: "3.13.0" },
+      ...{ paths: [name], namespaces: false, notes: [], wheel: [], dependencies: [] },
+    })),
+    pairs: targets.flatMap((target) =>
+      tools.map((tool) => {
+        const defaults = checkerNamed(tool).command({
+          config: "defaults",
+          version: "1.0",
+          paths: [target],
+          namespaces: false,
+        });
+        return { tool, target, lock: [], unresolved: null, commands: { defaults } };
+      }),
+    ),
+  });
+}
+
+/** A runner on which mypy finishes at once, and which notes every command. Its n-th sample takes n seconds. */
+export function recordingRunner({ leftovers = [] as string[] } = {}) {
+  const log: string[] = [];
+  let seconds = 0;
+  const run = () => ({
+    sample: { seconds: ++seconds, exitCode: 0, cpuSeconds: seconds / 2, peakBytes: 1 },
+    output: { head: "Success: no issues found in 1 source file\n", tail: "", cutBytes: 0 },
+  });
+
+  function answer(operation: string, request: Record<string, never>): [string, object] {
+    const command = [request.argv].flat().join(" ");
+    switch (operation) {
+      case "snapshot": {
+        const texts = { kernel: "", cpuinfo: "", lscpu: "", python: "3.13.0", platform: {} };
+        return [operation, { ...MACHINE, ...texts, cpuKind: "Example", memoryBytes: 2 ** 33 }];
+      }
+      case "prepare":
+        return [`prepare, without ${request.caches}`, { leftovers }];
+      case "execute":
+        return [`execute ${command}`, { exitCode: 0, output: "mypy 1.0", cut: false }];
+      case "clock":
+        return [
+          `${request.evict_first ? "evict, then " : ""}clock ${command}: ${request.warmups} warm-ups, ${request.runs} runs`,
+          {
+            runs: Array.from({ length: request.runs }, run),
+            ...{ timedOut: null, found: [["0"], [], [], []], eviction: null, oomKilled: false },
+            background: { seconds: 1, cpuSeconds: 0 },
+          },
+        ];
+      default:
+        return [operation, { strays: [], files: 1, folder: "requests" }];
+    }
+  }
+
+  const sandbox = {
+    ...{ root: "/sandbox", image: "/image", python: "/python/bin/python" },
+    async exec(argv: readonly string[], { stdin }: { stdin: string }) {
+      const [line, reply] = answer(argv.at(-1) ?? "", JSON.parse(stdin));
+      log.push(line);
+      return { exitCode: 0, stdout: JSON.stringify(reply), stderr: "" };
+    },
+    end: async () => void log.push("end"),
+  };
+  const noting =
+    <T>(line: string, value: T) =>
+    async () => {
+      log.push(line);
+      return value;
+    };
+  const runner: Runner = {
+    ...{ concurrency: 1, sharesPageCache: true, platformVariables: [] },
+    machineClass: async () => MACHINE,
+    async *interpreters() {},
+    drift: () => [],
+    async open() {},
+    build: noting("build", { id: "image", start: noting("start", sandbox) }),
+    async close() {},
+  };
+  return { runner, log };
+}
