@@ -1,12 +1,17 @@
 import { defineCollection } from "astro:content";
 import { glob } from "astro/loaders";
 import { storedFiles } from "./data/stored-files.ts";
+import { conformanceSchema } from "./model/conformance.ts";
 import { feedbackSchema } from "./model/feedback.ts";
 import { HANDOVER_FILE, handoverSchema } from "./model/handover.ts";
 import { summarySchema } from "./model/summary.ts";
 
 export const collections = {
   cycles: defineCollection({ loader: storedFiles("content/cycles/*.json", summarySchema), schema: summarySchema }),
+  conformance: defineCollection({
+    loader: storedFiles("content/conformance/*.json", conformanceSchema),
+    schema: conformanceSchema,
+  }),
   handover: defineCollection({ loader: storedFiles(HANDOVER_FILE, handoverSchema), schema: handoverSchema }),
   methodology: defineCollection({ loader: glob({ base: "content", pattern: "methodology.mdx" }) }),
   feedback: defineCollection({

@@ -34,6 +34,8 @@ export interface Conformance {
   command(needs: SuiteNeeds): Command;
   /** Null if this command prints none. */
   closingLine: RegExp | null;
+  /** Which of its diagnostics `read` takes for errors, for the reader. */
+  counted: string;
   read(output: string): Diagnostic[];
   /** The folder of that suite's `results` whose `ignore_errors` apply. */
   upstream: string;

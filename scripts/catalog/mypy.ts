@@ -37,6 +37,7 @@ export const mypy: Checker = {
       files: {},
     }),
     closingLine: CLOSING_LINE,
+    counted: "errors",
     read,
     upstream: "mypy",
   },

@@ -37,6 +37,7 @@ export const pyrefly: Checker = {
       files: { "pyrefly.toml": "" },
     }),
     closingLine: null,
+    counted: "errors and warnings",
     read,
     upstream: "pyrefly",
   },

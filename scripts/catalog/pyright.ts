@@ -56,6 +56,7 @@ export const pyright: Checker = {
   conformance: {
     command: (needs) => ({ argv: ["pyright", ...pyrightSuiteArguments(needs)], env: ENV, files: {} }),
     closingLine: /^ *"filesAnalyzed": \d+/m,
+    counted: "errors and warnings",
     read,
     upstream: "pyright",
   },

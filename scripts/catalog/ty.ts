@@ -46,6 +46,7 @@ export const ty: Checker = {
       files: { "ty.toml": `environment.python-version = "${python}"\nrules.deprecated = "error"\n` },
     }),
     closingLine: CLOSING_LINE,
+    counted: "errors",
     read,
     upstream: "ty",
   },

@@ -1,12 +1,12 @@
 import { relative } from "node:path";
 import { Option } from "commander";
-import type { SuiteResult } from "../../src/model/conformance.ts";
+import { resultOf, type SuiteResult } from "../../src/model/conformance.ts";
 import { formatCount, formatList, formatRelease } from "../../src/model/format.ts";
 import { serialize } from "../../src/model/stored.ts";
 import { planSuite } from "../conformance/plan.ts";
 import { conformanceReport } from "../conformance/report.ts";
 import { LIMIT_SECONDS, runSuite } from "../conformance/run.ts";
-import { resultOf, writeConformance } from "../conformance/stored.ts";
+import { writeConformance } from "../conformance/stored.ts";
 import { loadSuite } from "../conformance/suite/load.ts";
 import { isRun } from "../conformance/suite/suite.ts";
 import { chosenPlace, type PlaceOptions, preparePlace, visiblePlaces } from "../data/places.ts";

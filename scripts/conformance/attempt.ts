@@ -23,6 +23,7 @@ export interface Bench {
   files: Files;
   /** What a run may take, beyond what its files add. */
   limitSeconds: number;
+  onUnknownSetting(complaint: string): void;
 }
 
 const SECONDS_PER_FILE = 1;
@@ -51,6 +52,8 @@ export async function attempt(bench: Bench, cases: readonly Case[]): Promise<Cas
     const run = await harness.execute(bench.command, { limitSeconds, maxBytes: MAX_OUTPUT_BYTES });
     return { ...run, output: scrub(run.output) };
   });
+  const complaint = bench.checker.unknownSetting?.exec(executed.output)?.[0];
+  if (complaint) bench.onUnknownSetting(complaint);
   const diagnostics = diagnosticsOf(executed, bench.checker, limitSeconds);
   if (!Array.isArray(diagnostics)) return diagnostics;
 

@@ -1,8 +1,15 @@
 import { join } from "node:path";
 import type { SuiteResult, ToolResult } from "../../src/model/conformance.ts";
-import { answersOf, type CaseRow, caseRows } from "../../src/model/conformance-table.ts";
-import { describeFailure, describeMismatch, interpreterCaveat } from "../../src/model/conformance-wording.ts";
-import { formatCount, formatRelease } from "../../src/model/format.ts";
+import { answersOf, type CaseRow, caseRows, isWritten } from "../../src/model/conformance-table.ts";
+import {
+  caveatsOf,
+  describeFailure,
+  describeMismatch,
+  describePasses,
+  describeUnchecked,
+  shortCommit,
+} from "../../src/model/conformance-wording.ts";
+import { formatRelease } from "../../src/model/format.ts";
 import type { Block } from "../terminal/table.ts";
 
 /** What the terminal shows, with the totals last, where the eye is. `folder` leads from the user's own to the files. */
@@ -37,10 +44,11 @@ function revealed(row: CaseRow, place: Place): string[] {
 function failures(tool: ToolResult, rows: readonly CaseRow[], place: Place): string[] {
   // The totals give the reason once.
   if (tool.failure) return [];
-  return rows.flatMap(({ title, file, line, passages, results }) => {
+  return rows.flatMap((row) => {
+    const { title, file, line, results } = row;
     const result = results.find((candidate) => candidate.tool === tool)?.result;
     if (!result) return [];
-    const which = passages.length > 0 ? ` (in "${title}")` : "";
+    const which = isWritten(row) ? ` (in "${title}")` : "";
     if (result.failure) return [`${place(file, [line])}: ${describeFailure(result.failure)}${which}`];
     return result.mismatches.map((mismatch) => `${place(file, mismatch.lines)}: ${describeMismatch(mismatch)}${which}`);
   });
@@ -52,20 +60,10 @@ function skipped({ cases }: SuiteResult, place: Place): string[] {
 
 function totals(suite: SuiteResult): Block[] {
   const { name, commit, interpreter, tools } = suite;
-  const rows = tools.map((tool) => [
-    formatRelease(tool),
-    tool.failure ? "none" : `${tool.passed} of ${tool.total}`,
-    tool.failure ? describeFailure(tool.failure) : uncheckedNote(tool),
-  ]);
-  const caveat = interpreterCaveat(suite);
+  const rows = tools.map((tool) => [formatRelease(tool), describePasses(tool), describeUnchecked(tool) ?? ""]);
   return [
-    { heading: `Automated passes: ${name}${commit ? ` at ${commit.slice(0, 8)}` : ""}, on CPython ${interpreter}` },
+    { heading: `Automated passes: ${name}${commit ? ` at ${shortCommit(commit)}` : ""}, on CPython ${interpreter}` },
     { table: { head: ["tool", "passed", ""], figures: [1], rows } },
-    ...(caveat ? [{ text: caveat }] : []),
+    ...caveatsOf(suite).map((text) => ({ text })),
   ];
-}
-
-function uncheckedNote({ cases }: ToolResult): string {
-  const count = cases.filter(({ failure }) => failure !== null).length;
-  return count === 0 ? "" : `${formatCount(count, "case")} could not be checked`;
 }

@@ -5,7 +5,7 @@ import { buildImage, installFailure } from "../measure/images.ts";
 import { PATIENCE, withRetries } from "../measure/retry.ts";
 import type { Recipe } from "../runners/recipe.ts";
 import type { Runner } from "../runners/runner.ts";
-import { attempt, wrongRelease } from "./attempt.ts";
+import { attempt, type Bench, wrongRelease } from "./attempt.ts";
 import { checkInBatches } from "./batches.ts";
 import type { Entrant, SuitePlan } from "./plan.ts";
 import { isRun, type Suite } from "./suite/suite.ts";
@@ -28,12 +28,19 @@ export async function runSuite(suite: Suite, plan: SuitePlan, running: Running):
   const tools: ToolResult[] = [];
   for (const entrant of plan.entrants) {
     running.onTool(entrant);
-    tools.push(toolResult(entrant, await runTool(entrant, suite, plan, running)));
+    tools.push(await toolResult(entrant, suite, plan, running));
   }
   const { id, kind, name, commit, python, chapters } = suite;
   return {
-    ...{ id, kind, name, commit, ranAt: running.start.toISOString(), cycle: plan.cycle },
-    ...{ python, interpreter: plan.interpreter, dependencies: versionsOf(plan.dependencies) },
+    id,
+    kind,
+    name,
+    commit,
+    ranAt: running.start.toISOString(),
+    cycle: plan.cycle,
+    python,
+    interpreter: plan.interpreter,
+    dependencies: versionsOf(plan.dependencies),
     settings: CONFIG_FILES.filter((file) => file in suite.files),
     chapters,
     cases: suite.cases.map(({ description }) => description),
@@ -41,11 +48,31 @@ export async function runSuite(suite: Suite, plan: SuitePlan, running: Running):
   };
 }
 
-async function runTool(
+async function toolResult(entrant: Entrant, suite: Suite, plan: SuitePlan, running: Running): Promise<ToolResult> {
+  const { tool, checker, command } = entrant;
+  const complaints = new Set<string>();
+  const cases = await checkCases(entrant, suite, plan, running, (complaint) => complaints.add(complaint));
+  return {
+    tool: tool.id,
+    name: tool.name,
+    label: tool.label,
+    version: tool.version,
+    command,
+    counted: checker.conformance.counted,
+    unknownSettings: [...complaints],
+    failure: cases.every(({ failure }) => failure !== null) ? (cases[0]?.failure ?? null) : null,
+    passed: cases.filter(({ passed }) => passed).length,
+    total: cases.length,
+    cases,
+  };
+}
+
+async function checkCases(
   { tool, checker, command, resolution }: Entrant,
   suite: Suite,
   { interpreter, dependencies }: SuitePlan,
   { runner, signal, limitSeconds }: Running,
+  onUnknownSetting: Bench["onUnknownSetting"],
 ): Promise<CaseResult[]> {
   const patiently = <T>(work: () => Promise<T>): Promise<T> => withRetries(work, PATIENCE, signal);
   const cases = suite.cases.filter(isRun);
@@ -56,14 +83,8 @@ async function runTool(
   const image = await patiently(() => buildImage(runner, recipe, "typing-extensions"));
   if ("failure" in image) return cases.map((one) => failed(one, image.failure));
 
-  const bench = { tool, checker, command, image, files: suite.files, limitSeconds };
+  const bench = { tool, checker, command, image, files: suite.files, limitSeconds, onUnknownSetting };
   const wrong = await patiently(() => wrongRelease(bench));
   if (wrong) return cases.map((one) => failed(one, wrong));
   return checkInBatches(cases, (batch) => patiently(() => attempt(bench, batch)));
-}
-
-function toolResult({ tool: { id, name, label, version }, command }: Entrant, cases: CaseResult[]): ToolResult {
-  const failure = cases.every((one) => one.failure !== null) ? (cases[0]?.failure ?? null) : null;
-  const passed = cases.filter((one) => one.passed).length;
-  return { tool: id, name, label, version, command, failure, passed, total: cases.length, cases };
 }

@@ -1,14 +1,10 @@
 import { existsSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { type ConformanceResult, conformanceSchema, type SuiteResult } from "../../src/model/conformance.ts";
-import { FORMAT_VERSION, parseStored, serialize } from "../../src/model/stored.ts";
+import { conformanceSchema, resultOf, type SuiteResult } from "../../src/model/conformance.ts";
+import { parseStored, serialize } from "../../src/model/stored.ts";
 import type { Place } from "../data/places.ts";
 import { replaceFile } from "../host/files.ts";
-
-export function resultOf(suite: SuiteResult): ConformanceResult {
-  return conformanceSchema.parse({ formatVersion: FORMAT_VERSION, suites: [suite] });
-}
 
 /** Replaces the stored result of this suite and no other, and returns the file's path. */
 export async function writeConformance(place: Place, suite: SuiteResult): Promise<string> {

@@ -1,8 +1,10 @@
 import { cp, mkdtemp, realpath, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { resultOf } from "../../src/model/conformance.ts";
 import { HANDOVER_FILE } from "../../src/model/handover.ts";
 import { siteAddress } from "../../src/model/site-address.ts";
+import { readConformance } from "../conformance/stored.ts";
 import { chosenPlace, type Place, type PlaceOptions, preparePlace } from "../data/places.ts";
 import { listSummaries, readSummary } from "../data/summaries.ts";
 import { UsageError } from "../errors.ts";
@@ -56,6 +58,9 @@ export async function buildSite(
       const summary = await readSummary(file);
       await stageJson(staging, `content/cycles/${summary.id}.json`, summary);
       keys.push(...servedKeys(summary));
+    }
+    for (const suite of await readConformance(places)) {
+      await stageJson(staging, `content/conformance/${suite.id}.json`, resultOf(suite));
     }
     await stageSources(staging);
     await stageJson(staging, HANDOVER_FILE, handover(context.now()));

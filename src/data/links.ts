@@ -6,6 +6,7 @@ export const SECTIONS = [
   { label: "Results", path: "" },
   { label: "Cycles", path: "cycles/" },
   { label: "History", path: "history/" },
+  { label: "Conformance", path: "conformance/" },
   { label: "Methodology", path: "methodology/" },
 ];
 

@@ -11,7 +11,7 @@ import {
 import { versionsSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
 import { commandSchema } from "./plan.ts";
-import { formatVersionSchema } from "./stored.ts";
+import { FORMAT_VERSION, formatVersionSchema } from "./stored.ts";
 
 /** Lines are those of the case's own file, which for a Markdown case is the Markdown. */
 const lineSchema = z.int().positive();
@@ -76,6 +76,10 @@ const toolResultSchema = z
     version: versionSchema.nullable(),
     /** Without the config files that the suite brings itself. */
     command: commandSchema,
+    /** Which of its diagnostics count, such as "errors and warnings". */
+    counted: z.string(),
+    /** What it said about rules or settings that it does not know. */
+    unknownSettings: z.array(z.string()),
     /** Set when the tool checked no case at all. */
     failure: failureSchema.nullable(),
     passed: countSchema,
@@ -121,3 +125,7 @@ export const conformanceSchema = z.object({
   suites: z.array(suiteResultSchema).min(1),
 });
 export type ConformanceResult = z.infer<typeof conformanceSchema>;
+
+export function resultOf(suite: SuiteResult): ConformanceResult {
+  return conformanceSchema.parse({ formatVersion: FORMAT_VERSION, suites: [suite] });
+}

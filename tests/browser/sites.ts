@@ -1,5 +1,6 @@
 import { addDays } from "../../src/model/calendar.ts";
 import type { Summary } from "../../src/model/summary.ts";
+import { MADE_UP_SUITES } from "../fixtures/conformance.ts";
 import { madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
 import type { SiteSketch } from "../fixtures/sites.ts";
 import { untidyCycle } from "../fixtures/untidy.ts";
@@ -28,6 +29,7 @@ export const SITES = {
   // Under a base path, so that every test of it also tests that.
   full: {
     cycles: [...HISTORY, UNTIDY, PAST],
+    suites: MADE_UP_SUITES,
     builtAt: addDays(FEATURED.finishedAt, 12),
     url: "https://example.org/bench/typeclock",
   },
@@ -52,6 +54,7 @@ export const PAGES: { site: SiteName; path: string; heading: string }[] = [
   { site: "full", path: `cycles/${UNTIDY.id}/`, heading: "Cycle of 15 May 2030, 07:00 UTC" },
   { site: "full", path: `cycles/${UNTIDY.id}/my-project/`, heading: "Checking my-project" },
   { site: "full", path: "history/", heading: "History" },
+  { site: "full", path: "conformance/", heading: "Are the checkers also right?" },
   { site: "full", path: "methodology/", heading: "Methodology" },
   { site: "stale", path: "no/such/page/", heading: "Page not found" },
   { site: "empty", path: "", heading: "How fast are Python type checkers?" },

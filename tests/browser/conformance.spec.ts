@@ -1,0 +1,71 @@
+import { expect, test } from "@playwright/test";
+import { z } from "zod";
+import { COMMIT } from "../fixtures/conformance.ts";
+import { MARKUP } from "../fixtures/untidy.ts";
+import { address } from "./sites.ts";
+
+test.use({ javaScriptEnabled: false });
+test.beforeEach(({ page }) => page.goto(address("full", "conformance/")));
+
+test("upstream's suite has its credit, totals, chapters and arguments", async ({ page }) => {
+  const suite = page.locator("#typing");
+  await expect(suite).toContainText("automated passes, not upstream's grades");
+  await expect(suite.getByRole("link", { name: "python/typing" })).toBeVisible();
+  await expect(suite.getByRole("row", { name: "mypy 9.1" })).toContainText(/2 of 3.*--enable-error-code deprecated/s);
+  await expect(suite.getByRole("row", { name: "All about apples" }).getByRole("cell")).toHaveText([
+    "2 of 2",
+    "2 of 2",
+    "1 of 2",
+    "2 of 2",
+    "2 of 2",
+    "crashed",
+  ]);
+  await expect(suite).toContainText("The settings were not written for ty 9.1");
+});
+
+test("a failing line links to the source at the commit that was run", async ({ page }) => {
+  const row = page.getByRole("row", { name: "apples_red" });
+  await expect(row).toContainText("missing: 12 13 unexpected: 40");
+  await expect(row.getByRole("link", { name: "40" })).toHaveAttribute(
+    "href",
+    `https://github.com/python/typing/blob/${COMMIT}/conformance/tests/apples_red.py#L40`,
+  );
+});
+
+test("a checker that crashed has no score and no pass", async ({ page }) => {
+  await expect(page.locator("#typing").getByRole("row", { name: "Zuban 9.1" })).toContainText(/no score.*crashed/s);
+  await expect(page.getByRole("row", { name: "apples_green" }).getByRole("cell").last()).toHaveText("crashed");
+});
+
+test("our own cases show their rule, code and revealed types, and no total", async ({ page }) => {
+  const suite = page.locator("#typeclock");
+  await expect(suite.getByRole("article")).toContainText(/A str is no number.*The rule\..*n: int = "" +# E/s);
+  await expect(suite).toContainText("line 5: missing error");
+  await expect(suite).toContainText(/int by ty.*int by pyrefly.*nothing revealed.*int by zuban/s);
+  await expect(suite).not.toContainText(/\d of \d/);
+});
+
+test("a user's suite comes first, with totals, skipped cases and its text as text", async ({ page }) => {
+  const suite = page.locator("main > section").first();
+  await expect(suite.getByRole("heading", { level: 2 })).toHaveText(`The suite ${MARKUP}`);
+  await expect(suite.getByRole("row", { name: "mypy 9.1" })).toContainText(/1 of 2.*1 case could not be checked/s);
+  await expect(suite).toContainText("Special, because it imports ty_extensions");
+  await expect(suite).toContainText("ran on CPython 3.14.1");
+  await expect(page.locator("main img")).toHaveCount(0);
+});
+
+test("each result is published, and fits the published schema", async () => {
+  const [result, schema] = await Promise.all(
+    ["conformance/typing.json", "schemas/conformance.json"].map(async (path) =>
+      (await fetch(address("full", path))).json(),
+    ),
+  );
+  expect(result.suites[0].commit).toBe(COMMIT);
+  expect(z.fromJSONSchema(schema).safeParse(result).error).toBeUndefined();
+});
+
+test("with no result, the page says how to get one", async ({ page }) => {
+  await page.goto(address("empty", "conformance/"));
+  await expect(page.locator("main")).toContainText(/No suite has been run yet.* conformance/s);
+  await expect(page.getByRole("table")).toHaveCount(0);
+});
