@@ -9,8 +9,10 @@ import { withoutSecrets } from "./settings.ts";
 export async function setOutputs(env: Environment, outputs: Record<string, string>): Promise<void> {
   if (!env.GITHUB_OUTPUT) return;
   const end = randomUUID();
-  const entries = Object.entries(outputs).map(([name, value]) => `${name}<<${end}\n${value}\n${end}\n`);
-  await appendFile(env.GITHUB_OUTPUT, withoutSecrets(entries.join(""), env));
+  const entries = Object.entries(outputs).map(
+    ([name, value]) => `${name}<<${end}\n${withoutSecrets(value, env)}\n${end}\n`,
+  );
+  await appendFile(env.GITHUB_OUTPUT, entries.join(""));
 }
 
 /** Tells the workflow why a step failed, so that its last job can page with the cause. */

@@ -22,6 +22,9 @@ import { KeyTaken, type Store } from "./store.ts";
 /** No key is ever rewritten, so a cache may keep it for good. */
 const CACHE_CONTROL = "public, max-age=31536000, immutable";
 
+/** A body that did not arrive as it was sent. */
+const DAMAGED = ["BadDigest", "XAmzContentSHA256Mismatch"];
+
 /** Importing this file loads the S3 SDK. */
 export class R2Store implements Store {
   readonly location: StoreLocation;
@@ -135,8 +138,8 @@ export class R2Store implements Store {
       );
     }
     if (status === 404) return new BadSettings(`${failure} Check R2_BUCKET and R2_ENDPOINT.`);
-    // 409 is a race between two conditional writes, and BadDigest a body that was damaged on the way.
-    if (status === undefined || isPassing(status) || status === 409 || name === "BadDigest") {
+    // 409 is a race between two conditional writes.
+    if (status === undefined || isPassing(status) || status === 409 || DAMAGED.includes(name ?? "")) {
       return new Transient(`${failure} Check the network, R2_ENDPOINT and Cloudflare's status, then try again.`);
     }
     return new Fault(`${failure} Check R2_ENDPOINT.`);

@@ -36,6 +36,8 @@ export class Fleet {
       regions: [region],
       runtime,
       blockNetwork: true,
+      // In place of the base image's own command, which is an interpreter.
+      command: ["sleep", "infinity"],
       timeoutMs: Math.ceil(options.lifetimeSeconds) * 1000,
       tags: { ...PROJECT_TAG, worker: this.#worker, ...(options.cycle ? { cycle: options.cycle } : {}) },
     });

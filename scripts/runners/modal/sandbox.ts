@@ -68,16 +68,20 @@ async function finish(command: ContainerProcess<string>, stdin: string, signal: 
   const read = (stream: ReadableStream<string>): Promise<string> =>
     text(stream.pipeThrough(new TransformStream<string, string>(), { signal }));
   const feed = async (): Promise<void> => {
-    if (stdin !== "") await command.stdin.writeText(stdin);
-    await command.stdin.close();
+    try {
+      if (stdin !== "") await command.stdin.writeText(stdin);
+      await command.stdin.close();
+    } catch (error) {
+      // A command may exit without reading its input, but one that still runs would wait for it in vain.
+      if ((await command._poll()) === null) throw error;
+    }
   };
   // `wait` cannot be cancelled, and would keep the process polling a lost container until the command's limit.
   const [exitCode, stdout, stderr] = await Promise.all([
     command._wait(signal),
     read(command.stdout),
     read(command.stderr),
-    // A command may exit without reading its input. One that still waits for it runs into its limit.
-    feed().catch(() => {}),
+    feed(),
   ]);
   return { exitCode, stdout, stderr };
 }

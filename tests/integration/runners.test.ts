@@ -1,0 +1,216 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { ServerError, Status } from "nice-grpc";
+import { afterEach, describe, expect, test } from "vitest";
+import { Interrupted, Transient } from "../../scripts/errors.ts";
+import { cacheFolder } from "../../scripts/host/context.ts";
+import { Harness } from "../../scripts/measure/harness.ts";
+import { createRunner, type RunnerName } from "../../scripts/runners/index.ts";
+import type { Recipe } from "../../scripts/runners/recipe.ts";
+import { OutOfMemory, type Runner, type Sandbox, StepFailed } from "../../scripts/runners/runner.ts";
+import { PYTHON } from "../../src/model/methodology.ts";
+import { playground } from "../support/cli.ts";
+import { STATUS } from "../support/modal/protocol.ts";
+import { fakeModal } from "../support/modal/server.ts";
+import { sandboxProcesses } from "../support/processes.ts";
+import { type Behaviour, standInVersion, TINY } from "../support/wheels.ts";
+
+const { env } = playground();
+const modal = await fakeModal(env);
+const START = { cycle: "20300301T060000Z", lifetimeSeconds: 960 };
+
+const opened: Runner[] = [];
+afterEach(() => Promise.allSettled(opened.splice(0).map((runner) => runner.close())));
+
+async function open(name: RunnerName) {
+  const interrupt = new AbortController();
+  const host = { env: { ...env, ...modal.env, A_SECRET: "hush" }, cache: cacheFolder(env), signal: interrupt.signal };
+  const runner = await createRunner(name, host);
+  opened.push(runner);
+  await runner.open();
+  const { value: interpreter } = await runner.interpreters(PYTHON)[Symbol.asyncIterator]().next();
+  const recipe = (tool: Behaviour = "honest", target = TINY.version): Recipe => ({
+    python: interpreter.version,
+    source: { kind: "wheel", wheel: [{ name: TINY.name, version: target, hashes: [] }], paths: ["tiny"], without: [] },
+    dependencies: [],
+    tool: [{ name: "ty", version: standInVersion(tool), hashes: [] }],
+  });
+  const start = async (): Promise<Sandbox> => (await runner.build(recipe())).start(START);
+  return { runner, recipe, start, interrupt };
+}
+
+function shell(sandbox: Sandbox, script: string, { stdin = "", timeoutSeconds = 120 } = {}) {
+  return sandbox.exec(["sh", "-c", script], { stdin, timeoutSeconds });
+}
+
+describe.each([
+  ["local", () => sandboxProcesses(env.TYPECLOCK_LOCK)],
+  ["modal", modal.alive],
+] as const)("the %s runner", (name, survivors) => {
+  test("an image holds the tool and the clock, and a sandbox the target alone", async () => {
+    const sandbox = await (await open(name)).start();
+    const { image, root } = sandbox;
+    const script = `${image}/env/bin/ty --version; ${image}/clock/bin/hyperfine --version; ls -A ${root}/workspace`;
+    expect((await shell(sandbox, script)).stdout).toBe(`ty ${standInVersion("honest")}\nhyperfine 2.0.0\ntiny\n`);
+  });
+
+  test("an image's id follows its recipe", async () => {
+    const { runner, recipe } = await open(name);
+    const ids = [];
+    for (const tool of ["honest", "honest", "slow"] as const) ids.push((await runner.build(recipe(tool))).id);
+    expect(ids[1]).toBe(ids[0]);
+    expect(ids[2]).not.toBe(ids[0]);
+  });
+
+  test("a command gets its input, and gives both streams and its exit code", async () => {
+    const sandbox = await (await open(name)).start();
+    const stdin = "✓".repeat(100_001);
+    const finished = await shell(sandbox, "cat; echo trouble >&2; exit 3", { stdin });
+    expect(finished).toEqual({ exitCode: 3, stdout: stdin, stderr: "trouble\n" });
+    expect((await shell(sandbox, "kill -SEGV $$")).exitCode).toBe(139);
+  });
+
+  test("a sandbox has nothing of an earlier one's, and none of the worker's variables", async () => {
+    const { start } = await open(name);
+    const first = await start();
+    await shell(first, `echo spoilt > ${first.root}/workspace/tiny/a.py`);
+    await first.end();
+    const second = await start();
+    const { stdout } = await shell(second, `cat ${second.root}/workspace/tiny/a.py; env`);
+    expect(stdout).toContain(TINY.files["tiny/a.py"]);
+    expect(stdout).not.toMatch(/hush|UV_FIND_LINKS|MODAL_TOKEN/);
+  });
+
+  test("a sandbox is of the runner's class, and drifts from a larger one", async () => {
+    const { runner, recipe } = await open(name);
+    const image = await runner.build(recipe());
+    const snapshot = await new Harness(await image.start(START)).snapshot(image.id, runner.platformVariables);
+    const planned = await runner.machineClass();
+    expect(snapshot.python).toBe(recipe().python);
+    expect(runner.drift(planned, snapshot)).toEqual([]);
+    expect(runner.drift({ ...planned, cpus: 999 }, snapshot)).toHaveLength(1);
+  });
+
+  test.each([
+    ["tool", "broken", TINY.version, /Failed to install/],
+    ["target", "honest", "404.0", /typeclock-tiny==404/],
+  ] as const)("a %s that cannot be installed is blamed, with the log", async (blame, tool, target, log) => {
+    const { runner, recipe } = await open(name);
+    const error = await runner.build(recipe(tool, target)).catch((thrown: unknown) => thrown);
+    expect(error).toBeInstanceOf(StepFailed);
+    expect(error).toMatchObject({ blame, log: expect.stringMatching(log) });
+    expect(survivors()).toEqual([]);
+  });
+
+  test("a command that outlasts its time is a passing fault", async () => {
+    const sandbox = await (await open(name)).start();
+    await expect(shell(sandbox, "exec sleep 600", { timeoutSeconds: 0.1 })).rejects.toThrow(Transient);
+  });
+
+  test("an interrupt stops a command, and closing ends its sandbox", async () => {
+    const { runner, start, interrupt } = await open(name);
+    const running = shell(await start(), "exec sleep 600");
+    expect(survivors()).not.toEqual([]);
+    interrupt.abort(new Interrupted("Interrupted."));
+    await expect(running).rejects.toThrow(Interrupted);
+    await runner.close();
+    expect(survivors()).toEqual([]);
+  });
+});
+
+describe("on Modal", () => {
+  test("a container has the pinned class as request and limit, no network, its cycle and its lifetime", async () => {
+    await (await open("modal")).start();
+    expect(modal.containers).toMatchObject([
+      {
+        tags: { project: "typeclock", cycle: START.cycle },
+        request: {
+          secretSources: [],
+          definition: {
+            resources: { milliCpu: 4000, milliCpuMax: 4000, memoryMb: 8192, memoryMbMax: 8192 },
+            schedulerPlacement: { regions: ["us-east"] },
+            runtime: "gvisor",
+            networkAccess: { networkAccessType: 2 },
+            timeoutSecs: START.lifetimeSeconds,
+          },
+        },
+      },
+    ]);
+  });
+
+  test("the base's standard library is compiled", async () => {
+    const { runner, recipe } = await open("modal");
+    await runner.build(recipe());
+    expect(existsSync(join(modal.library, "__pycache__"))).toBe(true);
+  });
+
+  test("a lock too long for one line of a Dockerfile arrives whole", async () => {
+    const { runner, recipe } = await open("modal");
+    const hashes = Array.from({ length: 1000 }, (_, index) => `${index}`.padStart(64, "0"));
+    const tool = [{ name: "ty", version: standInVersion("honest"), hashes }];
+    const building = runner.build({ ...recipe(), tool });
+    await expect(building).rejects.toMatchObject({
+      log: expect.stringMatching(/Hash mismatch.*:0{64}\n.*:0{61}999\n/s),
+    });
+  });
+
+  test("an install that fails by chance is not remembered", async () => {
+    const { runner, recipe } = await open("modal");
+    modal.hooks.build = (lines) => lines.map((line) => line.replace("env UV_NO_CACHE=1", "false"));
+    await expect(runner.build(recipe("noisy"))).rejects.toThrow(StepFailed);
+    modal.hooks.build = (lines) => (lines.join().includes("step.log") ? lines : [...lines, "RUN false"]);
+    const sandbox = await (await runner.build(recipe("noisy"))).start(START);
+    expect((await shell(sandbox, `${sandbox.image}/env/bin/ty --version`)).exitCode).toBe(0);
+  });
+
+  test("an install that is killed is not the tool's failure", async () => {
+    const { runner, recipe } = await open("modal");
+    modal.hooks.build = (lines) => lines.map((line) => line.replace("env UV_NO_CACHE=1", "sh -c 'kill -KILL $$$$'"));
+    await expect(runner.build(recipe("mute"))).rejects.toThrow(Transient);
+  });
+
+  test.each([
+    ["lost", false],
+    ["evicted", false],
+    ["terminated", false],
+    ["outOfMemory", true],
+  ] as const)("a container that is %s under a command: out of memory is %s", async (fate, isOutOfMemory) => {
+    const sandbox = await (await open("modal")).start();
+    modal.hooks.afterExecStart = (container) => container.end(STATUS[fate]);
+    for (const _ of ["during the command", "before the next"]) {
+      const error = await shell(sandbox, "true").catch((thrown: unknown) => thrown);
+      expect(error).toBeInstanceOf(Transient);
+      expect(error instanceof OutOfMemory).toBe(isOutOfMemory);
+    }
+  });
+
+  test("a command whose input is refused is given up at once", async () => {
+    const sandbox = await (await open("modal")).start();
+    modal.hooks.beforeInput = () => {
+      throw new ServerError(Status.FAILED_PRECONDITION, "No input today");
+    };
+    await expect(shell(sandbox, "cat", { stdin: "text" })).rejects.toThrow(/No input today/);
+  });
+
+  test("closing ends a container whose creation seemed to fail, and spares another worker's", async () => {
+    const [ours, theirs] = [await open("modal"), await open("modal")];
+    await theirs.start();
+    modal.hooks.afterCreate = () => {
+      throw new ServerError(Status.RESOURCE_EXHAUSTED, "Too many sandboxes");
+    };
+    await expect(ours.start()).rejects.toThrow(Transient);
+    expect(modal.alive()).toHaveLength(2);
+    await ours.runner.close();
+    expect(modal.alive()).toEqual(modal.containers.slice(0, 1));
+  });
+
+  test("a container that cannot be ended costs no result, and closing says what to do", async () => {
+    const { runner, start } = await open("modal");
+    const sandbox = await start();
+    modal.hooks.beforeTerminate = () => {
+      throw new ServerError(Status.RESOURCE_EXHAUSTED, "Not now");
+    };
+    await sandbox.end();
+    await expect(runner.close()).rejects.toThrow(/may still be running.*sweep/);
+  });
+});

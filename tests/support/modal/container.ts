@@ -1,0 +1,99 @@
+import { ServerError, Status } from "nice-grpc";
+import type { Finished } from "../../../scripts/host/process.ts";
+import { BASE } from "../../../scripts/runners/modal/layers.ts";
+import type { Snapshot } from "../../../src/model/machine.ts";
+import type { Machines, Mounts } from "./machines.ts";
+import type { CreateRequest, ExecRequest } from "./protocol.ts";
+
+/** What a container reports in place of this machine's figures: a large host, whose CPU's name is hidden. */
+const MACHINE: Partial<Snapshot> = {
+  arch: "x86_64",
+  cpus: 17,
+  memoryBytes: 448 * 2 ** 30,
+  cpuKind: "AuthenticAMD, cpu family 25, model 1",
+  python: BASE.python,
+};
+
+interface Command {
+  input: Buffer;
+  endInput: () => void;
+  finished: Promise<Finished>;
+}
+
+export class Container {
+  readonly id: string;
+  readonly request: CreateRequest;
+  /** The harness's operations, or else the programs, that it was asked to run. */
+  readonly operations: string[] = [];
+  machine: Partial<Snapshot> = {};
+  /** Set once it has ended. */
+  status: number | undefined;
+
+  readonly #machines: Machines;
+  readonly #mounts: Mounts;
+  readonly #commands = new Map<string, Command>();
+  readonly #life = new AbortController();
+
+  constructor(id: string, request: CreateRequest, machines: Machines, mounts: Mounts) {
+    this.id = id;
+    this.request = request;
+    this.#machines = machines;
+    this.#mounts = mounts;
+  }
+
+  get tags(): Record<string, string> {
+    return Object.fromEntries(this.request.tags.map(({ tagName, tagValue }) => [tagName, tagValue]));
+  }
+
+  end(status: number): void {
+    this.status ??= status;
+    this.#life.abort();
+  }
+
+  /** The command runs once its input is whole, because the paths in that have to be rewritten too. */
+  start({ execId, commandArgs, workdir, timeoutSecs }: ExecRequest): void {
+    if (this.status) throw new ServerError(Status.NOT_FOUND, "The task has ended");
+    const operation = (commandArgs.at(-2)?.endsWith("/harness") ? commandArgs.at(-1) : commandArgs[0]) ?? "";
+    this.operations.push(operation);
+    const signal = AbortSignal.any([this.#life.signal, AbortSignal.timeout(timeoutSecs * 1000)]);
+    const { promise: whole, resolve: endInput } = Promise.withResolvers<void>();
+    const run = async (): Promise<Finished> => {
+      await whole;
+      const options = { cwd: workdir, stdin: command.input.toString(), env: this.#environment(), signal };
+      const finished = await this.#machines.run(this.#mounts, commandArgs, options);
+      if (operation !== "snapshot") return finished;
+      return { ...finished, stdout: JSON.stringify({ ...JSON.parse(finished.stdout), ...MACHINE, ...this.machine }) };
+    };
+    const finished = run().catch(() => ({ exitCode: 137, stdout: "", stderr: "" }));
+    const command: Command = { input: Buffer.alloc(0), endInput, finished };
+    this.#commands.set(execId, command);
+  }
+
+  write(execId: string, offset: number, data: Uint8Array, eof: boolean): void {
+    const command = this.#command(execId);
+    if (offset !== command.input.length) throw new ServerError(Status.INVALID_ARGUMENT, "Wrong offset");
+    command.input = Buffer.concat([command.input, data]);
+    if (eof) command.endInput();
+  }
+
+  finished(execId: string): Promise<Finished> {
+    return this.#command(execId).finished;
+  }
+
+  #command(execId: string): Command {
+    const command = this.#commands.get(execId);
+    if (!command) throw new ServerError(Status.NOT_FOUND, "No such command");
+    return command;
+  }
+
+  #environment(): Record<string, string> {
+    return {
+      PATH: "/usr/bin:/bin",
+      MODAL_CLOUD_PROVIDER: "CLOUD_PROVIDER_AZURE",
+      MODAL_REGION: "eastus",
+      MODAL_FUNCTION_RUNTIME: "gvisor",
+      MODAL_IMAGE_ID: this.request.definition.imageId,
+      MODAL_SANDBOX_ID: this.id,
+    };
+  }
+}

@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { ROOT } from "../../scripts/host/installation.ts";
+import { CAUSES } from "../../scripts/operation/causes.ts";
+import { Pager } from "../../scripts/operation/pager.ts";
+import { deliver, type Jobs, reportOf } from "../../scripts/operation/report.ts";
+import { fakePagerDuty } from "../support/pagerduty.ts";
+
+const pagerDuty = await fakePagerDuty();
+const RUN = { GITHUB_SERVER_URL: "https://git.example.org", GITHUB_REPOSITORY: "an/example", GITHUB_RUN_ID: "7" };
+const pager = () => new Pager({ ...pagerDuty.env, ...RUN }, { attempts: 4, pauseMilliseconds: 0 });
+
+const measured = (result: string, outputs: Record<string, string>): Jobs => ({ measure: { result, outputs } });
+const SUCCESS = measured("success", { action: "start", sweep: "success", commit: "success" });
+const DRIFT = measured("failure", { action: "start", cause: "drift", detail: "Too few CPUs.", commit: "skipped" });
+
+let printed = "";
+const output = { write: (text: string) => (printed += text) };
+const report = (jobs: Jobs) => deliver(reportOf(jobs, true), pager, output);
+
+test.each<[string, Jobs, string[]]>([
+  ["a fork's skip", measured("success", { action: "skip" }), []],
+  ["a day with nothing due", measured("success", { action: "none" }), []],
+  ["a success", SUCCESS, []],
+  ["a failure with a cause", DRIFT, ["drift"]],
+  ["a job that was killed", measured("cancelled", {}), ["job-stopped"]],
+  ["a wait", measured("success", { action: "wait" }), ["waiting"]],
+  ["a refused push", measured("failure", { commit: "failure" }), ["commit"]],
+  ["a failed sweep", measured("failure", { commit: "success", sweep: "failure" }), ["sweep"]],
+  ["a failed deploy", { ...SUCCESS, deploy: { result: "failure" } }, ["deploy"]],
+  ["a deploy that a newer one replaced", { ...SUCCESS, deploy: { result: "cancelled" } }, []],
+  ["conformance out of time", { ...SUCCESS, conformance: { result: "cancelled" } }, ["conformance"]],
+])("the pages for %s", (_, jobs, causes) => {
+  expect(reportOf(jobs, true).trigger.map(({ cause }) => cause)).toEqual(causes);
+  expect(reportOf(jobs, false).trigger).toEqual([]);
+});
+
+test("an unfetchable target pages even in a run by hand", () => {
+  const { trigger } = reportOf(measured("failure", { cause: "target-unfetchable", detail: "No rich." }), false);
+  expect(trigger).toEqual([{ cause: "target-unfetchable", detail: "No rich." }]);
+});
+
+test("a cause pages once, outlasts a quiet day, and is resolved by the next success", async () => {
+  await report(DRIFT);
+  await report(DRIFT);
+  await report(measured("success", { action: "none" }));
+  expect([...pagerDuty.open.values()]).toMatchObject([
+    {
+      payload: { summary: expect.stringMatching(/\[drift\].*Too few CPUs/), source: "an/example" },
+      links: [{ href: "https://git.example.org/an/example/actions/runs/7" }],
+    },
+  ]);
+  await report({ ...SUCCESS, conformance: { result: "failure" } });
+  expect([...pagerDuty.open.keys()]).toEqual(["typeclock/conformance"]);
+  await report(SUCCESS);
+  expect(pagerDuty.open.size).toBe(0);
+});
+
+test("a page gets through a throttle and an outage, cut to size and without a secret", async () => {
+  pagerDuty.refusals.push(429, 503);
+  const key = pagerDuty.env.PAGERDUTY_ROUTING_KEY;
+  await pager().trigger({ cause: "cycle-failed", detail: `${key} ${"long ".repeat(200_000)}` });
+  const payload = JSON.stringify(pagerDuty.open.get("typeclock/cycle-failed")?.payload);
+  expect(payload).toMatch(/^(?!.*0123456789abcdef).{1000,30000}$/);
+});
+
+test("a refused event is not sent again, and the error that it carried is printed all the same", async () => {
+  printed = "";
+  pagerDuty.refusals.push(400);
+  await expect(report(DRIFT)).rejects.toThrow(/refused an event with 400/);
+  expect([pagerDuty.open.size, printed]).toEqual([0, "Paging for drift: Too few CPUs.\n"]);
+});
+
+test.each(Object.keys(CAUSES))("the manual says what to do about %s", (cause) => {
+  expect(readFileSync(join(ROOT, "docs/operating.md"), "utf8")).toMatch(new RegExp(`^\\| \`${cause}\` +\\|`, "m"));
+});
