@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { UsageError } from "../errors.ts";
 import { replaceFile } from "../host/files.ts";
@@ -47,7 +47,8 @@ export function visiblePlaces(options: PlaceOptions, cwd: string): Place[] {
   return IS_CHECKOUT && chosen !== COMMITTED ? [chosen, COMMITTED] : [chosen];
 }
 
-/** Creates a data folder that ignores itself in git. A folder that exists is the user's, and is left as it is. */
+/** Creates a data folder that ignores itself in git. A folder that holds something is the user's, and is left as it is. */
 export async function preparePlace({ data }: Place): Promise<void> {
-  if (data !== null && !existsSync(data)) await replaceFile(join(data, ".gitignore"), "*\n");
+  if (data === null || (existsSync(data) && readdirSync(data).length > 0)) return;
+  await replaceFile(join(data, ".gitignore"), "*\n");
 }

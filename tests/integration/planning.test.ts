@@ -94,10 +94,11 @@ test("a package's import names come from its wheel, and its dependencies are loc
   ]);
 });
 
-describe("bad input gets one message that names the cause, and leaves nothing behind", async () => {
-  const refusing = createServer((_, response) => response.writeHead(503).end());
-  await once(refusing.listen(0, "127.0.0.1"), "listening");
-  afterAll(() => void refusing.close());
+const refusing = createServer((_, response) => response.writeHead(503).end());
+await once(refusing.listen(0, "127.0.0.1"), "listening");
+afterAll(() => void refusing.close());
+
+describe("bad input gets one message that names the cause, and leaves nothing behind", () => {
   const DOWN = {
     UV_DEFAULT_INDEX: `http://me:hunter2@127.0.0.1:${(refusing.address() as AddressInfo).port}/`,
     UV_HTTP_RETRIES: "0",
