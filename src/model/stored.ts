@@ -14,10 +14,10 @@ const ISSUES_SHOWN = 3;
 export function parseStored<T>(schema: z.ZodType<T>, content: Uint8Array, name: string): T {
   let json: unknown;
   try {
-    json = JSON.parse(decodeText(content));
+    json = JSON.parse(decodeText(content, { fatal: true }));
   } catch (error) {
     const detail = error instanceof Error ? error.message : String(error);
-    throw new FormatError(`${name} is damaged: it is not JSON (${detail}).`);
+    throw new FormatError(`${name} is damaged: it is not JSON (${detail.replace(/\s+/g, " ")}).`);
   }
   const version = versionedSchema.safeParse(json).data?.formatVersion;
   if (version !== undefined && version > FORMAT_VERSION) {

@@ -1,6 +1,9 @@
-/** Decodes UTF-8 or, as Windows tools save it, UTF-16. Byte-order marks go, and line ends become `\n`. */
-export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
+/**
+ * Decodes UTF-8 or, as Windows tools save it, UTF-16. Byte-order marks go, and line ends become `\n`.
+ * Other bytes become U+FFFD, which does no harm in a comment; `fatal` throws instead.
+ */
+export function decodeText(bytes: Uint8Array, { fatal = false }: { fatal?: boolean } = {}): string {
+  return new TextDecoder(encodingOf(bytes), { fatal }).decode(bytes).replace(/\r\n?/g, "\n");
 }
 
 function encodingOf([first, second]: Uint8Array): string {

@@ -88,6 +88,11 @@ test.each([SUMMARY, `manifests/${MANIFEST}`])("%s as Windows saves it is no dama
   }
 });
 
+test("a summary saved in a legacy code page is refused, not misread", async () => {
+  const data = copyWith(SUMMARY, (text) => Buffer.from(text.replace("Example", "Exämple"), "latin1"));
+  expect((await verify(data)).output).toContain("not valid for encoding utf-8");
+});
+
 test("a lost summary is rebuilt byte for byte, but not from an unfinished cycle", async () => {
   const data = copyWith(SUMMARY, null);
   expect((await verify(data, "--rebuild")).code).toBe(0);

@@ -50,7 +50,9 @@ export async function readPyproject(path: string): Promise<Pyproject> {
     const name = elsewhere.find(([candidate]) => nameOf(candidate) === nameOf(requirement))?.[0];
     declare(dependencies, "requirements", name ? `${name} @ elsewhere` : requirement, basename(path));
   }
-  return { name: project?.name ?? tool.poetry?.name, dependencies: listed && dependencies, tools: Object.keys(tool) };
+  // A name in a legacy code page cannot be recovered, and the folder's will do.
+  const name = [project?.name, tool.poetry?.name].find((each) => each && !each.includes("\ufffd"));
+  return { name, dependencies: listed && dependencies, tools: Object.keys(tool) };
 }
 
 function isIndexSource(source: unknown): boolean {
