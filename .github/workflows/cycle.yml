@@ -117,9 +117,9 @@ jobs:
       - uses: actions/checkout@v7
         with:
           repository: python/typing
-          path: .typeclock/typing
+          path: python-typing
           persist-credentials: false
-      - run: node scripts/cli.ts conformance --suite .typeclock/typing --cycle "$CYCLE" --publish
+      - run: node scripts/cli.ts conformance --suite python-typing --cycle "$CYCLE" --publish
       - run: node scripts/cli.ts conformance --cycle "$CYCLE" --publish
       - uses: actions/upload-artifact@v7
         with:

@@ -1,4 +1,4 @@
-import { Drift, NothingTimed, TargetUnfetchable } from "../errors.ts";
+import { Drift, Interrupted, NothingTimed, TargetUnfetchable } from "../errors.ts";
 import { BadSettings, CredentialsRefused } from "./settings.ts";
 
 /** Every reason for a page, with its headline. docs/operating.md says what to do about each. */
@@ -9,7 +9,7 @@ export const CAUSES = {
   credentials: "A service refused the credentials",
   "nothing-timed": "No checker finished",
   "cycle-failed": "The cycle failed",
-  "job-stopped": "The cycle's job stopped without a reason",
+  "job-stopped": "The cycle's job was stopped",
   waiting: "The schedule is waiting for a person",
   sweep: "Containers may still be running",
   commit: "The summary could not be committed",
@@ -25,6 +25,7 @@ export function isCause(name: string | undefined): name is Cause {
 
 export function causeOf(error: unknown): Cause {
   if (error instanceof TargetUnfetchable) return "target-unfetchable";
+  if (error instanceof Interrupted) return "job-stopped";
   if (error instanceof Drift) return "drift";
   if (error instanceof CredentialsRefused) return "credentials";
   if (error instanceof BadSettings) return "settings";

@@ -130,6 +130,8 @@ export function caveats(cells: readonly Cell[]): string[] {
       "Warm means that nothing changed; only mypy keeps a cache.",
     timed.some(({ evicted }) => evicted === false) &&
       "Some files could not be dropped from the page cache, so cold times may be too short.",
+    timed.some(({ cpuKinds }) => cpuKinds.length > 1) &&
+      "Some cells ran on more than one kind of CPU. The summary names the kinds of each.",
     ...new Set(timed.flatMap(({ warnings }) => warnings)),
   ].filter((text) => text !== false);
 }

@@ -2,8 +2,9 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
+import { ROOT } from "../../scripts/host/installation.ts";
 import { commitResults } from "../../scripts/operation/commit.ts";
-import { scratchFolder, writeFiles } from "../support/cli.ts";
+import { launch, scratchFolder, writeFiles } from "../support/cli.ts";
 
 const scratch = scratchFolder();
 const env = { PATH: process.env.PATH, HOME: scratch, GIT_CONFIG_NOSYSTEM: "1" };
@@ -56,10 +57,10 @@ test("a push that lands between the fetch and our own is kept", async () => {
   expect(git(remote, "show", "main:README.md")).toBe("new");
 });
 
-test("committing twice makes one commit", async () => {
-  await commit();
-  await commit();
-  expect(git(remote, "rev-list", "--count", "main")).toBe("2");
+test("the workflow's step makes one commit, even if it is run twice", async () => {
+  const step = [process.execPath, join(ROOT, "scripts/operation/step-cli.ts"), "commit", "cycles", "20300301T060000Z"];
+  for (const _ of ["first", "again"]) expect(await launch(step, worker, env).exit).toMatchObject({ code: 0 });
+  expect(git(remote, "log", "--format=%s", "main")).toBe("Add the cycle 20300301T060000Z\nBegin");
 });
 
 test("a branch that refuses every push is reported in the server's words", async () => {

@@ -7,6 +7,7 @@ import type { Job } from "../../scripts/measure/jobs.ts";
 import { CONCURRENCY } from "../../scripts/runners/modal/terms.ts";
 import { StepFailed } from "../../scripts/runners/runner.ts";
 import { FolderStore } from "../../scripts/stores/folder.ts";
+import { caveats } from "../../scripts/terminal/results.ts";
 import { madeUpPlan } from "../fixtures/plans.ts";
 import { scratchFolder } from "../support/cli.ts";
 import { fakeR2 } from "../support/r2.ts";
@@ -81,7 +82,8 @@ test("a whole cycle comes through lost containers, refusals, lost replies and th
   );
   expect(new Set(sandboxes.flatMap(({ samples }) => samples.map(({ seconds }) => seconds))).size).toBe(2400);
   expect(new Set(sandboxes.map(({ samples }) => Math.floor(samples[0].seconds))).size).toBe(780);
-  expect(cells.some(({ cpuKinds }) => cpuKinds.length === 2)).toBe(true);
+  expect(cells.map(({ cpuKinds }) => cpuKinds)).toContainEqual(["first kind", "second kind"]);
+  expect(caveats(cells)).toContainEqual(expect.stringContaining("more than one kind of CPU"));
 
   expect(await store.list(`${plan.id}/sandboxes/`)).toEqual([]);
   expect(cloud.alive.size).toBe(0);

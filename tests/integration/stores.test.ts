@@ -4,7 +4,9 @@ import { describe, expect, test } from "vitest";
 import { Interrupted } from "../../scripts/errors.ts";
 import { BadSettings, CredentialsRefused } from "../../scripts/operation/settings.ts";
 import { FolderStore } from "../../scripts/stores/folder.ts";
+import { checkAddress } from "../../scripts/stores/index.ts";
 import { KeyTaken, type Store } from "../../scripts/stores/store.ts";
+import { madeUpPlan } from "../fixtures/plans.ts";
 import { scratchFolder } from "../support/cli.ts";
 import { serveOnLoopback } from "../support/loopback.ts";
 import { fakeR2, inTurn } from "../support/r2.ts";
@@ -125,6 +127,12 @@ describe("R2", () => {
     await expect(put).rejects.toThrow(CredentialsRefused);
     await expect(put).rejects.toThrow(/R2_SECRET_ACCESS_KEY/);
     expect(requests).toBe(1);
+  });
+
+  test("a cycle stays with the public address of its plan", () => {
+    const plan = madeUpPlan({ publicUrl: r2.env.R2_PUBLIC_URL });
+    expect(() => checkAddress(r2.store({ R2_PUBLIC_URL: `${r2.env.R2_PUBLIC_URL}/` }), plan)).not.toThrow();
+    expect(() => checkAddress(r2.store({ R2_PUBLIC_URL: parkedDomain }), plan)).toThrow(/start a new cycle/);
   });
 
   test("a bucket that does not exist is not taken for an empty one", async () => {
