@@ -20,6 +20,17 @@ export class NothingTimed extends Fault {}
 /** A fault of ours or of a service that a new attempt may not meet, such as a lost container. */
 export class Transient extends Fault {}
 
+/** `setting` is the variable that moves the folder elsewhere. */
+export class DiskFull extends Fault {
+  constructor(setting: "TYPECLOCK_CACHE" | "TYPECLOCK_SANDBOXES") {
+    super(`The disk is full. Free some space, or set ${setting} to a folder on another disk.`);
+  }
+
+  static isIn(output: string): boolean {
+    return /No space left on device|Disk quota exceeded/.test(output);
+  }
+}
+
 export class Interrupted extends Fault {
   override readonly exitCode: number = 130;
 }

@@ -11,7 +11,7 @@ import { readSummaries, writeSummary } from "../data/summaries.ts";
 import { messageOf, NothingTimed, TargetUnfetchable, UsageError } from "../errors.ts";
 import type { Context, Environment } from "../host/context.ts";
 import { PROGRAM } from "../host/installation.ts";
-import { runCycle } from "../measure/cycle.ts";
+import { type Cycle, runCycle } from "../measure/cycle.ts";
 import { estimate } from "../measure/estimate.ts";
 import { Pager } from "../operation/pager.ts";
 import { checkSettings, settingOf } from "../operation/settings.ts";
@@ -39,12 +39,21 @@ interface Call {
   request: Request;
   progress: Progress;
   context: Context;
+  emit: Cycle["emit"];
 }
 
-/** Returns the summary, or nothing after a dry run. */
-export async function run(options: RunOptions, context: Context): Promise<Summary | undefined> {
+/** Returns the summary, or nothing after a dry run. `observe` hears the cycle's events too. */
+export async function run(
+  options: RunOptions,
+  context: Context,
+  observe?: Cycle["emit"],
+): Promise<Summary | undefined> {
   const progress = new Progress(context.stderr, context.env.TERM);
-  const call = { options, request: requestOf(options, context), progress, context };
+  const emit: Cycle["emit"] = (event) => {
+    progress.listen(event);
+    observe?.(event);
+  };
+  const call = { options, request: requestOf(options, context), progress, context, emit };
   try {
     return options.dryRun ? void (await rehearse(call)) : await perform(call);
   } catch (error) {
@@ -81,7 +90,7 @@ async function perform(call: Call): Promise<Summary> {
     await preparePlace(place);
     await (resumed ? store.confirmPublic(planKey(plan.id)) : storePlan(plan, store));
     announce(plan, progress);
-    const { summary, blocks } = await measure({ plan, runner, store, progress, options }, context);
+    const { summary, blocks } = await measure({ plan, runner, store }, call);
     const path = await writeSummary(place, summary);
     print(summary, blocks, call);
     progress.say(`The summary is in ${path}`);
@@ -150,20 +159,12 @@ function announce(plan: Plan, progress: Progress): void {
   }
 }
 
-interface Work {
-  plan: Plan;
-  runner: Runner;
-  store: Store;
-  progress: Progress;
-  options: RunOptions;
-}
-
 async function measure(
-  { plan, runner, store, progress, options }: Work,
-  { cache, signal, now }: Context,
+  { plan, runner, store }: Pick<Cycle, "plan" | "runner" | "store">,
+  { options, progress, emit, context: { cache, signal, now } }: Call,
 ): Promise<{ summary: Summary; blocks: Block[] }> {
   try {
-    await runCycle({ plan, runner, store, cache, signal, now, emit: progress.listen });
+    await runCycle({ plan, runner, store, cache, signal, now, emit });
     const manifests = await readManifests(store, plan);
     const summary = await publishableSummary(store, plan, manifests);
     return {

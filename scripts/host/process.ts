@@ -17,22 +17,29 @@ export interface ProcessOptions {
   stdin?: string;
 }
 
+const NOT_A_PROGRAM = ["ENOENT", "EACCES", "ENOTDIR", "ENOEXEC", "ELOOP"];
+
 // Ends the group when its pipe closes, which the kernel does even if the worker is killed outright.
 // A line on the pipe means that the leader is gone, so there is nobody to wait for.
 const WATCHDOG = 'read -r _ || { kill -s TERM -- "-$0" && sleep 2; }; kill -s KILL -- "-$0"';
 
 /** Runs a program in a process group of its own, which does not outlive the program, the signal or the worker. */
-export function runProcess(argv: readonly string[], options: ProcessOptions): Promise<Finished> {
-  const { env, signal, cwd, stdin } = options;
-  const [program = "", ...args] = argv;
+export async function runProcess(argv: readonly string[], options: ProcessOptions): Promise<Finished> {
+  try {
+    return await watch(argv, options);
+  } catch (error) {
+    if (!NOT_A_PROGRAM.includes(codeOf(error) ?? "")) throw error;
+    return { exitCode: 127, stdout: "", stderr: `${argv[0]} cannot be run (${codeOf(error)})` };
+  }
+}
+
+function watch(
+  [program = "", ...args]: readonly string[],
+  { env, signal, cwd, stdin }: ProcessOptions,
+): Promise<Finished> {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
-    const child = spawn(program, args, { env, cwd, detached: true });
-    child.on("error", (error) =>
-      codeOf(error) === "ENOENT" || codeOf(error) === "EACCES"
-        ? resolve({ exitCode: 127, stdout: "", stderr: `${program} cannot be run (${codeOf(error)})` })
-        : reject(error),
-    );
+    const child = spawn(program, args, { env, cwd, detached: true }).on("error", reject);
     if (child.pid === undefined) return;
 
     const watchdog = spawn("/bin/sh", ["-c", WATCHDOG, String(child.pid)], {

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { codeOf, Fault } from "../errors.ts";
+import { codeOf, DiskFull, Fault } from "../errors.ts";
+import { redact } from "../plan/uv-log.ts";
 import type { Environment, Host } from "./context.ts";
 import { type Finished, runProcess } from "./process.ts";
 
@@ -52,10 +53,11 @@ async function installOnce(
   const draft = await mkdtemp(`${folder}.draft-`);
   try {
     const { exitCode, stderr } = await install(requirement, draft);
+    if (DiskFull.isIn(stderr)) throw new DiskFull("TYPECLOCK_CACHE");
     if (exitCode !== 0) {
-      const detail = stderr.trim().split("\n").slice(-3).join("\n");
+      const detail = redact(stderr.trim().split("\n").at(-1) ?? "").trim();
       throw new Fault(
-        `Could not install ${requirement}. Check that the package index can be reached and that the disk has room.\n${detail}`,
+        `Could not install ${requirement}. Check that the package index can be reached. The installer said: ${detail}`,
       );
     }
     await rename(draft, folder);

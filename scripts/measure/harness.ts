@@ -2,8 +2,7 @@ import { z } from "zod";
 import { type Snapshot, snapshotSchema } from "../../src/model/machine.ts";
 import { sampleSchema } from "../../src/model/manifest.ts";
 import type { Command } from "../../src/model/plan.ts";
-import { Fault, Transient } from "../errors.ts";
-import { saysDiskFull } from "../plan/uv-log.ts";
+import { DiskFull, Fault, Transient } from "../errors.ts";
 import { harnessArgv } from "../runners/recipe.ts";
 import type { Sandbox } from "../runners/runner.ts";
 
@@ -120,8 +119,7 @@ export class Harness {
       timeoutSeconds: Math.ceil(seconds) + OVERHEAD_SECONDS,
     });
     if (exitCode !== 0) {
-      if (saysDiskFull(stderr))
-        throw new Fault("The disk that holds the sandboxes is full. Free some space, or set TYPECLOCK_SANDBOXES.");
+      if (DiskFull.isIn(stderr)) throw new DiskFull("TYPECLOCK_SANDBOXES");
       throw new Transient(
         `The harness's ${operation} step exited with ${exitCode}. ${stderr.trim().split("\n").at(-1)}`,
       );

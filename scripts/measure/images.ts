@@ -1,9 +1,9 @@
 import { TARGETS } from "../../src/model/methodology.ts";
 import type { Failure } from "../../src/model/outcome.ts";
 import type { PlannedTarget } from "../../src/model/plan.ts";
-import { Fault, TargetUnfetchable, Transient } from "../errors.ts";
+import { DiskFull, Fault, TargetUnfetchable, Transient } from "../errors.ts";
 import { snapshotFolder } from "../plan/folder/snapshot.ts";
-import { gistOf, redact, saysDiskFull, saysUnreachable } from "../plan/uv-log.ts";
+import { gistOf, redact, saysUnreachable } from "../plan/uv-log.ts";
 import type { Recipe } from "../runners/recipe.ts";
 import { type Image, type Runner, StepFailed } from "../runners/runner.ts";
 import type { Subject } from "./jobs.ts";
@@ -37,8 +37,7 @@ export async function buildImage(
   } catch (error) {
     if (!(error instanceof StepFailed)) throw error;
     const { blame, log } = error;
-    if (saysDiskFull(log))
-      throw new Fault("The disk is full, so an image could not be built. Free some space, or set TYPECLOCK_CACHE.");
+    if (DiskFull.isIn(log)) throw new DiskFull("TYPECLOCK_CACHE");
     if (blame === "target") {
       const fault = new TargetUnfetchable(
         `The target ${target} cannot be fetched. Check the index and try again. uv said: ${gistOf(log)}`,

@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Lock } from "../../src/model/plan.ts";
-import { Fault } from "../errors.ts";
+import { DiskFull, Fault } from "../errors.ts";
 import type { Host } from "../host/context.ts";
 import { inScratchFolder } from "../host/files.ts";
 import { type Finished, runProcess } from "../host/process.ts";
@@ -10,7 +10,7 @@ import { ensureUv, uvEnvironment } from "../host/toolchain.ts";
 import { walk } from "../host/walk.ts";
 import type { Interpreter } from "../runners/runner.ts";
 import { formatLock, hashOptions, parseLock } from "./lock.ts";
-import { gistOf, saysDiskFull, saysUnreachable } from "./uv-log.ts";
+import { gistOf, saysUnreachable } from "./uv-log.ts";
 
 export interface Query {
   requirements: readonly string[];
@@ -83,7 +83,7 @@ export async function createResolver(host: Host): Promise<Resolver> {
 }
 
 function faultOf(log: string): Fault {
-  if (saysDiskFull(log)) return new Fault("The disk is full. Free some space and try again.");
+  if (DiskFull.isIn(log)) return new DiskFull("TYPECLOCK_CACHE");
   if (!saysUnreachable(log)) return new Fault(`uv failed: ${gistOf(log)}`);
   const cause = /hint:.*(credentials|network was disabled).*/i.exec(log)?.[0] ?? log;
   return new IndexUnreachable(

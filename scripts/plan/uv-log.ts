@@ -1,13 +1,8 @@
 const UNREACHABLE =
   /Failed to (fetch|download)|error sending request|Request failed|HTTP status|could not be queried|network was disabled|Network connectivity is disabled/i;
-const DISK_FULL = /No space left on device|Disk quota exceeded/;
 
 export function saysUnreachable(log: string): boolean {
   return UNREACHABLE.test(log) && !/Hash mismatch/.test(log);
-}
-
-export function saysDiskFull(log: string): boolean {
-  return DISK_FULL.test(log);
 }
 
 /** An installer's words without addresses or paths, which may hold credentials or a user's name. */

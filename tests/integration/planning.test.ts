@@ -1,5 +1,6 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
@@ -15,7 +16,7 @@ const wheel = (name: string, version: string, more: Partial<Wheel> = {}) => ({
   files: { "m.py": "" },
   ...more,
 });
-const { typeclock, cycle, folder } = playground([
+const { typeclock, cycle, folder, env } = playground([
   wheel("mypy", "0.0.9"),
   wheel("pyrefly", "2.0rc1"),
   wheel("typeclock-stubs-only", "1.0", { files: { "m/__init__.pyi": "" } }),
@@ -59,6 +60,28 @@ test("--as-of takes that day's releases, leaves out a tool below 0.1.0, and spar
   expect(chosen.map(({ id, version }) => `${id} ${version}`)).toEqual(["mypy 1.19.1", "zuban 0.11.1"]);
   expect(omitted).toEqual([{ name: "ty", reason: "its newest release, 0.0.8, is below 0.1.0" }]);
   expect(targets[0].version).toBe("2.32.5");
+});
+
+test("without CPython 3.13 another interpreter is used, and the plan says so", async () => {
+  // This one claims to be 3.12.99, beside the files that uv keeps among its interpreters.
+  const real = execFileSync("python3", ["-c", "import sys; print(sys.executable)"], { encoding: "utf8" }).trim();
+  const pythons = writeFiles(join(folder, "pythons"), {
+    ".lock": "",
+    "old/bin/python3": `#!/bin/sh\necho 3.12.99 ${real}\n`,
+  });
+  chmodSync(join(pythons, "old/bin/python3"), 0o755);
+  const bare = {
+    PATH: "/nowhere",
+    PYENV_ROOT: "/nowhere",
+    UV_PYTHON_INSTALL_DIR: pythons,
+    UV_PYTHON_DOWNLOADS: "never",
+  };
+  const cache = writeFiles(join(folder, "cache"), { "pythons/.gitignore": "*" });
+  symlinkSync(join(env.TYPECLOCK_CACHE ?? "", "toolchain"), join(cache, "toolchain"));
+  const [target] = (
+    await plan([...HONEST, "--target", TINY_TARGET], { ...bare, TYPECLOCK_CACHE: cache, TYPECLOCK_PYTHON: "" })
+  ).targets;
+  expect(target.notes).toEqual([expect.stringContaining("Runs on CPython 3.12.99, not the methodology's 3.13")]);
 });
 
 test("two releases of a tool get ids of their own and the full protocol", async () => {

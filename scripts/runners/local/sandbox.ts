@@ -1,6 +1,6 @@
 import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
-import { Transient } from "../../errors.ts";
+import { DiskFull, Transient } from "../../errors.ts";
 import { type Finished, runProcess } from "../../host/process.ts";
 import type { Sandbox } from "../runner.ts";
 import { clearGround } from "./ground.ts";
@@ -19,6 +19,7 @@ export async function startSandbox({ ground, image, python, signal }: Start): Pr
   const copy = await runProcess(["cp", "-R", join(image, "workspace"), root], { env: ENV, signal });
   if (copy.exitCode !== 0) {
     await clearGround(root);
+    if (DiskFull.isIn(copy.stderr)) throw new DiskFull("TYPECLOCK_SANDBOXES");
     throw new Transient(`Could not copy the workspace: ${copy.stderr.split("\n", 1)[0]}`);
   }
   return {
