@@ -1,0 +1,55 @@
+import { z } from "zod";
+import { Fault } from "../scripts/errors.ts";
+import type { Host } from "../scripts/host/context.ts";
+import { runProcess } from "../scripts/host/process.ts";
+import { ensureWheel } from "../scripts/host/toolchain.ts";
+import { HYPERFINE } from "../scripts/runners/recipe.ts";
+
+/** Two figures from one run, and the bounds on the first over the second. */
+export interface Ratio {
+  what: string;
+  unit: string;
+  measured: number;
+  base: number;
+  atLeast?: number;
+  atMost: number;
+}
+
+/** `folder` is empty, and is removed afterwards. */
+export type Benchmark = (host: Host, folder: string) => Promise<Ratio[]>;
+
+export const MIB = 2 ** 20;
+
+export async function outputOf(host: Host, argv: string[]): Promise<string> {
+  const { exitCode, stdout, stderr } = await runProcess(argv, host);
+  if (exitCode !== 0) throw new Fault(`${argv.join(" ")} exited with ${exitCode}.\n${stderr}`);
+  return stdout;
+}
+
+const metricSchema = z.object({ value: z.number() });
+const measurementSchema = z.object({ time_wall_clock: metricSchema, memory_peak_resident: metricSchema });
+const exportSchema = z.object({ results: z.tuple([z.object({ measurements: z.array(measurementSchema) })]) });
+
+/** hyperfine as anyone would run it, with nothing of typeclock around it. */
+export async function bareHyperfine(
+  host: Host,
+  command: string,
+  runs: number,
+): Promise<{ seconds: number; peakBytes: number }[]> {
+  const hyperfine = `${await ensureWheel(host, HYPERFINE)}/bin/hyperfine`;
+  const json = await outputOf(host, [
+    hyperfine,
+    "-N",
+    "--style",
+    "none",
+    "--runs",
+    String(runs),
+    "--export-json",
+    "-",
+    command,
+  ]);
+  return exportSchema.parse(JSON.parse(json)).results[0].measurements.map((each) => ({
+    seconds: each.time_wall_clock.value,
+    peakBytes: each.memory_peak_resident.value,
+  }));
+}
