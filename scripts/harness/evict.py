@@ -27,13 +27,16 @@ def evict(image: str, workspace: str) -> dict[str, dict[str, int]]:
 def evict_folder(folder: str, skip: str = "") -> dict[str, int]:
     total = resident = 0
     synced = False
+    user = os.geteuid()
     for path in files_under(folder, skip):
         try:
             descriptor = os.open(path, os.O_RDONLY)
         except PermissionError:
             continue  # What we cannot read, no checker of ours can.
         try:
-            size = os.lseek(descriptor, 0, os.SEEK_END)
+            # The kernel drops anyone's file, but tells only of one that we own or may write.
+            measurable = user == 0 or os.fstat(descriptor).st_uid == user or os.access(path, os.W_OK)
+            size = os.lseek(descriptor, 0, os.SEEK_END) if measurable else 0
             left = drop(descriptor, size)
             if left and not synced:
                 # Pages that are not yet written cannot be dropped. One sync serves the whole folder.
@@ -57,10 +60,11 @@ def files_under(folder: str, skip: str) -> Iterator[str]:
 
 
 def drop(descriptor: int, size: int) -> int:
-    """Returns the bytes that are still resident. What cannot be measured counts as resident."""
+    """Drops a file, and returns how many of its first `size` bytes stayed. If measuring fails, all did."""
+    os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
     if size == 0:
         return 0
-    os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
+    # Not cachestat(2), which is faster but sees no pages at all under an overlay.
     address = libc.mmap(None, size, mmap.PROT_READ, mmap.MAP_SHARED, descriptor, 0)
     if address == MAP_FAILED:
         return size

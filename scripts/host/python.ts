@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { isAbsolute, join } from "node:path";
 import { compareVersions } from "../../src/model/version-order.ts";
 import { Fault, UsageError } from "../errors.ts";
 import { isBefore } from "../plan/versions.ts";
@@ -82,7 +82,20 @@ async function fromSetting(host: Host): Promise<Python | undefined> {
   );
 }
 
-async function inspect({ env, signal }: Host, program: string): Promise<Python | undefined> {
+// A plan asks several times, and a shim takes longer to answer than a fast checker takes to run.
+const answers = new WeakMap<Host, Map<string, Python | undefined>>();
+
+async function inspect(host: Host, program: string): Promise<Python | undefined> {
+  const known = answers.get(host) ?? new Map<string, Python | undefined>();
+  answers.set(host, known);
+  if (known.has(program)) return known.get(program);
+  const python = await ask(host, program);
+  // A path that is no interpreter now may be one after an install.
+  if (python || !isAbsolute(program)) known.set(program, python);
+  return python;
+}
+
+async function ask({ env, signal }: Host, program: string): Promise<Python | undefined> {
   const { exitCode, stdout } = await runProcess([program, "-I", "-c", DESCRIBE], { env, signal });
   const [, version, path] = /^(3\.\d+\.\d+) (.+)$/m.exec(stdout) ?? [];
   return exitCode === 0 && version && path && !isBefore(version, OLDEST) ? { version, path } : undefined;
