@@ -29,7 +29,7 @@ export interface Bench {
 const SECONDS_PER_FILE = 1;
 const MAX_OUTPUT_BYTES = 64 * 2 ** 20;
 /** A file that any checker must object to. Silence about it shows that its folder was not checked. */
-const CANARY = "typeclock_canary: int = typeclock_undefined_0\n";
+const CANARY = 'print(typeclock_undefined)\ntypeclock_number: int = "text"\n';
 
 /** Why the installed tool is not the release that was asked for, or null. */
 export function wrongRelease(bench: Bench): Promise<Failure | null> {

@@ -1,7 +1,9 @@
+import { isUtf8 } from "node:buffer";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { parse, TomlError } from "smol-toml";
 import { decodeText } from "../../../src/model/text.ts";
+import { isSource } from "../../plan/layout.ts";
 import { SuiteError } from "../suite-error.ts";
 
 /** A suite's folder, with the path to it that the user would recognise in a message. */
@@ -14,8 +16,29 @@ export function within({ path, shown }: Folder, name: string): Folder {
   return { path: join(path, name), shown: join(shown, name) };
 }
 
-export async function readText({ path }: Folder, file: string): Promise<string> {
-  return decodeText(await readFile(join(path, file)));
+/** Python's declaration of a file's encoding, on its first or second line. */
+const DECLARATION = /^((?:.*\n)??[ \t]*#.*?coding[:=][ \t]*)([\w.-]+)/;
+
+/** Reads UTF-8, UTF-16, or the encoding that a Python file declares. A code page is never guessed. */
+export async function readText({ path, shown }: Folder, file: string): Promise<string> {
+  const bytes = await readFile(join(path, file));
+  const text = decodeText(bytes);
+  const declared = isSource(file) ? DECLARATION.exec(text)?.[2] : undefined;
+  const damage = isUtf8(bytes) ? -1 : text.indexOf("\uFFFD");
+  const whole = damage === -1 ? text : decodeAs(bytes, declared);
+  // The checkers get the file in UTF-8.
+  if (whole !== null) return declared ? whole.replace(DECLARATION, "$1utf-8") : whole;
+  const line = text.slice(0, damage).split("\n").length;
+  throw new SuiteError(join(shown, file), line, "this line is not valid UTF-8. Save the file as UTF-8.");
+}
+
+function decodeAs(bytes: Uint8Array, encoding: string | undefined): string | null {
+  try {
+    const decoder = new TextDecoder(encoding?.replace(/^latin[-_]/i, "latin"), { fatal: true });
+    return decoder.decode(bytes).replace(/\r\n?/g, "\n");
+  } catch {
+    return null;
+  }
 }
 
 /** `firstLine` is the line of `file` on which the text starts. */
