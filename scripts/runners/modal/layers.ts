@@ -70,7 +70,8 @@ export function dockerfileOf({ preparation, argv }: Layer): string[] {
 /** The same layer, made to succeed and to keep its command's output. */
 export function capturingDockerfileOf({ preparation, argv }: Layer): string[] {
   const capture = `${formatCommand(argv)} > ${LOG} 2>&1; echo $? > ${STATUS}`;
-  return [`mkdir -p ${TOP}`, ...preparation, capture].map((line) => `RUN ${line}`);
+  // Every command in a container starts in this folder, so the one that reads the log needs it too.
+  return [`mkdir -p ${SANDBOX_ROOT}`, ...preparation, capture].map((line) => `RUN ${line}`);
 }
 
 function ownLayer(argv: string[]): Layer {

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { cp, mkdir, mkdtemp, symlink, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Environment } from "../../../scripts/host/context.ts";
@@ -54,9 +55,9 @@ export class Machines {
   }
 
   async mount(image: string): Promise<Mounts> {
-    const sandbox = await mkdtemp(join(this.#folder, "container-"));
-    await mkdir(join(image, "sandbox"), { recursive: true });
-    await cp(join(image, "sandbox"), sandbox, { recursive: true });
+    const sandbox = join(await mkdtemp(join(this.#folder, "container-")), "sandbox");
+    // As in a real container, a command cannot start in a folder that its image lacks.
+    if (existsSync(join(image, "sandbox"))) await cp(join(image, "sandbox"), sandbox, { recursive: true });
     return { image, sandbox };
   }
 
