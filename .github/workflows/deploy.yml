@@ -19,7 +19,8 @@ permissions: {}
 jobs:
   deploy:
     runs-on: ubuntu-24.04
-    timeout-minutes: 20
+    # A job that runs out of time counts as cancelled, which pages nobody. So each step's own limit comes first.
+    timeout-minutes: 45
     permissions:
       contents: read
       pages: write
@@ -33,21 +34,27 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - uses: actions/checkout@v7
+        timeout-minutes: 3
         with:
           # By default this would be the commit that began the run, without the results that it has pushed since.
           ref: main
           persist-credentials: false
       - uses: ./.github/actions/prepare
+        timeout-minutes: 8
       - id: pages
         uses: actions/configure-pages@v6
+        timeout-minutes: 2
       - run: node scripts/cli.ts site --publish --out "$RUNNER_TEMP/site"
+        timeout-minutes: 10
         env:
           TYPECLOCK_SITE_URL: ${{ steps.pages.outputs.base_url }}
       - uses: actions/upload-pages-artifact@v5
+        timeout-minutes: 5
         with:
           name: ${{ inputs.artifact || 'site' }}-${{ github.run_attempt }}
           path: ${{ runner.temp }}/site
       - id: deployment
         uses: actions/deploy-pages@v5
+        timeout-minutes: 12
         with:
           artifact_name: ${{ inputs.artifact || 'site' }}-${{ github.run_attempt }}

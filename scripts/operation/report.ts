@@ -56,9 +56,12 @@ function measuringAlerts(job: Job | undefined): Alert[] {
   if (isCause(cause)) alerts.push({ cause, detail });
   if (action === "wait") alerts.push({ cause: "waiting", detail: reason });
   if (commit === "failure") alerts.push({ cause: "commit", detail: "The cycle is safe in the bucket." });
+  // A failed sweep explains nothing about a cycle that is missing.
+  if (alerts.length === 0 && job?.result !== "success" && commit !== "success") {
+    alerts.push({ cause: "job-stopped", detail: `The measure job's result is ${job?.result ?? "unknown"}.` });
+  }
   if (sweep === "failure") alerts.push({ cause: "sweep", detail: "The sweep after the cycle failed." });
-  if (alerts.length > 0 || job?.result === "success") return alerts;
-  return [{ cause: "job-stopped", detail: `The measure job's result is ${job?.result ?? "unknown"}.` }];
+  return alerts;
 }
 
 function laterAlerts(jobs: Jobs): Alert[] {

@@ -1,12 +1,12 @@
-import { randomUUID } from "node:crypto";
-import { cpSync, existsSync, readFileSync } from "node:fs";
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/host/installation.ts";
 import { planKey } from "../../src/model/keys.ts";
 import { serialize } from "../../src/model/stored.ts";
 import { madeUpPlan } from "../fixtures/plans.ts";
-import { launch, playground, type Variables } from "../support/cli.ts";
+import { runStep } from "../support/actions.ts";
+import { playground, type Variables } from "../support/cli.ts";
 import { fakeModal } from "../support/modal/server.ts";
 import { fakePagerDuty } from "../support/pagerduty.ts";
 import { fakeR2 } from "../support/r2.ts";
@@ -18,14 +18,8 @@ const SETTINGS = { ...modal.env, ...r2.env, ...pagerDuty.env };
 /** Later than any cycle that the checkout may hold. */
 const PLAN = madeUpPlan({ startedAt: "2099-01-01T04:20:00.000Z", publicUrl: r2.env.R2_PUBLIC_URL, small: true });
 
-/** Runs a script as a step of a job, and reads the step's outputs as GitHub Actions would. */
-async function step(script: string, args: string[], variables: Variables) {
-  const file = join(folder, randomUUID());
-  const actions = { GITHUB_ACTIONS: "true", GITHUB_OUTPUT: file };
-  const exit = await launch([process.execPath, script, ...args], folder, { ...env, ...actions, ...variables }).exit;
-  const entries = (existsSync(file) ? readFileSync(file, "utf8") : "").matchAll(/^(\w+)<<(.+?)\n(.*?)\n\2$/gms);
-  return { ...exit, outputs: Object.fromEntries([...entries].map(([, name, , value]) => [name, value])) };
-}
+const step = (script: string, args: string[], variables: Variables) =>
+  runStep([process.execPath, script, ...args], folder, { ...env, ...variables });
 const due = (variables: Variables, ...args: string[]) =>
   step(join(ROOT, "scripts/cli.ts"), ["due", ...args], variables);
 const attempt = ({ action, cycle }: Record<string, string>, variables: Variables) =>

@@ -28,6 +28,7 @@ test.each<[string, Jobs, string[]]>([
   ["a wait", measured("success", { action: "wait" }), ["waiting"]],
   ["a refused push", measured("failure", { commit: "failure" }), ["commit"]],
   ["a failed sweep", measured("failure", { commit: "success", sweep: "failure" }), ["sweep"]],
+  ["a killed worker and a failed sweep", measured("failure", { sweep: "failure" }), ["job-stopped", "sweep"]],
   ["a failed deploy", { ...SUCCESS, deploy: { result: "failure" } }, ["deploy"]],
   ["a deploy that a newer one replaced", { ...SUCCESS, deploy: { result: "cancelled" } }, []],
   ["conformance out of time", { ...SUCCESS, conformance: { result: "cancelled" } }, ["conformance"]],
