@@ -3,11 +3,20 @@ import { expect, type Page, test } from "@playwright/test";
 import { address, PAGES } from "./sites.ts";
 
 const PHONE = { width: 360, height: 740 };
+/** A theme changes nothing that another rule looks at. */
+const COLOUR_RULES = ["color-contrast", "link-in-text-block"];
 
 async function openDetails(page: Page): Promise<void> {
   await page.locator("details").evaluateAll((all) => {
     for (const details of all.slice(0, 1)) details.setAttribute("open", "");
   });
+}
+
+async function violations(page: Page, only?: string[]): Promise<string[]> {
+  // Legacy mode spares a second tab, and so does not look into frames, of which there are none.
+  const axe = new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ["violations"] });
+  const results = await (only ? axe.withRules(only) : axe).analyze();
+  return results.violations.flatMap(({ id, nodes }) => nodes.slice(0, 3).map(({ html }) => `${id}: ${html}`));
 }
 
 for (const { site, path, heading } of PAGES) {
@@ -38,21 +47,16 @@ for (const { site, path, heading } of PAGES) {
       }
     });
 
-    test("passes axe: light on a desktop, dark on a phone", async ({ page }) => {
+    test("passes axe in both themes, on a desktop and on a phone", async ({ page }) => {
       await page.goto(address(site, path));
       await openDetails(page);
-      const violations = async (): Promise<string[]> => {
-        // Legacy mode spares a second tab, and so does not look into frames, of which there are none.
-        const results = await new AxeBuilder({ page })
-          .setLegacyMode()
-          .options({ resultTypes: ["violations"] })
-          .analyze();
-        return results.violations.flatMap(({ id, nodes }) => nodes.slice(0, 3).map(({ html }) => `${id}: ${html}`));
-      };
-      expect(await violations()).toEqual([]);
+      expect(await violations(page), "light, desktop").toEqual([]);
       await page.emulateMedia({ colorScheme: "dark" });
+      expect(await violations(page, COLOUR_RULES), "dark, desktop").toEqual([]);
       await page.setViewportSize(PHONE);
-      expect(await violations()).toEqual([]);
+      expect(await violations(page), "dark, phone").toEqual([]);
+      await page.emulateMedia({ colorScheme: "light" });
+      expect(await violations(page, COLOUR_RULES), "light, phone").toEqual([]);
     });
   });
 }
