@@ -34,7 +34,7 @@ export function caveatsOf({ python, interpreter, tools }: SuiteResult): string[]
 }
 
 export function suiteTitle({ kind, name }: Pick<SuiteResult, "kind" | "name">): string {
-  return { upstream: "The typing specification's suite", own: "Our own cases", custom: `The suite ${name}` }[kind];
+  return { upstream: "The typing specification's suite", own: "Our own cases", custom: `Suite: ${name}` }[kind];
 }
 
 export function shortCommit(commit: string): string {

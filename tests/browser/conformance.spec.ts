@@ -47,7 +47,7 @@ test("our own cases show their rule, code and revealed types, and no total", asy
 
 test("a user's suite comes first, with totals, skipped cases and its text as text", async ({ page }) => {
   const suite = page.locator("main > section").first();
-  await expect(suite.getByRole("heading", { level: 2 })).toHaveText(`The suite ${MARKUP}`);
+  await expect(suite.getByRole("heading", { level: 2 })).toHaveText(`Suite: ${MARKUP}`);
   await expect(suite.getByRole("row", { name: "mypy 9.1" })).toContainText(/1 of 2.*1 case could not be checked/s);
   await expect(suite).toContainText("Special, because it imports ty_extensions");
   await expect(suite).toContainText("ran on CPython 3.14.1");
