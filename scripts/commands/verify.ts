@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { formatCount } from "../../src/model/format.ts";
-import { manifestKeys, planKey } from "../../src/model/keys.ts";
 import { FormatError } from "../../src/model/stored.ts";
 import { chosenPlace, type Place, type PlaceOptions, preparePlace, visiblePlaces } from "../data/places.ts";
 import { parseCycleId, publishableSummary, readManifests, readPlan } from "../data/stored-cycle.ts";
@@ -10,6 +9,7 @@ import { Fault, NothingTimed, UsageError } from "../errors.ts";
 import type { Context, Output } from "../host/context.ts";
 import type { Register } from "../program.ts";
 import { checkAddress, createReader, createStore, type StoreName } from "../stores/index.ts";
+import { inventory } from "../stores/inventory.ts";
 import type { Store } from "../stores/store.ts";
 import { printable } from "../terminal/table.ts";
 import { dataOption, publishOption, storeOption } from "./options.ts";
@@ -105,11 +105,6 @@ export async function rebuildSummary(id: string, store: Store, place: Place, out
 }
 
 async function finishedCycles(store: Store, except: readonly string[]): Promise<string[]> {
-  const keys = new Set(await store.list(""));
-  const ids = new Set([...keys].map((key) => key.replace(/\/.*/, "")));
-  const finished: string[] = [];
-  for (const id of [...ids].filter((each) => keys.has(planKey(each)) && !except.includes(each))) {
-    if (manifestKeys(await readPlan(store, id)).every((key) => keys.has(key))) finished.push(id);
-  }
-  return finished;
+  const cycles = await inventory(store, (id) => !except.includes(id));
+  return cycles.filter(({ finished }) => finished).map(({ plan }) => plan.id);
 }

@@ -1,13 +1,12 @@
 import { addDays, isAfter } from "../../src/model/calendar.ts";
-import { cycleIdSchema } from "../../src/model/fields.ts";
 import { formatDate } from "../../src/model/format.ts";
-import { manifestKeys, planKey } from "../../src/model/keys.ts";
 import { DUE_AFTER_DAYS } from "../../src/model/methodology.ts";
 import { whyNotOfficial } from "../../src/model/official.ts";
 import type { Plan } from "../../src/model/plan.ts";
 import { cellsOf } from "../../src/model/summarize.ts";
 import { isTimed, type Summary } from "../../src/model/summary.ts";
-import { readManifests, readPlan } from "../data/stored-cycle.ts";
+import { readManifests } from "../data/stored-cycle.ts";
+import { inventory } from "../stores/inventory.ts";
 import type { Store } from "../stores/store.ts";
 import { failedAttempts, lastOfficial } from "./attempts.ts";
 
@@ -73,20 +72,15 @@ function beginning(mode: Mode, last: Summary | undefined, now: Date): Decision {
 
 /** The official cycles in the store that are newer than the last committed one, newest first. */
 async function unpublished(store: Store, last: Summary | undefined): Promise<Unpublished[]> {
-  const keys = new Set(await store.list(""));
-  const ids = [...new Set([...keys].map((key) => key.replace(/\/.*/, "")))].filter(
-    (id) => cycleIdSchema.safeParse(id).success && keys.has(planKey(id)) && id > (last?.id ?? ""),
-  );
   const cycles: Unpublished[] = [];
-  for (const id of ids.sort().reverse()) {
-    const plan = await readPlan(store, id);
-    if (whyNotOfficial(plan).length === 0) cycles.push({ plan, state: await stateOf(plan, keys, store) });
+  for (const { plan, finished } of await inventory(store, (id) => id > (last?.id ?? ""))) {
+    if (whyNotOfficial(plan).length > 0) continue;
+    cycles.unshift({ plan, state: finished ? await finishedState(plan, store) : "unfinished" });
   }
   return cycles;
 }
 
-async function stateOf(plan: Plan, keys: ReadonlySet<string>, store: Store): Promise<Unpublished["state"]> {
-  if (!manifestKeys(plan).every((key) => keys.has(key))) return "unfinished";
+async function finishedState(plan: Plan, store: Store): Promise<Unpublished["state"]> {
   const cells = (await readManifests(store, plan)).flatMap(({ manifest }) => cellsOf(manifest));
   return cells.some(isTimed) ? "finished" : "nothing timed";
 }

@@ -63,6 +63,7 @@ test("real checkers go through Modal into R2, and the site's link leads to their
   expect(machines).toMatchObject([{ image: expect.stringMatching(/^im-/), platform: { MODAL_REGION: "eastus" } }]);
   expect(await typeclock(["verify", summary.id])).toMatchObject({ code: 0 });
 
+  await r2.store().put("notes/plan.json", "{}");
   expect(await typeclock(["verify", "--rebuild", "--store", "r2", "--data", "rebuilt"], r2.env)).toMatchObject({
     code: 0,
   });
