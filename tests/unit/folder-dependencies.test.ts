@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readPyproject } from "../../scripts/plan/folder/pyproject.ts";
 import { readRequirements } from "../../scripts/plan/folder/requirements.ts";
+import { readSetupCfg } from "../../scripts/plan/folder/setup-cfg.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
 const folder = scratchFolder();
@@ -94,4 +95,21 @@ test.each([
   ['[project]\ndependencies = "a"', "project.dependencies"],
 ])("a damaged pyproject.toml is named with its place", async (text, place) => {
   await expect(pyproject(text)).rejects.toThrow(`pyproject.toml cannot be read (${place}`);
+});
+
+test("a missing TOML file is the user's mistake", async () => {
+  await expect(readPyproject(join(folder, "absent.toml"))).rejects.toThrow("There is no file at");
+});
+
+test.each([
+  [
+    "[options]\r\ninstall_requires =\r\n\tDjango>=4.1  # why\r\n# no\r\n\r\n\tsix; os_name == 'nt'\r\nzip_safe = no",
+    ["Django>=4.1", "six; os_name == 'nt'"],
+  ],
+  ["[metadata]\nname = a\n[options]\ninstall_requires = idna; six\n\n[flake8]\n", ["idna", "six"]],
+  ["[options]\ninstall_requires = file: base.in", ["idna"]],
+  ["[flake8]\ninstall_requires = idna", undefined],
+])("setup.cfg %j requires %j", async (text, expected) => {
+  writeFiles(folder, { "setup.cfg": text, "base.in": "idna" });
+  expect((await readSetupCfg(join(folder, "setup.cfg")))?.requirements).toEqual(expected);
 });

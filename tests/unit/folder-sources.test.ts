@@ -2,7 +2,8 @@ import { mkdtempSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { discover } from "../../scripts/plan/folder/discover.ts";
-import { workspaceNames } from "../../scripts/plan/folder/workspace.ts";
+import { countImports } from "../../scripts/plan/folder/imports.ts";
+import { workspaceOf } from "../../scripts/plan/folder/workspace.ts";
 import { checkFileCount, layoutOf, sourcesOfWheel } from "../../scripts/plan/layout.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
@@ -64,9 +65,39 @@ test.each([
   ["src/app/__init__.py tool.PY", "app/__init__.py tool.py"],
   ["src/__init__.py src/a.py", "src/__init__.py src/a.py"],
   ["src/app/a.py app.py", "src/app/a.py app.py"],
+  ["my-tool/__init__.py my-data/a.py", "my_tool/__init__.py my-data/a.py"],
+  ["[id].py {a}/b.py", "_id_.py _a_/b.py"],
+  ["a.PY a.py", "a.py a_.py"],
   ["__init__.py a.py", "my_app/__init__.py my_app/a.py"],
 ])("%s is laid out as %s", (files, names) => {
-  expect([...workspaceNames(words(files), "/code/my-app").keys()]).toEqual(words(names));
+  const { names: placed } = workspaceOf({ files: words(files), projects: [], imports: new Map() }, "/code/my-app");
+  expect([...placed.keys()]).toEqual(words(names));
+});
+
+async function laidOut(names: string, code: string) {
+  const folder = project(names, { "z.py": code });
+  const request = { folder, include: [], exclude: [], requirements: undefined };
+  const { files, projects } = await discover(request, new AbortController().signal);
+  return workspaceOf({ files, projects, imports: await countImports(files, folder) }, folder);
+}
+
+test.each([
+  ["src/a.py", "from src.a import x", "src/a.py"],
+  ["lib/app/__init__.py", "import app", "app/__init__.py"],
+  ["lib/json.py", "import json", "lib/json.py"],
+  ["api/setup.py api/docs/conf.py api/src/app/__init__.py", "import app", "app/__init__.py"],
+  ["web/manage.py web/web/__init__.py", "import web.urls", "manage.py web/__init__.py"],
+  ["api/requirements.txt api/a.py", "from api import a", "api/a.py"],
+  ["a/setup.cfg a/ns/x/__init__.py b/setup.cfg b/ns/y.py", "import ns.y", "ns/x/__init__.py ns/y.py"],
+  ["app/__init__.py app/data/setup.cfg app/data/a.py", "", "app/__init__.py app/data/a.py"],
+])("in %s, `%s` finds %s", async (files, code, names) => {
+  expect([...(await laidOut(files, code)).names.keys()]).toEqual([...words(names), "z.py"]);
+});
+
+test("of two projects' packages with one name, the second stays where it is and is named", async () => {
+  const { names, clashes } = await laidOut("a/setup.cfg a/app/__init__.py b/setup.cfg b/app/__init__.py", "import app");
+  expect([...names.keys()]).toEqual(words("app/__init__.py b/app/__init__.py z.py"));
+  expect(clashes).toEqual(["app of b"]);
 });
 
 test.each([

@@ -11,6 +11,8 @@ import type { FolderRequest } from "../request.ts";
 export interface Discovery {
   /** Source files, relative to the folder. */
   files: string[];
+  /** Folders below the top that are projects of their own, outermost first. */
+  projects: string[];
   /** What was passed over, by reason. */
   skipped: Map<SkipReason, string[]>;
 }
@@ -32,6 +34,7 @@ interface Gitignore {
 const NEVER_SOURCE = /^(\..*|__pycache__)$/;
 const ENVIRONMENT = /^(venv|node_modules|site-packages|dist|.*\.(egg|egg-info|dist-info))$/i;
 const TEST_FILE = /^(test_.*|.*_tests?|tests|conftest)\.pyi?$/i;
+const PROJECT_FILES = ["pyproject.toml", "setup.py", "setup.cfg", "manage.py", "requirements.txt"];
 const TOP_LEVEL_EXTRA = /^(docs?|docs_src|examples?|benchmarks?|setup\.py|noxfile\.py)$/i;
 
 /** Finds a project's own code. `--include` replaces the defaults and .gitignore; `--exclude` wins over all. */
@@ -42,7 +45,7 @@ export async function discover(
   const realRoot = await realpath(root);
   const included = include.length > 0 ? matcher(include) : undefined;
   const excluded = matcher(exclude);
-  const found: Discovery = { files: [], skipped: new Map() };
+  const found: Discovery = { files: [], projects: [], skipped: new Map() };
 
   function skip(reason: SkipReason, path: string): void {
     const paths = found.skipped.get(reason) ?? [];
@@ -50,7 +53,7 @@ export async function discover(
     paths.push(path);
   }
 
-  async function visit(folder: string, inherited: readonly Gitignore[]): Promise<void> {
+  async function visit(folder: string, inherited: readonly Gitignore[], belowPackage: boolean): Promise<void> {
     signal.throwIfAborted();
     const entries = await readdir(join(root, folder), { withFileTypes: true }).catch((error: unknown) => {
       if (folder === "." || codeOf(error) !== "EACCES") throw error;
@@ -61,6 +64,9 @@ export async function discover(
     if (folder !== "." && (has("pyvenv.cfg") || has("conda-meta")))
       return skip("environments and build output", folder);
     const inPackage = has("__init__.py");
+    const isProject = folder !== "." && !inPackage && !belowPackage && PROJECT_FILES.some(has);
+    if (isProject) found.projects.push(folder);
+    const place = { inPackage, atTop: folder === "." || isProject };
     const gitignores = [...inherited];
     if (entries.some((entry) => entry.name === ".gitignore" && entry.isFile())) {
       const rules = ignore({ ignorecase: false }).add(decodeText(await readFile(join(root, folder, ".gitignore"))));
@@ -78,15 +84,16 @@ export async function discover(
       else if (kind === "stray") reason = "links that lead outside the folder or nowhere";
       else if (isFolder && ENVIRONMENT.test(entry.name)) reason = "environments and build output";
       else if (!included)
-        reason = isIgnored(path, isFolder, gitignores) ? "ignored by git" : conventional(path, isFolder, inPackage);
+        reason = isIgnored(path, isFolder, gitignores) ? "ignored by git" : conventional(entry.name, isFolder, place);
 
       if (reason) skip(reason, path);
-      else if (isFolder) await visit(path, gitignores);
+      else if (isFolder) await visit(path, gitignores, inPackage || belowPackage);
       else if (!included || included(path)) checkFileCount(found.files.push(path), "The folder");
     }
   }
 
-  await visit(".", []);
+  await visit(".", [], false);
+  found.projects = found.projects.filter((project) => found.files.some((file) => file.startsWith(`${project}/`)));
   return found;
 }
 
@@ -102,14 +109,17 @@ async function kindOf(entry: Dirent, path: string, realRoot: string): Promise<"f
   return named && target.isFile() ? "source" : "other";
 }
 
-function conventional(path: string, isFolder: boolean, inPackage: boolean): SkipReason | undefined {
-  const name = posix.basename(path);
+function conventional(
+  name: string,
+  isFolder: boolean,
+  { inPackage, atTop }: { inPackage: boolean; atTop: boolean },
+): SkipReason | undefined {
   // Inside a package, `test` and `build` are often its own modules, as django.test is.
   if (isFolder ? /^tests$/i.test(name) || (!inPackage && /^(test|testing)$/i.test(name)) : TEST_FILE.test(name))
     return "tests";
   if (inPackage) return undefined;
   if (isFolder && /^_?build$/i.test(name)) return "environments and build output";
-  return TOP_LEVEL_EXTRA.test(path) ? "docs, examples and build scripts" : undefined;
+  return atTop && TOP_LEVEL_EXTRA.test(name) ? "docs, examples and build scripts" : undefined;
 }
 
 /** The nearest .gitignore that has something to say decides. */

@@ -1,9 +1,9 @@
-import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { parse, TomlError } from "smol-toml";
 import { z } from "zod";
 import { decodeText } from "../../../src/model/text.ts";
 import { messageOf, UsageError } from "../../errors.ts";
+import { readIfPresent } from "../../host/files.ts";
 import { type Declared, declare, nameOf } from "./requirements.ts";
 
 export interface Pyproject {
@@ -40,7 +40,9 @@ const pyprojectSchema = z.object({
 });
 
 export async function readPyproject(path: string): Promise<Pyproject> {
-  const { project, tool } = parsePyproject(decodeText(await readFile(path)), path);
+  const content = await readIfPresent(path);
+  if (content === undefined) throw new UsageError(`There is no file at ${path}. Give another with --requirements.`);
+  const { project, tool } = parsePyproject(decodeText(content), path);
   const poetry = tool.poetry?.dependencies;
   const listed = project?.dependencies ?? (poetry && Object.entries(poetry).flatMap(fromPoetry));
   const elsewhere = Object.entries(tool.uv?.sources ?? {}).filter(([, source]) => !isIndexSource(source));
