@@ -14,5 +14,7 @@ export default defineConfig({
       },
     ],
     maxWorkers: 2,
+    // Tests start the command line some hundred times, and this halves each start.
+    env: { NODE_COMPILE_CACHE: `${import.meta.dirname}/node_modules/.cache/compiled` },
   },
 });

@@ -30,7 +30,12 @@ import { type RunOptions, requestOf, withRunOptions } from "./run-options.ts";
 
 export const registerRun: Register = (program, context) => {
   withRunOptions(program.command("run").description("time checkers on targets, and store the cycle")).action(
-    async (options: RunOptions) => void (await run(options, context)),
+    async (options: RunOptions) => {
+      if (!(await run(options, context))) return;
+      context.stderr.write(
+        `To see it as a page: ${PROGRAM} ${formatCommand(["site", "--serve", ...placeFlags(options)])}\n`,
+      );
+    },
   );
 };
 
@@ -182,11 +187,11 @@ async function measure(
   }
 }
 
-function resumeCommand({ id }: Plan, { data, publish, store }: RunOptions): string {
-  const where = [
-    ...(data ? ["--data", data] : []),
-    ...(publish ? ["--publish"] : []),
-    ...(store ? ["--store", store] : []),
-  ];
-  return `${PROGRAM} ${formatCommand(["run", "--resume", id, ...where])}`;
+function resumeCommand({ id }: Plan, options: RunOptions): string {
+  const store = options.store ? ["--store", options.store] : [];
+  return `${PROGRAM} ${formatCommand(["run", "--resume", id, ...placeFlags(options), ...store])}`;
+}
+
+function placeFlags({ data, publish }: RunOptions): string[] {
+  return [...(data ? ["--data", data] : []), ...(publish ? ["--publish"] : [])];
 }

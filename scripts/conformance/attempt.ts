@@ -34,8 +34,8 @@ const CANARY = 'print(typeclock_undefined)\ntypeclock_number: int = "text"\n';
 /** Why the installed tool is not the release that was asked for, or null. */
 export function wrongRelease(bench: Bench): Promise<Failure | null> {
   return inSandbox(bench, {}, async (harness, scrub) => {
-    const wrong = await checkVersion(harness, bench.tool, bench.command.env);
-    return wrong && { ...wrong.failure, reason: scrub(wrong.failure.reason) };
+    const { failure } = await checkVersion(harness, bench.tool, bench.command.env);
+    return failure && { ...failure, reason: scrub(failure.reason) };
   });
 }
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import ctypes
+import itertools
+import json
 import mmap
 import os
 from collections.abc import Iterator
@@ -14,21 +16,43 @@ libc.munmap.argtypes = [ctypes.c_void_p, ctypes.c_size_t]
 libc.mincore.argtypes = [ctypes.c_void_p, ctypes.c_size_t, ctypes.c_char_p]
 MAP_FAILED = ctypes.c_void_p(-1).value
 
+# In the standard library's folder, but read by no checker: other packages, and CPython's own tests.
+NOT_THE_LIBRARY = ("site-packages", "test")
 
-def evict(image: str, workspace: str) -> dict[str, dict[str, int]]:
-    stdlib = os.path.dirname(os.__file__)
-    return {
-        "workspace": evict_folder(workspace),
-        "environment": evict_folder(os.path.join(image, "env")),
-        "standard library": evict_folder(stdlib, skip=os.path.join(stdlib, "site-packages")),
+Counts = dict[str, int]
+
+
+def evict(image: str, workspace: str) -> dict[str, Counts]:
+    """Takes two processes, each with every other file, because this is most of what a cold sandbox costs."""
+    reader, writer = os.pipe()
+    child = os.fork()
+    if child == 0:
+        try:
+            os.write(writer, json.dumps(evict_half(image, workspace, 1)).encode())
+        finally:
+            os._exit(0)
+    os.close(writer)
+    ours = evict_half(image, workspace, 0)
+    with open(reader, "rb") as pipe:
+        theirs = json.load(pipe)
+    os.waitpid(child, 0)
+    return {name: {key: counts[key] + theirs[name][key] for key in counts} for name, counts in ours.items()}
+
+
+def evict_half(image: str, workspace: str, half: int) -> dict[str, Counts]:
+    folders = {
+        "workspace": files_under(workspace),
+        "environment": files_under(os.path.join(image, "env")),
+        "standard library": files_under(os.path.dirname(os.__file__), skip=NOT_THE_LIBRARY),
     }
+    return {name: evict_files(itertools.islice(files, half, None, 2)) for name, files in folders.items()}
 
 
-def evict_folder(folder: str, skip: str = "") -> dict[str, int]:
+def evict_files(paths: Iterator[str]) -> Counts:
     total = resident = 0
     synced = False
     user = os.geteuid()
-    for path in files_under(folder, skip):
+    for path in paths:
         try:
             descriptor = os.open(path, os.O_RDONLY)
         except PermissionError:
@@ -50,13 +74,13 @@ def evict_folder(folder: str, skip: str = "") -> dict[str, int]:
     return {"bytes": total, "residentBytes": resident}
 
 
-def files_under(folder: str, skip: str) -> Iterator[str]:
+def files_under(folder: str, skip: tuple[str, ...] = ()) -> Iterator[str]:
     with os.scandir(folder) as entries:
         for entry in entries:
             if entry.is_file(follow_symlinks=False):
                 yield entry.path
-            elif entry.is_dir(follow_symlinks=False) and entry.path != skip:
-                yield from files_under(entry.path, skip)
+            elif entry.is_dir(follow_symlinks=False) and entry.name not in skip:
+                yield from files_under(entry.path)
 
 
 def drop(descriptor: int, size: int) -> int:

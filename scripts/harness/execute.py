@@ -1,8 +1,9 @@
-"""Runs a command once, untimed, and returns its output."""
+"""Runs a command once, without hyperfine, and returns its output."""
 
 from __future__ import annotations
 
 import os
+import time
 
 from supervise import supervise
 
@@ -10,11 +11,13 @@ from supervise import supervise
 def main(root: str, argv: list[str], env: dict[str, str], limit: float, max_bytes: int) -> dict[str, object]:
     output = os.path.join(root, "scratch", "output")
     try:
+        started = time.monotonic()
         code = supervise(argv, root, env, output, limit)
+        seconds = time.monotonic() - started
         with open(output, "rb") as file:
             text = file.read(max_bytes).decode(errors="replace")
-        return {"exitCode": code, "output": text, "cut": os.path.getsize(output) > max_bytes}
+        return {"exitCode": code, "output": text, "cut": os.path.getsize(output) > max_bytes, "seconds": seconds}
     except (FileNotFoundError, PermissionError) as error:
-        return {"exitCode": 127, "output": f"{argv[0]}: {error.strerror}", "cut": False}
+        return {"exitCode": 127, "output": f"{argv[0]}: {error.strerror}", "cut": False, "seconds": 0}
     finally:
         os.unlink(output)

@@ -1,8 +1,9 @@
-"""Finishes an image: its workspace, and the typed package that the probe imports."""
+"""Finishes an image: its workspace, the typed package that the probe imports, and the harness's bytecode."""
 
 from __future__ import annotations
 
 import io
+import py_compile
 import re
 import shutil
 import tokenize
@@ -38,6 +39,9 @@ def main(image: str, paths: list[str] | None, without: list[str], config_files: 
     package.mkdir()
     (package / "py.typed").touch()
     (package / "__init__.py").write_text("def answer() -> int:\n    return 42\n")
+    # Every sandbox starts the harness more than once, and may not write its bytecode.
+    for module in Path(__file__).parent.glob("*.py"):
+        py_compile.compile(str(module), doraise=True, invalidation_mode=py_compile.PycInvalidationMode.UNCHECKED_HASH)
     return {}
 
 

@@ -71,12 +71,13 @@ def with_mark(source: bytes, number: int) -> bytes | None:
 
 
 def is_silenced(source: bytes) -> bool:
-    if not re.search(rb"(?i)ignore|disable|report", source):
-        return False
+    suspect = SILENCER.search(source.decode(errors="replace"))
     leading = True
     for token in tokenize.tokenize(io.BytesIO(b"\n".join(source.splitlines())).readline):
         if token.type != tokenize.COMMENT:
             leading = leading and token.type in (tokenize.ENCODING, tokenize.NL)
+            if not leading and not suspect:
+                break
         elif token.line.lstrip().startswith("#") and (
             SILENCER.match(token.string) or (leading and LEADING_SILENCER.search(token.string))
         ):

@@ -1,11 +1,13 @@
-"""Readies a new sandbox, without reading the tool or the target."""
+"""Readies a new sandbox and describes its machine, without reading the tool or the target."""
 
 from __future__ import annotations
 
 import os
 
+import snapshot
 
-def main(root: str, files: dict[str, str], caches: list[str]) -> dict[str, object]:
+
+def main(root: str, files: dict[str, str], caches: list[str], platform_variables: list[str]) -> dict[str, object]:
     """Writes `files` into the workspace, and names whatever an earlier run must have left behind."""
     workspace = os.path.join(root, "workspace")
     leftovers = [name for name in caches if os.path.lexists(os.path.join(workspace, name))]
@@ -17,4 +19,4 @@ def main(root: str, files: dict[str, str], caches: list[str]) -> dict[str, objec
         os.makedirs(os.path.dirname(path), exist_ok=True)
         with open(path, "w", encoding="utf-8", newline="") as file:
             file.write(text)
-    return {"leftovers": leftovers}
+    return {"leftovers": leftovers, "machine": snapshot.main(platform_variables)}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import subprocess
 import sys
 
 # These differ from core to core, or from moment to moment.
@@ -34,11 +33,17 @@ def steady(text: str) -> str:
 
 
 def read_lscpu() -> str:
-    try:
-        environment = {"PATH": "/usr/bin:/bin", "LC_ALL": "C"}
-        return subprocess.run(["lscpu"], capture_output=True, text=True, env=environment, check=False).stdout
-    except FileNotFoundError:
+    """Empty where there is no lscpu. Importing `subprocess` would take longer than all else here."""
+    program = next(filter(os.path.exists, ("/usr/bin/lscpu", "/bin/lscpu")), None)
+    if program is None:
         return ""
+    reader, writer = os.pipe()
+    child = os.posix_spawn(program, [program], {"LC_ALL": "C"}, file_actions=[(os.POSIX_SPAWN_DUP2, writer, 1)])
+    os.close(writer)
+    with open(reader) as output:
+        text = output.read()
+    os.waitpid(child, 0)
+    return text
 
 
 def cpu_kind(cpuinfo: str, lscpu: str) -> str:

@@ -2,13 +2,15 @@ import { randomUUID } from "node:crypto";
 import { link, mkdir, mkdtemp, open, readFile, rename, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
-import { codeOf } from "../errors.ts";
+import { codeOf, UsageError } from "../errors.ts";
 
 export async function readIfPresent(path: string): Promise<Buffer | undefined> {
   try {
     return await readFile(path);
   } catch (error) {
     if (codeOf(error) === "ENOENT") return undefined;
+    // Node's own message for this one names no path.
+    if (codeOf(error) === "EISDIR") throw new UsageError(`${path} is a folder, where a file should be.`);
     throw error;
   }
 }

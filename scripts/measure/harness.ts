@@ -24,7 +24,12 @@ const clockedSchema = z.object({
 });
 export type Clocked = z.infer<typeof clockedSchema>;
 
-const executedSchema = z.object({ exitCode: z.int().nullable(), output: z.string(), cut: z.boolean() });
+const executedSchema = z.object({
+  exitCode: z.int().nullable(),
+  output: z.string(),
+  cut: z.boolean(),
+  seconds: z.number(),
+});
 /** `exitCode` is null if the time ran out. */
 export type Executed = z.infer<typeof executedSchema>;
 
@@ -61,19 +66,17 @@ export class Harness {
     this.#sandbox = sandbox;
   }
 
-  async snapshot(image: string, platformVariables: readonly string[]): Promise<Snapshot> {
-    const schema = snapshotSchema.omit({ image: true });
-    return snapshotSchema.parse({
-      ...(await this.#call("snapshot", schema, { platform_variables: platformVariables })),
-      image,
-    });
-  }
-
-  /** Writes files into the workspace, and makes sure that no tool cache is there. */
-  async prepare(files: Record<string, string>, caches: readonly string[]): Promise<void> {
-    const schema = z.object({ leftovers: z.array(z.string()) });
-    const { leftovers } = await this.#call("prepare", schema, { root: this.#sandbox.root, files, caches });
+  /** Writes files into the workspace, makes sure that no tool cache is there, and describes the machine. */
+  async prepare(
+    files: Record<string, string>,
+    caches: readonly string[],
+    platformVariables: readonly string[] = [],
+  ): Promise<Omit<Snapshot, "image">> {
+    const schema = z.object({ leftovers: z.array(z.string()), machine: snapshotSchema.omit({ image: true }) });
+    const request = { root: this.#sandbox.root, files, caches, platform_variables: platformVariables };
+    const { leftovers, machine } = await this.#call("prepare", schema, request);
     if (leftovers.length > 0) throw new Transient(`A new sandbox already held ${leftovers.join(", ")}.`);
+    return machine;
   }
 
   /** Makes sure that nothing above the sandbox can stand in for a module that the target imports. */

@@ -37,10 +37,10 @@ export async function runJob(job: Job, image: Image, plan: Plan, runner: Runner)
   const sandbox = await image.start({ cycle: plan.id, lifetimeSeconds });
   try {
     const harness = new Harness(sandbox);
-    const snapshot = await harness.snapshot(image.id, runner.platformVariables);
-    checkMachine(snapshot, job, plan, runner);
     const checker = checkerNamed(job.tool.name);
-    await harness.prepare(job.command.files, checker.caches);
+    const machine = await harness.prepare(job.command.files, checker.caches, runner.platformVariables);
+    const snapshot = { ...machine, image: image.id };
+    checkMachine(snapshot, job, plan, runner);
 
     const bench = { harness, job, checker, scrub: scrubber(sandbox), limitSeconds: timeoutSeconds };
     return { ...(await perform(bench, warm, runner)), snapshot };
@@ -75,29 +75,27 @@ function checkMachine(snapshot: Snapshot, { target }: Job, plan: Plan, runner: R
   );
 }
 
-/** Why the installed tool is not the planned release, or null if it is. */
+/** Asks the installed tool for its version. `failure` is null if that is the planned release. */
 export async function checkVersion(
   harness: Harness,
   { name, version }: Pick<Job["tool"], "name" | "version">,
   env: Invocation["env"],
-): Promise<{ failure: Failure; output: string } | null> {
+): Promise<{ failure: Failure | null; output: string; seconds: number }> {
   const limits = { limitSeconds: OVERHEAD_SECONDS, maxBytes: 4096 };
-  const { exitCode, output } = await harness.execute({ argv: [name, "--version"], env }, limits);
+  const { exitCode, output, seconds } = await harness.execute({ argv: [name, "--version"], env }, limits);
   const [line = ""] = output.trim().split("\n");
-  if (exitCode === 0 && version !== null && namesVersion(line, version)) return null;
-  return { failure: { outcome: "install-failed", reason: `--version does not say ${version}${quoted(line)}` }, output };
+  if (exitCode === 0 && version !== null && namesVersion(line, version)) return { failure: null, output, seconds };
+  return {
+    failure: { outcome: "install-failed", reason: `--version does not say ${version}${quoted(line)}` },
+    output,
+    seconds,
+  };
 }
 
 async function probe(bench: Bench): Promise<Result> {
   const { harness, job, checker, scrub } = bench;
-  const wrong = await checkVersion(harness, job.tool, job.command.env);
-  if (wrong) {
-    return {
-      ...NO_RESULT,
-      failure: { ...wrong.failure, reason: scrub(wrong.failure.reason) },
-      log: scrub(wrong.output),
-    };
-  }
+  const { failure, output, seconds } = await checkVersion(harness, job.tool, job.command.env);
+  if (failure) return { ...NO_RESULT, failure: { ...failure, reason: scrub(failure.reason) }, log: scrub(output) };
 
   await harness.checkSurroundings();
   const { files, folder } = await harness.plant(PROBE_FILES);
@@ -114,7 +112,8 @@ async function probe(bench: Bench): Promise<Result> {
     { ...job.command, argv },
     { limitSeconds: bench.limitSeconds, find: probePatterns(checker) },
   );
-  const result = { ...resultOf(clocked, bench), samples: [] };
+  const run = resultOf(clocked, bench);
+  const result = { ...run, samples: [], checkerSeconds: seconds + run.checkerSeconds };
   const found = clocked.found.map((matches) => matches.map(scrub));
   return result.failure ? result : { ...result, ...readProbe(found, files, job.config) };
 }

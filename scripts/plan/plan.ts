@@ -38,6 +38,9 @@ export async function makePlan(request: Request, { host, runner, store, start, s
   const platform = await platformOf(runner);
   const sources = { resolver, runner, platform, asOf };
 
+  // The tools resolve meanwhile, but a target's fault is the one to report first.
+  const resolvingTools = resolveTools(resolver, request.tools, { asOf, platform });
+  resolvingTools.catch(() => {});
   const targets: ResolvedTarget[] = [];
   for (const wanted of request.targets) {
     const resolved = await (isFolder(wanted) ? resolveFolder(wanted, sources, host) : resolvePackage(wanted, sources));
@@ -48,7 +51,7 @@ export async function makePlan(request: Request, { host, runner, store, start, s
     }
     targets.push(resolved);
   }
-  const { tools, omitted } = await resolveTools(resolver, request.tools, { asOf, platform });
+  const { tools, omitted } = await resolvingTools;
   const limit = pLimit(RESOLVERS_AT_ONCE);
   const paired = await Promise.all(
     targets.flatMap((target) => tools.map((tool) => limit(() => pairOf(tool, target, request, resolver)))),

@@ -126,6 +126,8 @@ export function caveats(cells: readonly Cell[]): string[] {
   const timed = cells.filter(isTimed);
   return [
     timed.some(({ coverage }) => !coverage.unannotatedBodies) && SKIPS_BODIES,
+    timed.some(({ outcome }) => outcome === "findings") &&
+      '"Reported findings" is a finished check that exited 1, as most do.',
     timed.some(({ scenario, tool }) => scenario === "warm" && tool.startsWith("mypy")) &&
       "Warm means that nothing changed; only mypy keeps a cache.",
     timed.some(({ evicted }) => evicted === false) &&

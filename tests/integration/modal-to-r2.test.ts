@@ -43,7 +43,7 @@ test("real checkers go through Modal into R2, and the site's link leads to their
 
   expect(modal.alive()).toEqual([]);
   expect(new Set(modal.containers.map(({ tags }) => tags.cycle))).toEqual(new Set([summary.id]));
-  const cold = modal.containers.filter(({ operations }) => operations.join() === "snapshot,prepare,clock");
+  const cold = modal.containers.filter(({ operations }) => operations.join() === "prepare,clock");
   expect(cold).toHaveLength(6);
   const objects = await Promise.all((await r2.store().list("")).map((key) => r2.store().get(key)));
   const sent = [stdout, ...modal.heard, ...objects.map((bytes) => new TextDecoder().decode(bytes))].join();
@@ -98,7 +98,7 @@ test("an interrupted worker ends its containers, a killed one is swept up after,
 
 test("a checker that runs its container out of memory is a result, here kept in a folder", async () => {
   modal.hooks.afterExecStart = (container) => {
-    if (container.operations.join() === "snapshot,prepare,clock,clock") container.end(STATUS.outOfMemory);
+    if (container.operations.join() === "prepare,clock,clock") container.end(STATUS.outOfMemory);
   };
   const args = ["--runner", "modal", ...ONE_CELL, "--scenario", "warm", "--data", "memory"];
   expect((await cycle(args, modal.env)).cells).toMatchObject([{ outcome: "clean" }, { outcome: "out-of-memory" }]);
@@ -114,7 +114,7 @@ test("drift aborts the cycle before anything is timed", async () => {
   const { code, stderr } = await typeclock(["run", ...REMOTE, ...ONE_CELL, "--data", "drift"], SETTINGS);
   expect([code, hasSummaries("drift"), modal.alive()]).toEqual([1, false, []]);
   expect(stderr).toMatch(/has drifted.* CPU count is 2/);
-  expect(modal.containers.map(({ operations }) => operations)).toEqual([["snapshot"]]);
+  expect(modal.containers.map(({ operations }) => operations)).toEqual([["prepare"]]);
 });
 
 test("a target that cannot be fetched aborts and pages, and a failure to page does not hide that", async () => {

@@ -14,7 +14,10 @@ test("the packed package installs, measures a folder and builds its site, on the
   const PATH = env.PATH?.split(delimiter)
     .filter((entry) => !entry.includes("node_modules"))
     .join(delimiter);
-  const user = { ...Object.fromEntries(Object.entries(env).filter(([name]) => !/^npm_/.test(name))), PATH };
+  const user = {
+    ...Object.fromEntries(Object.entries(env).filter(([name]) => !/^(npm_|NODE_COMPILE_CACHE)/.test(name))),
+    PATH,
+  };
   const project = writeFiles(join(folder, "my project"), { "package.json": "{}", "app/__init__.py": "x: int = ''\n" });
   const shell = async (...argv: string[]) => {
     const { code, stdout, stderr } = await launch(argv, project, user).exit;

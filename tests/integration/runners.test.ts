@@ -84,7 +84,8 @@ describe.each([
   test("a sandbox is of the runner's class, and drifts from a larger one", async () => {
     const { runner, recipe } = await open(name);
     const image = await runner.build(recipe());
-    const snapshot = await new Harness(await image.start(START)).snapshot(image.id, runner.platformVariables);
+    const machine = await new Harness(await image.start(START)).prepare({}, [], runner.platformVariables);
+    const snapshot = { ...machine, image: image.id };
     const planned = await runner.machineClass();
     expect(snapshot.python).toBe(recipe().python);
     expect(runner.drift(planned, snapshot)).toEqual([]);

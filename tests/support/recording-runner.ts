@@ -59,14 +59,14 @@ export function recordingRunner({ leftovers = [] as string[] } = {}) {
   function answer(operation: string, request: Record<string, never>): [string, object] {
     const command = [request.argv].flat().join(" ");
     switch (operation) {
-      case "snapshot": {
+      case "prepare": {
         const texts = { kernel: "", cpuinfo: "", lscpu: "", python: "3.13.0", platform: {} };
-        return [operation, { ...MACHINE, ...texts, cpuKind: "Example", memoryBytes: 2 ** 33 }];
+        const machine = { ...MACHINE, ...texts, cpuKind: "Example", memoryBytes: 2 ** 33 };
+        return [`snapshot and prepare, without ${request.caches}`, { leftovers, machine }];
       }
-      case "prepare":
-        return [`prepare, without ${request.caches}`, { leftovers }];
+
       case "execute":
-        return [`execute ${command}`, { exitCode: 0, output: "mypy 1.0", cut: false }];
+        return [`execute ${command}`, { exitCode: 0, output: "mypy 1.0", cut: false, seconds: 0 }];
       case "clock":
         return [
           `${request.evict_first ? "evict, then " : ""}clock ${command}: ${request.warmups} warm-ups, ${request.runs} runs`,

@@ -84,12 +84,10 @@ class SimulatedRunner extends ModalRunner {
 
 function replyTo(operation: string, { argv, runs }: { argv: string[]; runs: number }, container: number): object {
   switch (operation) {
-    case "snapshot":
-      return { ...SNAPSHOT, cpuKind: container % 2 === 0 ? "first kind" : "second kind" };
     case "prepare":
-      return { leftovers: [] };
+      return { leftovers: [], machine: { ...SNAPSHOT, cpuKind: container % 2 === 0 ? "first kind" : "second kind" } };
     case "execute":
-      return { exitCode: 0, output: `${argv[0]} ${VERSION}`, cut: false };
+      return { exitCode: 0, output: `${argv[0]} ${VERSION}`, cut: false, seconds: 0 };
     case "strays":
       return { strays: [] };
     case "plant":

@@ -52,6 +52,7 @@ test("what comes from an address is named without it", async () => {
 
 test.each([
   ["a\n\nPackage    Version\n", 'requirements.txt line 3: "Package Version" is not a requirement'],
+  ["-r .", "is a folder, where a file should be"],
   ["-r missing.txt", "There is no requirements file at"],
 ])("%j is refused", async (text, message) => {
   await expect(requirements(text)).rejects.toThrow(message);

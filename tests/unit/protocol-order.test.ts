@@ -29,7 +29,7 @@ async function commandsOf(plan: Plan, options: Parameters<typeof recordingRunner
   return { log, error };
 }
 
-const sandbox = (...commands: string[]) => ["start", "snapshot", "prepare, without .mypy_cache", ...commands, "end"];
+const sandbox = (...commands: string[]) => ["start", "snapshot and prepare, without .mypy_cache", ...commands, "end"];
 const times = (count: number, commands: string[]) => Array(count).fill(commands).flat();
 const PROBE = sandbox("execute mypy --version", "strays", "plant", "clock mypy requests: 0 warm-ups, 1 runs");
 

@@ -61,8 +61,12 @@ export class Container {
       await whole;
       const options = { cwd: workdir, stdin: command.input.toString(), env: this.#environment(), signal };
       const finished = await this.#machines.run(this.#mounts, commandArgs, options);
-      if (operation !== "snapshot") return finished;
-      return { ...finished, stdout: JSON.stringify({ ...JSON.parse(finished.stdout), ...MACHINE, ...this.machine }) };
+      if (operation !== "prepare") return finished;
+      const reply = JSON.parse(finished.stdout);
+      return {
+        ...finished,
+        stdout: JSON.stringify({ ...reply, machine: { ...reply.machine, ...MACHINE, ...this.machine } }),
+      };
     };
     const finished = run().catch(() => ({ exitCode: 137, stdout: "", stderr: "" }));
     const command: Command = { input: Buffer.alloc(0), endInput, finished };
