@@ -38,7 +38,8 @@ export const HARNESS_FOLDER = join(ROOT, "scripts", "harness");
 /** The steps that every runner takes. What many images share comes first. */
 export function stepsOf({ source, dependencies, tool }: Recipe, { image, python, uv }: Layout): Step[] {
   const env = `${image}/env`;
-  const install = [uv, "pip", "install", "--no-deps", "--only-binary", ":all:"];
+  // Never symbolic links, whatever the user's uv.toml says: eviction does not follow them.
+  const install = [uv, "pip", "install", "--no-deps", "--only-binary", ":all:", "--link-mode", "hardlink"];
   const locked = (name: string, lock: Lock, blame: Blame, options: string[]): Step[] =>
     lock.length === 0
       ? []
