@@ -109,9 +109,14 @@ def matches(text: mmap.mmap, pattern: str) -> list[str]:
 def others_cpu_seconds() -> float:
     """A counter of the CPU time that the machine gave to anything but us."""
     with contextlib.suppress(OSError, ValueError), open("/proc/stat") as file:
-        user, nice, system = map(int, file.readline().split()[1:4])
-        return (user + nice + system) / os.sysconf("SC_CLK_TCK") - sum(os.times()[:4])
+        return busy_ticks(file.readline()) / os.sysconf("SC_CLK_TCK") - sum(os.times()[:4])
     return 0
+
+
+def busy_ticks(totals: str) -> int:
+    """Stolen time counts too: a hypervisor that serves other guests slows a run as much as a process here."""
+    user, nice, system, _idle, _iowait, _irq, _softirq, steal = map(int, totals.split()[1:9])
+    return user + nice + system + steal
 
 
 def oom_kills() -> int | None:

@@ -109,3 +109,10 @@ test("a module above the sandbox is refused only if the target could import it",
   writeFiles(dirname(sandbox.root), { "optional_thing/__init__.py": "" });
   await expect(harness.checkSurroundings()).rejects.toThrow(/would import .*optional_thing/);
 });
+
+test("time that a hypervisor stole counts as other work, and idle time does not", async () => {
+  const { sandbox, harness } = await sandboxWith();
+  const script = 'import clock; print(clock.busy_ticks("cpu  1 20 300 9 9 9 9 4000 9 9"))';
+  const invocation = { argv: [sandbox.python, "-B", "-c", script], env: { PYTHONPATH: `${sandbox.image}/harness` } };
+  expect((await harness.execute(invocation, { limitSeconds: 60, maxBytes: 4096 })).output).toBe("4321\n");
+});
