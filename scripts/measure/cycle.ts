@@ -9,11 +9,11 @@ import { inPool } from "./pool.ts";
 import { runJob } from "./protocol.ts";
 import type { Result } from "./record.ts";
 import { PATIENCE, type Patience, withRetries } from "./retry.ts";
-import { Forecast, inOrder } from "./schedule.ts";
+import { Forecast, inOrder, type TimeLeft } from "./schedule.ts";
 
 export type CycleEvent =
   | { type: "building"; name: string }
-  | { type: "started"; job: Job; name: string; done: number; total: number; secondsLeft: number | undefined }
+  | { type: "started"; job: Job; name: string; done: number; total: number; left: TimeLeft | undefined }
   | { type: "finished"; job: Job; name: string; result: Result }
   | { type: "retrying"; name: string; reason: string };
 
@@ -66,9 +66,8 @@ export async function runCycle(cycle: Cycle): Promise<void> {
     if (!image || !ledger.pending(job.pair).includes(job)) return;
     const pending = ledger.pending();
     const name = describeJob(job, plan.protocol);
-    const work = forecast.secondsFor(pending);
-    const secondsLeft = work === undefined ? undefined : work / Math.min(runner.concurrency, pending.length);
-    emit({ type: "started", job, name, done: total - pending.length, total, secondsLeft });
+    const left = forecast.timeLeft(pending, runner.concurrency);
+    emit({ type: "started", job, name, done: total - pending.length, total, left });
 
     running.add(job);
     const start = now().getTime();

@@ -3,18 +3,34 @@ import type { Plan } from "../../src/model/plan.ts";
 import { type Job, runsOf } from "./jobs.ts";
 import { shuffled } from "./shuffle.ts";
 
+export interface TimeLeft {
+  seconds: number;
+  /** Whether it leaves out targets on which nothing has run yet. One may take a hundred times as long as another. */
+  atLeast: boolean;
+}
+
 /** Learns how long jobs take from those that have finished. */
 export class Forecast {
   readonly #plan: Plan;
   /** Seconds a run, by cell and kind. */
   readonly #known = new Map<string, number>();
+  readonly #targets = new Set<string>();
 
   constructor(plan: Plan) {
     this.#plan = plan;
   }
 
   learn(job: Job, seconds: number): void {
-    if (seconds > 0) this.#known.set(nameOf(job, job.kind), seconds / runsOf(job, this.#plan.protocol));
+    if (seconds <= 0) return;
+    this.#known.set(nameOf(job, job.kind), seconds / runsOf(job, this.#plan.protocol));
+    this.#targets.add(job.pair.target);
+  }
+
+  timeLeft(pending: readonly Job[], concurrency: number): TimeLeft | undefined {
+    const foreseen = pending.filter(({ pair }) => this.#targets.has(pair.target));
+    const work = this.secondsFor(foreseen);
+    if (!work) return undefined;
+    return { seconds: work / Math.min(concurrency, foreseen.length), atLeast: foreseen.length < pending.length };
   }
 
   /** Undefined until some job has finished. */

@@ -3,6 +3,7 @@ import { median } from "../../src/model/statistics.ts";
 import type { Output } from "../host/context.ts";
 import type { CycleEvent } from "../measure/cycle.ts";
 import type { Result } from "../measure/record.ts";
+import type { TimeLeft } from "../measure/schedule.ts";
 import { printable } from "./table.ts";
 
 const CLEAR_LINE = "\r\u001b[2K";
@@ -40,7 +41,7 @@ export class Progress {
         this.status(`Preparing the image of ${event.name}`);
         break;
       case "started":
-        this.status(`[${event.done + 1}/${event.total}] ${event.name}${timeLeft(event.secondsLeft)}`);
+        this.status(`[${event.done + 1}/${event.total}] ${event.name}${describeLeft(event.left)}`);
         break;
       case "retrying":
         this.say(`Trying ${event.name} again: ${event.reason}`);
@@ -62,8 +63,8 @@ export class Progress {
   }
 }
 
-function timeLeft(seconds: number | undefined): string {
-  return seconds === undefined ? "" : `, about ${formatDuration(seconds)} left`;
+function describeLeft(left: TimeLeft | undefined): string {
+  return left ? `, ${left.atLeast ? "at least" : "about"} ${formatDuration(left.seconds)} left` : "";
 }
 
 /** As rough as an estimate deserves. */
