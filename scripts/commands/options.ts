@@ -1,7 +1,8 @@
 import { Option } from "commander";
+import { DEFAULT_DATA } from "../data/places.ts";
 
 export function dataOption(): Option {
-  return new Option("--data <dir>", "the data folder (default: .typeclock)").conflicts("publish");
+  return new Option("--data <dir>", `the data folder (default: ${DEFAULT_DATA})`).conflicts("publish");
 }
 
 export function publishOption(): Option {

@@ -3,13 +3,12 @@ import type { SuiteResult, ToolResult } from "../../src/model/conformance.ts";
 import { answersOf, type CaseRow, caseRows, isWritten } from "../../src/model/conformance-table.ts";
 import {
   caveatsOf,
-  describeFailure,
   describeMismatch,
   describePasses,
   describeUnchecked,
   shortCommit,
 } from "../../src/model/conformance-wording.ts";
-import { formatRelease } from "../../src/model/format.ts";
+import { formatFailure, formatRelease } from "../../src/model/format.ts";
 import type { Block } from "../terminal/table.ts";
 
 /** What the terminal shows, with the totals last, where the eye is. `folder` leads from the user's own to the files. */
@@ -49,7 +48,7 @@ function failures(tool: ToolResult, rows: readonly CaseRow[], place: Place): str
     const result = results.find((candidate) => candidate.tool === tool)?.result;
     if (!result) return [];
     const which = isWritten(row) ? ` (in "${title}")` : "";
-    if (result.failure) return [`${place(file, [line])}: ${describeFailure(result.failure)}${which}`];
+    if (result.failure) return [`${place(file, [line])}: ${formatFailure(result.failure)}${which}`];
     return result.mismatches.map((mismatch) => `${place(file, mismatch.lines)}: ${describeMismatch(mismatch)}${which}`);
   });
 }

@@ -18,6 +18,8 @@ export interface PlaceOptions {
   publish?: boolean;
 }
 
+export const DEFAULT_DATA = ".typeclock";
+
 export const COMMITTED: Place = {
   data: null,
   cycles: join(ROOT, "content", "cycles"),
@@ -36,7 +38,7 @@ export function dataFolder(data: string): Place {
 
 /** Where a command writes. */
 export function chosenPlace({ data, publish }: PlaceOptions, cwd: string): Place {
-  if (!publish) return dataFolder(resolve(cwd, data ?? ".typeclock"));
+  if (!publish) return dataFolder(resolve(cwd, data ?? DEFAULT_DATA));
   if (!IS_CHECKOUT) throw new UsageError("--publish works only in a checkout of typeclock. Use --data DIR instead.");
   return COMMITTED;
 }

@@ -8,7 +8,6 @@ export function parseLock(text: string): Lock {
     .map((line) => {
       const [, name, version] = /^([\w.-]+)==(\S+)/.exec(line) ?? [];
       const hashes = [...line.matchAll(/--hash=sha256:(\w+)/g)].map(([, hash]) => hash);
-
       return { name, version, hashes };
     });
   return lockSchema.parse(entries);

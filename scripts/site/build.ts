@@ -5,7 +5,7 @@ import { resultOf } from "../../src/model/conformance.ts";
 import { HANDOVER_FILE } from "../../src/model/handover.ts";
 import { siteAddress } from "../../src/model/site-address.ts";
 import { readConformance } from "../conformance/stored.ts";
-import { chosenPlace, type Place, type PlaceOptions, preparePlace } from "../data/places.ts";
+import { chosenPlace, DEFAULT_DATA, type Place, type PlaceOptions, preparePlace } from "../data/places.ts";
 import { listSummaries, readSummary } from "../data/summaries.ts";
 import { UsageError } from "../errors.ts";
 import type { Context, Host } from "../host/context.ts";
@@ -32,7 +32,7 @@ export interface BuiltSite {
 }
 
 /** `site` in the data folder, which is created if need be. */
-export async function defaultOutput({ data = ".typeclock" }: PlaceOptions, cwd: string): Promise<string> {
+export async function defaultOutput({ data = DEFAULT_DATA }: PlaceOptions, cwd: string): Promise<string> {
   await preparePlace(chosenPlace({ data }, cwd));
   return resolve(cwd, data, "site");
 }

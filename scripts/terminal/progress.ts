@@ -1,4 +1,4 @@
-import { formatSeconds, OUTCOME_LABELS } from "../../src/model/format.ts";
+import { formatFailure, formatSeconds } from "../../src/model/format.ts";
 import { median } from "../../src/model/statistics.ts";
 import type { Output } from "../host/context.ts";
 import type { CycleEvent } from "../measure/cycle.ts";
@@ -53,7 +53,7 @@ export class Progress {
   };
 
   #finished(name: string, { failure, probe, samples, warnings }: Result): void {
-    if (failure) this.say(`${name}: ${OUTCOME_LABELS[failure.outcome]} (${failure.reason})`);
+    if (failure) this.say(`${name}: ${formatFailure(failure)}`);
     else if (probe) this.say(`${name}: checked ${probe.checked} of ${probe.files} files`);
     else if (!this.#live) this.say(`${name}: ${formatSeconds(median(samples.map(({ seconds }) => seconds)))}`);
     for (const warning of warnings.filter((text) => !this.#said.has(text))) {

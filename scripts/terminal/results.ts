@@ -1,5 +1,6 @@
 import {
   formatFactor,
+  formatFailure,
   formatList,
   formatOutcome,
   formatRelease,
@@ -54,7 +55,7 @@ function cellBlocks({ scenarios, configs }: Summary, cells: readonly Cell[], man
     ),
   );
   const failures = sorted.flatMap((cell) =>
-    isTimed(cell) ? [] : `${cell.tool}, ${cell.config}: ${OUTCOME_LABELS[cell.outcome]} (${cell.reason}).`,
+    isTimed(cell) ? [] : `${cell.tool}, ${cell.config}: ${formatFailure(cell)}.`,
   );
   const head = ["scenario", "config", ...CELL_HEAD];
   const rows = sorted.map((cell) => [cell.scenario, cell.config, ...cellRow(cell, manifests)]);

@@ -1,6 +1,5 @@
 import type { Mismatch, SuiteResult, ToolResult } from "./conformance.ts";
-import { formatCount, formatRelease, OUTCOME_LABELS } from "./format.ts";
-import type { Failure } from "./outcome.ts";
+import { formatCount, formatFailure, formatRelease } from "./format.ts";
 
 /** What was missing or unexpected, without the lines. */
 export function describeMismatch(mismatch: Mismatch): string {
@@ -12,10 +11,6 @@ export function describeMismatch(mismatch: Mismatch): string {
     case "unexpected":
       return `unexpected error: ${mismatch.message}`;
   }
-}
-
-export function describeFailure({ outcome, reason }: Failure): string {
-  return `${OUTCOME_LABELS[outcome]} (${reason})`;
 }
 
 /** What may make a suite's verdicts unfair to a checker, as sentences. */
@@ -48,7 +43,7 @@ export function describeLines({ lines }: Mismatch): string {
 
 /** Why a tool has no verdict on all or some of the cases, or null if it checked them all. */
 export function describeUnchecked({ failure, cases }: ToolResult): string | null {
-  if (failure) return describeFailure(failure);
+  if (failure) return formatFailure(failure);
   const count = cases.filter((result) => result.failure !== null).length;
   return count === 0 ? null : `${formatCount(count, "case")} could not be checked`;
 }

@@ -1,4 +1,4 @@
-import type { Outcome } from "./outcome.ts";
+import type { Failure, Outcome } from "./outcome.ts";
 import type { Tool } from "./plan.ts";
 
 const MONTHS = "January February March April May June July August September October November December".split(" ");
@@ -16,6 +16,10 @@ export const OUTCOME_LABELS: Readonly<Record<Outcome, string>> = {
 /** "OK", or "error" and its kind. */
 export function formatOutcome(outcome: Outcome): string {
   return outcome === "clean" ? OUTCOME_LABELS.clean : `error: ${OUTCOME_LABELS[outcome]}`;
+}
+
+export function formatFailure({ outcome, reason }: Failure): string {
+  return `${OUTCOME_LABELS[outcome]} (${reason})`;
 }
 
 /** Three significant digits, in milliseconds below one second. */

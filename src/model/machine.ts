@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { countSchema } from "./fields.ts";
+import { formatCount } from "./format.ts";
 
 export const machineClassSchema = z.discriminatedUnion("runner", [
   z.object({
@@ -39,7 +40,7 @@ export type Snapshot = z.infer<typeof snapshotSchema>;
 
 export function describeMachine(machine: MachineClass): string {
   return machine.runner === "local"
-    ? `${machine.cpuModel} (${machine.arch}), ${machine.cpus} ${machine.cpus === 1 ? "core" : "cores"}, ${machine.memoryGiB} GiB`
+    ? `${machine.cpuModel} (${machine.arch}), ${formatCount(machine.cpus, "core")}, ${machine.memoryGiB} GiB`
     : `Modal, ${machine.cpus} cores, ${machine.memoryMiB} MiB, ${machine.region}, ${machine.runtime}`;
 }
 

@@ -1,6 +1,7 @@
 import { readdir, readFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, join } from "node:path";
+import { formatCount } from "../../../src/model/format.ts";
 import { PYTHON } from "../../../src/model/methodology.ts";
 import { decodeText } from "../../../src/model/text.ts";
 import { CHECKERS, CONFIG_FILES } from "../../catalog/index.ts";
@@ -57,7 +58,7 @@ export async function resolveFolder(request: FolderRequest, sources: Sources, ho
   const config = await ownConfig(folder, entries, pyproject);
   const missing = [...declared.unusable, ...wheelless];
   const notes = [
-    `Chose ${files.length} ${files.length === 1 ? "file" : "files"}: ${some(layout.paths)}.`,
+    `Chose ${formatCount(files.length, "file")}: ${some(layout.paths)}.`,
     ...leftOut,
     lifted.length > 0 && `Imports start inside these projects, so their code is at the top: ${some(lifted)}.`,
     clashes.length > 0 &&
