@@ -1,0 +1,45 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { readConformance } from "../../scripts/conformance/stored.ts";
+import { dataFolder } from "../../scripts/data/places.ts";
+import { readManifest, readPlan } from "../../scripts/data/stored-cycle.ts";
+import { readSummaries } from "../../scripts/data/summaries.ts";
+import { discrepancies } from "../../scripts/data/verification.ts";
+import { ROOT } from "../../scripts/host/installation.ts";
+import { FolderStore } from "../../scripts/stores/folder.ts";
+
+// Real files, as a released typeclock stored them. Never edit them: a new format gets a folder of its own.
+const place = dataFolder(join(ROOT, "tests/released/format-1"));
+const store = new FolderStore(place.manifests);
+const ID = "20261220T091243Z";
+const MANIFESTS = [`${ID}/pandas/zuban/cold.json`, `${ID}/requests/mypy/cold.json`];
+
+const json = (folder: string, name: string) => JSON.parse(readFileSync(join(folder, name), "utf8"));
+
+test("a summary of format 1 opens whole", async () => {
+  expect(await readSummaries([place])).toMatchObject([json(place.cycles, `${ID}.json`)]);
+});
+
+test("a plan of format 1 opens whole", async () => {
+  expect(await readPlan(store, ID)).toMatchObject(json(place.manifests, `${ID}/plan.json`));
+});
+
+test.each(MANIFESTS)("the manifest %s of format 1 opens whole", (key) => {
+  const { manifest } = readManifest(readFileSync(join(place.manifests, key)), key);
+  expect(manifest).toMatchObject(json(place.manifests, key));
+});
+
+test("a conformance result of format 1 opens whole", async () => {
+  expect(await readConformance([place])).toMatchObject(json(place.conformance, "typeclock.json").suites);
+});
+
+test("those manifests and that plan still give the summary's numbers and hashes", async () => {
+  const [summary] = await readSummaries([place]);
+  const problems = await discrepancies(summary, store);
+  // The copy leaves out the logs and the other manifests.
+  const notCopied = (problem: string) => problem.endsWith(" is missing");
+  expect(problems.filter((problem) => !notCopied(problem))).toEqual([]);
+  const copied = [`${ID}/plan.json`, ...MANIFESTS];
+  expect(problems.filter((problem) => copied.some((key) => problem.includes(key)))).toEqual([]);
+});
