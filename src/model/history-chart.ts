@@ -1,6 +1,6 @@
-import { extent } from "d3-array";
+import { extent, groups } from "d3-array";
 import { scaleLinear } from "d3-scale";
-import { formatDate, formatInstant, formatOutcome, formatRelease, formatSeconds } from "./format.ts";
+import { formatDate, formatInstant, formatList, formatOutcome, formatRelease, formatSeconds } from "./format.ts";
 import type { Reading, Track, Visit } from "./history.ts";
 import { fineLogScale, type Tick, tenths } from "./scale.ts";
 import { standsAt } from "./timeline.ts";
@@ -75,13 +75,21 @@ export function historyChart({ visits, checkers }: Track): Chart {
   return {
     series: withLabelsApart(series.filter(({ points }) => points.some((point) => point.y))),
     failing: series.filter(({ points }) => points.some((point) => !point.y)),
-    backdated: visits.flatMap(({ summary: { asOf, startedAt } }) =>
-      asOf ? `The releases of ${formatDate(asOf)} were measured on ${formatDate(startedAt)}.` : [],
-    ),
+    backdated: backdatings(visits),
     times: scale.ticks.map(({ at, label }) => ({ at: 100 - at, label })),
     dates: dateTicks(start, end),
     targetChanges: thinned(changed.map((visit) => ({ at: x(visit), label: targetVersion(visit.target) }))),
   };
+}
+
+function backdatings(visits: readonly Visit[]): string[] {
+  const days = visits.flatMap(({ summary: { asOf, startedAt } }) =>
+    asOf ? { released: formatDate(asOf), measured: formatDate(startedAt) } : [],
+  );
+  return groups(days, ({ measured }) => measured).map(
+    ([measured, alike]) =>
+      `The releases of ${formatList(alike.map(({ released }) => released))} were measured on ${measured}.`,
+  );
 }
 
 function titleOf({ summary }: Visit, { tool, cell }: Reading): string {

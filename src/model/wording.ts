@@ -2,7 +2,7 @@ import { formatCount, formatFactor, formatList, formatSeconds, formatTool } from
 import type { Config, Scenario } from "./methodology.ts";
 import { FAILED_OUTCOMES, type Failure } from "./outcome.ts";
 import type { Protocol, Tool } from "./plan.ts";
-import type { Entrant, Ranking, Standing } from "./ranking.ts";
+import { CLOSE_FACTOR, type Entrant, type Ranking, type Standing } from "./ranking.ts";
 import type { Cell, Summary } from "./summary.ts";
 
 export const CONFIG_LABELS: Readonly<Record<Config, string>> = { defaults: "Defaults", strict: "Strict" };
@@ -79,6 +79,7 @@ export function cycleCaveats({ cells, omitted }: Summary): string[] {
   const [example, ...others] = new Set(warned.flatMap(({ warnings }) => warnings));
   return [
     ...omitted.map(({ name, reason }) => `${name} was left out: ${sentence(reason)}`),
+    ...unsteadiness(cells),
     ...(cached > 0
       ? [
           `In ${formatCount(cached, "cell")}, files could not be dropped from the page cache, so cold times may be too short.`,
@@ -89,6 +90,17 @@ export function cycleCaveats({ cells, omitted }: Summary): string[] {
       : [
           `Warning on ${formatCount(warned.length, "cell")}: ${sentence(example)}${others.length > 0 ? " The targets' pages have more." : ""}`,
         ]),
+  ];
+}
+
+/** Quartiles of a few samples hide an outlier, which shows how far any one time may be off. */
+function unsteadiness(cells: readonly Cell[]): string[] {
+  const spreads = cells
+    .flatMap(({ timing }) => (timing ? Math.max(...timing.sandboxMedians) / Math.min(...timing.sandboxMedians) : []))
+    .filter((spread) => spread > CLOSE_FACTOR);
+  if (spreads.length === 0) return [];
+  return [
+    `Times were unsteady: in ${formatCount(spreads.length, "cell")} one sandbox took over ${formatFactor(CLOSE_FACTOR)} as long as another, and at worst ${formatFactor(Math.max(...spreads))}.`,
   ];
 }
 

@@ -45,6 +45,15 @@ test("a cycle of past releases takes its place by their date", () => {
   ]);
 });
 
+test("past releases that were measured on one day share a sentence", () => {
+  const past = (month: number, asOf: string) => ({ ...on(month), asOf });
+  const [chart] = chartsOf([past(5, "2030-01-01"), past(5, "2030-02-01"), past(6, "2030-03-01")], "rich");
+  expect(chart?.backdated).toEqual([
+    "The releases of 1 January 2030 and 1 February 2030 were measured on 1 May 2030.",
+    "The releases of 1 March 2030 were measured on 1 June 2030.",
+  ]);
+});
+
 test("the previous cycle shares a machine class and a cell, and is official if this one is", () => {
   const otherTarget = madeUpCycle({ startedAt: "2030-03-01T00:00:00Z", targets: { httpx: "1.0" } });
   expect(withPrevious([on(1), on(2, true), otherTarget, on(4)]).at(-1)?.previous?.id).toBe(on(1).id);
