@@ -4,7 +4,7 @@ import { formatDate, formatInstant, formatList, formatOutcome, formatRelease, fo
 import type { Reading, Track, Visit } from "./history.ts";
 import { fineLogScale, type Tick, tenths } from "./scale.ts";
 import { standsAt } from "./timeline.ts";
-import { targetVersion } from "./wording.ts";
+import { doubts, targetVersion } from "./wording.ts";
 
 // Every position is in percent of the plot: x from its left, y from its top.
 const INSET = 2;
@@ -38,6 +38,8 @@ export interface Chart {
   failing: Series[];
   /** When each cycle of past releases was really measured, as sentences. */
   backdated: string[];
+  /** What casts doubt on some points, with their dates, as sentences. */
+  warnings: string[];
   times: Tick[];
   dates: Tick[];
   /** The label is empty where it would run into the next one. */
@@ -76,6 +78,7 @@ export function historyChart({ visits, checkers }: Track): Chart {
     series: withLabelsApart(series.filter(({ points }) => points.some((point) => point.y))),
     failing: series.filter(({ points }) => points.some((point) => !point.y)),
     backdated: backdatings(visits),
+    warnings: warningsOf(visits),
     times: scale.ticks.map(({ at, label }) => ({ at: 100 - at, label })),
     dates: dateTicks(start, end),
     targetChanges: thinned(changed.map((visit) => ({ at: x(visit), label: targetVersion(visit.target) }))),
@@ -89,6 +92,15 @@ function backdatings(visits: readonly Visit[]): string[] {
   return groups(days, ({ measured }) => measured).map(
     ([measured, alike]) =>
       `The releases of ${formatList(alike.map(({ released }) => released))} were measured on ${measured}.`,
+  );
+}
+
+function warningsOf(visits: readonly Visit[]): string[] {
+  const doubted = visits.flatMap(({ summary, readings }) =>
+    readings.flatMap(({ cell }) => doubts(cell).map((doubt) => ({ doubt, day: formatDate(standsAt(summary)) }))),
+  );
+  return groups(doubted, ({ doubt }) => doubt).map(
+    ([doubt, alike]) => `Warning on points of ${formatList([...new Set(alike.map(({ day }) => day))])}: ${doubt}`,
   );
 }
 

@@ -54,6 +54,18 @@ test("past releases that were measured on one day share a sentence", () => {
   ]);
 });
 
+test("a chart names the days whose points have a warning", () => {
+  const busy = (summary: Summary) => ({
+    ...summary,
+    cells: summary.cells.map((cell) => ({ ...cell, warnings: cell.target === "rich" ? ["It was busy."] : [] })),
+  });
+  const cycles = [busy(on(1)), on(2), busy({ ...on(5), asOf: "2030-03-01" })];
+  expect(["rich", "django"].map((target) => chartsOf(cycles, target)[0]?.warnings)).toEqual([
+    ["Warning on points of 1 January 2030 and 1 March 2030: It was busy."],
+    [],
+  ]);
+});
+
 test("the previous cycle shares a machine class and a cell, and is official if this one is", () => {
   const otherTarget = madeUpCycle({ startedAt: "2030-03-01T00:00:00Z", targets: { httpx: "1.0" } });
   expect(withPrevious([on(1), on(2, true), otherTarget, on(4)]).at(-1)?.previous?.id).toBe(on(1).id);
