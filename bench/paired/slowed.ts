@@ -5,7 +5,7 @@ import { formatCommand } from "../../src/model/views/format.ts";
 import { bareHyperfine } from "../ratio.ts";
 import { fastProgram } from "./sides.ts";
 
-const CALIBRATION_STEPS = 20_000;
+const CALIBRATION_STEPS = 200_000;
 
 /** Writes a script that counts, sleeps and then becomes the real checker, and returns it as a side. */
 export async function slowedSide(context: Context, path: string, steps: number, seconds: number): Promise<string> {

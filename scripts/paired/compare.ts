@@ -43,7 +43,7 @@ export async function compareSides(
   const { precisionPercent, timeoutSeconds, thresholds } = limits;
   const budgetSeconds = limits.budgetFollowsRuns ? budgetFor(a.probeSeconds + b.probeSeconds) : limits.budgetSeconds;
   const comparison: MeasuredComparison = {
-    method: 2,
+    method: 3,
     scenario: b.planned.scenario ?? "cold",
     thresholds,
     startedAt: session.context.now().toISOString(),

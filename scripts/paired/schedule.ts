@@ -2,15 +2,12 @@ import { estimateOf } from "../../src/model/rules/paired/estimate.ts";
 import type { Conditions } from "../../src/model/rules/paired/noise.ts";
 import { completed } from "../../src/model/rules/paired/rounds.ts";
 import { nextKinds } from "../../src/model/rules/paired/stopping.ts";
-import { median } from "../../src/model/rules/statistics.ts";
 import { type Round, SIDES, type SideName } from "../../src/model/schemas/paired.ts";
 import { shuffled } from "../measure/shuffle.ts";
 import type { PlannedRound } from "./rounds.ts";
 
-/** A turn is a twentieth of a run, within these. A shorter one is spent refilling the CPU's caches. */
-const SHORTEST_TURN_SECONDS = 0.005;
-const LONGEST_TURN_SECONDS = 0.01;
-const TURNS_PER_RUN = 20;
+/** Much of a shorter turn is spent refilling the CPU's caches, and in a longer one the machine drifts. */
+export const TURN_SECONDS = 0.01;
 const MOST_TURN_FACTOR = 4;
 
 /** A batch is a tenth of the time so far, within these: it must outweigh starting the harness, and Ctrl-C loses it. */
@@ -59,12 +56,10 @@ function firstOf(kind: Round["kind"], number: number, seed: number): SideName {
 
 /** A side that is known to be longer gets longer turns, or it would run its last part alone, on another machine. */
 function turnsOf(rounds: readonly Round[], conditions: Conditions): PlannedRound["turns"] {
-  const lengths = completed(rounds, "whole").map(({ a, b }) => Math.min(a.seconds, b.seconds));
-  const usual = lengths.length > 0 ? median(lengths) / TURNS_PER_RUN : LONGEST_TURN_SECONDS;
-  const turn = within(usual, SHORTEST_TURN_SECONDS, LONGEST_TURN_SECONDS);
   const estimate = estimateOf(rounds, conditions);
   const ratio = estimate && (estimate.low > 1 || estimate.high < 1) ? estimate.ratio : 1;
-  return { a: turn * within(1 / ratio, 1, MOST_TURN_FACTOR), b: turn * within(ratio, 1, MOST_TURN_FACTOR) };
+  const turn = (factor: number): number => TURN_SECONDS * within(factor, 1, MOST_TURN_FACTOR);
+  return { a: turn(1 / ratio), b: turn(ratio) };
 }
 
 function within(value: number, least: number, most: number): number {

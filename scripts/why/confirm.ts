@@ -3,10 +3,9 @@
 import { showsSaving, usualOf } from "../../src/model/rules/why.ts";
 import type { CheckedRun, RunPair, RunUsage, Why } from "../../src/model/schemas/why.ts";
 import { runRounds } from "../paired/rounds.ts";
+import { TURN_SECONDS } from "../paired/schedule.ts";
 import type { Budget } from "./budget.ts";
 import { type Copy, inCopy, proved, type Texts, type TrialRun } from "./copy.ts";
-
-const TURN_SECONDS = 0.01;
 
 export type Confirmation = Pick<Why, "symptom" | "leastShare" | "pairs"> & {
   with: CheckedRun;

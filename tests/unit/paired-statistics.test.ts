@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { type Estimate, estimateOf, verdictOf } from "../../src/model/rules/paired/estimate.ts";
+import { wallRatio } from "../../src/model/rules/paired/rounds.ts";
 import { budgetFor, endingOf, type Goal } from "../../src/model/rules/paired/stopping.ts";
 import { halfWidth, trimmedMean } from "../../src/model/rules/paired/trimmed-mean.ts";
 import type { Round } from "../../src/model/schemas/paired.ts";
@@ -156,6 +157,16 @@ describe("unlike sides", () => {
     expect(slower(false)).toBeGreaterThan(0.5);
   });
 
+  test.each([false, true])("get an interval that holds a tight loop, which turns shrink (swapped: %s)", (swapped) => {
+    const rounds = Object.fromEntries(UNLIKE).loop.map((each) => (swapped ? { ...each, a: each.b, b: each.a } : each));
+    const pool = (wanted: Round["kind"]) => rounds.filter(({ kind }) => kind === wanted);
+    const truth = Math.exp(trimmedMean(pool("whole").map(wallRatio)).value);
+    const machine: Machine = (kind, _, random) => pool(kind)[Math.floor(random() * pool(kind).length)];
+    const held = (method: 2 | 3) => share(trials(machine, 1, 100, GOAL, { ...ALIKE, method }), covers(truth));
+    expect(held(3)).toBeGreaterThanOrEqual(0.95);
+    expect(held(2)).toBeLessThan(0.8);
+  });
+
   test.each(UNLIKE)("get an interval that holds the ratio of their recorded whole runs: %s", (name, rounds) => {
     const whole = rounds.flatMap(({ kind, a, b }) => (kind === "whole" ? Math.log(b.seconds / a.seconds) : []));
     const conditions = { ...ALIKE, twoCheckers: name.includes("zuban") };
@@ -180,9 +191,11 @@ describe("the stopping rule", () => {
   });
 
   test("is precise only within the precision and with a verdict", () => {
-    const precise = trials(machine, 1.02, 80).filter(({ ending }) => ending === "precise");
+    const precise = trials(machine, 1.02, 40, { ...GOAL, budgetSeconds: 240 }).filter(
+      ({ ending }) => ending === "precise",
+    );
     expect(precise.length).toBeGreaterThan(20);
-    expect(precise.filter(({ verdict, high, ratio }) => verdict === "unsure" || high / ratio > 1.0201)).toEqual([]);
+    expect(precise.filter(({ verdict, low, high }) => verdict === "unsure" || high / low > 1.0201 ** 2)).toEqual([]);
   });
 
   test("keeps to the budget, and ends when a caller has its answer", () => {

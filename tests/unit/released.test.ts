@@ -74,6 +74,15 @@ test("a warm, guarded comparison of method 2 with a git revision opens whole, an
   expect(VERSUS.problems(result)).toEqual([]);
 });
 
+test("a comparison of method 3 opens whole, and is recomputed by other rules than those of method 2", async () => {
+  const [file] = await listResults(VERSUS, [dataFolderAt(join(ROOT, "tests/released/method-3"))]);
+  const result = await readResult(VERSUS, file);
+  expect(result).toEqual(JSON.parse(readFileSync(file.path, "utf8")));
+  expect(VERSUS.problems(result)).toEqual([]);
+  const comparisons = result.comparisons.map((each) => ({ ...each, method: 2 as const }));
+  expect(VERSUS.problems({ ...result, comparisons })).not.toEqual([]);
+});
+
 test("a ranking opens whole, and its samples still give its ranks", async () => {
   const [file] = await listResults(FASTEST, [dataFolderAt(join(ROOT, "tests/released/format-1-fastest"))]);
   const result = await readResult(FASTEST, file);

@@ -115,7 +115,7 @@ export type EnvironmentDifference = z.infer<typeof environmentDifferenceSchema>;
 
 const measuredComparisonSchema = z.object({
   /** Of the rules that turn rounds into a verdict. */
-  method: z.literal([1, 2]),
+  method: z.literal([1, 2, 3]),
   /** Absent in method 1, whose runs were all cold. */
   scenario: scenarioSchema.optional(),
   /** Only with a guard. */

@@ -2,7 +2,16 @@ import { deviation, sum } from "d3-array";
 import type { Round } from "../../schemas/paired.ts";
 import { rounded } from "../statistics.ts";
 import { around, type Interval, intervalFrom, NORMAL_QUANTILE } from "./interval.ts";
-import { type Conditions, DRIFT, loadOf, priorOf, turnsBias, turnsDeviation, wholeDeviation } from "./noise.ts";
+import {
+  type Conditions,
+  DRIFT,
+  loadOf,
+  priorOf,
+  turnsBias,
+  turnsDeviation,
+  WORST_FULL_BIAS,
+  wholeDeviation,
+} from "./noise.ts";
 import { type CompletedRound, completed, cpuRatio, wallRatio, workingShare } from "./rounds.ts";
 import { stallingSide, stallsOf } from "./stalls.ts";
 import { combined, halfWidth, type MeanEstimate, NO_PRIOR, type Prior, trimmedMean } from "./trimmed-mean.ts";
@@ -38,8 +47,8 @@ export function estimateOf(rounds: readonly Round[], conditions: Conditions): Es
   if (whole.length === 0) return null;
   const terms = moderatedTermsOf(rounds, conditions);
   if (!terms) return assumedEstimate(whole);
-  const measured = measuredEstimate(combined(terms.whole, terms.weight, terms.turns));
-  const estimate = unlessDiscordant(measured, whole, terms.turns, priorOf(DRIFT));
+  const worst = conditions.method === 2 ? null : moderatedTermsOf(rounds, conditions, WORST_FULL_BIAS);
+  const estimate = unlessDiscordant(widened(terms, worst ?? terms), whole, terms.turns, priorOf(DRIFT));
 
   // A user waits for the stalls too, so the interval reaches as far as the mean time with them.
   const stalls = stallsOf(rounds);
@@ -48,6 +57,16 @@ export function estimateOf(rounds: readonly Round[], conditions: Conditions): Es
     low: rounded(estimate.low / (1 + Math.max(0, -stalls.cost))),
     high: rounded(estimate.high * (1 + Math.max(0, stalls.cost))),
     basis: stallingSide(stalls, MARGIN) ? "stalling" : estimate.basis,
+  };
+}
+
+/** Turns err by making a difference look smaller, so only the end that lies beyond it allows for their `worst` bias. */
+function widened(terms: Terms, worst: Terms): Estimate {
+  const of = ({ whole, weight, turns }: Terms): Estimate => measuredEstimate(combined(whole, weight, turns));
+  const [usual, { low, high }] = [of(terms), of(worst)];
+  return {
+    ...usual,
+    ...(terms.turns.value > 0 ? { high: Math.max(usual.high, high) } : { low: Math.min(usual.low, low) }),
   };
 }
 
@@ -67,13 +86,17 @@ export function termsOf(rounds: readonly Round[]): Terms | null {
  * The same, with priors on the noise, and with the possible bias of turns in their variance. Turns then lose weight as
  * the whole runs become many enough to tell the ratio of CPU times better. One whole round is too few: it may have stalled.
  */
-export function moderatedTermsOf(rounds: readonly Round[], conditions: Conditions): Terms | null {
+export function moderatedTermsOf(rounds: readonly Round[], conditions: Conditions, fullBias = Math.LN2): Terms | null {
   const [whole, turns] = [completed(rounds, "whole"), completed(rounds, "turns")];
   if (whole.length < 2 || turns.length < 1) return null;
   const [share, load, ratios] = [workingShare(whole), loadOf(rounds, conditions), turns.map(cpuRatio)];
   const logRatio = trimmedMean(ratios, priorOf(0)).value;
   const byTurns = trimmedMean(ratios, priorOf(turnsDeviation(turns, logRatio, load)));
-  const bias = { value: 0, variance: turnsBias(whole, logRatio, conditions) ** 2, degreesOfFreedom: Infinity };
+  const bias = {
+    value: 0,
+    variance: turnsBias(whole, logRatio, conditions, fullBias) ** 2,
+    degreesOfFreedom: Infinity,
+  };
   const weight = share / (1 + (whole.length * bias.variance) / DRIFT ** 2);
   return {
     whole: wholeTerm(whole, weight, priorOf(wholeDeviation(whole, load), (share - weight) * DRIFT)),

@@ -10,6 +10,8 @@ import type { Prior } from "./trimmed-mean.ts";
 export interface Conditions {
   cores: number;
   twoCheckers: boolean;
+  /** That of a stored result, which verifies by its own rules. Without it, today's hold. */
+  method?: MeasuredComparison["method"];
 }
 
 /** Other work on this many cores makes a machine busy. */
@@ -36,9 +38,14 @@ const UNEVEN_TURNS = 0.08;
 const CHECKER_BIAS = 0.03;
 const THREADS_BIAS = 0.03;
 const LENGTH_BIAS = 0.03;
+/** Turns can make extra work look a third smaller, as they do a tight loop. At worst, this log ratio has all the bias. */
+export const WORST_FULL_BIAS = 0.1;
 
-export function conditionsOf({ machineClass, a, b }: Pick<MeasuredComparison, "machineClass" | SideName>): Conditions {
-  return { cores: machineClass.cpus, twoCheckers: a.tool.name !== b.tool.name };
+export function conditionsOf(
+  comparison: Pick<MeasuredComparison, "machineClass" | SideName> & Pick<Conditions, "method">,
+): Conditions {
+  const { machineClass, a, b, method } = comparison;
+  return { cores: machineClass.cpus, twoCheckers: a.tool.name !== b.tool.name, method };
 }
 
 /** How many cores other work kept busy during the rounds. Null if that is not known. */
@@ -69,15 +76,20 @@ export function turnsDeviation(turns: readonly CompletedRound[], logRatio: numbe
 
 /**
  * Each turn starts with the CPU's caches full of the other side's data, which costs CPU time. Like sides pay the same
- * share. Unlike ones need not, and no number of turns would show that.
+ * share. Unlike ones need not, and no number of turns would show that. Lengths have all their bias from `fullBias` on.
  */
-export function turnsBias(whole: readonly CompletedRound[], logRatio: number, { twoCheckers }: Conditions): number {
-  const doublings = (log: number): number => Math.min(1, Math.abs(log) / Math.LN2);
+export function turnsBias(
+  whole: readonly CompletedRound[],
+  logRatio: number,
+  { twoCheckers }: Conditions,
+  fullBias: number,
+): number {
+  const shareOf = (log: number, full: number): number => Math.min(1, Math.abs(log) / full);
   const threads = median(whole.map(({ a, b }) => Math.log(threadsOf(b) / threadsOf(a))));
   return Math.hypot(
     twoCheckers ? CHECKER_BIAS : 0,
-    THREADS_BIAS * doublings(threads),
-    LENGTH_BIAS * doublings(logRatio),
+    THREADS_BIAS * shareOf(threads, Math.LN2),
+    LENGTH_BIAS * shareOf(logRatio, fullBias),
   );
 }
 

@@ -22,7 +22,7 @@ const ROUNDS_FOR_STALLS = 30;
 const LEAST_SECONDS = 2;
 /** Nor may it be a small one, as a log ratio. */
 const LEAST_EARLY_DIFFERENCE = 0.2;
-/** A difference is plain when it is this many half-widths. Chance does not reach that, however often it is asked. */
+/** A difference is plain when it is this many times its interval's half toward 1. Chance never reaches that. */
 const PLAIN_WIDTHS = 3;
 /** Memory that seems to differ by this log ratio keeps the rounds going until it has a verdict too. */
 const NOTABLE_MEMORY = 0.1;
@@ -71,11 +71,12 @@ export function endingOf(rounds: readonly Round[], seconds: number, goal: Goal, 
   const stallsMayHide = verdict === "same" && rounds.length < ROUNDS_FOR_STALLS;
   // Within the precision an interval can still lie across two verdicts, and then a few more rounds settle it.
   if (verdict !== "unsure" && !memoryIsOpen) {
-    const half = halfOf(estimate);
-    if (many && (metric === "memory" || (!stallsMayHide && half <= Math.log1p(precisionPercent / 100))))
-      return "precise";
-    const least = Math.max(PLAIN_WIDTHS * half, many ? 0 : LEAST_EARLY_DIFFERENCE);
-    if (plainEnds && verdict !== "same" && Math.abs(Math.log(estimate.ratio)) >= least) return "plain";
+    const narrow = halfOf(estimate) <= Math.log1p(precisionPercent / 100);
+    if (many && (metric === "memory" || (!stallsMayHide && narrow))) return "precise";
+    const { ratio, low, high } = estimate;
+    const nearHalf = Math.log(ratio > 1 ? ratio / low : high / ratio);
+    const least = Math.max(PLAIN_WIDTHS * nearHalf, many ? 0 : LEAST_EARLY_DIFFERENCE);
+    if (plainEnds && verdict !== "same" && Math.abs(Math.log(ratio)) >= least) return "plain";
   }
   return answered?.(estimate) ? "answered" : otherwise;
 }
