@@ -17,6 +17,7 @@ export const basedpyright: Checker = {
   unknownSetting: pyright.unknownSetting,
   // Its defaults flag a bare `list` too, but only warn that the parameter's type is partly unknown.
   strictDiagnostic: /:\d+:\d+ - error: Type of parameter/,
+  own: pyright.own,
   serving: {
     via: "server",
     argv: ["basedpyright-langserver", "--stdio"],

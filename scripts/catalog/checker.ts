@@ -75,6 +75,26 @@ export type EditorSupport = {
   | { via: "daemon"; commands(invocation: CommandOptions): Pick<EditMode, "argv" | "daemon"> }
 );
 
+/** What it takes to run the command that a team gives. A pattern is for the whole name of an option. */
+export interface OwnSupport {
+  /** The words that may follow the program's name. Without any, none does. */
+  subcommands: readonly string[];
+  /** The options whose value may be the next word, and those of them that say what to check, as a path does. */
+  valued: RegExp;
+  selecting?: RegExp;
+  /** Those with which it does something else than one check. */
+  refused: RegExp;
+  /** Those that name an environment or its interpreter. */
+  environment: RegExp;
+  /** For the runs that are not timed: the options that change what it prints, and those that make it say all. */
+  printing: RegExp;
+  reporting(version: string | null): string[];
+  /** Where it then says how many files it checked. Python reads this pattern. */
+  fileCount: RegExp;
+  /** What keeps a project's settings from naming a program for it to run. */
+  confining?: readonly string[];
+}
+
 /** All that typeclock knows about one type checker. */
 export interface Checker {
   /** The name of its package and of its program. */
@@ -103,6 +123,7 @@ export interface Checker {
   unknownSetting?: RegExp;
   /** What follows a file's name on a diagnostic that proves strict, if defaults flag the same code. */
   strictDiagnostic?: RegExp;
+  own: OwnSupport;
   serving: EditorSupport;
   conformance: ConformanceSupport;
 }

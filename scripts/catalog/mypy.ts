@@ -43,6 +43,18 @@ export const mypy: Checker = {
   closingLine: CLOSING_LINE,
   refusals: [2],
   caches: [".mypy_cache"],
+  own: {
+    subcommands: [],
+    valued:
+      /^(-[Oncmpa]|--(output|config(-file)?|follow-imports|python-(executable|version)|platform|always-(true|false)|(.*-calls-)?exclude|(dis|en)able-(error-code|incomplete-feature)|(cache|custom-typeshed)-dir|custom-typing-module|shadow-file|.*-report|junit-(xml|format)|(timing|line-checking)-stats|package(-root)?|module|command))$/,
+    selecting: /^(-[cmp]|--(package|module|command))$/,
+    refused: /^(-[hV]|--(help|version))$/,
+    environment: /^--python-executable$/,
+    printing: /^(-O|--(output|(no-)?error-summary|(no-)?color-output))$/,
+    reporting: () => ["--error-summary", "--no-color-output", "--show-traceback"],
+    fileCount: /(?:checked|no issues found in) (\d+) source file/,
+    confining: ["--python-executable", "python"],
+  },
   serving: {
     via: "daemon",
     differences: [

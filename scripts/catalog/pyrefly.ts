@@ -59,10 +59,21 @@ export const pyrefly: Checker = {
     ...["pyrefly.toml", ".pyrefly.toml", "[tool.pyrefly] in pyproject.toml"],
     ...(predates(version, "0.64.0") ? [] : BORROWED_SETTINGS),
   ],
-  // "3 errors shown, …" through 0.18.0, "errors shown: 3, …" through 0.25.0, and "3 errors" since.
-  closingLine: /^ *INFO ([\d,]+ errors?( \(.*\)| shown, .*)?|errors shown: [\d,]+, .*)$/m,
+  // "3 errors shown, …" through 0.18.0, "errors shown: 3, …" through 0.25.0, and "3 errors" since, or "3 diagnostics" with warnings.
+  closingLine: /^ *INFO ([\d,]+ (error|diagnostic)s?( \(.*\)| shown, .*)?|errors shown: [\d,]+, .*)$/m,
   refusals: [2],
   caches: [],
+  own: {
+    subcommands: ["check"],
+    valued:
+      /^(-[jcop]|--(threads|(extend-)?project-excludes|color|config|output(-format)?|report-.*|debug-info|only|progress-bar|relative-to|baseline(-error-level)?|min-severity|preset|.*-path|python-(version|platform|interpreter)|conda-environment|.*-(name|command|behavior|handler|with-any)|module-names|ignore-missing-imports|infer-return-types|enabled-ignores|error|warn|ignore|info))$/,
+    refused: /^(-h|--(help|watch|suppress-errors|remove-unused-ignores|(update|prune)-baseline))$/,
+    environment: /^--python-interpreter(-path)?$/,
+    printing: /^(-[ov]|--(output(-format)?|summary|only|color|verbose))$/,
+    reporting: (version) =>
+      predates(version, "0.25.1") ? [] : ["--output-format=min-text", "--summary=full", "--color=never"],
+    fileCount: /INFO ([\d,]+) modules? \(/,
+  },
   serving: {
     via: "server",
     argv: ["pyrefly", "lsp"],

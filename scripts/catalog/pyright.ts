@@ -58,6 +58,16 @@ export const pyright: Checker = {
   refusals: [3, 4],
   caches: [],
   unknownSetting: /Config contains unrecognized setting.*|Config "\w+" entry must .*/,
+  own: {
+    subcommands: [],
+    valued:
+      /^(-[ptv]|--(level|project|python(platform|path|version)|typeshed-?path|venv-?path|baseline(file|mode)|gitlabcodequality))$/,
+    refused: /^(-[hw]?|--(help|version|watch|createstub|verifytypes|writebaseline))$/,
+    environment: /^--pythonpath$/,
+    printing: /^--(outputjson|level|threads|verbose|stats|dependencies)$/,
+    reporting: () => ["--stats"],
+    fileCount: /Found (\d+) source file/,
+  },
   serving: {
     via: "server",
     argv: ["pyright-langserver", "--stdio"],

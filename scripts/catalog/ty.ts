@@ -50,6 +50,16 @@ export const ty: Checker = {
   refusals: [2],
   caches: [],
   unknownSetting: /warning\[(?:unknown|renamed|removed)-rule\].*/,
+  own: {
+    subcommands: ["check"],
+    valued:
+      /^(-c|--(baseline|project|python(-version|-platform)?|venv|target-version|platform|typeshed|extra-search-path|config(-file)?|output-format|error|warn|ignore|exclude|color))$/,
+    refused: /^(-[hW]|--(help|watch|fix|add-ignore|update-baseline))$/,
+    environment: /^--(python|venv)$/,
+    printing: /^(-[qv]+|--(quiet|verbose|output-format|color))$/,
+    reporting: () => ["--verbose", "--output-format=concise", "--color=never"],
+    fileCount: /Indexed (\d+) file/,
+  },
   serving: {
     via: "server",
     argv: ["ty", "server"],

@@ -16,6 +16,13 @@ export const zuban: Checker = {
   closingLine: mypy.closingLine,
   refusals: [2],
   caches: [],
+  own: {
+    ...mypy.own,
+    subcommands: ["check", "mypy"],
+    valued: new RegExp(`${mypy.own.valued.source}|^--(mode|untyped-function-return-mode|extra-search-path)$`),
+    reporting: () => ["--error-summary"],
+    confining: [],
+  },
   serving: {
     via: "server",
     argv: ["zuban", "server"],

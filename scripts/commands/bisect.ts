@@ -22,7 +22,7 @@ export const registerBisect: Register = (program, context) => {
   const command = program
     .command("bisect")
     .description("find the release, or the commit of your code, at which a checker's time or memory changed")
-    .argument("<from>", "NAME==VERSION; with --before, a side as versus takes it")
+    .argument("[from]", "NAME==VERSION; with --before, a side as versus takes it, or none with --command")
     .argument("[to]", "another release of it; NAME alone is the newest")
     .addHelpText("after", EXAMPLES);
   withOptions(command, [
@@ -36,12 +36,12 @@ export const registerBisect: Register = (program, context) => {
     const request = await parseBisect([from, to], options, context);
     if (options.dryRun) return print(await dryRunBisect(request, context), options, context);
     const bisection = await runBisect(request, chosenDataFolder(options, context.cwd), context);
-    const flags = givenFlags(command, [...ONE_TARGET, ONE_SCENARIO, ONE_CONFIG, ...ROUND_LIMITS, ...RUN_LIMITS]);
+    const flags = givenFlags(command, [...ONE_TARGET, ONE_SCENARIO, ...ONE_CONFIG, ...ROUND_LIMITS, ...RUN_LIMITS]);
     const advice = decidingSteps(bisection).flatMap((step) =>
       whyAfterComparison(
         step.comparison,
         sidesOfStep(bisection, from, step),
-        givenFlags(command, [...ONE_TARGET, ...RUN_LIMITS]),
+        givenFlags(command, [...ONE_TARGET, ...ONE_CONFIG, ...RUN_LIMITS]),
       ),
     );
     const report = withWhyAdvice(bisectReport(bisection, from, flags), advice);

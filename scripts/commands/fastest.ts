@@ -8,10 +8,10 @@ import { NothingTimed, UsageError } from "../errors.ts";
 import { fastestPlanReport, fastestReport } from "../fastest/report.ts";
 import { planFastest, runFastest } from "../fastest/run.ts";
 import { coldRequest } from "../measure/cold-runs.ts";
-import { parseTargets, parseTools } from "../plan/request.ts";
+import { configsOf, parseTargets, parseTools } from "../plan/request.ts";
 import { choice, givenFlags, withOptions } from "./declare.ts";
 import { refuseMistypedCommand } from "./mistyped.ts";
-import { MEASURING, RUN_LIMITS, TARGET_OPTIONS, TOOLS } from "./options.ts";
+import { COMMAND, MEASURING, RUN_LIMITS, TARGET_OPTIONS, TOOLS } from "./options.ts";
 import { print, printStored } from "./print.ts";
 import type { Register } from "./program.ts";
 
@@ -22,7 +22,8 @@ Examples:
   typeclock .                     the project in this folder
   typeclock src/app/models.py     one file
   typeclock httpx==0.28.1         a package from the index
-  typeclock . --config own        with your project's own checker settings`;
+  typeclock . --config own        with your project's own checker settings
+  typeclock --command "mypy src"  the check that your team runs`;
 
 export const registerFastest: Register = (program, context) => {
   const command = program
@@ -39,6 +40,7 @@ export const registerFastest: Register = (program, context) => {
   withOptions(command, [
     TOOLS,
     choice("--config <config>", "the configuration (default: strict, in which all do the same job)", ALL_CONFIGS),
+    COMMAND,
     // As the other commands spell it.
     new Option("--target <target>").hideHelp(),
     ...TARGET_OPTIONS,
@@ -48,8 +50,12 @@ export const registerFastest: Register = (program, context) => {
     const [specifier = "."] = written;
     const [target] = parseTargets({ ...options, target: [specifier] }, context.cwd);
     if (!target || written.length > 1) throw new UsageError("Give one target. `run` and `survey` take several.");
-    const { config = "strict", timeout = TIMEOUT_SECONDS, maxMemory: maxMemoryBytes } = options;
-    const request = { ...coldRequest(parseTools(options.tool), target, config, timeout), maxMemoryBytes };
+    const [config = "strict"] = configsOf(options.config ? [options.config] : [], options.command);
+    const { timeout = TIMEOUT_SECONDS, maxMemory: maxMemoryBytes } = options;
+    const request = {
+      ...coldRequest(parseTools(options.tool, options.command), target, config, timeout),
+      maxMemoryBytes,
+    };
     if (options.dryRun) {
       const plan = await planFastest(request, context);
       return print({ json: plan, blocks: fastestPlanReport(plan) }, options, context);
@@ -57,6 +63,7 @@ export const registerFastest: Register = (program, context) => {
     const { json, path } = await runFastest(request, chosenDataFolder(options, context.cwd), context);
     const blocks = fastestReport(json, {
       target: ["--target", specifier, ...givenFlags(command, TARGET_OPTIONS)],
+      command: givenFlags(command, [COMMAND]),
       limits: givenFlags(command, RUN_LIMITS),
       data: dataFlags(options),
     });

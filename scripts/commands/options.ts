@@ -7,6 +7,7 @@ import { ALL_CONFIGS, SCENARIOS } from "../../src/model/schemas/axes.ts";
 import { DEFAULT_DATA } from "../data/data-folder.ts";
 import { parsePercent, parseSeconds, parseSize } from "../host/quantities.ts";
 import { DEFAULT_TARGET } from "../paired/code.ts";
+import { parseCommand } from "../plan/own/command-line.ts";
 import { choice, parsed, repeatable } from "./declare.ts";
 
 const MAX_TIMEOUT_SECONDS = 5400;
@@ -22,7 +23,15 @@ export const STORE = choice("--store <store>", "where manifests are kept (defaul
 const JSON_OUTPUT = new Option("--json", "print the result, or with --dry-run the plan, as JSON").conflicts("markdown");
 export const MARKDOWN = new Option("--markdown", "print the result as Markdown, for pasting into an issue");
 export const TOOLS = repeatable("--tool <name[==version]>", "a checker; repeat for more (default: all)");
-export const ONE_CONFIG = choice("--config <config>", "the configuration (default: defaults)", ALL_CONFIGS);
+export const COMMAND = parsed(
+  "--command <command>",
+  'the check as your team types it, such as "mypy src tests"; it implies --config own',
+  parseCommand,
+);
+export const ONE_CONFIG = [
+  choice("--config <config>", "the configuration (default: defaults, or with --before the project's own)", ALL_CONFIGS),
+  COMMAND,
+] as const;
 
 export const RUN_LIMITS = [
   parsed("--timeout <seconds>", `the longest that one run may take (default: ${TIMEOUT_SECONDS})`, (text, name) =>
@@ -109,4 +118,4 @@ export const ROUND_LIMITS = [
 ] as const;
 
 /** What every command that compares two sides takes. */
-export const COMPARING = [ONE_CONFIG, ...ROUND_LIMITS, ...MEASURING] as const;
+export const COMPARING = [...ONE_CONFIG, ...ROUND_LIMITS, ...MEASURING] as const;

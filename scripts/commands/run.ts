@@ -14,12 +14,12 @@ import { PROGRAM } from "../host/installation.ts";
 import type { Listener } from "../measure/events.ts";
 import { runCycleWithAlert } from "../operation/cycle-with-alert.ts";
 import type { Request } from "../plan/request.ts";
-import { isFolder, parseAsOf, parseTargets, parseTools } from "../plan/request.ts";
+import { configsOf, isFolder, parseAsOf, parseTargets, parseTools } from "../plan/request.ts";
 import type { Report } from "../terminal/table.ts";
 import { withWhyAdvice } from "../why/advice.ts";
 import type { ValuesOf } from "./declare.ts";
 import { choice, choices, givenFlags, withOptions } from "./declare.ts";
-import { MEASURING, PUBLISH, RUN_LIMITS, STORE, TARGETS_OR_ALL, TOOLS } from "./options.ts";
+import { COMMAND, MEASURING, PUBLISH, RUN_LIMITS, STORE, TARGETS_OR_ALL, TOOLS } from "./options.ts";
 import { print, printStored, remark } from "./print.ts";
 import type { Register } from "./program.ts";
 
@@ -27,6 +27,7 @@ const PLANNING = [
   TOOLS,
   ...TARGETS_OR_ALL,
   choices("--config <config>", "only this configuration; own keeps a project's checker settings", ALL_CONFIGS),
+  COMMAND,
   choices("--scenario <scenario>", "only this scenario", SCENARIOS),
   choice(
     "--protocol <protocol>",
@@ -51,6 +52,7 @@ export type RunOptions = ValuesOf<typeof OPTIONS>;
 const EXAMPLES = `
 Examples:
   typeclock run --target .                                  your own code, with all six checkers
+  typeclock run --command "uv run mypy src tests"           the check that your team runs
   typeclock run --target httpx==0.28.1 --config strict      a package from the index
   typeclock run --tool zuban==0.10.2 --tool zuban==0.11.1 --target rich
                                                             is the newer release faster?
@@ -59,7 +61,10 @@ Examples:
 
 export const registerRun: Register = (program, context) => {
   runCommand(program).action(async (options, command) => {
-    const flags = { targetFlags: givenFlags(command, TARGETS_OR_ALL), limitFlags: givenFlags(command, RUN_LIMITS) };
+    const flags = {
+      targetFlags: givenFlags(command, [...TARGETS_OR_ALL, COMMAND]),
+      limitFlags: givenFlags(command, RUN_LIMITS),
+    };
     if (!(await run(options, context, flags))) return;
     remark(`To see it as a page: ${PROGRAM} ${formatCommand(["site", "--serve", ...dataFlags(options)])}`, context);
   });
@@ -91,15 +96,16 @@ export async function run(
 }
 
 export function requestOf(options: RunOptions, { cwd, now }: Pick<Context, "cwd" | "now">): Request {
-  const tools = parseTools(options.tool);
+  const tools = parseTools(options.tool, options.command);
   const targets = parseTargets(options, cwd);
   if (targets.some(isFolder)) refuseSharing(options);
+  const configs = configsOf(options.config ?? [], options.command);
   const releases = new Set(tools.map(({ checker, pin }) => `${checker.name} ${pin}`));
   const comparing = releases.size > new Set(tools.map(({ checker }) => checker)).size;
   return {
     tools,
     targets,
-    configs: ALL_CONFIGS.filter((config) => (options.config ?? CONFIGS).some((each) => each === config)),
+    configs: ALL_CONFIGS.filter((config) => (configs.length > 0 ? configs : CONFIGS).some((each) => each === config)),
     scenarios: SCENARIOS.filter((scenario) => options.scenario?.includes(scenario) ?? true),
     protocol: options.protocol ?? (comparing || options.runner === "modal" ? "full" : "quick"),
     timeoutSeconds: options.timeout ?? TIMEOUT_SECONDS,

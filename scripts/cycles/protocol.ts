@@ -1,9 +1,10 @@
 import { describeMachine } from "../../src/model/rules/machine-class.ts";
 import type { Snapshot } from "../../src/model/schemas/machine.ts";
+import type { Probe } from "../../src/model/schemas/manifest.ts";
 import type { Plan, Protocol } from "../../src/model/schemas/plan.ts";
 import { Drift } from "../errors.ts";
 import { proveChecker, runInSandbox } from "../measure/prepare.ts";
-import { type PreparedSandbox, prepareRun, sandboxOptionsOf } from "../measure/prepared-sandbox.ts";
+import { type PreparedSandbox, prepareRun, quietExitsOf, sandboxOptionsOf } from "../measure/prepared-sandbox.ts";
 import { runProbe } from "../measure/probe.ts";
 import type { SandboxResult } from "../measure/result.ts";
 import type { SandboxOptions } from "../measure/sandbox.ts";
@@ -13,7 +14,13 @@ import type { Image, Runner } from "../runners/runner.ts";
 import { describeJob, type Job, runsOf } from "./jobs.ts";
 
 /** Starts one sandbox, takes it through its part of the protocol, and ends it. */
-export function runJob(session: Session, job: Job, image: Image, plan: Plan): Promise<SandboxResult> {
+export function runJob(
+  session: Session,
+  job: Job,
+  image: Image,
+  plan: Plan,
+  probe?: Probe | null,
+): Promise<SandboxResult> {
   const { runner } = session;
   const { id, protocol } = plan;
   const name = describeJob(job, protocol);
@@ -27,7 +34,7 @@ export function runJob(session: Session, job: Job, image: Image, plan: Plan): Pr
     return proveChecker(session, image, { ...job, name, sandbox, work: (started) => runProbe(started, job, limit) });
   }
   return runInSandbox(session, image, { name, sandbox }, async (started) => {
-    const prepared = await prepareRun(started, job, limit);
+    const prepared = await prepareRun(started, job, limit, quietExitsOf(probe));
     return job.kind === "warm"
       ? timeWarm(prepared, protocol.warm)
       : time(prepared, { evictFirst: runner.sharesPageCache });

@@ -56,7 +56,10 @@ export async function runJobs(session: Session, plan: Plan, store: Store): Promi
 
     running.add(job);
     const start = now().getTime();
-    const result = await runJob(session, job, image, plan);
+    const probed = state
+      .recorded()
+      .find(({ job: each }) => each.pair === job.pair && each.config === job.config && each.kind === "probe");
+    const result = await runJob(session, job, image, plan, probed?.record.probe);
     forecast.learn(job, (now().getTime() - start) / 1000);
     await finish(job, result);
     running.delete(job);

@@ -70,7 +70,7 @@ export function seriesOf({ pair, tool, target }: ToolOnTarget): Series[] {
   });
 
   if (serving.oldest && predates(tool.version, serving.oldest.version)) return [alone];
-  const checked = checkedBy(checkerNamed(tool.name), tool.version, "defaults", target);
+  const checked = checkedBy(checkerNamed(tool.name), tool.version, target);
   const invocation = { ...checked, config: "defaults", version: tool.version } as const;
   if (serving.via === "daemon") {
     const way = { via: "daemon", ...serving.commands(invocation), env, answers: "output", remembers: true } as const;

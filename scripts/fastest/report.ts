@@ -17,6 +17,7 @@ const FAR_BEHIND = { factor: 3, seconds: 1 } as const;
 /** The user's own words, for the commands that are advised. */
 export interface GivenFlags {
   target: string[];
+  command: string[];
   limits: string[];
   data: string[];
 }
@@ -67,7 +68,10 @@ function nextSteps(fastest: Fastest, flags: GivenFlags): { purpose: string; word
     toolOf(result).map(({ name, version, pinned }) => (pinned ? `${name}==${version}` : name));
   const name = ({ tool }: RankedResult): string => toolNamed(fastest, tool);
   const shared = [...flags.target, ...flags.limits, ...flags.data];
-  const same = [...shared, ...(config === "defaults" ? [] : ["--config", config])];
+  const same = [
+    ...shared,
+    ...(config === "defaults" || flags.command.length > 0 ? flags.command : ["--config", config]),
+  ];
   const isBehind = (result: RankedResult): boolean =>
     (result.factor ?? 0) >= FAR_BEHIND.factor &&
     (result.seconds ?? 0) >= FAR_BEHIND.seconds &&

@@ -15,6 +15,8 @@ export interface ProcessOptions {
   signal: AbortSignal;
   cwd?: string;
   stdin?: string;
+  /** Of its standard output. With "latin1", a letter is a byte. */
+  encoding?: BufferEncoding;
 }
 
 const NOT_A_PROGRAM = ["ENOENT", "EACCES", "ENOTDIR", "ENOEXEC", "ELOOP"];
@@ -35,7 +37,7 @@ export async function runProcess(argv: readonly string[], options: ProcessOption
 
 function watch(
   [program = "", ...args]: readonly string[],
-  { env, signal, cwd, stdin }: ProcessOptions,
+  { env, signal, cwd, stdin, encoding }: ProcessOptions,
 ): Promise<ProcessResult> {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
@@ -64,7 +66,7 @@ function watch(
       if (signal.aborted) return reject(signal.reason);
       resolve({
         exitCode: code ?? 128 + (killedBy ? constants.signals[killedBy] : 0),
-        stdout: Buffer.concat(stdout).toString(),
+        stdout: Buffer.concat(stdout).toString(encoding),
         stderr: Buffer.concat(stderr).toString(),
       });
     });

@@ -33,13 +33,13 @@ export async function anyPython(host: Host): Promise<Python> {
 }
 
 /** Those of the wanted version, installing one if need be; then the others, newest first. The setting overrides all. */
-export async function* pythonsFor(host: Host, wanted: string): AsyncGenerator<Python> {
+export async function* pythonsFor(host: Host, wanted: string, first?: string): AsyncGenerator<Python> {
   const chosen = await fromSetting(host);
   if (chosen) return yield chosen;
 
   const fits = ({ version }: Python): boolean => `${version}.`.startsWith(`${wanted}.`);
   const seen = new Map<string, Python>();
-  for await (const program of candidates(host, wanted, () => [...seen.values()].some(fits))) {
+  for await (const program of candidates(host, wanted, first, () => [...seen.values()].some(fits))) {
     const python = await inspect(host, program);
     if (!python || seen.has(python.version)) continue;
     seen.set(python.version, python);
@@ -49,7 +49,13 @@ export async function* pythonsFor(host: Host, wanted: string): AsyncGenerator<Py
   yield* others.sort((a, b) => compareVersions(b.version, a.version));
 }
 
-async function* candidates(host: Host, wanted: string, satisfied: () => boolean): AsyncGenerator<string> {
+async function* candidates(
+  host: Host,
+  wanted: string,
+  first: string | undefined,
+  satisfied: () => boolean,
+): AsyncGenerator<string> {
+  if (first !== undefined) yield first;
   yield `python${wanted.split(".", 2).join(".")}`;
   yield "python3";
 

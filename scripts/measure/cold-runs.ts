@@ -11,7 +11,7 @@ import type { Image } from "../runners/runner.ts";
 import { installationOf } from "./install.ts";
 import { finishedOutcome } from "./judge.ts";
 import { prepareChecker, runInSandbox } from "./prepare.ts";
-import { type CheckerRun, prepareRun, type RunLimits, sandboxOptionsOf } from "./prepared-sandbox.ts";
+import { type CheckerRun, prepareRun, quietExitsOf, type RunLimits, sandboxOptionsOf } from "./prepared-sandbox.ts";
 import { runProbe } from "./probe.ts";
 import type { SandboxResult } from "./result.ts";
 import type { StartedSandbox } from "./sandbox.ts";
@@ -76,7 +76,7 @@ export async function addColdRun(session: Session, checker: ColdRuns): Promise<v
   if (!image) return;
   const name = `${run.tool.id} on ${run.target.name}`;
   const timed = await runInSandbox(session, image, { name, sandbox: sandboxOptionsOf(run, limits) }, async (started) =>
-    time(await prepareRun(started, run, limits.timeoutSeconds), { evictFirst: true }),
+    time(await prepareRun(started, run, limits.timeoutSeconds, quietExitsOf(result.probe)), { evictFirst: true }),
   );
   session.emit({ type: "finished", name, result: timed });
   result.warnings = [

@@ -1,6 +1,7 @@
 import type { Estimate } from "../../src/model/rules/paired/estimate.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
 import { median } from "../../src/model/rules/statistics.ts";
+import type { Probe } from "../../src/model/schemas/manifest.ts";
 import type { MeasuredComparison } from "../../src/model/schemas/paired.ts";
 import type { Plan, Tool } from "../../src/model/schemas/plan.ts";
 import type { MeasuredResult } from "../../src/model/schemas/survey.ts";
@@ -59,15 +60,21 @@ function showPlan(progress: Progress, plan: Pick<Plan, "tools" | "omitted" | "ta
 function showResult(progress: Progress, name: string, result: Partial<SandboxResult>): void {
   const { failure, probe, samples = [], warnings = [] } = result;
   if (failure) progress.say(`${name}: ${formatFailure(failure)}`);
-  else if (probe) progress.say(`${name}: checked ${probe.checked} of ${probe.files} files`);
+  else if (probe) progress.say(`${name}: ${describeProbe(probe)}`);
   else if (samples.length > 0) progress.log(`${name}: ${formatSeconds(median(samples.map(({ seconds }) => seconds)))}`);
   for (const warning of warnings) progress.warn(warning);
+}
+
+function describeProbe({ checked, files, reported }: Probe): string {
+  return reported
+    ? `reported the planted errors in ${formatCount(checked, "file")}`
+    : `checked ${checked} of ${files} files`;
 }
 
 function describeTimed(tool: Tool, { outcome, coverage, samples: [sample] }: MeasuredResult): string {
   const name = formatRelease(tool);
   if (!sample || !coverage) return `${name}: ${outcome === "unplanned" ? "not run" : OUTCOME_LABELS[outcome]}.`;
-  return `${name} checked ${formatCount(coverage.checked, "file")} in ${formatSeconds(sample.seconds)}.`;
+  return `${name} checked ${formatCount(coverage.reported?.files ?? coverage.checked, "file")} in ${formatSeconds(sample.seconds)}.`;
 }
 
 function describeLeft(left: TimeLeft | undefined): string {

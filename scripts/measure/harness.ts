@@ -1,7 +1,8 @@
+import { posix } from "node:path";
 import { z } from "zod";
 import { type Snapshot, snapshotSchema } from "../../src/model/schemas/machine.ts";
 import { uncountedSchema } from "../../src/model/schemas/manifest.ts";
-import type { Command } from "../../src/model/schemas/plan.ts";
+import type { Command, PlannedTarget } from "../../src/model/schemas/plan.ts";
 import { DiskFull, Fault, Transient } from "../errors.ts";
 import { harnessArgv } from "../runners/recipe.ts";
 import type { Sandbox } from "../runners/runner.ts";
@@ -25,14 +26,6 @@ const plantedSchema = z.object({
   uncounted: z.array(uncountedSchema),
 });
 export type Planted = z.infer<typeof plantedSchema>;
-
-interface PlantOptions {
-  /** The files and folders on which the checker's settings forbid it to report. */
-  silenced?: readonly string[] | undefined;
-  notebooks?: boolean;
-  /** Code to plant in one of the files. */
-  first?: string | undefined;
-}
 
 export type Invocation = Pick<Command, "argv" | "env">;
 
@@ -63,12 +56,15 @@ export class Harness {
   /** The most that a checker's processes may hold together; null where only the platform sets a limit. */
   readonly memoryBytes: number | null;
   /** Takes the machine's paths out of a checker's output. */
-  readonly scrub: (text: string) => string;
+  scrub: (text: string) => string;
+  /** The folder that holds the checker's `env`. */
+  #holder: string;
 
   constructor(sandbox: Sandbox, memoryBytes: number | undefined = sandbox.memoryBytes) {
     this.memoryBytes = memoryBytes ?? null;
     this.#sandbox = sandbox;
     this.scrub = scrubber(sandbox);
+    this.#holder = sandbox.image;
   }
 
   /** Writes files into the workspace, makes sure that no tool cache is there, and describes the machine. */
@@ -82,6 +78,21 @@ export class Harness {
     const { leftovers, machine } = await this.call("sandbox.prepare", schema, request);
     if (leftovers.length > 0) throw new Transient(`A new sandbox already held ${leftovers.join(", ")}.`);
     return machine;
+  }
+
+  /** Lays the workspace out as the project is, for the config `own`. */
+  async restoreProject({ own }: Pick<PlannedTarget, "own">): Promise<void> {
+    const { root, image } = this.#sandbox;
+    const { folder = ".", asModule = false } = own ?? {};
+    const request = { root, image, folder, as_module: asModule };
+    const { secrets } = await this.call(
+      "sandbox.restore",
+      z.object({ secrets: z.array(z.string()) }),
+      request,
+      OVERHEAD_SECONDS,
+    );
+    this.scrub = scrubber(this.#sandbox, { workspace: posix.join("project", folder), secrets });
+    this.#holder = root;
   }
 
   /** Makes sure that nothing above the sandbox can stand in for a module that the target imports. */
@@ -98,11 +109,11 @@ export class Harness {
   }
 
   /** Plants errors in the files at or under `paths`, and writes the `extra` ones beside them. */
-  plant(extra: Record<string, string>, paths?: readonly string[], options: PlantOptions = {}): Promise<Planted> {
+  plant(extra: Record<string, string>, paths?: readonly string[], notebooks: boolean = false): Promise<Planted> {
     return this.call(
       "probe.plant",
       plantedSchema,
-      { root: this.#sandbox.root, extra, paths, ...options },
+      { root: this.#sandbox.root, extra, paths, notebooks },
       10 * OVERHEAD_SECONDS,
     );
   }
@@ -130,7 +141,13 @@ export class Harness {
   /** The arguments of a `Run` in process/run.py. */
   commandOf({ argv, env }: Invocation, limit: number): object {
     const { root } = this.#sandbox;
-    return { root, argv, env: { ...env, ...environmentOf(this.#sandbox) }, limit, max_memory: this.memoryBytes };
+    return {
+      root,
+      argv,
+      env: { ...env, ...environmentOf({ root, image: this.#holder }) },
+      limit,
+      max_memory: this.memoryBytes,
+    };
   }
 
   /** Any operation, by the name of its module. `seconds` is the most that its checkers may take. */

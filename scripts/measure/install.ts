@@ -41,7 +41,8 @@ export async function installChecker(session: Session, installation: Installatio
 }
 
 export function recipeOf({ pair, target }: ToolOnTarget, cache: string): Recipe {
-  const environment = target.environment && snapshotFolder(cache, target.environment.version);
+  const { version, runsCode = false } = target.environment ?? {};
+  const environment = version === undefined ? undefined : { path: snapshotFolder(cache, version), runsCode };
   return {
     python: target.python,
     source: sourceOf(target, cache),
@@ -55,8 +56,9 @@ function sourceOf(
   { kind, name, version, wheel, paths, importable = [], own }: PlannedTarget,
   cache: string,
 ): Recipe["source"] {
-  if (kind === "folder")
-    return { kind: "folder", path: snapshotFolder(cache, version), own: own && snapshotFolder(cache, own.version) };
+  // A target that is only checked with its own settings has no other workspace.
+  const path = version === own?.version ? undefined : snapshotFolder(cache, version);
+  if (kind === "folder") return { kind, path, own: own && snapshotFolder(cache, own.copy ?? own.version) };
   return {
     kind: "wheel",
     wheel,

@@ -9,7 +9,10 @@ import { logOf } from "./run-record.ts";
 /** A server that has exited has only an exit code and an output. */
 type JudgedRun = Pick<RunRecord, "exitCode" | "output"> & Partial<RunRecord>;
 
-type Rules = Pick<Checker, "closingLine" | "refusals" | "unknownSetting">;
+export interface Rules extends Pick<Checker, "closingLine" | "refusals" | "unknownSetting"> {
+  /** The exit codes that need no closing line, as the project's settings hide it. */
+  quietExits?: readonly number[];
+}
 
 const OUT_OF_MEMORY =
   /^.*(JavaScript heap out of memory|Fatal process out of memory|memory allocation of \d+ bytes failed).*|^MemoryError.*/m;
@@ -37,23 +40,45 @@ function judgeExit(checker: Rules, { exitCode, oomKilled }: JudgedRun, output: s
   const ordinaryExit = exitCode === 0 || exitCode === 1;
   if (ordinaryExit && checker.closingLine.test(output)) return null;
 
+  const hasTraceback = output.includes("Traceback (most recent call last)");
+  if (checker.quietExits?.includes(exitCode) && !hasTraceback && !PANIC.test(output)) return null;
+
   const signal = signalOf(exitCode);
   const ending = signal ? `was killed by ${signal}` : `exited with ${exitCode}`;
   const memory = OUT_OF_MEMORY.exec(output)?.[0];
   if (memory || (signal === "SIGKILL" && oomKilled !== false)) {
     return { outcome: "out-of-memory", reason: `ran out of memory and ${ending}${quoted(memory)}` };
   }
+  const plugin = pluginError(output);
+  if (plugin) return { outcome: "plugin-failed", reason: plugin };
   if (ordinaryExit) {
     return { outcome: "incomplete", reason: `${ending} without its closing line${quoted(lastLine(output))}` };
   }
   const panic = PANIC.exec(output)?.[0];
-  if (!panic && checker.refusals.includes(exitCode) && !output.includes("Traceback (most recent call last)")) {
+  if (!panic && checker.refusals.includes(exitCode) && !hasTraceback) {
     return {
       outcome: "incomplete",
       reason: `stopped early${quoted(checker.unknownSetting?.exec(output)?.[0] ?? complaint(output))}`,
     };
   }
   return { outcome: "crashed", reason: `${ending}${quoted(panic ?? lastLine(output))}` };
+}
+
+/** The error of a mypy plugin: one that mypy names, or one with a frame in code that is neither mypy's nor Python's. */
+function pluginError(output: string): string | undefined {
+  const named =
+    /Error (?:importing plugin|constructing plugin instance|calling the plugin).*|Can't find plugin.*|Plugin .* does not define entry point.*/.exec(
+      output,
+    )?.[0];
+  const frames = [...output.matchAll(/^ {2}File "(.+?)", line (\d+)/gm)];
+  const isMypys = (path: string): boolean => /(^|\/)mypyc?\/|\/bin\/|^<(python|frozen|string)/.test(path);
+  const foreign = frames.some(([, path = ""]) => isMypys(path))
+    ? frames.findLast(([, path = ""]) => !isMypys(path))
+    : undefined;
+  const last = frames.at(-1);
+  if (!last || (!named && !foreign)) return named?.replace(/ +\[misc\]$/, "");
+  const error = /^[\w.]+(Error|Exception|Configured)?(: .*|$)/m.exec(output.slice(last.index))?.[0];
+  return `in ${foreign?.[1]?.replace(/^.*\/(copied|site-packages)\//, "") ?? "the plugin"}, line ${foreign?.[2] ?? last[2]}${quoted(error)}`;
 }
 
 /** A shell and hyperfine report a signal as 128 + n. A Python launcher passes its child's on as 256 - n. */

@@ -1,10 +1,10 @@
-import { z } from "zod";
 import type { Config } from "../../src/model/schemas/axes.ts";
+import type { Probe } from "../../src/model/schemas/manifest.ts";
 import type { Command, Tool } from "../../src/model/schemas/plan.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import type { ToolOnTarget } from "../plan/tool-on-target.ts";
-import { OVERHEAD_SECONDS } from "./harness.ts";
+import type { Rules } from "./judge.ts";
 import type { SandboxOptions, StartedSandbox } from "./sandbox.ts";
 
 /** One command of one tool on one target. */
@@ -16,7 +16,7 @@ export interface CheckerRun extends ToolOnTarget {
 /** A sandbox in which that command can be timed. */
 export interface PreparedSandbox extends StartedSandbox {
   run: CheckerRun;
-  checker: Checker;
+  checker: Checker & Rules;
   /** For one run. */
   limitSeconds: number;
 }
@@ -36,17 +36,17 @@ export function sandboxOptionsOf(
   return { id, seconds: runs * timeoutSeconds, files: command.files, caches, maxMemoryBytes };
 }
 
+/** `quietExits` are the exit codes with which a run counts though the project's settings hide its closing line. */
 export async function prepareRun(
   started: StartedSandbox,
   run: CheckerRun,
   limitSeconds: number,
+  quietExits: readonly number[] = [],
 ): Promise<PreparedSandbox> {
-  if (run.config === "own") await restoreProject(started);
-  return { ...started, run, checker: checkerNamed(run.tool.name), limitSeconds };
+  if (run.config === "own") await started.harness.restoreProject(run.target);
+  return { ...started, run, checker: { ...checkerNamed(run.tool.name), quietExits }, limitSeconds };
 }
 
-/** Lays the workspace out as the project is, for the config `own`. */
-export async function restoreProject({ sandbox, harness }: StartedSandbox): Promise<void> {
-  const request = { root: sandbox.root, image: sandbox.image };
-  await harness.call("sandbox.restore", z.object({}), request, OVERHEAD_SECONDS);
+export function quietExitsOf(probe: Probe | null | undefined): number[] {
+  return probe?.quietExit === undefined ? [] : [probe.quietExit];
 }

@@ -11,9 +11,6 @@ export const PROBE_FILES: Readonly<Record<string, string>> = {
   "typeclock_strict.py": "def f(x: list) -> None: ...\n",
 };
 
-/** In place of those files, where settings choose what is checked and might not choose them. */
-export const DEPENDENCY_IMPORT = "import typeclock_dependency as typeclock_sight\n";
-
 // A planted name counts only in quotes or backticks, because snippets echo the source around a diagnostic.
 const QUOTE = "[\"'`]";
 

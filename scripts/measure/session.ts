@@ -73,7 +73,8 @@ export function planIn(
   store: StoreLocation = { kind: "folder" },
 ): Promise<Plan> {
   emit({ type: "resolving" });
-  return makePlan(request, { host: context, runner, store, start: context.now(), seed: randomInt(2 ** 32) });
+  const say = (text: string): void => emit({ type: "note", text });
+  return makePlan(request, { host: context, runner, store, start: context.now(), seed: randomInt(2 ** 32), say });
 }
 
 /** Repeats work that met a transient fault, and says so each time. */

@@ -2,9 +2,8 @@ import { sum } from "d3-array";
 import { BUSY_CORES } from "../../src/model/rules/paired/noise.ts";
 import { sampleSchema } from "../../src/model/schemas/manifest.ts";
 import { UNSEEN_WORK } from "../../src/model/views/caveats.ts";
-import type { Checker } from "../catalog/checker.ts";
 import type { Evicted, Harness, HyperfineOptions, Runs } from "./harness.ts";
-import { judge } from "./judge.ts";
+import { judge, type Rules } from "./judge.ts";
 import type { PreparedSandbox } from "./prepared-sandbox.ts";
 import { NO_RESULT, type SandboxResult } from "./result.ts";
 import type { Background } from "./run-record.ts";
@@ -26,7 +25,7 @@ export async function time(prepared: PreparedSandbox, options: Partial<Hyperfine
 }
 
 /** The log is of the first run that failed, or else of the last. */
-export function judgeRuns(checker: Checker, { runs, background }: Runs, { scrub }: Harness): SandboxResult {
+export function judgeRuns(checker: Rules, { runs, background }: Runs, { scrub }: Harness): SandboxResult {
   const judged = runs.map((run) => ({ log: scrub(logOf(run.output)), failure: judge(checker, run, scrub) }));
   return {
     ...NO_RESULT,

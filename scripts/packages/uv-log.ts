@@ -5,9 +5,16 @@ export function saysUnreachable(log: string): boolean {
   return UNREACHABLE.test(log) && !/Hash mismatch/.test(log);
 }
 
+/** Without the user and the password of any address. */
+export function withoutCredentials(text: string): string {
+  return text.replace(/:\/\/[^\s/]*@/g, "://<credentials>@");
+}
+
 /** An installer's words without addresses or paths, which may hold credentials or a user's name. */
 export function redact(log: string): string {
-  return log.replace(/\b[a-z+]+:\/\/[^\s`'")]*/gi, "<index>").replace(/(?<![\w>.])\.{0,2}\/[^\s`'")]+/g, "<path>");
+  return withoutCredentials(log)
+    .replace(/\b[a-z+]+:\/\/[^\s`'")]*/gi, "<index>")
+    .replace(/(?<![\w>.])\.{0,2}\/[^\s`'")]+/g, "<path>");
 }
 
 /** uv's explanation on one line. */

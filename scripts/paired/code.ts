@@ -8,7 +8,11 @@ import { adviceOnMissing, type Revision, revisionOf, topOf } from "./git/reposit
 export const DEFAULT_TARGET = "rich";
 
 /** The code that one side checks. With a `revision`, the folder is where that code lies in the working tree. */
-export type CodeRequest = TargetRequest & { revision?: Revision };
+export type CodeRequest = TargetRequest & {
+  revision?: Revision;
+  /** The top of the working tree, if this side or the other is a revision of it. */
+  repository?: string | undefined;
+};
 
 export interface CodeOptions extends TargetOptions {
   before?: string;
@@ -28,7 +32,8 @@ export async function parseCode(
   const { before, after, target } = options;
   const targetsOf = (specifiers: readonly string[]): TargetRequest[] =>
     parseTargets({ ...options, target: specifiers }, context.cwd);
-  if (before === undefined) return { targets: targetsOf(target ?? [DEFAULT_TARGET]), warnings: [] };
+  if (before === undefined)
+    return { targets: targetsOf(target ?? [options.command ? "." : DEFAULT_TARGET]), warnings: [] };
   if (target && target.length > 1) throw new UsageError("--before takes one --target: the code that has revisions.");
   const written = options[flag];
   if (written === undefined) return { targets: targetsOf(target ?? ["."]), warnings: [] };
@@ -50,7 +55,7 @@ export async function parseCode(
     const warnings = revision ? [`${both}, and is taken as the path. For the revision, write ${written}^0.`] : [];
     return { targets: targetsOf([written]), warnings };
   }
-  if (revision && home) return { targets: [{ ...home, revision }], warnings: [] };
+  if (revision && home) return { targets: [{ ...home, revision, repository: revision.top }], warnings: [] };
   if (/^(\.|~|\/)/.test(written)) return { targets: targetsOf([written]), warnings: [] };
 
   const why = "top" in found ? `. ${await adviceOnMissing(context, found.top, written)}` : `, as ${found.reason}.`;

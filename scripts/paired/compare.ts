@@ -40,11 +40,43 @@ export async function compareSides(
   b: PreparedSide,
   limits: ComparisonLimits,
 ): Promise<Comparison> {
+  const comparison = beforeRounds(session, a, b, limits);
+  // A sandbox must last for the budget, and for the round that overruns it.
+  const lifetime = { ...limits, runs: Math.ceil(comparison.budgetSeconds / limits.timeoutSeconds) + 2 };
+  try {
+    await retrying(session, `the rounds on ${b.planned.target.label}`, () =>
+      inSideSandbox(a, lifetime, (first) =>
+        inSideSandbox(b, lifetime, (second) => collectRounds(comparison, { a: first, b: second }, limits, session)),
+      ),
+    );
+  } catch (error) {
+    if (!(error instanceof Interrupted)) throw error;
+  }
+  return withVerdict({ ...comparison, config: b.planned.config });
+}
+
+/** The comparison of two versions that differ in nothing that the checker reads. */
+export function unchangedComparison(
+  session: Session,
+  a: PreparedSide,
+  b: PreparedSide,
+  limits: ComparisonLimits,
+): Comparison {
+  return withVerdict({ ...beforeRounds(session, a, b, limits), ending: "unchanged", config: b.planned.config });
+}
+
+function beforeRounds(
+  session: Session,
+  a: PreparedSide,
+  b: PreparedSide,
+  limits: ComparisonLimits,
+): MeasuredComparison {
   const { precisionPercent, timeoutSeconds, thresholds } = limits;
   const budgetSeconds = limits.budgetFollowsRuns ? budgetFor(a.probeSeconds + b.probeSeconds) : limits.budgetSeconds;
-  const comparison: MeasuredComparison = {
+  return {
     method: 3,
     scenario: b.planned.scenario ?? "cold",
+    isChange: b.planned.isChange || undefined,
     thresholds,
     startedAt: session.context.now().toISOString(),
     machineClass: b.planned.machineClass,
@@ -57,18 +89,6 @@ export async function compareSides(
     b: b.measured,
     rounds: [],
   };
-  // A sandbox must last for the budget, and for the round that overruns it.
-  const lifetime = { ...limits, runs: Math.ceil(budgetSeconds / timeoutSeconds) + 2 };
-  try {
-    await retrying(session, `the rounds on ${b.planned.target.label}`, () =>
-      inSideSandbox(a, lifetime, (first) =>
-        inSideSandbox(b, lifetime, (second) => collectRounds(comparison, { a: first, b: second }, limits, session)),
-      ),
-    );
-  } catch (error) {
-    if (!(error instanceof Interrupted)) throw error;
-  }
-  return withVerdict({ ...comparison, config: b.planned.config });
 }
 
 /** Adds to the comparison as it goes, so that an interruption loses only the rounds under way. */

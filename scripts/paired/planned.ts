@@ -27,6 +27,8 @@ export interface PlannedSide extends CheckerRun {
   /** Cold by default. */
   scenario?: Scenario;
   revision?: MeasuredSide["revision"];
+  /** Whether the other side is the same check, on another version of the code. */
+  isChange?: boolean | undefined;
   /** Those that chose its target's files and dependencies. */
   targetOptions?: string[];
 }

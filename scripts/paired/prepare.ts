@@ -3,9 +3,9 @@ import { targetSchema, versionsOf } from "../../src/model/schemas/plan.ts";
 import { type Installation, installationOf } from "../measure/install.ts";
 import { prepareChecker } from "../measure/prepare.ts";
 import type { PreparedSandbox, RunLimits } from "../measure/prepared-sandbox.ts";
-import { prepareRun, sandboxOptionsOf } from "../measure/prepared-sandbox.ts";
+import { prepareRun, quietExitsOf, sandboxOptionsOf } from "../measure/prepared-sandbox.ts";
 import { runProbe } from "../measure/probe.ts";
-import type { SandboxResult } from "../measure/result.ts";
+import { NO_RESULT, type SandboxResult } from "../measure/result.ts";
 import { inSandbox } from "../measure/sandbox.ts";
 import type { Session } from "../measure/session.ts";
 import type { Image } from "../runners/runner.ts";
@@ -35,7 +35,7 @@ export async function prepareSide(session: Session, planned: PlannedSide, limits
   const { image, ...result } = await prepareChecker(session, installationOfSide(planned, session.context.cache), {
     ...planned,
     sandbox: sandboxOptionsOf(planned, { ...limits, id }),
-    work: (started) => runProbe(started, planned, limits.timeoutSeconds, planned.scenario === "warm"),
+    work: (started) => runProbe(started, planned, limits.timeoutSeconds, { warm: planned.scenario === "warm" }),
   });
   return {
     planned,
@@ -45,15 +45,22 @@ export async function prepareSide(session: Session, planned: PlannedSide, limits
   };
 }
 
+/** A side that need not run. */
+export function idleSide(planned: PlannedSide): PreparedSide {
+  return { planned, image: null, measured: measuredOf(planned, NO_RESULT, 0), probeSeconds: 0 };
+}
+
 /** Lends a side a sandbox of its own, for at most `runs` runs. A side that has failed gets none. */
 export function inSideSandbox<T>(
-  { planned, image }: PreparedSide,
+  { planned, image, measured }: PreparedSide,
   limits: RunLimits & { runs?: number },
   work: (prepared: PreparedSandbox | undefined) => Promise<T>,
 ): Promise<T> {
   if (!image) return work(undefined);
   const options = sandboxOptionsOf(planned, { ...limits, id: planned.id });
-  return inSandbox(image, options, async (started) => work(await prepareRun(started, planned, limits.timeoutSeconds)));
+  return inSandbox(image, options, async (started) =>
+    work(await prepareRun(started, planned, limits.timeoutSeconds, quietExitsOf(measured.probe))),
+  );
 }
 
 /** No path of this machine is kept: a build is known by its file's name and hash. */
@@ -79,5 +86,11 @@ function measuredOf(
 
 function storedTarget({ target, targetOptions }: PlannedSide): MeasuredSide["target"] {
   const [dependencies, copied] = [versionsOf(target.dependencies), target.environment?.version];
-  return { ...targetSchema.parse(target), dependencies, copied, options: targetOptions };
+  return {
+    ...targetSchema.parse(target),
+    dependencies,
+    copied,
+    unfollowed: target.environment?.unfollowed,
+    options: targetOptions,
+  };
 }

@@ -5,7 +5,7 @@ import { type Caveat, explain, signsOf, workCaveats } from "../../src/model/view
 import { formatBytes, formatCommand, formatSeconds, OUTCOME_LABELS } from "../../src/model/views/format.ts";
 import { comparisonNotes, describeGuard, describeSetting } from "../../src/model/views/paired-notes.ts";
 import { describeComparison, sideNames } from "../../src/model/views/paired-wording.ts";
-import { uncountedNotes } from "../../src/model/views/target-notes.ts";
+import { countNotes, uncountedNotes } from "../../src/model/views/target-notes.ts";
 import { unresolvedNotes } from "../../src/model/views/unresolved.ts";
 import { describeTarget } from "../plan/wording.ts";
 import type { Block, Report } from "../terminal/table.ts";
@@ -21,14 +21,22 @@ export function guardBlocks(comparisons: readonly Comparison[], targets: number)
 
 export function comparisonBlocks(comparison: Comparison): Block[] {
   const { a, b, rounds } = comparison;
+  if (comparison.ending === "unchanged") return [];
   const [first, second] = sideNames(comparison);
   const targets = [...new Set([a, b].map(({ target }) => describeTarget(target)))].join(", then ");
   const rows = [rowOf(first, a), rowOf(second, b)];
   const notes = [a, b].flatMap((side) => [...caveatsOf(side).map(explain), ...notesOf(side)]);
+  const counts = countNotes(
+    [
+      { name: first, tool: a.tool, command: a.command, coverage: a.probe },
+      { name: second, tool: b.tool, command: b.command, coverage: b.probe },
+    ],
+    b.target,
+  );
   return [
     { heading: `${targets}, ${describeSetting(comparison)}: ${formatCount(rounds.length, "round")}` },
     { table: { head: ["side", "time", "CPU time", "peak memory"], figures: [1, 2, 3], rows } },
-    ...paragraphs([...describeComparison(comparison), ...comparisonNotes(comparison), ...new Set(notes)]),
+    ...paragraphs([...describeComparison(comparison), ...comparisonNotes(comparison), ...counts, ...new Set(notes)]),
   ];
 }
 

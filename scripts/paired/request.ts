@@ -3,6 +3,7 @@ import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { LEAST_BUDGET_SECONDS, PRECISION_PERCENT } from "../../src/model/rules/paired/stopping.ts";
 import type { Config, Scenario } from "../../src/model/schemas/axes.ts";
 import { UsageError } from "../errors.ts";
+import { configsOf, isFolder } from "../plan/request.ts";
 import { type CodeContext, type CodeOptions, type CodeRequest, parseCode } from "./code.ts";
 import type { ComparisonLimits } from "./compare.ts";
 import { parseSide, type SideRequest } from "./side.ts";
@@ -31,6 +32,8 @@ export interface VersusRequest {
   targets: readonly CodeRequest[];
   /** The first side's targets, where their code or their dependencies differ. */
   before: readonly CodeRequest[] | null;
+  /** Whether both sides are one check, on two versions of a project. */
+  isChange?: boolean;
   config: Config;
   /** Cold by default. */
   scenario?: Scenario;
@@ -39,23 +42,30 @@ export interface VersusRequest {
   warnings?: readonly string[];
 }
 
+/** With `mayBeAlone`, one side needs no other. The team's command is the side that is not named. */
 export async function parseVersus(
-  [first, second]: readonly [string, string | undefined],
+  [first, second]: readonly [string | undefined, string | undefined],
   options: VersusOptions,
   context: CodeContext,
+  mayBeAlone = false,
 ): Promise<VersusRequest> {
-  const { before, after, config = "defaults", scenario } = options;
+  const { before, after, command, scenario } = options;
   const environments = [options.env ?? []].flat();
   if (before === undefined && after !== undefined)
     throw new UsageError("--after needs --before: they are the two versions of the code.");
   if (environments.length > 2) throw new UsageError("Give --env once for both sides, or twice: once for each.");
-  if (second === undefined && before === undefined && environments.length < 2) {
+  const needsTwo = before === undefined && environments.length < 2 && !mayBeAlone;
+  const sides: SideRequest[] = [];
+  for (const text of [first, second]) if (text !== undefined) sides.push(await parseSide(text, context));
+  if (command && sides.length < (needsTwo ? 2 : 1))
+    sides.unshift({ checker: command.checker, pin: null, build: null, flags: [], variables: {} });
+  const [a, b = needsTwo ? undefined : a] = sides;
+  if (!a) throw new UsageError('Name a checker, such as mypy, or give your check as --command "mypy src tests".');
+  if (!b) {
     throw new UsageError(
       "versus takes two sides, such as ty==1.0.0 ty==1.5.0, or one with --before. Quote a side that has flags.",
     );
   }
-  const a = await parseSide(first, context);
-  const b = second === undefined ? a : await parseSide(second, context);
   const optionsOf = ({ dependencies: own = {} }: SideRequest, env: string | undefined): CodeOptions => ({
     ...options,
     env: own.env ?? env,
@@ -64,12 +74,23 @@ export async function parseVersus(
   });
   const earlier = await parseCode("before", optionsOf(a, environments[0]), context);
   const later = await parseCode("after", optionsOf(b, environments.at(-1)), context);
+  const areVersions = before !== undefined && [...earlier.targets, ...later.targets].every(isFolder);
+  const [asked] = configsOf(options.config ? [options.config] : [], command);
+  // Either version may be a stranger's, so the project's settings are taken, but nothing is run that they name.
+  const isImplied = areVersions && asked === undefined;
+  const revisions = [...earlier.targets, ...later.targets].filter((code) => code.revision).filter(isFolder);
+  const complete = (code: CodeRequest): CodeRequest => {
+    const other: CodeRequest | undefined = revisions.find(({ folder }) => isFolder(code) && folder === code.folder);
+    return areVersions ? { ...code, runsNoCode: isImplied, repository: other?.repository } : code;
+  };
+  const differ = before !== undefined || !isDeepStrictEqual(earlier.targets, later.targets);
   return {
     a,
     b,
-    targets: later.targets,
-    before: before !== undefined || !isDeepStrictEqual(earlier.targets, later.targets) ? earlier.targets : null,
-    config,
+    targets: later.targets.map(complete),
+    before: differ ? earlier.targets.map(complete) : null,
+    isChange: areVersions && isDeepStrictEqual({ ...a, dependencies: {} }, { ...b, dependencies: {} }),
+    config: asked ?? (isImplied ? "own" : "defaults"),
     scenario,
     limits: limitsOf(options),
     warnings: [...earlier.warnings, ...later.warnings],

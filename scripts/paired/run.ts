@@ -8,14 +8,15 @@ import type { Context } from "../host/context.ts";
 import { inSession, type Session } from "../measure/session.ts";
 import type { Report } from "../terminal/table.ts";
 import type { CodeRequest } from "./code.ts";
-import { compareSides } from "./compare.ts";
+import { compareSides, unchangedComparison } from "./compare.ts";
 import { optionsOf, planApart, planCode } from "./plan-code.ts";
 import { type PlannedSide, planSide } from "./planned.ts";
-import { prepareSide } from "./prepare.ts";
+import { idleSide, prepareSide } from "./prepare.ts";
 import { comparisonBlocks, guardBlocks, sidesPlanReport } from "./report.ts";
 import type { VersusRequest } from "./request.ts";
 import type { SideRequest } from "./side.ts";
 import { VERSUS } from "./stored.ts";
+import { changesNothingRead } from "./unread.ts";
 
 export function dryRunVersus(request: VersusRequest, context: Context): Promise<Report> {
   return inSession(context, { dryRun: true }, async (session) =>
@@ -26,15 +27,25 @@ export function dryRunVersus(request: VersusRequest, context: Context): Promise<
 /** Compares two sides on each target, and stores each result as it comes. After Ctrl-C it returns what it has. */
 export function runVersus(request: VersusRequest, dataFolder: DataFolder, context: Context): Promise<Report<Versus>> {
   return inSession(context, {}, async (session) => {
-    const pairs = await planSides(session, request);
+    const isUnread = request.limits.thresholds !== undefined && (await changesNothingRead(request, context));
+    const pairs = await planSides(session, isUnread ? { ...request, before: null } : request);
     await prepareDataFolder(dataFolder);
     const comparisons: Comparison[] = [];
     let stored: { json: Versus; path: string } | undefined;
     try {
       for (const [a, b] of pairs) {
-        const first = await prepareSide(session, a, request.limits);
-        const second = await prepareSide(session, b, request.limits);
-        comparisons.push(await compareSides(session, first, second, request.limits));
+        const { limits, before } = request;
+        const earlier = { ...a, revision: revisionOf(before?.[0]) };
+        comparisons.push(
+          isUnread
+            ? unchangedComparison(session, idleSide(earlier), idleSide(b), limits)
+            : await compareSides(
+                session,
+                await prepareSide(session, a, limits),
+                await prepareSide(session, b, limits),
+                limits,
+              ),
+        );
         const json: Versus = { formatVersion: FORMAT_VERSION, id: stored?.json.id ?? b.id, comparisons };
         stored = { json, path: await writeResult(VERSUS, dataFolder, json.id, json) };
       }
@@ -75,12 +86,21 @@ function showPlan({ emit }: Session, plan: Plan): void {
 /** `place` is that of the code among the plan's targets. */
 export async function planSideOn(
   { context }: Session,
-  { config, scenario }: Pick<VersusRequest, "config" | "scenario">,
+  { config, scenario, isChange }: Pick<VersusRequest, "config" | "scenario" | "isChange">,
   side: SideRequest,
   { plan, place, code }: { plan: Plan; place: number; code: CodeRequest },
 ): Promise<PlannedSide> {
   const planned = await planSide(side, { plan, target: plan.targets[place]?.name ?? "", config }, context);
-  const revision = code.revision && { name: code.revision.name, commit: code.revision.commit };
   const options = await optionsOf(code, planned.target);
-  return { ...planned, scenario, revision, targetOptions: options.length > 0 ? options : undefined };
+  return {
+    ...planned,
+    scenario,
+    isChange,
+    revision: revisionOf(code),
+    targetOptions: options.length > 0 ? options : undefined,
+  };
+}
+
+function revisionOf(code: CodeRequest | undefined): PlannedSide["revision"] {
+  return code?.revision && { name: code.revision.name, commit: code.revision.commit };
 }

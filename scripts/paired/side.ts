@@ -1,11 +1,10 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { split } from "shlex";
 import { CHECKERS } from "../catalog/index.ts";
-import { messageOf, UsageError } from "../errors.ts";
+import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
-import { environmentOf } from "../measure/harness.ts";
 import type { DependencyOptions } from "../plan/environment/options.ts";
+import { splitCommand } from "../plan/own/command-line.ts";
 import { parseTools, type ToolRequest } from "../plan/request.ts";
 import { type LocalBuild, readBuild, withHome } from "./build.ts";
 
@@ -18,30 +17,26 @@ export interface SideRequest extends ToolRequest {
   dependencies?: DependencyOptions;
 }
 
-const VARIABLE = /^([a-z_]\w*)=(?!=)(.*)$/is;
 const CHECKER = /^([a-z]+)(?:==v?\d[a-z0-9.!+-]*|@(.+))?$/is;
-const RESERVED = Object.keys(environmentOf({ root: "", image: "" }));
 const FORMS = "A side is NAME, NAME==VERSION or NAME@PATH, with VARIABLE=value before it and flags after it.";
 
 /** Reads `[VARIABLE=value…] NAME[==VERSION|@PATH] [FLAG…]`. Quotes group words, and nothing is expanded. */
 export async function parseSide(text: string, context: Pick<Context, "cwd" | "env">): Promise<SideRequest> {
-  const words = wordsOf(text);
-  const at = words.findIndex((word) => !VARIABLE.test(word));
-  const [, name, path] = CHECKER.exec(words[at] ?? "") ?? [];
+  const { variables, words } = splitCommand(text, "A side");
+  const [first = "", ...flags] = words;
+  const [, name, path] = CHECKER.exec(first) ?? [];
   if (name === undefined) throw new UsageError(`The side "${text}" names no checker. ${FORMS}`);
   const known = CHECKERS.some((checker) => checker.name === name.toLowerCase());
-  const [tool] = known ? parseTools([path === undefined ? (words[at] ?? "") : name]) : [];
+  const [tool] = known ? parseTools([path === undefined ? first : name]) : [];
   if (!tool) {
     const names = CHECKERS.map((checker) => checker.name).join(", ");
     throw new UsageError(`There is no checker called ${name}. The checkers are ${names}.`);
   }
 
-  const flags = words.slice(at + 1);
   if (/^(==|@)/.test(flags[0] ?? "")) throw new UsageError(`The side "${text}" has a space after the name. ${FORMS}`);
   const whole = path === undefined ? undefined : spacedPath([path, ...flags], context.cwd);
   if (whole) throw new UsageError(`A path with a space needs quotes inside the side: '${name}@"${whole}"'.`);
   const build = path === undefined ? null : await readBuild(tool.checker, path, context);
-  const variables = Object.fromEntries(words.slice(0, at).map(variableOf));
   return { ...tool, build, variables, ...splitFlags(flags, context.env.HOME) };
 }
 
@@ -65,18 +60,4 @@ function spacedPath(words: readonly string[], cwd: string): string | undefined {
   const paths = words.map((_, index) => words.slice(0, index + 1).join(" "));
   const found = paths.find((path) => existsSync(resolve(cwd, path)));
   return found === words[0] ? undefined : found;
-}
-
-function wordsOf(text: string): string[] {
-  try {
-    return split(text);
-  } catch (error) {
-    throw new UsageError(`The side "${text}" cannot be split into words. Close its quotes. (${messageOf(error)})`);
-  }
-}
-
-function variableOf(word: string): [string, string] {
-  const [, name = "", value = ""] = VARIABLE.exec(word) ?? [];
-  if (!RESERVED.includes(name)) return [name, value];
-  throw new UsageError(`A side cannot set ${name}, as its sandbox sets ${RESERVED.join(", ")}. Leave that out.`);
 }

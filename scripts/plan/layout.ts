@@ -73,7 +73,9 @@ export function layoutOf(
     ...(importable.length > 0 && { importable: outermost(importable, checked) }),
     ...(notebooks > 0 && { notebooks: { files: notebooks, otherPaths: pathsOf(sources) } }),
     ...(roots.length > 0 && { roots, bases }),
-    namespaces: modules.some(({ base, name }) => foldersOf(name).some((each) => !isPackage(posix.join(base, each)))),
+    namespaces: modules.some(
+      ({ base, name }) => name === "__init__.py" || foldersOf(name).some((each) => !isPackage(posix.join(base, each))),
+    ),
     ...(modules.some(({ name }) => showsPackage(name)) && { hasPackages: true }),
   };
 }

@@ -11,6 +11,10 @@ import { wheelLayout } from "./wheel-layout.ts";
 export interface ResolvedTarget {
   /** For each checked file of a folder, the imports that the project does not provide. */
   foreign?: readonly Import[][];
+  /** Whether the team's check runs in its own environment, so that whatever is missing there is missing for them too. */
+  isAsGiven?: boolean;
+  /** The releases of checkers that the project has, by name. */
+  releases?: ReadonlyMap<string, string>;
   target: PlannedTarget;
   interpreter: Interpreter;
 }

@@ -29,12 +29,14 @@ export interface Planning {
   store: StoreLocation;
   start: Date;
   seed: number;
+  /** Gets what the user should read but no stored file may hold. */
+  say?: (text: string) => void;
 }
 
 const RESOLVERS_AT_ONCE = 6;
 
 /** Freezes every version, lock, command and count of a cycle. */
-export async function makePlan(request: Request, { host, runner, store, start, seed }: Planning): Promise<Plan> {
+export async function makePlan(request: Request, { host, runner, store, start, seed, say }: Planning): Promise<Plan> {
   const { asOf } = request;
   const own = request.configs.includes("own");
   if (own && !request.targets.every(isFolder)) {
@@ -46,11 +48,12 @@ export async function makePlan(request: Request, { host, runner, store, start, s
   const platform = await platformOf(runner);
   const sources = { resolver, runner: preferring(runner, request.python), platform, asOf };
 
-  // The tools resolve meanwhile, but a target's fault is the one to report first.
-  const resolvingTools = resolveTools(resolver, request.tools, { asOf, platform, uses: request.configs });
-  resolvingTools.catch(() => {});
+  // The tools resolve meanwhile, unless the project chooses their releases, but a target's fault is the one to report first.
+  const toolOptions = { asOf, platform, uses: request.configs };
+  const resolvingTools = own ? undefined : resolveTools(resolver, request.tools, toolOptions);
+  resolvingTools?.catch(() => {});
   const checkers = [...new Set(request.tools.map(({ checker }) => checker))];
-  const ownRequest = own ? { checkers, only: request.configs.length === 1 } : undefined;
+  const ownRequest = own ? { checkers, only: request.configs.length === 1, say } : undefined;
   const targets: ResolvedTarget[] = [];
   for (const wanted of request.targets) {
     const resolved = await (isFolder(wanted)
@@ -65,7 +68,9 @@ export async function makePlan(request: Request, { host, runner, store, start, s
     const unresolved = await findUnresolved(resolved, { resolver, cache: host.cache, allowUnresolved });
     targets.push({ ...resolved, target: { ...resolved.target, unresolved } });
   }
-  const { tools, omitted } = await resolvingTools;
+  const { releases } = targets[0] ?? {};
+  const { tools, omitted } = await (resolvingTools ??
+    resolveTools(resolver, request.tools, { ...toolOptions, releases }));
   const limit = pLimit(RESOLVERS_AT_ONCE);
   const paired = await Promise.all(
     targets.flatMap((target) => tools.map((tool) => limit(() => pairOf(tool, target, request, resolver)))),
@@ -104,13 +109,13 @@ export async function makePlan(request: Request, { host, runner, store, start, s
 function preferring(runner: Runner, python: string | undefined): Pick<Runner, "interpreters"> {
   if (python === undefined) return runner;
   return {
-    async *interpreters(wanted): AsyncIterable<Interpreter> {
-      for await (const each of runner.interpreters(python.replace(/\.\w+$/, ""))) {
+    async *interpreters(wanted, path): AsyncIterable<Interpreter> {
+      for await (const each of runner.interpreters(python.replace(/\.\w+$/, ""), path)) {
         if (each.version !== python) continue;
         yield { ...each, shared: true };
         break;
       }
-      yield* runner.interpreters(wanted);
+      yield* runner.interpreters(wanted, path);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname, relative, resolve } from "node:path";
 import { z } from "zod";
 import { type BuiltInTarget, TARGETS } from "../../src/model/rules/methodology.ts";
 import type { Config, ProtocolName, Scenario } from "../../src/model/schemas/axes.ts";
@@ -8,7 +8,9 @@ import { CHECKERS, checkerNamed } from "../catalog/index.ts";
 import { UsageError } from "../errors.ts";
 import { normalizeName } from "../packages/lock.ts";
 import { type DependencyOptions, parseDependencyOptions } from "./environment/options.ts";
+import { isInside } from "./imports/finder.ts";
 import { isNotebook } from "./layout.ts";
+import type { TeamCommand } from "./own/command-line.ts";
 import { narrows, type Selection } from "./selection.ts";
 
 export interface ToolRequest {
@@ -34,6 +36,25 @@ export interface FolderRequest extends DependencyOptions {
   /** Checks tests, examples and notebooks too. */
   allFiles?: boolean | undefined;
   allowUnresolved?: boolean | undefined;
+  command?: TeamCommand | undefined;
+  /** With the config `own`, runs no plugin and builds nothing, since nobody asked for that. */
+  runsNoCode?: boolean | undefined;
+  /** Lets uv install the dependencies though there is a `.venv`. */
+  passesOverVenv?: boolean | undefined;
+  /** For a side that was written out from git: the top of that copy, and of the working tree that it stands for. */
+  checkout?: { top: string; origin: string } | undefined;
+  /** The files that git tracks and their folders, which no .gitignore leaves out. */
+  tracked?: ReadonlySet<string> | undefined;
+}
+
+/** Where a path of a request lies in the user's working tree, or beside it. */
+export function onDisk({ checkout }: FolderRequest, path: string): string {
+  return checkout ? resolve(checkout.origin, relative(checkout.top, path)) : path;
+}
+
+/** The reverse, for a path inside the working tree. */
+export function inCheckout({ checkout }: FolderRequest, path: string): string {
+  return checkout && isInside(path, checkout.origin) ? resolve(checkout.top, relative(checkout.origin, path)) : path;
 }
 
 export type TargetRequest = PackageRequest | FolderRequest;
@@ -56,8 +77,9 @@ export const TARGET_ADVICE = `The built-in targets are ${TARGETS.map(({ name }) 
 
 const SPECIFIER = /^\s*([a-z0-9](?:[\w.-]*[a-z0-9])?)\s*(?:==\s*v?(\d[a-z0-9.!+-]*))?\s*$/i;
 
-/** No specifier means every checker. */
-export function parseTools(specifiers: readonly string[] = []): ToolRequest[] {
+/** No specifier means the checker of the team's command, or else every checker. */
+export function parseTools(specifiers: readonly string[] = [], command?: TeamCommand): ToolRequest[] {
+  if (specifiers.length === 0 && command) return [{ checker: command.checker, pin: null }];
   if (specifiers.length === 0) return CHECKERS.map((checker) => ({ checker, pin: null }));
   const requests = specifiers.map((specifier) => {
     const [, name, pin = null] = SPECIFIER.exec(specifier) ?? [];
@@ -74,20 +96,36 @@ export interface TargetOptions extends DependencyOptions {
   exclude?: readonly string[];
   allFiles?: boolean;
   allowUnresolved?: boolean;
+  command?: TeamCommand;
 }
 
-/** No specifier means every built-in target. */
+/** `--command` implies the config `own`, so it allows no other alone. */
+export function configsOf(given: readonly Config[], command: TeamCommand | undefined): readonly Config[] {
+  if (!command || given.includes("own")) return given;
+  if (given.length === 0) return ["own"];
+  throw new UsageError(`--command runs with the project's own settings, so leave --config ${given[0]} out.`);
+}
+
+/** No specifier means every built-in target, or for a team's command the working folder. */
 export function parseTargets(options: TargetOptions, cwd: string): TargetRequest[] {
-  const { target = TARGETS.map(({ name }) => name), include = [], exclude = [], allFiles, allowUnresolved } = options;
-  const dependencies = parseDependencyOptions(options, cwd);
-  const local = { include, exclude, ...dependencies, allFiles, allowUnresolved };
+  const { include = [], exclude = [], allFiles, allowUnresolved, command } = options;
+  const target = options.target ?? (command ? ["."] : TARGETS.map(({ name }) => name));
+  const added = command?.uv?.with.length ? { with: [...command.uv.with, ...(options.with ?? [])] } : {};
+  const dependencies = parseDependencyOptions({ ...options, ...added }, cwd);
+  const local = { include, exclude, ...dependencies, allFiles, allowUnresolved, command };
+  if (command && (allFiles || narrows(local)))
+    throw new UsageError(
+      "With --command, the checker chooses the files. Name them there, without --include, --exclude or --all-files.",
+    );
   const requests = target.map((specifier): TargetRequest => {
     const [, written, pin = null] = SPECIFIER.exec(specifier) ?? [];
     const name = normalizeName(written ?? "");
     const builtIn = TARGETS.find((candidate) => candidate.name === name);
     const folder = resolve(cwd, specifier);
     const found = specifier === "" ? undefined : statSync(folder, { throwIfNoEntry: false });
-    if (found?.isDirectory() && !builtIn) return { ...local, folder };
+    if (found?.isDirectory() && (!builtIn || command))
+      return { ...local, folder, env: local.env ?? (command?.env && resolve(folder, command.env)) };
+    if (command) throw new UsageError(`--command runs in the target's folder, and there is no folder at ${specifier}.`);
     if (found?.isFile() && /[./]/.test(specifier))
       return { ...local, folder: dirname(folder), file: pythonFileName(specifier, allFiles) };
     if (written) return { name, pin, builtIn };

@@ -20,12 +20,8 @@ export interface Query {
   /** Takes the oldest release that fits each requirement, in place of the newest. */
   oldest?: boolean;
   constraints?: readonly string[];
-  /** Requirements that replace whatever any package asks for. */
-  overrides?: readonly string[];
   /** Pins that are taken wherever they fit. */
   preferences?: readonly string[];
-  /** Packages to do without, whoever asks for them. */
-  excludes?: readonly string[];
   /** Packages to leave out of the lock, though their dependencies stay in it. */
   unlisted?: readonly string[];
   /** Takes nothing that was uploaded after this day in UTC, apart from what `anyAge` names. */
@@ -38,14 +34,14 @@ export type Resolution = { lock: Lock } | { unsatisfiable: string };
 /** uv prefers what its output file already holds. */
 const LIST_OPTIONS = [
   ["constraints", "--constraints"],
-  ["overrides", "--overrides"],
-  ["excludes", "--excludes"],
   ["preferences", "--output-file"],
 ] as const;
 
 export class IndexUnreachable extends Fault {}
 
 export interface Resolver {
+  /** Runs uv for an interpreter, with the settings that it finds in the folder `cwd`. */
+  uv(args: readonly string[], interpreter: Interpreter, cwd: string): Promise<ProcessResult>;
   resolve(query: Query): Promise<Resolution>;
   /** The files that a wheel installs, relative to site-packages. */
   filesOf(wheel: Lock, interpreter: Interpreter): Promise<string[]>;
@@ -58,20 +54,21 @@ export async function createResolver(host: Host): Promise<Resolver> {
   const python = await anyPython(host);
   const program = await ensureUv(host);
 
-  function uv(command: string, interpreter: Interpreter, args: string[]): Promise<ProcessResult> {
-    const platform = interpreter.platform === null ? [] : ["--python-platform", interpreter.platform];
-    const argv = [program, "pip", command, "--only-binary", ":all:", "--python", python.path];
-    argv.push("--python-version", interpreter.version, ...platform, ...args);
-    // From the root folder, so that no project's settings are found above it.
-    return runProcess(argv, { env: uvEnvironment(host), cwd: "/", signal: host.signal });
-  }
+  const uv: Resolver["uv"] = (args, { version, platform, path = python.path }, cwd) => {
+    const target = ["--python-version", version, ...(platform === null ? [] : ["--python-platform", platform])];
+    const argv = [program, ...args, "--python", path, ...(args[0] === "pip" ? target : [])];
+    return runProcess(argv, { env: uvEnvironment(host), cwd, signal: host.signal });
+  };
+  // From the root folder, so that no project's settings are found above it.
+  const pip = (command: string, interpreter: Interpreter, args: string[]): Promise<ProcessResult> =>
+    uv(["pip", command, "--only-binary", ":all:", ...args], interpreter, "/");
 
   const unpack: Resolver["unpack"] = (wheels, interpreter, use) =>
     inScratchFolder(async (folder) => {
       const lock = await write(folder, "wheels.txt", formatLock(wheels));
       const into = join(folder, "wheels");
       const args = ["--no-deps", ...hashOptions(wheels), "-r", lock, "--target", into];
-      const { exitCode, stderr } = await uv("install", interpreter, args);
+      const { exitCode, stderr } = await pip("install", interpreter, args);
       if (exitCode !== 0) throw faultOf(stderr);
       return use(into);
     });
@@ -101,7 +98,7 @@ export async function createResolver(host: Host): Promise<Resolver> {
         if (asOf) args.push("--exclude-newer", `${asOf}T23:59:59.999Z`);
         if (asOf) args.push(...anyAge.flatMap((name) => ["--exclude-newer-package", `${name}=false`]));
 
-        const { exitCode, stdout, stderr } = await uv("compile", interpreter, args);
+        const { exitCode, stdout, stderr } = await pip("compile", interpreter, args);
         if (exitCode === 0) return { lock: parseLock(stdout) };
         if (/No solution found/.test(stderr) && !saysUnreachable(stderr)) return { unsatisfiable: summarize(stderr) };
         throw faultOf(stderr);
@@ -109,10 +106,11 @@ export async function createResolver(host: Host): Promise<Resolver> {
 
     filesOf: (wheel, interpreter) => unpack(wheel, interpreter, walk),
     unpack,
+    uv,
   };
 }
 
-function faultOf(log: string): Fault {
+export function faultOf(log: string): Fault {
   if (DiskFull.isIn(log)) return new DiskFull("TYPECLOCK_CACHE");
   if (!saysUnreachable(log)) return new Fault(`uv failed: ${summarize(log)}`);
   const cause = /hint:.*(credentials|network was disabled).*/i.exec(log)?.[0] ?? log;

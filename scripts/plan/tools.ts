@@ -30,14 +30,24 @@ interface ChosenTools {
   omitted: Omission[];
 }
 
+interface ToolOptions {
+  asOf: string | null;
+  platform: string | null;
+  uses?: readonly Purpose[];
+  /** The project's own releases by name, which count where none is pinned. */
+  releases?: ReadonlyMap<string, string> | undefined;
+}
+
 /** Chooses a release of each tool, for at least one of `uses`. Which release is newest does not depend on the target. */
 export async function resolveTools(
   resolver: Resolver,
   requests: readonly ToolRequest[],
-  { asOf, platform, uses = ["defaults"] }: { asOf: string | null; platform: string | null; uses?: readonly Purpose[] },
+  { asOf, platform, uses = ["defaults"], releases: own }: ToolOptions,
 ): Promise<ChosenTools> {
   const interpreter = { version: PYTHON, platform };
-  const chosen = await Promise.all(requests.map((request) => choose(resolver, request, interpreter, asOf)));
+  const chosen = await Promise.all(
+    requests.map((request) => choose(resolver, request, interpreter, asOf, own?.get(request.checker.name))),
+  );
   const { releases: all, omitted } = eligible(chosen, uses);
   const releases = [...group(all, ({ checker, version }) => `${checker.name}@${version}`)].flatMap(
     ([versioned, same]) => same.slice(-1).map((release) => ({ ...release, versioned, same })),
@@ -122,12 +132,14 @@ async function choose(
   request: ToolRequest,
   interpreter: Interpreter,
   asOf: string | null,
+  own: string | undefined,
 ): Promise<ChosenRelease | Omission> {
   const { name } = request.checker;
-  const { pin } = request;
+  const pin = request.pin ?? own ?? null;
   const query = { requirements: [pin === null ? name : `${name}==${pin}`], interpreter, alone: true };
   const resolution = await resolver.resolve({ ...query, asOf: pin === null ? asOf : null });
   if ("unsatisfiable" in resolution) {
+    if (pin !== request.pin) return { name, reason: `the project has ${name} ${pin}, which the index does not` };
     if (pin !== null) {
       throw new UsageError(
         `${name} ${pin} cannot be had. Pin a release that exists, or leave the pin out. uv said: ${resolution.unsatisfiable}`,

@@ -17,8 +17,8 @@ export interface Runner {
 
   /** The class that a new plan records. Like `interpreters`, it works before `open` and bills nothing. */
   machineClass(): Promise<MachineClass>;
-  /** The CPythons that images can have, best first for a wanted version such as 3.13. */
-  interpreters(wanted: string): AsyncIterable<Interpreter>;
+  /** The CPythons that images can have, best first for a wanted version such as 3.13. A local `path` comes first. */
+  interpreters(wanted: string, path?: string): AsyncIterable<Interpreter>;
   /** How a sandbox's machine differs from the planned class, as phrases. */
   drift(planned: MachineClass, snapshot: Snapshot): string[];
 
@@ -34,6 +34,8 @@ export interface Interpreter {
   version: string;
   /** uv's name for the platform whose wheels it takes; null for this machine. */
   platform: string | null;
+  /** The program, where it is on this machine. */
+  path?: string | undefined;
   /** Whether TYPECLOCK_PYTHON chose it. */
   forced?: boolean | undefined;
   /** Whether it was offered first because the other side of a comparison has it. */

@@ -5,6 +5,7 @@ import { rounded } from "../../src/model/rules/statistics.ts";
 import type { Probe } from "../../src/model/schemas/manifest.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";
 import type { CheckedRun } from "../../src/model/schemas/why.ts";
+import { namesFiles, withArguments } from "../catalog/arguments.ts";
 import { CONFIG_FILES, checkerNamed } from "../catalog/index.ts";
 import { Fault } from "../errors.ts";
 import { Harness, OVERHEAD_SECONDS } from "../measure/harness.ts";
@@ -62,8 +63,10 @@ const outlineSchema = z.object({
 export function inCopy<T>(side: InstalledSide, budget: Budget, work: (copy: Copy) => Promise<T>): Promise<T> {
   const { planned, image } = side;
   const options = sandboxOptionsOf(planned, { ...budget.limits, id: planned.id });
+  // A run on other code may end either way. Whatever a result rests on is proved.
+  const quietExits = planned.target.own ? [0, 1] : [];
   return inSandbox(image, { ...options, seconds: options.seconds + budget.seconds }, async (started) =>
-    work(new Copy(side, await prepareRun(started, planned, budget.limits.timeoutSeconds), budget)),
+    work(new Copy(side, await prepareRun(started, planned, budget.limits.timeoutSeconds, quietExits), budget)),
   );
 }
 
@@ -140,23 +143,19 @@ export class Copy {
 }
 
 function layoutOf({ tool, config, target }: PlannedSide): ReturnType<typeof checkedBy> {
-  return checkedBy(checkerNamed(tool.name), tool.version, config, target);
+  if (config !== "own" || !target.own) return checkedBy(checkerNamed(tool.name), tool.version, target);
+  const { paths, roots = [] } = target.own;
+  // What lies outside the working folder has no name in a reproducer.
+  const inside = [...paths, ...roots.filter((root) => root !== ".")].filter((path) => !path.startsWith(".."));
+  return { paths: inside, namespaces: false, notebooks: { files: 0, otherPaths: inside } };
 }
 
 /** The side's command, pointed at other files. */
-export function argvFor(planned: PlannedSide, checked: readonly string[] | null): string[] {
-  const { argv } = planned.command;
+export function argvFor({ tool, command: { argv } }: PlannedSide, checked: readonly string[] | null): string[] {
   if (checked === null) return argv;
-  const { paths } = layoutOf(planned);
-  const bare = checkerNamed(planned.tool.name).command({
-    config: "defaults",
-    version: null,
-    paths: [],
-    namespaces: false,
-  });
-  const [program, rest] = [argv.slice(0, bare.argv.length), argv.slice(bare.argv.length)];
-  const names = paths.every((path, index) => rest[index] === path);
-  return [...program, ...checked.map((path) => path.replace(/^[-@]/, "./$&")), ...rest.slice(names ? paths.length : 0)];
+  const checker = checkerNamed(tool.name);
+  const paths = checked.map((path) => path.replace(/^[-@]/, "./$&"));
+  return withArguments(checker, argv, (argument) => namesFiles(checker, argument), paths);
 }
 
 /** The probe, in a fresh sandbox in which some files have other texts. */
@@ -168,8 +167,10 @@ function prove(
   const { limits } = budget;
   const seconds = Math.min(limits.timeoutSeconds, budget.secondsLeft());
   return inSandbox(image, sandboxOptionsOf(planned, { ...limits, id: planned.id }), async (started) => {
-    const harness = new EditingHarness(started.sandbox, texts, budget);
-    const { probe, failure } = await runProbe({ ...started, harness }, planned, seconds);
+    const harness = new CountingHarness(started.sandbox, budget);
+    const request = { root: started.sandbox.root, files: Object.fromEntries(texts) };
+    const edit = (): Promise<null> => harness.call("why.trial", z.null(), request);
+    const { probe, failure } = await runProbe({ ...started, harness }, planned, seconds, { edit });
     if (failure?.outcome === "timed-out" && seconds < limits.timeoutSeconds) throw budget.spent();
     return { probe, failure };
   });
@@ -183,24 +184,19 @@ export async function proved(side: InstalledSide, texts: Texts, run: CheckedRun,
 }
 
 export function refuseUnproven(label: string, { failure }: CheckedRun): void {
+  if (failure?.outcome === "plugin-failed")
+    throw new Fault(`A plugin stops ${label}, so there is no cost to explain: ${failure.reason}.`);
   if (failure?.outcome !== "incomplete") return;
   throw new Fault(`${label} does not check this code, so there is no cost to explain: it ${failure.reason}.`);
 }
 
-/** Writes the texts once the probe has laid the workspace out, and counts the probe's run. */
-class EditingHarness extends Harness {
-  readonly #request: object;
+/** Counts the probe's runs. */
+class CountingHarness extends Harness {
   readonly #budget: Budget;
 
-  constructor(sandbox: Sandbox, texts: Texts, budget: Budget) {
+  constructor(sandbox: Sandbox, budget: Budget) {
     super(sandbox, budget.limits.maxMemoryBytes);
-    this.#request = { root: sandbox.root, files: Object.fromEntries(texts) };
     this.#budget = budget;
-  }
-
-  override async plant(...request: Parameters<Harness["plant"]>): ReturnType<Harness["plant"]> {
-    await this.call("why.trial", z.null(), this.#request);
-    return super.plant(...request);
   }
 
   override async once(...request: Parameters<Harness["once"]>): ReturnType<Harness["once"]> {

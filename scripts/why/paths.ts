@@ -1,7 +1,6 @@
 import { join, relative } from "node:path";
 import type { Config } from "../../src/model/schemas/axes.ts";
 import { chooseFiles } from "../plan/folder/choose-files.ts";
-import { findSettings } from "../plan/folder/own-project.ts";
 import { workspaceOf } from "../plan/folder/workspace.ts";
 import { isFolder, type TargetRequest } from "../plan/request.ts";
 import type { PathOf } from "./places.ts";
@@ -12,15 +11,8 @@ export async function projectPaths(
   config: Config,
   signal: AbortSignal,
 ): Promise<PathOf | undefined> {
-  if (!isFolder(target)) return undefined;
+  if (!isFolder(target) || config === "own") return undefined;
   const chosen = await chooseFiles(target, signal);
   const { names } = workspaceOf(chosen, target.file !== undefined);
-  const { folder } = await findSettings(target.folder);
-  const startsAtSettings = config === "own" && !chosen.search.finder.isPackage(folder);
-  return (name) => {
-    const outside = /^\.outside(\/.*)/.exec(name)?.[1];
-    const beside = outside ? [...names.values()].find((path) => path.endsWith(outside)) : join(folder, name);
-    const path = startsAtSettings ? beside : names.get(name);
-    return path === undefined ? name : relative(chosen.folder, path);
-  };
+  return (name) => relative(chosen.folder, names.get(name) ?? join(chosen.folder, name));
 }

@@ -140,7 +140,7 @@ function aloneWith(side: PlannedSide, texts: Texts, checked: string[], needs?: r
   const { target, config, command } = side;
   const isNeeded = ({ name }: { name: string }): boolean => needs?.includes(name) ?? true;
   const dependencies = target.dependencies.filter(isNeeded);
-  const environment = dependencies.length > 0 ? target.environment : undefined;
+  const environment = dependencies.length > 0 || needs === undefined ? target.environment : undefined;
   return {
     ...side,
     config: config === "own" ? "defaults" : config,

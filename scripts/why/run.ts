@@ -23,7 +23,7 @@ export interface WhyRequest extends WhyOptions {
 }
 
 export async function parseWhy(
-  [first, second]: readonly [string, string | undefined],
+  [first, second]: readonly [string | undefined, string | undefined],
   options: VersusOptions & { by?: WhyMeasure; reproducer?: string },
   context: Context,
 ): Promise<WhyRequest> {
@@ -31,7 +31,7 @@ export async function parseWhy(
   if (target.length > 1) throw new UsageError("why searches one target at a time. Give --target once.");
   if (reproducer === "") throw new UsageError("--reproducer needs the name of a folder.");
   if (reproducer !== undefined) await claimFolder(resolve(context.cwd, reproducer));
-  const sides = await parseVersus([first, second ?? first], options, context);
+  const sides = await parseVersus([first, second], options, context, true);
   const limits = { budgetSeconds: budget, timeoutSeconds: timeout, maxMemoryBytes: maxMemory };
   return { sides, hasTwoSides: second !== undefined || sides.before !== null, by, reproducer, ...limits };
 }

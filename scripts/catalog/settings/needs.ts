@@ -1,7 +1,5 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { posix } from "node:path";
 import { CONFIG_FILES } from "../index.ts";
-import type { CheckerSettings } from "./formats.ts";
 
 /** The files in which some checker looks for settings. */
 export const SETTINGS_FILES = CONFIG_FILES.filter((name) => !name.endsWith("ignore"));
@@ -14,29 +12,15 @@ const ENVIRONMENT = new RegExp(
   "gm",
 );
 
-/** The files and folders that checkers read for these settings, whether or not they are told to. */
-export function pathsReadFor(used: readonly CheckerSettings[]): string[] {
-  const named = used.flatMap(({ searchPaths, reads }) => [...searchPaths, ...reads]);
-  return [...SETTINGS_FILES, "typings", ".basedpyright/baseline.json", ...named];
+const READ =
+  /\.(pyi?|ipynb|toml|ini|cfg|lock)$|(^|\/)(py\.typed|VERSIONS|Pipfile|\.python-version|environment\.ya?ml)$|(pyright|baseline).*\.json$|(requirement|constraint).*\.(txt|in)$/i;
+
+/** Whether a checker, or the installer of its dependencies, may read a file without being told its name. */
+export function isReadByCheckers(path: string): boolean {
+  return READ.test(path) || CONFIG_FILES.includes(posix.basename(path));
 }
 
-/** A file of settings that names no environment, so that its checker takes the sandbox's, with `PYTHONPATH`. */
+/** A file of settings that names no environment, so that its checker takes the sandbox's. */
 export function withoutEnvironment(text: string): string {
   return text.replace(ENVIRONMENT, "");
-}
-
-/** `installed` are the folders that an editable install would put on Python's path, relative to `folder`. */
-export function variablesFor(
-  used: readonly CheckerSettings[],
-  folder: string,
-  installed: readonly string[],
-): Record<string, string> {
-  // Django's plugin imports the project's settings, and through them every app.
-  const importsProject = (plugin: string): boolean =>
-    /^mypy_django_plugin|\.py$/.test(plugin) ||
-    ["", ".py"].some((end) => existsSync(join(folder, plugin.replace(/\..*|$/, end))));
-  const path = [...installed, ...(used.some(({ plugins }) => plugins.some(importsProject)) ? ["."] : [])].join(":");
-  // A cache outside the sandbox would make every cold run but the first a warm one.
-  const outlasts = used.some(({ cache = "" }) => cache !== "/dev/null" && /^(\/|\.\.)/.test(cache));
-  return { ...(path !== "" && { PYTHONPATH: path }), ...(outlasts && { MYPY_CACHE_DIR: ".mypy_cache" }) };
 }

@@ -40,9 +40,6 @@ def main(image: str, paths: list[str] | None, without: list[str], config_files: 
             path.unlink()
         elif path.suffix in (".py", ".pyi") and path.is_file():
             recode(path)
-    for path in list(root.glob("own/workspace/**/*.py*")):
-        if path.suffix in (".py", ".pyi") and path.is_file():
-            recode(path)
 
     (site_packages,) = root.glob("env/lib/python3*/site-packages")
     remove_startup_hooks(site_packages)

@@ -58,7 +58,7 @@ def main(root: str, image: str, roots: list[str]) -> dict[str, object]:
     workspace = Path(root, "workspace")
     finder = Finder(workspace, Path(image), roots)
     files = sorted(workspace.rglob("*.py"), key=lambda path: digest(path.relative_to(workspace)))
-    by_file = filter(None, (list(finder.links_of(path)) for path in files if path.is_file()))
+    by_file = filter(None, (list(finder.links_of(path)) for path in files if path.is_file() and not path.is_symlink()))
     links = [link for found in itertools.islice(by_file, FILES_READ) for link in found]
     samples = [spread(links), spread([link for link in links if link.from_root])]
 
@@ -80,7 +80,7 @@ class Finder:
         self.roots = [workspace, *(workspace / name for name in roots)]
         self.standard = {*sys.builtin_module_names, *names_in(Path(sysconfig.get_path("stdlib"))), "typing_extensions"}
         self.standard.update(getattr(sys, "stdlib_module_names", ()))
-        self.installed = {name for folder in image.glob("env/lib/python3*/site-packages") for name in names_in(folder)}
+        self.installed = {name for folder in image.glob("env/lib/python3*/*") for name in names_in(folder)}
         self.usable: dict[Path, bool] = {}
 
     def links_of(self, importer: Path) -> Iterator[Link]:
@@ -119,8 +119,9 @@ class Finder:
         """Not if a stub stands in for it, a comment silences it, or it may refuse to be imported on this platform."""
         if path not in self.usable:
             source = path.read_bytes()
-            can_plant = PLANTED in source or (
-                not why_skipped(path, self.workspace) and isinstance(with_planted(source, ""), bytes)
+            is_ours = self.workspace.resolve() in path.resolve().parents and not path.is_symlink()
+            can_plant = (PLANTED in source and is_ours) or (
+                is_ours and not why_skipped(path, self.workspace) and isinstance(with_planted(source, ""), bytes)
             )
             self.usable[path] = can_plant and not may_stop(parse(source))
         return self.usable[path]

@@ -36,28 +36,16 @@ SILENCER = re.compile(
 LEADING_SILENCER = re.compile(r"#\s*(type|ty|pyright|pyrefly|zuban):\s*ignore\b")
 
 
-def main(
-    root: str,
-    extra: dict[str, str],
-    paths: list[str] | None = None,
-    silenced: list[str] | None = None,
-    notebooks: bool = False,
-    first: str = "",
-) -> dict[str, object]:
-    """Plants in the files under `paths`, or all, and puts the `extra` files beside the first of them.
-
-    Settings forbid the checker to report on what is `silenced`. The code in `first` goes into one file.
-    """
+def main(root: str, extra: dict[str, str], paths: list[str] | None = None, notebooks: bool = False) -> dict[str, object]:
+    """Plants in the files under `paths`, or all, and puts the `extra` files beside the first of them."""
     workspace = Path(root, "workspace")
     planted: list[Path] = []
     uncounted: dict[str, list[str]] = {}
-    quiet = set(checked_files(workspace, silenced or [], notebooks))
 
     def plant(path: Path, template: str) -> None:
-        code = template.format(n=len(planted)) + ("" if planted else first)
+        code = template.format(n=len(planted))
         insert = with_cell if path.suffix == ".ipynb" else with_planted
-        reason = "silenced" if path in quiet else why_skipped(path, workspace)
-        outcome = reason or insert(path.read_bytes(), code)
+        outcome = why_skipped(path, workspace) or insert(path.read_bytes(), code)
         if isinstance(outcome, str):
             uncounted.setdefault(outcome, []).append(str(path.relative_to(workspace)))
             return
@@ -107,6 +95,10 @@ def why_skipped(path: Path, workspace: Path) -> str | None:
     """Why some checker rightly passes over a file, whatever it holds."""
     if any(part.startswith(".") or part in SKIPPED_FOLDERS for part in path.relative_to(workspace).parts):
         return "skipped-folder"
+    return why_shadowed(path)
+
+
+def why_shadowed(path: Path) -> str | None:
     if path.suffix == ".py" and path.with_suffix(".pyi").exists():
         return "has-stub"
     if path.suffix != ".ipynb" and any((path.parent / path.stem).glob("__init__.py*")):
@@ -114,13 +106,13 @@ def why_skipped(path: Path, workspace: Path) -> str | None:
     return None
 
 
-def with_planted(source: bytes, code: str) -> bytes | str:
+def with_planted(source: bytes, code: str, though_silenced: bool = False) -> bytes | str:
     """The source with the code planted in it, or the reason why it can hold none."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             module = ast.parse(source)
-        if is_silenced(source):
+        if not though_silenced and is_silenced(source):
             return "silenced"
     except (SyntaxError, ValueError, RecursionError, MemoryError, tokenize.TokenError):
         return "syntax"

@@ -1,27 +1,56 @@
-"""Replaces a workspace with the project as it lies on disk, among its own settings."""
+"""Replaces a workspace with the project as it lies on disk, and gives it an environment in which it is installed."""
 
 from __future__ import annotations
 
-import json
+import contextlib
+import os
+import re
 import shutil
 from pathlib import Path
 
+# A shorter value of a .env file is a word or a number, which may stand anywhere in a log.
+SECRET = re.compile(r"""(?m)^[^#=\n]+=\s*["']?([^\s"'][^\n"']{6,}[^\s"'])""")
 
-def main(root: str, image: str) -> dict[str, object]:
-    workspace, own = Path(root, "workspace"), Path(image, "own")
+
+def main(root: str, image: str, folder: str, as_module: bool) -> dict[str, object]:
+    """Makes `workspace` a link to a `folder` of the project. Returns the values in the project's .env files."""
+    project, workspace = Path(root, "project"), Path(root, "workspace")
     shutil.rmtree(workspace)
-    # For a plan of an earlier release, `project` holds all but the checked files, `places` say where those belong,
-    # and `environments` are the names under which the settings expect one.
-    layout = json.loads((own / "layout.json").read_bytes()) if (own / "layout.json").exists() else {}
-    for copy in (own / "workspace", own / "project"):
-        if copy.exists():
-            shutil.copytree(copy, workspace)
-    for name, place in layout.get("places", []):
-        if not (workspace / place).exists():
-            (workspace / place).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(Path(image, "workspace", name), workspace / place)
+    shutil.copytree(Path(image, "own", "workspace"), project, symlinks=True, copy_function=shutil.copyfile)
+    workspace.symlink_to(project / folder)
+    make_environment(Path(root, "env"), Path(image), project, as_module)
 
-    for name in layout.get("environments", []):
-        if not (workspace / name).exists():
-            (workspace / name).symlink_to(Path(image, "env"))
-    return {}
+    secrets: set[str] = set()
+    for place, _, names in os.walk(project):
+        for name in names:
+            with contextlib.suppress(OSError):
+                if name.startswith(".env") or name.endswith(".env"):
+                    secrets.update(SECRET.findall(Path(place, name).read_text(errors="replace")))
+    return {"secrets": sorted(secrets, key=len, reverse=True)}
+
+
+def make_environment(env: Path, image: Path, project: Path, as_module: bool) -> None:
+    """An editable install names its project's path, which differs between sandboxes. All else stays in the image."""
+    shared = image / "env"
+    (packages,) = shared.glob("lib/python3*/site-packages")
+    site_packages = env / packages.relative_to(shared)
+    site_packages.mkdir(parents=True)
+    shutil.copy(shared / "pyvenv.cfg", env)
+    (env / "bin").mkdir()
+    for program in (shared / "bin").iterdir():
+        with program.open("rb") as file:
+            script = file.read() if file.read(2) == b"#!" else b""
+        if bytes(shared) not in script:
+            (env / "bin" / program.name).symlink_to(program.resolve())
+            continue
+        if as_module:
+            script = script.replace(b"import sys\n", b"import os, sys\nsys.path[0] = os.getcwd()\n", 1)
+        (env / "bin" / program.name).write_bytes(b"#!" + script.replace(bytes(shared), bytes(env)))
+        (env / "bin" / program.name).chmod(0o755)
+
+    # Python reads these in the order of their names: the checker, the project's roots, its packages, and their hooks.
+    confining = "import typeclock_confine\n" if (packages / "typeclock_confine.py").exists() else ""
+    (site_packages / "!checker.pth").write_text(f"{packages}\n{confining}")
+    (site_packages / "!site.pth").write_text(f"{packages.parent / 'copied'}\n")
+    for hook in image.glob("own/site-packages/*"):
+        (site_packages / hook.name).write_text(hook.read_text().replace("@PROJECT@", str(project)) + "\n")

@@ -14,7 +14,7 @@ def main(root: str, image: str) -> dict[str, object]:
     workspace = Path(root, "workspace")
     sources = (path for path in workspace.rglob("*.py*") if path.is_file())
     wanted = {name.decode() for path in sources for name in IMPORT.findall(path.read_bytes())}
-    wanted |= {entry.stem for entry in Path(image).glob("env/lib/python3*/site-packages/*")}
+    wanted |= {entry.stem for entry in Path(image).glob("env/lib/python3*/*/*")}
     # These are found before any folder above is tried.
     wanted -= {entry.stem for entry in workspace.iterdir()} | set(getattr(sys, "stdlib_module_names", ()))
     endings = (".py", ".pyi", "/__init__.py", "/__init__.pyi")

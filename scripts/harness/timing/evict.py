@@ -42,8 +42,10 @@ def evict(image: str, workspace: str) -> dict[str, Counts]:
 
 
 def evict_half(image: str, workspace: str, half: int) -> dict[str, Counts]:
+    project = os.path.join(os.path.dirname(workspace), "project")
     folders = {
-        "workspace": files_under(workspace),
+        # With a project's own settings, the workspace is one folder of the project's copy.
+        "workspace": files_under(project if os.path.islink(workspace) else workspace),
         "environment": files_under(os.path.join(image, "env")),
         "standard library": files_under(os.path.dirname(os.__file__), skip=NOT_THE_LIBRARY),
     }

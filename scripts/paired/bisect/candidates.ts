@@ -81,7 +81,9 @@ async function commitsOf(session: Session, request: VersusRequest, ends: Candida
 
   // The checker's newest release may change during a search, and so might the choice of Python.
   const [{ tool, target }] = ends;
-  const side = request.a.build ? request.a : { ...request.a, pin: tool.version };
+  const isProjects = request.config === "own" && target.dependencies.some(({ name }) => name === tool.name);
+  const side = request.a.build || isProjects ? request.a : { ...request.a, pin: tool.version };
+  const passesOverVenv = target.environment?.source === "uv";
   const prepared = new Map<string, PreparedSide>();
   return {
     kind: "commit",
@@ -93,7 +95,7 @@ async function commitsOf(session: Session, request: VersusRequest, ends: Candida
       const [known, code = second] = [prepared.get(name), codes.get(name)];
       if (known) return known;
       try {
-        const plan = await planCode(session, request, [side], [code], target.python);
+        const plan = await planCode(session, request, [side], [{ ...code, passesOverVenv }], target.python);
         const planned = await planSideOn(session, request, side, { plan, place: 0, code });
         const ready = await prepareSide(session, planned, limits);
         prepared.set(name, ready);

@@ -16,7 +16,7 @@ import type { Bisection } from "./run.ts";
 import type { BisectOutcome } from "./search.ts";
 
 /** `side` is the first argument, and `flags` are the user's, for the command that repeats the deciding comparison. */
-export function bisectReport(bisection: Bisection, side: string, flags: readonly string[]): Report {
+export function bisectReport(bisection: Bisection, side: string | undefined, flags: readonly string[]): Report {
   const { candidates, metric, result, steps, skipped, unlisted } = bisection;
   const [{ tool, target, config, scenario = "cold", machineClass }] = candidates.ends;
   const [last = null, first = null] = result ? sidesOf(result) : [];
@@ -77,10 +77,19 @@ export function decidingSteps(bisection: Bisection): BisectStep[] {
 }
 
 /** The words with which `versus` or `why` takes a step's two sides. `side` is the first argument. */
-export function sidesOfStep({ candidates }: Bisection, side: string, { older, newer }: BisectStep): string[] {
+export function sidesOfStep(
+  { candidates }: Bisection,
+  side: string | undefined,
+  { older, newer }: BisectStep,
+): string[] {
   if (candidates.kind === "release")
     return [older, newer].map((version) => `${candidates.ends[0].tool.name}==${version}`);
-  return [side, "--before", older, ...(newer === WORKING_TREE ? [] : ["--after", newer])];
+  return [
+    ...(side === undefined ? [] : [side]),
+    "--before",
+    older,
+    ...(newer === WORKING_TREE ? [] : ["--after", newer]),
+  ];
 }
 
 /** The releases on either side of the change, if one was found. */

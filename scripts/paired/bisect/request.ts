@@ -8,12 +8,12 @@ const FORM = "such as ty==0.0.45 ty==0.0.53";
 
 /** The ends are two plain releases of one checker on one target, or with `before` one side on two revisions. */
 export async function parseBisect(
-  ends: readonly [string, string | undefined],
+  ends: readonly [string | undefined, string | undefined],
   options: VersusOptions & { by?: Metric },
   context: CodeContext,
 ): Promise<VersusRequest> {
   const searchesCode = options.before !== undefined || options.after !== undefined;
-  if (searchesCode !== (ends[1] === undefined))
+  if (searchesCode ? ends[1] !== undefined : ends[options.command ? 0 : 1] === undefined)
     throw new UsageError(`bisect takes two releases, ${FORM}, or one checker and a git revision as --before.`);
   const parsed = await parseVersus(ends, options, context);
   const request = { ...parsed, limits: { ...parsed.limits, metric: options.by } };

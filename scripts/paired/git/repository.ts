@@ -2,7 +2,7 @@ import { realpath } from "node:fs/promises";
 import { relative } from "node:path";
 import { UsageError } from "../../errors.ts";
 import type { Context, Environment } from "../../host/context.ts";
-import { type ProcessResult, runProcess } from "../../host/process.ts";
+import { type ProcessOptions, type ProcessResult, runProcess } from "../../host/process.ts";
 
 export type GitContext = Pick<Context, "env" | "signal">;
 
@@ -21,9 +21,14 @@ const COMMIT = /^[0-9a-f]{40,64}$/;
  * Runs one of git's plumbing commands that only read. A partial clone would fetch what it lacks, and so be written to,
  * if any protocol were allowed.
  */
-export function readGit({ env, signal }: GitContext, folder: string, args: readonly string[]): Promise<ProcessResult> {
+export function readGit(
+  { env, signal }: GitContext,
+  folder: string,
+  args: readonly string[],
+  options: Pick<ProcessOptions, "stdin" | "encoding"> = {},
+): Promise<ProcessResult> {
   const own = { ...withoutRepository(env), GIT_ALLOW_PROTOCOL: "", GIT_OPTIONAL_LOCKS: "0", LC_ALL: "C" };
-  return runProcess(["git", "-C", folder, ...args], { env: own, signal });
+  return runProcess(["git", "-C", folder, ...args], { ...options, env: own, signal });
 }
 
 /** In a hook, git's variables name the hook's own repository and index, whatever folder git is run in. */

@@ -1,6 +1,7 @@
 import type { Config } from "../../../src/model/schemas/axes.ts";
 import { UsageError } from "../../errors.ts";
 import {
+  configsOf,
   parseTargets,
   parseTools,
   type TargetOptions,
@@ -34,8 +35,9 @@ export interface ReleasesRequest {
 }
 
 export function parseReleases(options: ReleasesOptions, cwd: string): ReleasesRequest {
-  const { target = [DEFAULT_TARGET], config = "defaults", again = false } = options;
-  const named = parseTools(options.tool);
+  const { command, target = [command ? "." : DEFAULT_TARGET], again = false } = options;
+  const [config = "defaults"] = configsOf(options.config ? [options.config] : [], command);
+  const named = parseTools(options.tool, command);
   const tools = [...new Map(named.map((tool) => [`${tool.checker.name} ${tool.pin}`, tool])).values()];
   const twice = tools.find(({ checker }, index) => tools[index - 1]?.checker === checker);
   if (twice) {

@@ -1,161 +1,196 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatCount } from "../../../src/model/rules/phrases.ts";
-import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
+import type { Lock, PlannedTarget } from "../../../src/model/schemas/plan.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
+import { pinOf } from "../../packages/lock.ts";
 import type { Interpreter } from "../../runners/runner.ts";
-import { takeSnapshot } from "../folder/snapshot.ts";
-import { topLevelOf } from "../imports/read.ts";
-import { standardLibrary } from "../imports/standard-library.ts";
+import { snapshotFolder, takeSnapshot, versionOf } from "../folder/snapshot.ts";
+import { treeOf } from "../folder/tree.ts";
+import { attempt, isInside } from "../imports/finder.ts";
 import type { PlanContext } from "../package-target.ts";
-import type { Resolver } from "../resolver.ts";
+import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
 import { shortList } from "../wording.ts";
-import { withCheckedPythons } from "./checked-python.ts";
-import { nameOf } from "./declarations/declared.ts";
-import { type Dependencies, readDeclared, type TargetFiles } from "./dependencies.ts";
+import { nameOf, rangeOf } from "./declarations/declared.ts";
+import { installLocks, installNotes, isInstallable, lockProjects } from "./installed.ts";
 import { chooseInterpreter } from "./interpreter.ts";
-import { type LockQuery, type LockResult, tryLock } from "./lock.ts";
-import { declarationNotes, importNotes, lossNotes, pinNotes, releaseNotes } from "./notes.ts";
-import { addImported } from "./optional.ts";
-import type { DependencyOptions } from "./options.ts";
-import { packageNameOf, readProject } from "./project.ts";
-import type { Requirement } from "./requirement.ts";
-import { filesOfProjects, isEnvironment, readVirtualEnv } from "./virtual-env.ts";
+import { chosenLists } from "./lists.ts";
+import { filesOfEditables, sourceRootOf } from "./local-projects.ts";
+import { type Project, packageNameOf } from "./project.ts";
+import { type Projects, readProjects } from "./projects.ts";
+import { isEnvironment, packagesIn, readVirtualEnv } from "./virtual-env.ts";
+
+/** The code that an environment is for, by its paths on disk. */
+export interface TargetFiles {
+  /** The project's folder, and the projects inside that hold some of the code. */
+  folder: string;
+  projects: readonly string[];
+  files: readonly string[];
+  /** The top-level modules that the code imports unconditionally. */
+  imported: ReadonlySet<string>;
+  /** Whether the workspace of every config has the code at this path, so that the environment need not. */
+  isCopied(path: string): boolean;
+  /** The version of Python that the project's checker settings name. */
+  python?: string | undefined;
+  /** Whether code of the project and of its dependencies may run. */
+  runsCode: boolean;
+}
 
 export interface ProjectEnvironment {
   /** The name that the project gives itself. */
   project: string | undefined;
   interpreter: Interpreter;
-  planned: Pick<PlannedTarget, "python" | "dependencies" | "environment">;
+  planned: Required<Pick<PlannedTarget, "python" | "dependencies" | "environment">>;
+  /** The releases that the project locks, whether or not they are installed. */
+  pins: string[];
+  /** The folders that are on Python's path for local projects, and the files that Python reads as it starts. */
+  roots: string[];
+  hooks: ReadonlyMap<string, string>;
   notes: string[];
 }
 
-/** Chooses the interpreter and the dependencies of a user's code, and says what it chose. */
+type Packages = Pick<ProjectEnvironment, "interpreter" | "roots" | "hooks" | "notes"> & {
+  version: string;
+  /** Tells the declarations that the packages do not follow. */
+  isUnfollowed(line: string): boolean;
+};
+
+/** The environment of `--env`, or else the project's `.venv`, or else what uv installs from its lock file or lists. */
 export async function resolveEnvironment(
   code: TargetFiles,
-  options: DependencyOptions,
-  sources: PlanContext,
+  request: FolderRequest,
+  context: PlanContext,
   host: Host,
 ): Promise<ProjectEnvironment> {
-  const added = (options.with ?? []).map((requirement) => ({ requirement, origin: "--with" }));
-  const environment = await (options.env === undefined
-    ? fromDeclarations(code, withAdded(await readDeclared(code, options.requirements, host), added), sources, host)
-    : fromExisting(code, { folder: options.env, added }, sources, host));
-  const installed = options.with?.filter((each) =>
-    environment.planned.dependencies.some(({ name }) => name === nameOf(each)),
-  );
-  if (installed?.length) environment.notes.push(`Added by --with: ${shortList(installed)}.`);
-  return environment;
-}
+  const { own, projects, known, read } = await readProjects(code, request, host);
+  const looksAround = request.requirements === undefined && !request.passesOverVenv && !projects[0]?.isScript;
+  const places = looksAround ? [code.folder, own.workspace[0] ?? []].flat() : [];
+  const env = request.env ?? places.map((each) => onDisk(request, join(each, ".venv"))).find(isEnvironment);
+  const source = request.env !== undefined ? "--env" : env === undefined ? "uv" : ".venv";
+  if (env === undefined && own.damage && own.required === undefined && !request.requirements) throw own.damage;
+  const { interpreter, version, isUnfollowed, notes, ...paths } = await (env === undefined
+    ? installedFor(code, request, { projects, known, read }, context, host)
+    : takenFrom(env, source, code, request, known, context, host));
 
-async function fromDeclarations(
-  code: TargetFiles,
-  needs: Dependencies,
-  { resolver, runner }: PlanContext,
-  host: Host,
-): Promise<ProjectEnvironment> {
-  const { required, secondary, optional, overrides, excludes, pins } = needs;
-  const constraints = needs.constraints.filter((each) => !pins.some(({ name }) => name === nameOf(each)));
-  const common = { required, droppable: secondary, constraints, overrides, excludes, pins };
-  const choice = await chooseInterpreter({ ranges: needs.pythons, by: "the project" }, runner, (interpreter) =>
-    lockOrFail({ ...common, interpreter }, resolver),
+  const names = known.flatMap((each) => packageNameOf(each) ?? []);
+  const packages = packagesIn(snapshotFolder(host.cache, version)).filter(({ name }) => !names.includes(name));
+  const added = await lockAdded(request.with ?? [], packages, interpreter, context);
+  const copied = packages.filter(({ name }) => !added.some((each) => each.name === name));
+  const locks = await Promise.all(
+    projects.map(async (each) => (await read(each.workspace[0] ?? each.folder)).lock?.required ?? []),
   );
-  const { interpreter, result } = choice;
-  const conflict = result.dropped.find(({ conflicts, origin }) => conflicts && !origin.endsWith("lock"));
-  if (conflict && needs.peers.length > 0) {
-    throw new UsageError(
-      `The dependencies of the projects inside conflict: ${shortList(needs.peers)}. Give one as --target, or one list for all with --requirements or --env. uv said: ${conflict.reason}`,
-    );
-  }
-
-  const standard = standardLibrary(interpreter.version);
-  const foreign = code.imports.filter((each) => !standard.has(topLevelOf(each)));
-  const imports = [
-    ...new Map(foreign.map((each) => [`${each.module} ${each.names} ${each.unconditional}`, each])).values(),
-  ];
-  const extended = await addImported({ query: { ...common, interpreter }, result }, optional, imports, resolver);
-  const final = await withCheckedPythons(extended, code.checkers, needs.pythons, resolver);
-  const files = await filesOfProjects(needs.unchecked);
-  const copy = files.size > 0 && { environment: { version: await takeSnapshot(host.cache, files), packages: [] } };
-  const nearby = [".venv", "venv"].find((name) => isEnvironment(join(code.folder, name)));
+  const lists = projects.flatMap((each) => [
+    ...(each.required ?? []),
+    ...chosenLists(each, undefined).flatMap(([, list]) => list),
+  ]);
+  const unread = [...new Set(projects.flatMap((each) => each.unread))];
+  const unfollowed = versionOf([...[...lists, ...locks.flat()].filter(isUnfollowed), ...unread]);
   return {
-    project: needs.project,
+    ...paths,
+    project: own.name,
     interpreter,
-    planned: { python: interpreter.version, dependencies: final.result.lock, ...copy },
+    pins: [...locks.flat(), ...lists],
+    planned: {
+      python: interpreter.version,
+      dependencies: [...copied, ...added].sort((a, b) => (a.name < b.name ? -1 : 1)),
+      environment: { version, packages: copied.map(({ name }) => name), source, unfollowed, runsCode: code.runsCode },
+    },
     notes: [
-      ...declarationNotes(needs),
-      ...importNotes(extended),
-      ...pinNotes(needs, extended, final.result),
-      ...lossNotes(final.result),
-      ...final.notes,
-      ...releaseNotes([...code.checkers.keys()], pins),
-      ...(nearby ? [`The project has a ${nearby}. To take the dependencies from there, give its path as --env.`] : []),
-      ...choice.notes,
+      ...notes,
+      ...(env === undefined ? unread : []),
+      ...(added.length > 0 ? [`Added by --with: ${shortList(added.map(pinOf))}.`] : []),
     ],
   };
 }
 
-async function fromExisting(
+async function installedFor(
   code: TargetFiles,
-  { folder, added }: { folder: string; added: Requirement[] },
-  { resolver, runner }: PlanContext,
+  request: FolderRequest,
+  { projects, known, read }: Projects,
+  context: PlanContext,
   host: Host,
-): Promise<ProjectEnvironment> {
-  const { name, python: range } = await readProject(code.folder, host);
-  const { python, packages, files, inherits } = await readVirtualEnv(folder, code.files);
+): Promise<Packages> {
+  const pinned = [code.folder, known[1]?.folder ?? code.folder].map((folder) =>
+    attempt(() => readFileSync(join(folder, ".python-version"), "utf8")),
+  );
+  const preferred = /3\.\d+/.exec([request.command?.uv?.python, ...pinned, code.python].join())?.[0];
+  const python = { range: [...projects, ...known].find((each) => each.python)?.python, by: "the project", preferred };
+  const options = { choice: request.command?.uv?.lists, known, read, imported: code.imported, builds: code.runsCode };
+  const locked = await lockProjects(projects, python, options, context, host);
+  const { interpreter, locks, failed } = locked;
+  const locals = [...new Set(locks.flatMap(({ wanted }) => wanted.locals))];
+  const roots = locals
+    .filter((each) => isInstallable(each) || !projects.includes(each))
+    .map(({ folder }) => sourceRootOf(folder));
+  const files = await filesOfEditables(
+    roots.flatMap((root) => (code.isCopied(root) ? [] : [["", root]])),
+    host.signal,
+  );
+  const version = await installLocks(locks, files, { ...context, interpreter, host, builds: code.runsCode });
+  const missing = locks.flatMap(({ unusable, moved }) => [...unusable, ...moved].map(nameOf));
+  return {
+    ...{ interpreter, version, roots, hooks: new Map() },
+    isUnfollowed: (line) =>
+      failed.length > 0 || missing.includes(nameOf(line)) || (!code.runsCode && /\bgit\+/.test(line)),
+    notes: [...installNotes(locked, code.folder, code.runsCode), ...locked.notes],
+  };
+}
+
+async function takenFrom(
+  folder: string,
+  source: string,
+  code: TargetFiles,
+  request: FolderRequest,
+  known: readonly Project[],
+  { runner }: PlanContext,
+  host: Host,
+): Promise<Packages> {
+  const { python, base, sitePackages, hooks, editables, inherits } = await readVirtualEnv(folder);
+  const by = source === "--env" ? "the environment of --env" : "the project's .venv";
   const asked = python
-    ? { ranges: [`==${python}.*`], by: "the environment of --env" }
-    : { ranges: range ? [range] : [], by: "the project" };
-  const pins = packages.filter((each) => !added.some(({ requirement }) => nameOf(requirement) === each.name));
-  const { interpreter, result, notes } = await chooseInterpreter(asked, runner, async (each) => {
-    const query = { required: added, droppable: [], constraints: [], excludes: [], pins, interpreter: each };
-    return { ...(await lockOrFail(query, resolver)), offPin: [] };
-  });
-  const copied = packages.filter(
-    (each) => each.name !== packageNameOf({ name }) && !result.lock.some((other) => other.name === each.name),
+    ? { range: `==${python}.*`, by, preferred: python, path: code.runsCode ? base : undefined }
+    : { range: known[0]?.python, by: "the project" };
+  const { interpreter, notes } = await chooseInterpreter(asked, runner, async () => ({ lacking: [] }));
+  const linked = editables.map(([name, path]): [string, string] => [name, inCheckout(request, path)]);
+  const elsewhere = linked.filter(([, path]) => !code.isCopied(path));
+  const files = new Map([
+    ...(await filesOfEditables(elsewhere, host.signal)),
+    ...(await treeOf(sitePackages, host.signal, { isUnlimited: true })),
+  ]);
+  const installed = packagesIn(sitePackages);
+  // The check is of the code on disk, though the environment has an older copy of it, as tox's does.
+  const stale = known.filter(
+    (each) =>
+      installed.some(({ name }) => name === packageNameOf(each)) &&
+      !linked.some(([, path]) => isInside(path, each.folder)),
   );
   return {
-    project: name,
-    interpreter,
-    planned: {
-      python: interpreter.version,
-      dependencies: [...copied, ...result.lock].sort((a, b) => (a.name < b.name ? -1 : 1)),
-      environment: { version: await takeSnapshot(host.cache, files), packages: copied.map((each) => each.name) },
-    },
+    ...{ interpreter, hooks, version: await takeSnapshot(host.cache, files), isUnfollowed: () => true },
+    roots: stale.map((each) => sourceRootOf(each.folder)).filter((root) => root !== request.folder),
     notes: [
-      `Dependencies come from --env: a copy of the sources of ${formatCount(copied.length, "package")}, none of which is run.`,
+      `The dependencies are a copy of the ${formatCount(installed.length, "package")} in ${by}${code.runsCode ? "" : ", none of which is run"}.`,
       ...(inherits ? ["That environment also sees its Python's own packages, which are not taken."] : []),
-      ...lossNotes(result),
       ...notes,
     ],
   };
 }
 
-/** What --with names replaces whatever the project says of that package, except that a bare name keeps its version. */
-function withAdded(needs: Dependencies, added: readonly Requirement[]): Dependencies {
-  const names = added.map(({ requirement }) => nameOf(requirement));
-  const ranged = added
-    .filter(({ requirement }) => /^[^;]*[<>=]/.test(requirement))
-    .map((each) => nameOf(each.requirement));
-  const stands = (requirement: string): boolean => !ranged.includes(nameOf(requirement));
-  const isKept = ({ requirement }: Requirement): boolean => stands(requirement);
-  const isOther = (name: string): boolean => !names.includes(nameOf(name));
-  return {
-    ...needs,
-    required: [...needs.required.filter(isKept), ...added],
-    secondary: needs.secondary.filter(isKept),
-    constraints: needs.constraints.filter(stands),
-    overrides: needs.overrides.filter(stands),
-    pins: needs.pins.filter(({ name }) => stands(name)),
-    excludes: needs.excludes.filter(isOther),
-    report: { ...needs.report, unusable: needs.report.unusable.filter(isOther) },
-  };
-}
-
-async function lockOrFail(query: LockQuery, resolver: Resolver): Promise<LockResult> {
-  const outcome = await tryLock(query, resolver);
-  if ("lock" in outcome) return outcome;
+/** What `--with` adds or replaces. A bare name keeps the version that the environment has. */
+async function lockAdded(
+  added: readonly string[],
+  packages: Lock,
+  interpreter: Interpreter,
+  { resolver }: PlanContext,
+): Promise<Lock> {
+  const isThere = (line: string): boolean =>
+    !line.includes("[") && rangeOf(line) === "" && packages.some(({ name }) => name === nameOf(line));
+  const requirements = added.filter((line) => !isThere(line));
+  if (requirements.length === 0) return [];
+  const pins = packages.map(pinOf);
+  const resolution = await resolver.resolve({ requirements, interpreter, preferences: pins });
+  if ("lock" in resolution) return resolution.lock.filter((entry) => !pins.includes(pinOf(entry)));
   throw new UsageError(
-    `The folder's dependencies cannot be resolved. Correct them, point uv at your index (UV_INDEX), or give others with --requirements or --env. uv said: ${outcome.unsatisfiable}`,
+    `What --with names cannot be resolved. Correct it, or give --env. uv said: ${resolution.unsatisfiable}`,
   );
 }

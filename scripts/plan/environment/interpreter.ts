@@ -1,48 +1,45 @@
 import { PYTHON } from "../../../src/model/rules/methodology.ts";
 import { formatList } from "../../../src/model/rules/phrases.ts";
-import { Fault } from "../../errors.ts";
+import { Fault, UsageError } from "../../errors.ts";
 import type { Interpreter, Runner } from "../../runners/runner.ts";
 import { interpreterNotes } from "../package-target.ts";
-import { type LockResult, unlessFault } from "./lock.ts";
 import { distance, isWithin, nearestWithin } from "./python-range.ts";
 
-/** The versions of Python that are asked for, and by whom, as in "the project". */
+/** The versions of Python that are allowed, and by whom, as in "the project". */
 export interface PythonRequest {
-  ranges: readonly string[];
+  range: string | undefined;
   by: string;
+  /** The minor version to take if it is allowed, and the program to take for it. */
+  preferred?: string | undefined;
+  path?: string | undefined;
 }
 
-export interface InterpreterChoice {
-  interpreter: Interpreter;
-  result: LockResult;
-  notes: string[];
-}
-
-/** The methodology's version where it fits. Another is taken only if the project, or more of its wheels, fit there. */
-export async function chooseInterpreter(
-  { ranges, by }: PythonRequest,
+/** The wanted version where it fits. Another is taken only if it lacks fewer wheels, whose names `lock` returns. */
+export async function chooseInterpreter<T extends { lacking: readonly string[] }>(
+  { range = "", by, preferred = PYTHON, path }: PythonRequest,
   runner: Pick<Runner, "interpreters">,
-  lock: (interpreter: Interpreter) => Promise<LockResult>,
-): Promise<InterpreterChoice> {
-  const wanted = nearestWithin(ranges, PYTHON);
-  const asks = `${by} asks for Python ${formatList(ranges)}`;
+  lock: (interpreter: Interpreter) => Promise<T>,
+): Promise<{ interpreter: Interpreter; result: T; notes: string[] }> {
+  const wanted = nearestWithin([range], preferred);
+  const asks = `${by} asks for Python ${wanted === preferred && preferred !== PYTHON ? preferred : range}`;
   const outside: Interpreter[] = [];
-  const tried: Omit<InterpreterChoice, "notes">[] = [];
-  for await (const interpreter of runner.interpreters(wanted)) {
-    if (!ranges.every((range) => isWithin(interpreter.version, range))) outside.push(interpreter);
+  const tried: { interpreter: Interpreter; result: T }[] = [];
+  for await (const interpreter of runner.interpreters(wanted, path)) {
+    if (!isWithin(interpreter.version, range)) outside.push(interpreter);
     else if (!tried.some((each) => distance(each.interpreter.version, interpreter.version) === 0)) {
-      // The search for more wheels must not end a run that works without them.
-      const result = await (tried.length === 0 ? lock(interpreter) : lock(interpreter).catch(unlessFault));
-      if (result === undefined) continue;
-      tried.push({ interpreter, result });
-      if (lossesOf(result).length === 0) break;
+      const result = await lock(interpreter).catch((error: unknown) => {
+        // The search for more wheels must not end a run that works without them.
+        if (tried.length === 0 || !(error instanceof UsageError)) throw error;
+      });
+      if (result) tried.push({ interpreter, result });
+      if (result?.lacking.length === 0) break;
     }
   }
 
   const [first] = tried;
-  const [best] = tried.toSorted((a, b) => lossesOf(a.result).length - lossesOf(b.result).length);
+  const [best] = tried.toSorted((a, b) => a.result.lacking.length - b.result.lacking.length);
   if (first && best) {
-    const gained = lossesOf(first.result).filter((name) => !lossesOf(best.result).includes(name));
+    const gained = first.result.lacking.filter((name) => !best.result.lacking.includes(name));
     const reasons = [
       wanted !== PYTHON && asks,
       distance(first.interpreter.version, wanted) > 0 && `no fitting ${wanted} is at hand`,
@@ -57,8 +54,4 @@ export async function chooseInterpreter(
   const cause = interpreter.forced ? "TYPECLOCK_PYTHON names this one" : "none that fits is at hand";
   const note = `Runs on CPython ${interpreter.version}, though ${asks}: ${cause}. Its syntax and standard library may differ.`;
   return { interpreter, result: await lock(interpreter), notes: [note] };
-}
-
-function lossesOf({ wheelless, offPin }: LockResult): string[] {
-  return [...wheelless, ...offPin.map(({ name }) => name)];
 }

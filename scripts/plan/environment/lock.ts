@@ -1,134 +1,144 @@
+import { basename, join } from "node:path";
 import { satisfies } from "@renovatebot/pep440";
 import { compareVersions } from "../../../src/model/rules/versions.ts";
-import type { Lock } from "../../../src/model/schemas/plan.ts";
-import { DiskFull, Fault, Interrupted } from "../../errors.ts";
-import { pinOf } from "../../packages/lock.ts";
-import type { Query, Resolver } from "../resolver.ts";
-import { findBlocker } from "./blocker.ts";
-import { extrasOf, nameOf, withRange } from "./declarations/declared.ts";
-import { type Pin, requirementOf } from "./declarations/lock-file.ts";
-import { type Requirement, versionsOf } from "./requirement.ts";
+import { normalizeName } from "../../packages/lock.ts";
+import { faultOf } from "../resolver.ts";
+import { isFromIndex, nameOf, rangeOf } from "./declarations/declared.ts";
+import { readText } from "./declarations/document.ts";
+import { chosenLists, type ListChoice, type Wanted, wantedBy } from "./lists.ts";
+import { mergeSettings, type Project, packageNameOf } from "./project.ts";
+import { filesOf, install, type Pylock, parsePylock, type UvCall } from "./pylock.ts";
+import { type Resolved, resolveLists, unusableIn } from "./resolve.ts";
 
-export interface LockQuery extends Pick<Query, "interpreter" | "alone" | "overrides"> {
-  required: readonly Requirement[];
-  /** Given up, the last first, where they stand in the way. */
-  droppable: readonly Requirement[];
-  constraints: readonly string[];
-  excludes: readonly string[];
-  pins: readonly Pin[];
+/** One project's packages for one interpreter, none of them installed yet. */
+export interface Locked extends Resolved {
+  wanted: Wanted;
+  /** The paths of the files that said so. A group's label stands in place of a file's name. */
+  origins: string[];
+  /** Very large packages that only an extra or a group asks for. */
+  heavy: string[];
 }
 
-export interface LockResult {
-  lock: Lock;
-  wheelless: string[];
-  dropped: (Requirement & { reason: string; conflicts: boolean })[];
-  /** Those whose pinned version could not be had, at the version that could. */
-  offPin: Lock;
+export interface LockOptions extends UvCall {
+  choice: ListChoice | undefined;
+  /** The projects that a requirement may mean by their name. */
+  known: readonly Project[];
+  read(folder: string): Promise<Project>;
+  /** The top-level modules that the code imports unconditionally. */
+  imported: ReadonlySet<string>;
+  /** More lines for lists that pip would install. */
+  pipOptions(): Promise<string[]>;
 }
 
-/** Asks uv again and again, each time without what it said stood in the way, or with the nearest release that fits. */
-export async function tryLock(query: LockQuery, resolver: Resolver): Promise<LockResult | { unsatisfiable: string }> {
-  const { required, pins, interpreter, overrides = [] } = query;
-  const isWanted = ({ requirement }: Requirement): boolean => !query.excludes.includes(nameOf(requirement));
-  let droppable = query.droppable.filter(isWanted);
-  const result: LockResult = { lock: [], wheelless: [], dropped: [], offPin: [] };
-  // uv would rather leave a preferred version than say why it cannot be had, so that version is enforced once.
-  const [enforced, tried] = [new Map<string, string>(), new Set<string>()];
-  const binding = pins.filter(({ listedIn }) => listedIn === undefined);
-  const replaced = new Map<string, NearestRelease>();
-  // Old pins come together, and conflict with each other's replacements until all are found. That needs no dependencies.
-  let scansPins = false;
+/** Each is a download of a gigabyte or so, with the libraries for graphics cards that it brings. */
+const HEAVY = ["torch", "tensorflow", "jaxlib", "vllm", "triton", "xformers"];
 
-  for (;;) {
-    const declared = [...required.filter(isWanted), ...droppable].map(({ requirement }) => requirement);
-    if (declared.length === 0) return result;
-    const stands = (requirement: string): boolean => !replaced.has(nameOf(requirement));
-    const ranges = [...replaced].map(([name, { range }]) => name + range);
-    const resolution = await resolver.resolve({
-      interpreter,
-      alone: query.alone || scansPins,
-      requirements: declared.map((each) => (stands(each) ? each : withRange(each, ""))),
-      constraints: [...[...query.constraints, ...enforced.values()].filter(stands), ...ranges],
-      overrides: [
-        ...overrides.filter(stands),
-        ...ranges.filter((each) => !declared.map(nameOf).includes(nameOf(each))),
-      ],
-      excludes: [...query.excludes, ...result.wheelless],
-      preferences: [...pins.map(requirementOf).filter(stands), ...[...replaced.values()].map(pinOf)],
-    });
-    if ("lock" in resolution && scansPins) scansPins = false;
-    else if ("lock" in resolution) {
-      const { lock } = resolution;
-      const offPin = lock.filter((entry) => replaced.has(entry.name) || differsFromPin(entry, pins));
-      const fresh = offPin.filter(({ name }) => !tried.has(name) && versionsOf(name, binding).length === 1);
-      // What was given up before the real obstacle may be met after all.
-      const dropped = result.dropped.filter(({ requirement }) => !isMet(requirement, lock));
-      if (fresh.length === 0) return { ...result, lock, offPin, dropped };
-      for (const { name } of fresh) {
-        tried.add(name);
-        enforced.set(name, `${name}==${versionsOf(name, pins)[0]}`);
-      }
+/** The project's lock file, if it has one, or else what uv makes of its lists. */
+export async function lockProject(project: Project, options: LockOptions): Promise<Locked> {
+  const { choice, known, read, imported } = options;
+  const lists = chosenLists(project, choice);
+  const wanted = await wantedBy(project, lists, known, read);
+  // A member of a workspace has no lock of its own, whatever lies in its folder.
+  const { lock } = project.workspace[0] === undefined ? project : await read(project.workspace[0]);
+  const needed = [...imported, ...wanted.required.map(nameOf)].map(normalizeName);
+  const avoided = choice ? [] : HEAVY.filter((name) => !needed.some((each) => each.includes(name.replace("lib", ""))));
+  const heavy = avoided.filter((name) => wanted.optional.some((line) => nameOf(line) === name));
+  const excludes = [...heavy, ...known.flatMap((each) => packageNameOf(each) ?? [])];
+  const labels = [project.file ?? [], lists.map(([label]) => label)].flat();
+  const origins = lock ? [lock.path] : labels.map((label) => join(project.folder, label));
+
+  let resolved: Resolved;
+  if (!lock) {
+    if (project.file !== "pyproject.toml" && wanted.required.length + wanted.optional.length > 0)
+      wanted.options.push(...(await options.pipOptions()));
+    resolved = await resolveLists(wanted, { excludes, alone: false }, options);
+  } else {
+    const exported = await exportLock(project, lock.path, { lists, heavy, wanted }, options);
+    const pins = lock.required.filter((line) => !line.startsWith("-e "));
+    const single = pins.filter((line) => pins.filter((other) => nameOf(other) === nameOf(line)).length === 1);
+    const uv = mergeSettings([wanted.uv, lock.uv]);
+    if (exported) resolved = { pylock: exported, unusable: [], unmet: [], moved: [] };
+    else if (/uv\.lock$/i.test(lock.path)) {
+      // As with `uv run`, a lock that is out of date still decides each version that it can.
+      const kept = single.filter((pin) => !pin.includes(" @ ") && isAllowed(pin, wanted));
+      resolved = await resolveLists(
+        { ...wanted, options: [...wanted.options, ...kept.map((pin) => `-c ${pin}`)] },
+        { excludes, alone: false },
+        options,
+      );
     } else {
-      const reason = resolution.unsatisfiable.replace(/\{.*?\}/g, "");
-      const blocker = findBlocker(reason, { required, droppable, enforced, replaced, wheelless: result.wheelless });
-      if (blocker === undefined) return resolution;
-      if ("entry" in blocker) {
-        droppable = droppable.filter((entry) => entry !== blocker.entry);
-        result.dropped.push({ ...blocker.entry, reason, conflicts: blocker.conflicts });
-        continue;
-      }
-      const { name, version } = blocker;
-      const nearest = replaced.delete(name) ? undefined : await nearestRelease(name, version, interpreter, resolver);
-      tried.add(name);
-      if (nearest) replaced.set(name, nearest);
-      // A lock only prefers its version, so any other may still do.
-      else if (!enforced.delete(name)) result.wheelless.push(name);
-      scansPins ||= nearest !== undefined;
+      const isLight = (line: string): boolean => heavy.length === 0 || !/^(nvidia-|cuda-|triton)/.test(line);
+      const all = {
+        ...wanted,
+        uv,
+        required: single.filter(isLight),
+        optional: pins.filter((line) => !single.includes(line)),
+      };
+      resolved = await resolveLists(all, { excludes, alone: true }, options);
     }
+    wanted.uv = uv;
+  }
+  return { ...(await withoutUnusable(resolved, wanted, options)), wanted, origins, heavy };
+}
+
+/** uv reads its own lock and the standard one. Undefined for another kind, and for one that no longer fits the project. */
+async function exportLock(
+  project: Project,
+  path: string,
+  { lists, heavy, wanted }: { lists: Project["optional"]; heavy: string[]; wanted: Wanted },
+  { resolver, interpreter, host }: LockOptions,
+): Promise<Pylock | undefined> {
+  const hasFiles = ({ packages }: Pylock): boolean =>
+    packages.every((each) => each.directory || each.vcs || filesOf(each).length > 0);
+  if (/^pylock\./i.test(basename(path))) return [parsePylock(await readText(path), path)].find(hasFiles);
+  // A lock's addresses would bypass the user's mirror. Its hashes still hold there.
+  if (!/uv\.lock$/i.test(path) || host.env.UV_DEFAULT_INDEX || host.env.UV_INDEX_URL) return undefined;
+  const args = ["export", "--frozen", "--no-config", "--no-default-groups", "--format", "pylock.toml"];
+  args.push(...heavy.flatMap((name) => ["--prune", name]));
+  // With --frozen it only reads. Extras and groups that exclude each other are given up, the last first.
+  let labels = lists.flatMap(([label]) => (label.includes(" ") ? label : []));
+  for (;;) {
+    const chosen = labels.flatMap((label) => `--${label}`.split(" "));
+    const { exitCode, stdout, stderr } = await resolver.uv([...args, ...chosen], interpreter, project.folder);
+    const rival = labels.findLast((label) => stderr.includes(`\`${label.split(" ")[1]}\``));
+    labels = labels.filter((label) => label !== rival);
+    if (exitCode !== 0 && rival !== undefined) continue;
+    const pylock = exitCode === 0 ? parsePylock(stdout, path) : undefined;
+    const versions = (name: string): string[] =>
+      pylock?.packages.flatMap((each) => (each.name === name ? (each.version ?? "") : [])) ?? [];
+    const isMet = (line: string): boolean =>
+      versions(nameOf(line)).some((version) => version === "" || fits(version, line));
+    const isCurrent = wanted.required.every((line) => !isFromIndex(line) || line.includes(";") || isMet(line));
+    return pylock && isCurrent && hasFiles(pylock) ? pylock : undefined;
   }
 }
 
-interface NearestRelease {
-  name: string;
-  version: string;
-  /** It, and all that lie further from the pin. */
-  range: string;
+function isAllowed(pin: string, { required, optional }: Wanted): boolean {
+  const version = /==(\S+)/.exec(pin)?.[1] ?? "";
+  return [...required, ...optional].every((line) => nameOf(line) !== nameOf(pin) || fits(version, line));
 }
 
-/** The first later release with a usable wheel, or else the last earlier one. None if `version` has one itself. */
-async function nearestRelease(
-  name: string,
-  version: string | undefined,
-  interpreter: LockQuery["interpreter"],
-  resolver: Resolver,
-): Promise<NearestRelease | undefined> {
-  for (const operator of version === undefined ? [] : [">=", "<="]) {
-    const query = { requirements: [name + operator + version], interpreter, alone: true, oldest: operator === ">=" };
-    const resolution = await resolver.resolve(query).catch(unlessFault);
-    const found = resolution && "lock" in resolution ? resolution.lock[0]?.version : undefined;
-    if (found)
-      return compareVersions(found, version ?? "") === 0
-        ? undefined
-        : { name, version: found, range: operator + found };
+function fits(version: string, requirement: string): boolean {
+  return satisfies(version, rangeOf(requirement), { prereleases: true });
+}
+
+/** Without the local projects, and without what uv says that it cannot install here. */
+async function withoutUnusable(resolved: Resolved, wanted: Wanted, call: UvCall): Promise<Resolved> {
+  const locals = wanted.locals.map(packageNameOf);
+  let packages = resolved.pylock.packages.filter(({ name, directory }) => !directory && !locals.includes(name));
+  const unusable = [...resolved.unusable];
+  for (;;) {
+    const pylock = { ...resolved.pylock, "requires-python": undefined, packages };
+    const { exitCode, stderr } = await install(pylock, wanted, undefined, call);
+    // Only those whose markers hold here are left.
+    const isListed = ({ name, version }: (typeof packages)[number]): boolean =>
+      [...stderr.matchAll(/^ \+ ([\w-]+)(?:==(\S+))?/gm)].some(
+        ([, each, pin]) => each === name && (!pin || !version || compareVersions(pin, version) === 0),
+      );
+    if (exitCode === 0) return { ...resolved, unusable, pylock: { ...pylock, packages: packages.filter(isListed) } };
+    const culprit = unusableIn(stderr);
+    if (!packages.some(({ name }) => name === culprit)) throw faultOf(stderr);
+    packages = packages.filter(({ name }) => name !== culprit);
+    unusable.push(culprit ?? "");
   }
-  return undefined;
-}
-
-/** For the `catch` of a step that the run can do without. */
-export function unlessFault(error: unknown): undefined {
-  if (!(error instanceof Fault) || error instanceof Interrupted || error instanceof DiskFull) throw error;
-  return undefined;
-}
-
-function isMet(requirement: string, lock: Lock): boolean {
-  const version = lock.find(({ name }) => name === nameOf(requirement))?.version;
-  const range = /^[^;<>=!~]*([^;)]*)/.exec(requirement)?.[1]?.trim() ?? "";
-  return (
-    version !== undefined && extrasOf(requirement).length === 0 && satisfies(version, range, { prereleases: true })
-  );
-}
-
-function differsFromPin({ name, version }: Lock[number], pins: readonly Pin[]): boolean {
-  const locked = versionsOf(name, pins);
-  return locked.length > 0 && locked.every((each) => compareVersions(each, version) !== 0);
 }

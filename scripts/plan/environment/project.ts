@@ -1,36 +1,39 @@
+import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
+import { glob } from "tinyglobby";
 import { formatList } from "../../../src/model/rules/phrases.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { walk } from "../../host/walk.ts";
 import { redact } from "../../packages/uv-log.ts";
-import { shortList } from "../wording.ts";
+import { foldersUpTo } from "../imports/finder.ts";
 import { readConda } from "./declarations/conda.ts";
-import { type Declaration, type Declared, isEmpty, merged, nameOf, Unreadable } from "./declarations/declared.ts";
-import { isLockFile, LOCK_FILES, type LockFile, readLockFile } from "./declarations/lock-file.ts";
+import { type Declaration, nameOf, Unreadable, type UvSettings } from "./declarations/declared.ts";
+import { parseDocument, readText, uvSchema } from "./declarations/document.ts";
+import { LOCK_FILES, readLockFile } from "./declarations/lock-file.ts";
 import { readPipfile } from "./declarations/pipfile.ts";
 import { readPyproject } from "./declarations/pyproject.ts";
 import { readRequirements } from "./declarations/requirements.ts";
 import { readSetupCfg } from "./declarations/setup-cfg.ts";
 import { readSetupPy } from "./declarations/setup-py.ts";
-import type { UvSettings } from "./declarations/uv.ts";
 
-/** All that the files of one folder declare. Files are named relative to it. */
-export interface Project {
+/** All that the files of one folder declare. */
+export interface Project extends Declaration {
   folder: string;
-  name: string | undefined;
-  python: string | undefined;
-  required: { file: string; pointsAt: string[]; list: Declared } | undefined;
-  extras: Map<string, Declared>;
-  /** Extras, groups and every other list, by what a note calls them. */
-  optional: Map<string, Declared>;
-  lock: (LockFile & { file: string }) | undefined;
-  uv: UvSettings | undefined;
-  unread: { file: string; reason: string; error?: UsageError }[];
+  /** The file that has the required list. */
+  file?: string | undefined;
+  optional: NonNullable<Declaration["optional"]>;
+  lock?: (Declaration & { path: string; required: string[] }) | undefined;
+  /** The folders of its uv workspace, the root first. */
+  workspace: string[];
+  /** What could not be read, as sentences. */
+  unread: string[];
+  /** The error of a damaged file that the project cannot do without. */
+  damage?: Error;
+  /** Whether it is one file with a PEP 723 block. */
+  isScript?: true;
 }
-
-type Read = Declaration & { file: string; uv?: UvSettings };
 
 /** The first of these to list any dependencies has the required ones. */
 const MAIN_FILES = [
@@ -45,92 +48,75 @@ const MAIN_FILES = [
   /^requirements[/_.-](base|common|default|main|core|runtime|app|requirements)\.txt$/i,
   /^requirements[/_.-](prod|production|base|common|default|main|core|runtime|app|requirements)\.in$/i,
 ];
-const MAX_QUOTED = 60;
-const OTHER_FILES = /^(?!.*constraint)(requirements\/.*|[^/]*requirements[^/]*)\.(txt|in)$/i;
+const OTHER_FILES = /^uv\.toml$|^(?!.*constraint)(requirements\/.*|[^/]*requirements[^/]*)\.(txt|in)$/i;
+/** A damaged one of these ends the run if it leaves the folder with no list at all. */
+const ESSENTIAL = /^(pyproject\.toml|requirements\.txt|setup\.cfg)$/i;
 
 /** The name under which others require it. A title such as "Django Shop" is no package's name. */
 export function packageNameOf({ name = "" }: Pick<Project, "name">): string | undefined {
   return /^[a-z0-9][\w.-]*$/i.test(name) ? nameOf(name) : undefined;
 }
 
-export async function readProject(folder: string, host: Host): Promise<Project> {
+/** With `given`, that one file of any kind speaks for the folder. */
+export async function readProject(folder: string, host: Host, given?: string): Promise<Project> {
+  const project: Project = { folder, optional: [], workspace: [], unread: [] };
+  const read: (Declaration & { file: string })[] = [];
+  for (const file of given === undefined ? await declarationsIn(folder) : [basename(given)]) {
+    const path = given ?? join(folder, file);
+    try {
+      if (LOCK_FILES.some((pattern) => pattern.test(file))) project.lock = { path, ...(await readLockFile(path)) };
+      else read.push({ file, ...(await readDeclaration(path, host)) });
+    } catch (error) {
+      if (!(error instanceof UsageError) || given !== undefined) throw error;
+      project.unread.push(reasonOf(error, folder));
+      if (ESSENTIAL.test(file)) project.damage ??= error;
+    }
+  }
+
+  const isMain = (file: string): boolean => given !== undefined || MAIN_FILES.some((pattern) => pattern.test(file));
+  const listing = read.filter(({ file, required }) => required && isMain(file));
+  const main = listing.find(({ required }) => required?.length) ?? listing[0];
+  for (const { file, required, optional = [], computed = [] } of read) {
+    project.optional.push(...optional);
+    if (required && file !== main?.file) project.optional.push([file, required]);
+    // With setuptools, a pyproject.toml leaves its dynamic dependencies to one of these two.
+    const isAnswered = /toml$/i.test(file) && listing.some((other) => /^setup\./i.test(other.file));
+    if (computed.length > 0 && !isAnswered)
+      project.unread.push(`${file} computes its ${formatList(computed)}, and typeclock does not run it.`);
+  }
+  return {
+    ...project,
+    name: read.find(({ name }) => name)?.name,
+    python: read.find(({ python }) => python)?.python ?? project.lock?.python,
+    file: main?.file,
+    required: main?.required,
+    uv: mergeSettings(read.toReversed().map(({ uv }) => uv)),
+    workspace: given === undefined ? await workspaceOf(folder) : [],
+  };
+}
+
+/** The first to set a key decides, but the indexes and sources of all count. */
+export function mergeSettings(all: readonly (UvSettings | undefined)[]): UvSettings {
+  const sources = all.toReversed().flatMap((uv) => Object.entries(uv?.sources ?? {}));
+  const index = all.flatMap((uv) => uv?.index ?? []);
+  return {
+    ...Object.assign({}, ...all.toReversed()),
+    index: index.filter((each) => each === index.find(({ name, url }) => (name ?? url) === (each.name ?? each.url))),
+    sources: Object.fromEntries(sources.map(([name, each]) => [nameOf(name), each])),
+  };
+}
+
+async function declarationsIn(folder: string): Promise<Set<string>> {
   const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
   const names = entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
   const lists = entries.find((entry) => entry.isDirectory() && /^requirements$/i.test(entry.name));
   if (lists) names.push(...(await walk(folder, lists.name).catch(() => [])));
   const matching = (pattern: RegExp): string[] => names.filter((name) => pattern.test(name)).sort();
-  const files = new Set([
-    ...LOCK_FILES.flatMap(matching).slice(0, 1),
-    ...[...MAIN_FILES, OTHER_FILES].flatMap(matching),
-  ]);
-  const isMain = (file: string): boolean => MAIN_FILES.some((pattern) => pattern.test(file));
-  return assemble(folder, new Map([...files].map((file) => [file, join(folder, file)])), isMain, host);
-}
-
-/** A file of any kind that the user named, which speaks for `folder` alone. */
-export async function readGiven(path: string, folder: string, host: Host): Promise<Project> {
-  const project = await assemble(folder, new Map([[basename(path), path]]), () => true, host);
-  const error = project.unread[0]?.error;
-  if (error) throw error;
-  return project;
-}
-
-async function assemble(
-  folder: string,
-  files: ReadonlyMap<string, string>,
-  isMain: (file: string) => boolean,
-  host: Host,
-): Promise<Project> {
-  const read: Read[] = [];
-  const unread: Project["unread"] = [];
-  let lock: Project["lock"];
-  for (const [file, path] of files) {
-    try {
-      if (isLockFile(file)) lock = { file, ...(await readLockFile(path)) };
-      else read.push({ file, ...(await readDeclaration(path, host)) });
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      unread.push({ file, reason: reasonOf(error, folder), error });
-    }
-  }
-
-  if (lock && lock.invalid.length > 0) {
-    const entries = shortList(lock.invalid.map((entry) => JSON.stringify(redact(entry).slice(0, MAX_QUOTED))));
-    const reason = `${lock.file} has entries without a valid name and version, which are not used: ${entries}`;
-    unread.push({ file: lock.file, reason });
-  }
-
-  const listing = read.flatMap(({ file, required, pointsAt = [] }) =>
-    required ? [{ file, pointsAt, list: required }] : [],
-  );
-  const main = listing.filter(({ file }) => isMain(file));
-  const required = main.find(({ list }) => !isEmpty(list)) ?? main[0];
-  const optional = new Map<string, Declared>();
-  for (const { file, extras = [], groups = [], computed = [] } of read) {
-    for (const [name, list] of extras) optional.set(`extra ${name}`, list);
-    for (const [name, list] of groups)
-      if (!isEmpty(list)) optional.set(name === "conda" ? file : `group ${name}`, list);
-    // With setuptools, a pyproject.toml leaves its dynamic dependencies to one of these two.
-    const isAnswered = /toml$/i.test(file) && main.some((other) => /^setup\./i.test(other.file));
-    if (computed.length > 0 && !isAnswered)
-      unread.push({ file, reason: `${file} computes its ${formatList(computed)}, and no code of the project is run` });
-  }
-  for (const { file, list } of listing)
-    if (list !== required?.list) optional.set(file, merged([list, optional.get(file) ?? []].flat()));
-  return {
-    folder,
-    name: read.find(({ name }) => name)?.name,
-    python: read.find(({ python }) => python)?.python ?? lock?.python,
-    required,
-    extras: new Map(read.flatMap(({ extras = [] }) => [...extras])),
-    optional,
-    lock,
-    uv: read.find(({ uv }) => uv)?.uv,
-    unread,
-  };
+  return new Set([...LOCK_FILES.flatMap(matching).slice(0, 1), ...[...MAIN_FILES, OTHER_FILES].flatMap(matching)]);
 }
 
 async function readDeclaration(path: string, host: Host): Promise<Declaration> {
+  if (path.endsWith("/uv.toml")) return { uv: parseDocument(await readText(path), "uv.toml", uvSchema) };
   if (/\.toml$/i.test(path)) return readPyproject(path);
   if (/\.cfg$/i.test(path)) return readSetupCfg(path);
   if (/\.py$/i.test(path)) return readSetupPy(path, host);
@@ -139,8 +125,22 @@ async function readDeclaration(path: string, host: Host): Promise<Declaration> {
   return { required: await readRequirements(path) };
 }
 
+/** Like uv, this looks no further up than the nearest pyproject.toml. */
+async function workspaceOf(folder: string): Promise<string[]> {
+  const above = foldersUpTo("/", dirname(folder)).find((each) => existsSync(join(each, "pyproject.toml")));
+  for (const root of [folder, above ?? []].flat()) {
+    const { uv } = await readPyproject(join(root, "pyproject.toml")).catch((): Declaration => ({}));
+    const { members = [], exclude = [] } = uvSchema.parse(uv ?? {}).workspace ?? {};
+    const manifests = (patterns: string[]): string[] => patterns.map((each) => join(each, "pyproject.toml"));
+    const found = await glob(manifests(members), { cwd: root, absolute: true, ignore: manifests(exclude) });
+    const folders = [...new Set([root, ...found.sort().map((path) => dirname(path))])];
+    if (folders.length > 1 && folders.includes(folder)) return folders;
+  }
+  return [];
+}
+
 /** For a note, which is stored and so may hold no path or address. */
 export function reasonOf(error: UsageError, folder: string): string {
   const text = error instanceof Unreadable ? error.summary : error.message.replace(/\.$/, "");
-  return redact(text.replaceAll(`${folder}/`, ""));
+  return `${redact(text.replaceAll(`${folder}/`, ""))}.`;
 }

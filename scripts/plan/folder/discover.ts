@@ -48,7 +48,12 @@ const TEST_WORD = /(^|[_-])test(s|ing|suite)?($|[_-])/i;
 
 /** Finds a project's own code. `--include` replaces the defaults and .gitignore; `--exclude` wins over all. */
 export async function discover(
-  { folder: root, include, exclude }: Selection & { folder: string },
+  {
+    folder: root,
+    include,
+    exclude,
+    tracked,
+  }: Selection & { folder: string; tracked?: ReadonlySet<string> | undefined },
   signal: AbortSignal,
 ): Promise<Discovery> {
   const realRoot = await realpath(root);
@@ -72,7 +77,7 @@ export async function discover(
     if (folder !== "." && (has("pyvenv.cfg") || has("conda-meta")))
       return skip("environments and build output", folder);
     const inPackage = has("__init__.py");
-    const isProject = folder !== "." && !inPackage && !above.belowPackage && PROJECT_FILES.some(has);
+    const isProject = folder !== "." && !above.belowPackage && isProjectFolder(has);
     if (isProject) found.projects.push(folder);
     const gitignores = [...above.gitignores];
     if (entries.some((entry) => entry.name === ".gitignore" && entry.isFile())) {
@@ -93,7 +98,8 @@ export async function discover(
       if (excluded(path)) skip("matched by --exclude", path);
       else if (type === "stray") skip("links that lead outside the folder or nowhere", path);
       else if (isFolder && isGenerated(name)) skip("environments and build output", path);
-      else if (!included && isIgnored(path, isFolder, gitignores)) skip("ignored by git", path);
+      else if (!included && !tracked?.has(join(root, path)) && isIgnored(path, isFolder, gitignores))
+        skip("ignored by git", path);
       else {
         let { kind } = above;
         if (!included && !kind && (await isTests(join(root, path), isFolder, inPackage))) kind = "tests";
@@ -106,6 +112,11 @@ export async function discover(
 
   await visit(".", { gitignores: [], belowPackage: false, kind: undefined });
   return found;
+}
+
+/** A package may have a module called `setup` or `manage`, so beside an `__init__.py` those two prove nothing. */
+export function isProjectFolder(has: (name: string) => boolean): boolean {
+  return PROJECT_FILES.some((name) => has(name) && !(name.endsWith(".py") && has("__init__.py")));
 }
 
 /** Whether a folder's name says that it holds something other than a project's own code. */

@@ -59,7 +59,9 @@ export async function followImports(files: readonly string[], search: ImportSear
     const [packages, outside] = splitAtPackage(folder, search);
     add(packages.flatMap((each) => finder.sourcesOf(each, "__init__")));
     const roots = [...outside.flatMap((each) => rootsAt(each)), ...elsewhere];
-    const usable = roots.filter((root) => !finder.isPackage(root.folder));
+    // A project may have an `__init__.py` by mistake, and its scripts still import what lies beside them.
+    const projects = packages.filter(isProject).map((each) => ({ folder: each, packagesOnly: false }));
+    const usable = [...roots.filter((root) => !finder.isPackage(root.folder)), ...projects];
     rootsByFolder.set(folder, usable);
     return usable;
   }

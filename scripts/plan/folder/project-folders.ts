@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, dirname, join } from "node:path";
-import { isAuxiliaryFolder, PROJECT_FILES } from "./discover.ts";
+import { isAuxiliaryFolder, isProjectFolder, PROJECT_FILES } from "./discover.ts";
 
 /** The folders in which a project may keep its packages. */
 export const SOURCE_FOLDERS: readonly string[] = ["src", "lib", "python"];
@@ -15,8 +15,8 @@ export function isPackage(folder: string): boolean {
 
 /** The requirements of tests or docs do not make their folder a project. */
 export function isProject(folder: string): boolean {
-  const markers = isAuxiliaryFolder(basename(folder)) ? ["pyproject.toml"] : PROJECT_FILES;
-  return markers.some((name) => existsSync(join(folder, name)));
+  const has = (name: string): boolean => existsSync(join(folder, name));
+  return isAuxiliaryFolder(basename(folder)) ? has("pyproject.toml") : isProjectFolder(has);
 }
 
 export function declaresDependencies(folder: string): boolean {

@@ -1,104 +1,86 @@
+import { realpath } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, dirname, join, relative } from "node:path";
-import type { Checker } from "../../catalog/checker.ts";
-import { settingsIn } from "../../catalog/settings/read.ts";
 import type { Host } from "../../host/context.ts";
-import type { TargetFiles } from "../environment/dependencies.ts";
 import { resolveEnvironment } from "../environment/environment.ts";
+import { isInside } from "../imports/finder.ts";
+import { topLevelOf } from "../imports/read.ts";
+import { findSettings, type OwnRequest, readOwnCheck } from "../own/check.ts";
+import { planOwn } from "../own/copy.ts";
 import type { PlanContext, ResolvedTarget } from "../package-target.ts";
 import type { FolderRequest } from "../request.ts";
-import { shortList } from "../wording.ts";
+import { narrows } from "../selection.ts";
 import { type ChosenFiles, chooseFiles, countKinds, holding } from "./choose-files.ts";
 import { foreignImports } from "./follow-imports.ts";
-import { copyProject, findSettings, type OwnSettings } from "./own-project.ts";
-import { takeSnapshot } from "./snapshot.ts";
+import { readTree, takeSnapshot } from "./snapshot.ts";
 import { workspaceOf } from "./workspace.ts";
 
 const MAX_NAME_LENGTH = 60;
 
-/** The checkers that run with the config `own`, and whether that is the only config. */
-export interface OwnRequest {
-  checkers: readonly Checker[];
-  only: boolean;
-}
-
 /** Chooses the code and dependencies of a folder or a file, and says in the target's notes what it chose. */
 export async function resolveFolder(
-  request: FolderRequest,
+  given: FolderRequest,
   context: PlanContext,
   host: Host,
   ownRequest?: OwnRequest,
 ): Promise<ResolvedTarget> {
+  // An editable install names the project by its real path.
+  const request = { ...given, folder: await realpath(given.folder) };
   const { folder, file, allFiles } = request;
-  const chosen = await chooseFiles(request, host.signal);
-  const workspace = workspaceOf(chosen, file !== undefined);
-  const found = await findSettings(folder);
-  const own = ownRequest && (await copyProject(request, { chosen, workspace }, { ...found, ...ownRequest }, host));
-  const codes = own ? [...(ownRequest.only ? [] : [chosen]), own.code] : [chosen];
-  const projects = holding(
-    (own?.code ?? chosen).projects,
-    codes.flatMap((code) => code.checked),
+  const isOnlyOwn = ownRequest?.only === true;
+  const userChose = file !== undefined || allFiles === true || narrows(request);
+  const chosen = isOnlyOwn && !userChose ? undefined : await chooseFiles(request, host.signal);
+  const workspace = chosen && !isOnlyOwn ? workspaceOf(chosen, file !== undefined) : undefined;
+  const check = ownRequest && (await readOwnCheck(request, userChose ? chosen : undefined, ownRequest, host.signal));
+
+  const foreign = chosen && workspace ? foreignImports(chosen.graph, chosen.checked) : (check?.foreign ?? new Map());
+  const copied = [...(workspace?.names.values() ?? [])];
+  const imports = [...foreign.values(), ...(check?.foreign.values() ?? [])].flat();
+  const home = chosen?.folder ?? check?.home ?? folder;
+  const environment = await resolveEnvironment(
+    {
+      folder: home,
+      projects: [...new Set([...holding(chosen?.projects ?? [], foreign.keys()), ...(check?.projects ?? [])])],
+      files: [...foreign.keys()],
+      imported: new Set(imports.filter(({ unconditional }) => unconditional).map(topLevelOf)),
+      isCopied: (path) =>
+        workspace ? copied.some((each) => isInside(each, path)) : isInside(path, check?.top ?? folder),
+      python: check?.python,
+      runsCode: check?.runsCode ?? false,
+    },
+    request,
+    context,
+    host,
   );
-  const plugins = [...(own?.used.values() ?? [])].flatMap((each) =>
-    each.plugins.filter((name) => !name.endsWith(".py")),
-  );
-  const files: TargetFiles = {
-    folder: chosen.folder,
-    projects,
-    files: [...new Set(codes.flatMap(({ graph }) => [...graph.keys()]))],
-    script: file && chosen.checked[0],
-    isPart: !file && chosen.folder !== folder,
-    imports: [
-      ...codes.flatMap(({ graph }) => [...foreignImports(graph, graph.keys()).values()].flat()),
-      ...plugins.map((plugin) => ({ module: plugin.replace(/\..*/, ""), names: [], unconditional: true })),
-    ],
-    checkers: new Map(ownRequest?.checkers.map((checker) => [checker.name, own?.used.get(checker)?.python])),
-  };
-  const environment = await resolveEnvironment(files, request, context, host);
-  const settingsChoose =
-    ownRequest?.only && ownRequest.checkers.every(({ name }) => own?.planned.checks?.[name]?.selected);
+  const own = check && (await planOwn(request, check, environment, host));
   const notes = [
-    ...(settingsChoose ? [] : [...workspace.notes, ...chosen.notes]),
+    ...(workspace?.notes ?? []),
+    ...(chosen?.notes ?? []),
     ...environment.notes,
-    settingsNote(found, own !== undefined),
-    ...(own ? [...(await innerSettingsNotes(folder, projects)), ...missingNotes(own.code)] : []),
+    ...(own?.notes ?? [leftOutSettings([...(await findSettings(folder)).settings.keys()])]),
   ];
 
-  const project = chosen.folder === folder && environment.project;
-  const label = file === undefined ? project || nameOfFolder(folder) || "project" : labelOfFile(chosen);
+  const project = home === folder && environment.project;
+  const label = chosen && file ? labelOfFile(chosen) : project || nameOfFolder(given.folder) || "project";
   // The end of a path says most about a file.
   const name = slugOf(file === undefined ? label : label.slice(-MAX_NAME_LENGTH));
-  const version = await takeSnapshot(host.cache, workspace.names);
+  const version = workspace ? await takeSnapshot(host.cache, readTree(workspace.names)) : (own?.planned.version ?? "0");
   const identity = { name, label, kind: "folder", file, allFiles, version, pinned: false, url: null } as const;
-  const leftOut = chosen.leftOut.size > 0 ? countKinds(chosen.leftOut.values()) : undefined;
-  const foreign = new Map(codes.flatMap((each) => [...foreignImports(each.graph, each.checked)]));
+  const layout = workspace?.layout ?? { paths: own?.planned.paths ?? ["."], namespaces: false };
+  const leftOut = chosen?.leftOut.size ? countKinds(chosen.leftOut.values()) : undefined;
   return {
-    target: { ...identity, ...environment.planned, ...workspace.layout, leftOut, own: own?.planned, notes, wheel: [] },
+    target: { ...identity, ...environment.planned, ...layout, leftOut, own: own?.planned, notes, wheel: [] },
     interpreter: environment.interpreter,
     foreign: [...foreign.values()],
+    isAsGiven: isOnlyOwn && environment.planned.environment?.source !== "uv",
+    releases: own?.releases ?? new Map(),
   };
 }
 
-function settingsNote({ settings }: OwnSettings, kept: boolean): string {
-  const places = [...settings.keys()].join(", ");
-  if (kept && places === "") return "No checker config was found at or above it.";
-  if (kept) return `Its own checker config is kept for --config own, which runs any mypy plugin in it: ${places}.`;
-  return places === ""
+function leftOutSettings(places: readonly string[]): string {
+  return places.length === 0
     ? "Any checker config of its own is left out."
-    : `Its own checker config is left out: ${places}.`;
-}
-
-async function innerSettingsNotes(folder: string, projects: readonly string[]): Promise<string[]> {
-  const found = await Promise.all(projects.map(settingsIn));
-  const configured = projects.filter((_, index) => found[index]?.size).map((project) => relative(folder, project));
-  if (configured.length === 0) return [];
-  return [`The checker config of the projects inside is not used: ${shortList(configured)}. Give one as --target.`];
-}
-
-function missingNotes({ graph }: ChosenFiles): string[] {
-  const missing = new Set([...graph.values()].flat().flatMap(({ isMissing, module }) => (isMissing ? module : [])));
-  const note = `These modules of the project are imported but have no source: ${shortList([...missing])}. If a build generates them, install the project first, or a checker reports more errors than in your CI.`;
-  return missing.size > 0 ? [note] : [];
+    : `Its own checker config is left out: ${places.join(", ")}.`;
 }
 
 /** Empty for the home folder, whose name is the user's, which no stored file may hold. */

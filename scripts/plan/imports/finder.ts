@@ -96,7 +96,7 @@ export function foldersUpTo(top: string, folder: string): string[] {
 }
 
 /** A path that cannot be read provides nothing. */
-function attempt<T>(read: () => T): T | undefined {
+export function attempt<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch {

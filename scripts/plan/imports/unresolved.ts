@@ -11,11 +11,10 @@ import type { Resolver } from "../resolver.ts";
 import { Modules } from "./modules.ts";
 import { type Import, importsOfFiles, topLevelOf } from "./read.ts";
 import { standardLibrary } from "./standard-library.ts";
-import { modulesOfEach } from "./wheels.ts";
 
 /** The imports of a target's checked files that neither its own code, its dependencies nor Python provide. */
 export async function findUnresolved(
-  { target, interpreter, foreign }: ResolvedTarget,
+  { target, interpreter, foreign, isAsGiven }: ResolvedTarget,
   { resolver, cache, allowUnresolved }: { resolver: Resolver; cache: string; allowUnresolved: boolean },
 ): Promise<Unresolved> {
   try {
@@ -24,9 +23,9 @@ export async function findUnresolved(
     const wanted = all.map((imports) => imports.filter((each) => !standard.has(topLevelOf(each))));
     const fetched = wanted.some((imports) => imports.length > 0) ? fetchedFor(target) : [];
     const copied = target.environment ? await walk(snapshotFolder(cache, target.environment.version)) : [];
-    const installed = [copied, ...(await modulesOfEach(fetched, interpreter, resolver)).values()].flat();
+    const installed = [...copied, ...(fetched.length > 0 ? await resolver.filesOf(fetched, interpreter) : [])];
     const unresolved = unresolvedIn(wanted, new Modules(installed));
-    if (!foreign || unresolved.files / all.length <= MAX_UNRESOLVED_SHARE) return unresolved;
+    if (!foreign || isAsGiven || unresolved.files <= MAX_UNRESOLVED_SHARE * all.length) return unresolved;
     return { ...unresolved, blind: true, of: all.length, ...(allowUnresolved && { allowed: true }) };
   } catch (error) {
     if (!(error instanceof Fault) || error instanceof DiskFull) throw error;

@@ -33,10 +33,12 @@ export class LocalRunner implements Runner {
     return classOf(snapshotSchema.omit({ image: true }).parse(JSON.parse(stdout)));
   }
 
-  async *interpreters(wanted: string): AsyncIterable<Interpreter> {
-    for await (const python of pythonsFor(this.#host, wanted)) {
+  async *interpreters(wanted: string, path?: string): AsyncIterable<Interpreter> {
+    for await (const found of pythonsFor(this.#host, wanted, path)) {
+      // One version is one program for a whole measurement.
+      const python = (path === undefined && this.#pythons.get(found.version)) || found;
       this.#pythons.set(python.version, python);
-      yield { version: python.version, platform: null, forced: python.forced };
+      yield { ...python, platform: null };
     }
   }
 

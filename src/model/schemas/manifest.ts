@@ -33,7 +33,7 @@ export const uncountedSchema = z.object({
 export type Uncounted = z.infer<typeof uncountedSchema>;
 
 export const coverageSchema = z.object({
-  /** Countable files: the same for every tool. */
+  /** Countable files: the same for every tool, except with the config `own`, where each chooses its own. */
   files: countSchema,
   checked: countSchema,
   unannotatedBodies: z.boolean(),
@@ -46,6 +46,8 @@ export const coverageSchema = z.object({
   version: z.string().optional(),
   /** Only for a checker whose `--version` says whether it is compiled, as mypy's does. */
   compiled: z.boolean().optional(),
+  /** Only with the config `own`: the checker's own counts on the code as it is. Null where it gives none. */
+  reported: z.object({ files: countSchema.nullable(), errors: countSchema.nullable() }).optional(),
 });
 export type Coverage = z.infer<typeof coverageSchema>;
 
@@ -53,6 +55,8 @@ export const probeSchema = coverageSchema.extend({
   dependencies: z.boolean(),
   /** Null with defaults, where the question is not asked. */
   strict: z.boolean().nullable(),
+  /** Only if the project's settings hide the closing line: the exit code that every timed run must have instead. */
+  quietExit: z.int().optional(),
 });
 export type Probe = z.infer<typeof probeSchema>;
 

@@ -1,7 +1,14 @@
 import { z } from "zod";
 
 export const TIMED_OUTCOMES = ["clean", "findings"] as const;
-export const FAILED_OUTCOMES = ["crashed", "timed-out", "out-of-memory", "install-failed", "incomplete"] as const;
+export const FAILED_OUTCOMES = [
+  "crashed",
+  "timed-out",
+  "out-of-memory",
+  "install-failed",
+  "incomplete",
+  "plugin-failed",
+] as const;
 export type Outcome = (typeof TIMED_OUTCOMES)[number] | (typeof FAILED_OUTCOMES)[number];
 
 /** How far a run had come when time or memory ran out. */

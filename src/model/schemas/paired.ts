@@ -50,6 +50,8 @@ const measuredSideSchema = z.object({
     dependencies: versionsSchema,
     /** The hash of the packages that were copied from disk, as by `--env`. */
     copied: z.string().optional(),
+    /** A hash of the declared dependencies that its environment does not follow. */
+    unfollowed: z.string().optional(),
     /** The options that chose its files and dependencies, with a hash in place of each path. */
     options: z.array(z.string()).optional(),
   }),
@@ -118,6 +120,8 @@ const measuredComparisonSchema = z.object({
   method: z.literal([1, 2, 3]),
   /** Absent in method 1, whose runs were all cold. */
   scenario: scenarioSchema.optional(),
+  /** Whether one check ran on two versions of the code, so that whatever sets their work apart is the change itself. */
+  isChange: z.boolean().optional(),
   /** Only with a guard. */
   thresholds: thresholdsSchema.optional(),
   startedAt: instantSchema,
@@ -127,8 +131,8 @@ const measuredComparisonSchema = z.object({
   timeoutSeconds: z.number().positive(),
   /** What the rounds took, without installing and probing. */
   seconds: z.number().nonnegative(),
-  /** Why there are no more rounds. `incomparable` is for a failure or unequal work. */
-  ending: z.enum(["precise", "plain", "answered", "budget", "incomparable", "interrupted"]),
+  /** Why there are no more rounds. `incomparable` is for a failure or unequal work, and `unchanged` has none at all. */
+  ending: z.enum(["precise", "plain", "answered", "budget", "incomparable", "interrupted", "unchanged"]),
   a: measuredSideSchema,
   b: measuredSideSchema,
   rounds: z.array(roundSchema),

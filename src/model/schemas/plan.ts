@@ -37,7 +37,7 @@ export const commandSchema = z.object({
   /** Only where it does not check the target's usual files. */
   checks: z
     .object({
-      /** How many files the project's settings select, and what they leave out. */
+      /** What it leaves out, if that is not what the target says. Only earlier releases counted its files. */
       files: countSchema.optional(),
       leftOut: leftOutSchema.optional(),
       unreadNotebooks: countSchema.optional(),
@@ -96,28 +96,36 @@ const layoutSchema = z.object({
   notebooks: z.object({ files: countSchema, otherPaths: z.array(z.string()) }).optional(),
 });
 
-/** What one checker checks with the settings that it finds in `place`. */
-const ownCheckSchema = layoutSchema.extend({
-  place: z.string(),
-  /** Only if the settings choose the files: how many those are, and what they leave out. */
-  selected: z.object({ files: countSchema, leftOut: leftOutSchema }).optional(),
-  /** Whether the command does without the paths. */
-  bare: z.boolean(),
-  /** The files and folders on which the settings forbid it to report. */
-  silenced: z.array(z.string()),
-});
-export type OwnCheck = z.infer<typeof ownCheckSchema>;
-
-/** What the config `own` needs: the project as it lies on disk. Its own layout is for checkers without settings. */
-const ownSchema = layoutSchema.partial({ namespaces: true }).extend({
-  /** `0+` and the start of the hash of the copy, with the settings and the files that they name. */
+/** What the config `own` needs. Files of earlier releases say more here, which is kept as it is. */
+const ownSchema = z.looseObject({
+  /** `0+` and the start of a hash of the project's code and settings, and the same for the whole copy, data included. */
   version: versionSchema,
-  /** By the checker's name. */
-  checks: z.record(z.string(), ownCheckSchema).optional(),
-  /** What every checker gets, such as the other folders in which imports start. */
-  env: z.record(z.string(), z.string()),
+  copy: versionSchema.optional(),
+  /** The folder of that copy in which the checkers run. The paths below start there. */
+  folder: z.string().optional(),
+  /** Where the checked files lie, and the folders that are on Python's path. */
+  paths: z.array(z.string()).min(1),
+  roots: z.array(z.string()).optional(),
   /** The places that hold settings, such as `[tool.mypy] in pyproject.toml`. */
   settings: z.array(z.string()),
+  /** By the checker's name. */
+  commands: z.record(z.string(), commandSchema).optional(),
+  /** Whether the team starts its checker with `python -m`, which lets a plugin import from the working folder. */
+  asModule: z.boolean().optional(),
+  /** The name of the checker whose command the team gave, and whether uv installed the environment. */
+  given: packageNameSchema.optional(),
+  isInstalled: z.boolean().optional(),
+});
+
+const environmentSchema = z.object({
+  /** Of the copy of its packages, and the names of those. */
+  version: versionSchema,
+  packages: z.array(packageNameSchema),
+  source: z.enum(["--env", ".venv", "uv"]).optional(),
+  /** A hash of the declared dependencies that did not decide what it holds. A change to those cannot be measured. */
+  unfollowed: versionSchema.optional(),
+  /** Whether a checker may import from it and from the project, as for a plugin. */
+  runsCode: z.boolean().optional(),
 });
 
 export const targetSchema = z.object({
@@ -152,8 +160,8 @@ export const plannedTargetSchema = targetSchema.extend({
   /** The target's own wheel; empty for a folder. */
   wheel: lockSchema.max(1),
   dependencies: lockSchema,
-  /** A copy of packages that the user has on disk, by its content's hash, and which of the dependencies are in it. */
-  environment: z.object({ version: versionSchema, packages: z.array(packageNameSchema) }).optional(),
+  /** Only for a folder. */
+  environment: environmentSchema.optional(),
   ...layoutSchema.shape,
   /** Some module lies in a package. The built-in targets do not say so, as the methodology fixes their commands. */
   hasPackages: z.literal(true).optional(),

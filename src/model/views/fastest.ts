@@ -9,7 +9,7 @@ import { explanationOf, workCaveats } from "./caveats.ts";
 import { formatBytes, formatFactor, formatRelease, formatSeconds, OUTCOME_LABELS } from "./format.ts";
 import { leftOutClause } from "./left-out.ts";
 import { toolNamed } from "./survey-wording.ts";
-import { commandNotes } from "./target-notes.ts";
+import { commandNotes, countNotes } from "./target-notes.ts";
 import { describeTie, tiedGroups } from "./ties.ts";
 import { unresolvedNotes } from "./unresolved.ts";
 import { FAILURE_VERBS } from "./wording.ts";
@@ -104,6 +104,10 @@ export function fastestCaveats(fastest: Fastest): string[] {
     ...groups(remarks, ({ text }) => text).map(([text, alike]) => `${names(alike)} ${text}`),
     ...(unreached.length > 0 ? [`The command was interrupted before it had timed ${names(unreached)}.`] : []),
     ...omitted.map(({ name, reason }) => `${name} was left out: ${reason}.`),
+    ...countNotes(
+      results.flatMap((result) => tools.filter(({ id }) => id === result.tool).map((tool) => ({ ...result, tool }))),
+      target,
+    ),
     ...commandNotes(tools, commands),
     ...(target.unresolved?.files ? unresolvedNotes(target) : []),
     ...groups(warnings, ({ text }) => text).map(([text, alike]) =>
@@ -116,7 +120,11 @@ export function describeFastestMethod({ config, results }: Fastest): string {
   const reach = results.flatMap(({ seconds, coverage }) => (seconds && coverage ? [coverage] : []));
   const [{ files } = { files: 0 }] = reach;
   const isWhole = reach.every((coverage) => coverage.files === files && coverage.checked === files);
-  const where = !isWhole ? "the files" : files === 1 ? "the file" : `all ${files.toLocaleString("en-US")} files`;
+  const where = !isWhole
+    ? "the files"
+    : files === 1
+      ? "the file"
+      : `${config === "own" ? "" : "all "}${files.toLocaleString("en-US")} files`;
   return `These are first checks without a cache, ${SETTINGS[config]}. As proof, each checker first had to find errors planted in ${where}.`;
 }
 

@@ -11,6 +11,7 @@ export const OUTCOME_LABELS: Readonly<Record<Outcome, string>> = {
   "out-of-memory": "out of memory",
   "install-failed": "failed to install",
   incomplete: "incomplete",
+  "plugin-failed": "a plugin failed",
 };
 
 /** "OK", or "error" and its kind. */

@@ -31,7 +31,7 @@ export function describeGuard(comparisons: readonly Comparison[], targets: numbe
   ];
   return obstacles.length > 0
     ? `The change was not cleared: ${obstacles.join("; ")}.`
-    : `The change was cleared: ${guarded[0]?.reason}${leftOutClause(comparisons.flatMap(({ a, b }) => [a, b]))}.`;
+    : `The change was cleared: ${guarded[0]?.reason}${leftOutClause(comparisons.flatMap(({ a, b, ending }) => (ending === "unchanged" ? [] : [a, b])))}.`;
 }
 
 export function comparisonNotes(comparison: Comparison): string[] {
@@ -79,8 +79,11 @@ function describeDifferences({ differences = [] }: Comparison): string | null {
 }
 
 /** It is easy to compare a branch with itself, or to change only files that are left out. */
-function describeSameCode({ a, b }: Comparison): string | null {
-  const isSame = a.target.version === b.target.version && a.target.own?.version === b.target.own?.version;
+function describeSameCode({ a, b, differences = [] }: Comparison): string | null {
+  const isSame =
+    differences.length === 0 &&
+    a.target.version === b.target.version &&
+    a.target.own?.version === b.target.own?.version;
   return isSame && (a.revision || b.revision) ? "The checked code is the same on both sides." : null;
 }
 

@@ -25,12 +25,14 @@ export function formatDifference(
   return `${size} ${ratio < 1 ? less : more}`;
 }
 
-/** What a comparison found, as sentences. The first begins with the verdict. */
+/** What a comparison found, as sentences. The first begins with the verdict, unless a guard needed none. */
 export function describeComparison(comparison: Comparison): string[] {
   const { verdict, reason, ratio, low, high, secondsToDecide, ending } = comparison;
   const bound = ratio === null ? (low ?? high) : null;
   return [
-    `${verdict}: ${claimOf(comparison, bound)}${leftOutClause([comparison.a, comparison.b])}.`,
+    verdict === "unsure" && comparison.guard?.verdict === "cleared"
+      ? "The rounds ended as soon as the change was cleared."
+      : `${verdict}: ${claimOf(comparison, bound)}${leftOutClause([comparison.a, comparison.b])}.`,
     ratio !== null &&
       `The ratio of wall times is ${formatRatio(ratio)}, with a ${formatShare(CONFIDENCE)} interval of ${formatInterval(comparison)}.`,
     bound !== null && `The ratio of wall times is ${formatInterval(comparison)}, as ${reason}.`,

@@ -1,6 +1,7 @@
 import { ALL_CONFIGS, SCENARIOS } from "../schemas/axes.ts";
 import type { Tool } from "../schemas/plan.ts";
 import type { Cell, Summary, SummaryTarget } from "../schemas/summary.ts";
+import { formatCommand } from "./format.ts";
 import { resultTable } from "./result-table.ts";
 import { linearScale, type Scale } from "./scale.ts";
 
@@ -39,6 +40,8 @@ export function repeatArguments(
   if (target.kind === "folder") {
     const path = `path/to/${target.file ?? target.name}`;
     const configs = summary.configs.includes("own") ? summary.configs.flatMap((config) => ["--config", config]) : [];
+    const argv = target.own?.commands?.[target.own.given ?? ""]?.argv;
+    if (argv) configs.push("--command", formatCommand(argv));
     const release = `${tool.name}==${tool.version}`;
     return [
       [

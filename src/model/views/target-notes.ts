@@ -1,14 +1,52 @@
 import { groups } from "d3-array";
 import { formatCount, formatList } from "../rules/phrases.ts";
-import type { Uncounted } from "../schemas/manifest.ts";
+import type { Coverage, Uncounted } from "../schemas/manifest.ts";
 import type { Command, Plan, Tool } from "../schemas/plan.ts";
 import type { Summary, SummaryTarget } from "../schemas/summary.ts";
-import { formatTool } from "./format.ts";
+import { formatCommand, formatRelease, formatTool } from "./format.ts";
 
 /** What a target's times were measured with, as sentences to stand beside them. */
 export function measuringNotes(summary: Summary, target: SummaryTarget): string[] {
   const probed = summary.cells.find((cell) => cell.target === target.name && cell.coverage)?.coverage;
-  return [...uncountedNotes(probed?.uncounted ?? [], target.python), ...storedSettingsNotes(summary, target)];
+  const isOwn = (each: { tool: string; target: string; config: string }, { id }: Tool): boolean =>
+    each.tool === id && each.target === target.name && each.config === "own";
+  const checks = summary.tools.map((tool) => ({
+    tool,
+    command: summary.commands.find((each) => isOwn(each, tool)),
+    coverage: summary.cells.find((each) => isOwn(each, tool))?.coverage,
+  }));
+  return [
+    ...countNotes(checks, target),
+    ...uncountedNotes(probed?.uncounted ?? [], target.python),
+    ...storedSettingsNotes(summary, target),
+  ];
+}
+
+interface Check {
+  /** By default, the tool's release. */
+  name?: string;
+  tool: Tool;
+  command: Command | null | undefined;
+  coverage: Coverage | null | undefined;
+}
+
+/** Each checker's own counts with the project's settings, to compare with those of its CI. */
+export function countNotes(checks: readonly Check[], { own }: Pick<SummaryTarget, "own">): string[] {
+  const notes = checks.flatMap(({ tool, name = formatRelease(tool), command, coverage }) => {
+    if (!coverage?.reported || !command) return [];
+    const { files, errors } = coverage.reported;
+    const counts = [
+      files === null ? "gave no count of files" : `checked ${formatCount(files, "file")}`,
+      errors === null
+        ? "gave no count of errors"
+        : `reported ${formatCount(errors, tool.name === "ty" ? "diagnostic" : "error")}`,
+    ];
+    return `${name} ${formatList(counts)}, as: ${formatCommand(command.argv)}`;
+  });
+  const hasErrors = own?.isInstalled && checks.some(({ coverage }) => coverage?.reported?.errors);
+  const hint =
+    "If your CI reports fewer, it may have packages that uv did not find in the project's lists. Give its environment as --env, such as .tox/NAME.";
+  return [...notes, ...(hasErrors ? [hint] : [])];
 }
 
 /** Which checkers found a config, for each target of a cycle that kept the projects' own. */
@@ -35,7 +73,7 @@ export function ownConfigNotes(
   return commandNotes(tools, all);
 }
 
-/** What sets the checkers' work on one target apart: their settings, the files that those select, and notebooks. */
+/** What sets the checkers' work on one target apart: their settings, and notebooks. */
 export function commandNotes(
   tools: readonly Tool[],
   commands: readonly (Command & { tool: string; config: string })[],
@@ -43,16 +81,10 @@ export function commandNotes(
   const own = commands.filter(({ config }) => config === "own");
   const named = (some: readonly { tool: string }[]): string =>
     formatList(tools.filter(({ id }) => some.some(({ tool }) => tool === id)).map(formatTool));
-  const selections = groups(own, ({ checks }) => checks?.files).map(([files, same]) =>
-    files === undefined
-      ? `No settings choose the files of ${named(same)}, so typeclock does; --include and --exclude can make them your team's.`
-      : `The settings select ${formatCount(files, "file")} for ${named(same)}.`,
-  );
   const unable = commands.filter(({ checks }) => checks?.unreadNotebooks);
   const unread = formatCount(unable[0]?.checks?.unreadNotebooks ?? 0, "notebook");
   return [
     ...settingsNotes(tools, own),
-    ...selections,
     ...(unable.length > 0 ? [`${named(unable)} cannot read notebooks, which leaves ${unread} unchecked there.`] : []),
   ];
 }

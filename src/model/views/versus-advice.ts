@@ -24,7 +24,9 @@ export function versusArguments({ before, after, cells }: ToolChange, givenFlags
       "--target",
       kind === "folder" ? `path/to/${name}` : `${name}==${version}`,
     ]);
-    const asGiven = givenFlags.includes("--target") && (saysMore || targets.some(({ kind }) => kind === "folder"));
+    const asGiven =
+      ["--target", "--command"].some((flag) => givenFlags.includes(flag)) &&
+      (saysMore || targets.some(({ kind }) => kind === "folder"));
     const flags = asGiven ? givenFlags : [...named, ...(saysMore ? givenFlags : [])];
     return [
       "versus",

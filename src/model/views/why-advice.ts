@@ -40,14 +40,14 @@ export function whyAfterCycle(summary: Summary, givenFlags: readonly string[] = 
   return [...commands.values()];
 }
 
-/** `sides` are the words that name the two sides, with any `--before` and `--after`. */
+/** `sides` are the words that name the two sides, with any `--before` and `--after`. `givenFlags` has any `--config`. */
 export function whyAfterComparison(
   comparison: Comparison,
   sides: readonly string[],
   givenFlags: readonly string[],
   all: readonly Comparison[] = [comparison],
 ): string[][] {
-  const { a, b, config, scenario, verdict, ratio, memory } = comparison;
+  const { a, b, scenario, verdict, ratio, memory } = comparison;
   const isLarge = (factor: number | null | undefined): boolean => (factor ?? 0) >= LARGE;
   const hasFailed = [a, b].some(({ failure }) => canExplain(failure?.outcome));
   // `why` runs without a cache, so it cannot explain a warm run.
@@ -56,7 +56,7 @@ export function whyAfterComparison(
   if (!hasFailed && !isSlower && !isLarger) return [];
   const targets = all.map((each) => each.b.target);
   const flags = sides.includes("--before") ? givenFlags : flagsFor(b.target, targets, givenFlags);
-  return [["why", ...sides, ...flags, ...configFlags(config), ...(hasFailed || isSlower ? [] : ["--by", "memory"])]];
+  return [["why", ...sides, ...flags, ...(hasFailed || isSlower ? [] : ["--by", "memory"])]];
 }
 
 function configFlags(config: Config): string[] {
@@ -67,7 +67,8 @@ function configFlags(config: Config): string[] {
 function flagsFor(target: SummaryTarget, all: readonly SummaryTarget[], givenFlags: readonly string[]): string[] {
   const isFolder = target.kind === "folder";
   const given = pairs(givenFlags).flatMap(([flag, value]) => (flag === "--target" ? [value] : []));
-  const typed = given.length === all.length ? given[all.indexOf(target)] : undefined;
+  const implied = givenFlags.includes("--command") ? "." : undefined;
+  const typed = given.length === all.length ? given[all.indexOf(target)] : implied;
   const dropped = ["--target", ...(isFolder ? [] : FOR_FOLDERS)];
   const others = givenFlags.filter(
     (word, at) => !dropped.includes(word) && !dropped.includes(givenFlags[at - 1] ?? ""),

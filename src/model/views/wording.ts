@@ -22,6 +22,7 @@ export const FAILURE_VERBS: Readonly<Record<Failure["outcome"], string>> = {
   "out-of-memory": "ran out of memory",
   "install-failed": "failed to install",
   incomplete: "was incomplete",
+  "plugin-failed": "was stopped by a plugin",
 };
 
 export function toolList(tools: readonly Tool[]): string {

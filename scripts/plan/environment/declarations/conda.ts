@@ -37,7 +37,7 @@ export async function readConda(path: string): Promise<Declaration> {
     // Any patch release will do.
     python: python?.replace(/^==(3\.\d+)\..*/, "==$1.*") || undefined,
     required: await readRequirementLines(pip.join("\n").replace(/^-r file:/gm, "-r "), path),
-    groups: new Map([["conda", declared(packages, where)]]),
+    optional: [[where, declared(packages, where)]],
   };
 }
 

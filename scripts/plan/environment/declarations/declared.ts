@@ -1,29 +1,25 @@
 import { UsageError } from "../../../errors.ts";
 import { normalizeName } from "../../../packages/lock.ts";
+import { redact } from "../../../packages/uv-log.ts";
 
-/** One list of dependencies. */
-export interface Declared {
-  requirements: string[];
-  constraints: string[];
-  /** Other projects by their folder, relative to the project that names them. */
-  paths: { path: string; extras: string[]; label: string }[];
-  /** What cannot be locked by name, version and hash, described without its address. */
-  unusable: string[];
-}
-
-/** What one file says of a project. */
+/** What one file says of a project. A list holds the lines of a requirements file, whatever its own format was. */
 export interface Declaration {
   name?: string | undefined;
   /** The range of Python versions. */
   python?: string | undefined;
   /** Undefined when the file does not list them. */
-  required?: Declared | undefined;
-  /** The files that it leaves that list to. */
-  pointsAt?: string[] | undefined;
-  extras?: Map<string, Declared>;
-  groups?: Map<string, Declared>;
+  required?: string[] | undefined;
+  /** The other lists by their label, such as "extra cli" or "group dev". */
+  optional?: [label: string, list: string[]][];
+  /** Where packages come from, in the form of `[tool.uv]`. */
+  uv?: UvSettings;
   /** The keys whose values only running the project's code would give. */
   computed?: string[];
+}
+
+export interface UvSettings extends Record<string, unknown> {
+  index?: { name?: string | undefined; url: string; default?: boolean; explicit?: boolean }[];
+  sources?: Record<string, Record<string, unknown>[]>;
 }
 
 /** A file that is there, but damaged. */
@@ -42,48 +38,26 @@ const FROM_INDEX = new RegExp(
   `(${NAME.source})\\s*(\\[[\\w\\s,.-]*\\])?\\s*(\\(?\\s*[<>=!~]=?=?[\\w\\s.*+!,<>=~-]+\\)?)?\\s*(;.+)?$`,
   "i",
 );
-const BY_ADDRESS = /^(\.|\/|[a-z+]+:\/\/|file:|[\w.[\], -]+@)|\.(whl|zip|tar\.gz)$|^[\w.-]+\//i;
-/** How PDM and Hatch spell the project's folder. */
-const PROJECT_ROOT = /^(?:-e )?(?:[\w.-]+(\[.*?\])? ?@ ?)?(?:file:\/\/\/\$\{PROJECT_ROOT\}|\{root:uri\})([^#; ]*)/;
-const BY_PATH = /^(?:file:(?=\.))?([^:@;#[]+)(\[.*\])?$/;
-
-export function emptyList(): Declared {
-  return { requirements: [], constraints: [], paths: [], unusable: [] };
-}
-
-export function merged(lists: readonly Declared[]): Declared {
-  return {
-    requirements: lists.flatMap((list) => list.requirements),
-    constraints: lists.flatMap((list) => list.constraints),
-    paths: lists.flatMap((list) => list.paths),
-    unusable: lists.flatMap((list) => list.unusable),
-  };
-}
-
-export function isEmpty({ requirements, paths, unusable }: Declared): boolean {
-  return requirements.length + paths.length + unusable.length === 0;
-}
+const BY_ADDRESS = /^(-e |\.|\/|[a-z+]+:\/\/|file:|[\w.[\], -]+@)|\.(whl|zip|tar\.gz)$|^[\w.-]+\//i;
+/** A path, also as PDM and Hatch spell the project's folder, with its extras before or after it. */
+const BY_PATH =
+  /^(?:-e )?(?:[\w.-]+(\[.*?\])? ?@ ?)?(?:(file:\/\/\/\$\{PROJECT_ROOT\}|\{root:uri\})|file:(?:\/\/)?|(?![\w+]+:))([^@;#[]*)(\[.*\])?([;#].*)?$/;
 
 export function nameOf(requirement: string): string {
-  return normalizeName(NAME.exec(requirement)?.[0] ?? "");
+  return normalizeName(/#egg=([\w.-]+)/.exec(requirement)?.[1] ?? NAME.exec(requirement)?.[0] ?? "");
 }
 
 export function extrasOf(requirement: string): string[] {
-  return namesIn(FROM_INDEX.exec(requirement)?.[2]);
+  return (/\[(.*?)\]/.exec(requirement)?.[1]?.match(/[\w.-]+/g) ?? []).map(normalizeName);
 }
 
-/** The one version that a requirement allows, if it applies everywhere. */
-export function exactVersionOf(requirement: string): string | undefined {
-  const [, , , range = "", marker] = FROM_INDEX.exec(requirement) ?? [];
-  return marker ? undefined : /^\(?\s*==\s*([\w.+!]+)\s*\)?\s*$/.exec(range)?.[1];
-}
-
-export function isAddress(requirement: string): boolean {
-  return BY_ADDRESS.test(requirement);
+/** Such as ">=1,<2". It is empty if any version will do. */
+export function rangeOf(requirement: string): string {
+  return FROM_INDEX.exec(requirement)?.[3]?.replace(/[()\s]/g, "") ?? "";
 }
 
 export function isFromIndex(requirement: string): boolean {
-  return !isAddress(requirement) && FROM_INDEX.test(requirement);
+  return !BY_ADDRESS.test(requirement) && FROM_INDEX.test(requirement);
 }
 
 /** The same requirement, with another range of versions or with none. */
@@ -92,29 +66,27 @@ export function withRange(requirement: string, range: string): string {
   return `${name}${extras}${range}${marker}`;
 }
 
-/** `where` names the place of the texts, for an error. */
-export function declared(texts: readonly string[], where: string): Declared {
-  const list = emptyList();
-  for (const text of texts) {
-    const requirement = text.trim().replace(/\s+/g, " ");
-    const label = /^([\w.-]+)(?:\[.*?\])? ?@|#egg=([\w.-]+)/.exec(requirement)?.slice(1).join("") ?? where;
-    const [, rootedExtras = "", rooted] = PROJECT_ROOT.exec(requirement) ?? [];
-    const [, path, extras] = BY_PATH.exec(requirement) ?? [];
-    if (rooted !== undefined) list.paths.push({ path: `.${rooted}`, extras: namesIn(rootedExtras), label });
-    else if (isFromIndex(requirement)) list.requirements.push(requirement);
-    else if (isAddress(requirement.replace(/^-e /, ""))) {
-      if (path === undefined) list.unusable.push(label);
-      else list.paths.push({ path: path.replace(/^-e /, "").trim(), extras: namesIn(extras), label });
-    } else if (requirement !== "") throw new Unreadable(`${where}: "${requirement.slice(0, 80)}" is not a requirement`);
-  }
-  return list;
+/** Checks requirements, and spells each path as `-e PATH[EXTRAS]`. `where` names their place, for an error. */
+export function declared(texts: readonly string[], where: string): string[] {
+  return texts.flatMap((text) => {
+    const line = text.trim().replace(/\s+/g, " ");
+    if (line === "" || isFromIndex(line)) return line || [];
+    if (!BY_ADDRESS.test(line)) throw new Unreadable(`${where}: "${redact(line).slice(0, 80)}" is not a requirement`);
+    const [, before = "", root, path, after = ""] = BY_PATH.exec(line) ?? [];
+    return path === undefined ? line.replace(/^-e /, "") : `-e ${root ? "." : ""}${path.trim()}${before}${after}`;
+  });
 }
 
-/** Lists by their name, which compares as a package's does. */
-export function named<T>(table: Record<string, T>, read: (value: T, key: string) => Declared): Map<string, Declared> {
-  return new Map(Object.entries(table).map(([key, value]) => [normalizeName(key), read(value, key)]));
+/** The extras or the groups of a table. Their names compare as those of packages do. */
+export function labelled<T>(
+  kind: "extra" | "group",
+  table: Record<string, T>,
+  read: (value: T, key: string) => string[],
+): [string, string[]][] {
+  return Object.entries(table).map(([key, value]) => [`${kind} ${normalizeName(key)}`, read(value, key)]);
 }
 
-function namesIn(brackets: string = ""): string[] {
-  return (brackets.match(/[\w.-]+/g) ?? []).map(normalizeName);
+/** An index of Poetry, PDM or Pipenv. They call the public one "pypi", and the user's own default stands for that. */
+export function indexOf({ name, url }: { name: string; url?: string | undefined }): NonNullable<UvSettings["index"]> {
+  return url === undefined ? [] : [{ name: normalizeName(name), url, default: /^pypi$/i.test(name) }];
 }

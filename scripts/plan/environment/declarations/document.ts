@@ -4,6 +4,7 @@ import { z } from "zod";
 import { decodeText } from "../../../../src/model/schemas/text.ts";
 import { codeOf, messageOf } from "../../../errors.ts";
 import { readIfPresent } from "../../../host/files.ts";
+import { redact } from "../../../packages/uv-log.ts";
 import { Unreadable } from "./declared.ts";
 
 export async function readText(path: string): Promise<string> {
@@ -29,8 +30,11 @@ export function parseDocument<T>(
     const line = error instanceof TomlError ? `line ${error.line}: ` : "";
     const detail = issue
       ? `${z.core.toDotPath(issue.path) || "the top"}: ${issue.message}`
-      : line + messageOf(error).split("\n", 1)[0]?.replace(/:$/, "");
-    throw new Unreadable(`${where} cannot be read (${detail})`);
+      : line +
+        messageOf(error)
+          .split("\n", 1)[0]
+          ?.replace(/:$|, [."].* is not valid JSON$/, "");
+    throw new Unreadable(`${where} cannot be read (${redact(detail)})`);
   }
 }
 
@@ -40,3 +44,18 @@ export function tableOf<T extends z.ZodType>(value: T): z.ZodDefault<z.ZodRecord
 }
 
 export const textsSchema = z.array(z.string());
+
+/** An index as Poetry, PDM and Pipenv list them. */
+export const indexSchema = z.object({ name: z.string(), url: z.string().optional() });
+
+/** A value, or a list of such. */
+export function oneOrMore<T extends z.ZodType>(value: T): z.ZodType<z.output<T>[]> {
+  return z.union([z.array(value), value.transform((one) => [one])]);
+}
+
+export const uvSchema = z.looseObject({
+  index: z.array(z.looseObject({ name: z.string().optional(), url: z.string() })).default([]),
+  sources: tableOf(oneOrMore(z.looseObject({}))),
+  workspace: z.object({ members: textsSchema.default([]), exclude: textsSchema.default([]) }).optional(),
+  "dev-dependencies": textsSchema.default([]),
+});

@@ -1,7 +1,6 @@
 import { z } from "zod";
-import { type Declaration, declared, nameOf } from "./declared.ts";
-import { parseDocument, textsSchema } from "./document.ts";
-import { uvSchema, uvSettingsOf } from "./uv.ts";
+import { type Declaration, declared } from "./declared.ts";
+import { parseDocument, textsSchema, uvSchema } from "./document.ts";
 
 const BLOCK = /^# \/\/\/ script[ \t]*\n((?:#(?: .*)?\n)*?)# \/\/\/[ \t]*$/m;
 
@@ -16,7 +15,9 @@ export function readInline(source: string, where: string): Declaration | undefin
   const block = BLOCK.exec(source)?.[1];
   if (block === undefined) return undefined;
   const metadata = parseDocument(block.replace(/^# ?/gm, ""), `The script block of ${where}`, metadataSchema);
-  const { sources } = uvSettingsOf(metadata.tool.uv);
-  const texts = metadata.dependencies.map((text) => (sources.has(nameOf(text)) ? `${nameOf(text)} @ elsewhere` : text));
-  return { python: metadata["requires-python"], required: declared(texts, where) };
+  return {
+    python: metadata["requires-python"],
+    required: declared(metadata.dependencies, where),
+    uv: metadata.tool.uv,
+  };
 }

@@ -1,23 +1,21 @@
 import { z } from "zod";
 import { normalizeName } from "../../../packages/lock.ts";
-import { type Declaration, type Declared, declared, emptyList, merged, named } from "./declared.ts";
-import { tableOf, textsSchema } from "./document.ts";
+import { type Declaration, declared, indexOf, labelled } from "./declared.ts";
+import { indexSchema, tableOf, textsSchema } from "./document.ts";
 
-const sourceSchema = z.object({
-  version: z.string().optional(),
-  path: z.string().optional(),
-  extras: textsSchema.default([]),
-  optional: z.boolean().default(false),
-  markers: z.string().optional(),
-  platform: z.string().optional(),
-});
+const sourceSchema = z
+  .object({ version: z.string(), path: z.string(), url: z.string(), git: z.string(), source: z.string() })
+  .extend({ rev: z.string(), tag: z.string(), branch: z.string(), markers: z.string(), platform: z.string() })
+  .extend({ extras: textsSchema, optional: z.boolean() })
+  .partial();
+type PoetrySource = z.infer<typeof sourceSchema>;
 const dependencySchema = z.union([
-  z.string().transform((version) => sourceSchema.parse({ version })),
+  z.string().transform((version): PoetrySource => ({ version })),
   sourceSchema,
   // One entry for each range of Python: the resolver finds the release that fits.
-  z.array(sourceSchema).transform((all) => sourceSchema.parse({ version: "*", optional: all[0]?.optional })),
+  z.array(sourceSchema).transform(([first]): PoetrySource => ({ optional: first?.optional, source: first?.source })),
 ]);
-type PoetryDependency = [name: string, source: z.infer<typeof sourceSchema>];
+type PoetryDependency = [name: string, source: PoetrySource];
 
 export const poetrySchema = z.object({
   name: z.string().optional(),
@@ -25,32 +23,46 @@ export const poetrySchema = z.object({
   "dev-dependencies": tableOf(dependencySchema),
   group: tableOf(z.object({ dependencies: tableOf(dependencySchema) })),
   extras: tableOf(textsSchema),
+  source: z.array(indexSchema.extend({ priority: z.string().optional() })).default([]),
 });
 
 export function fromPoetry(poetry: z.infer<typeof poetrySchema>, where: string): Declaration {
-  const list = (entries: PoetryDependency[]): Declared => merged(entries.map((entry) => fromEntry(entry, where)));
+  const list = (entries: PoetryDependency[]): string[] => declared(entries.map(lineOf), where);
   const main = Object.entries(poetry.dependencies ?? {}).filter(([name]) => name !== "python");
-  const groups = named(poetry.group, (group) => list(Object.entries(group.dependencies)));
-  const legacy = list(Object.entries(poetry["dev-dependencies"]));
-  groups.set("dev", merged([groups.get("dev") ?? emptyList(), legacy]));
+  const groups = [...Object.entries(poetry.group), ["dev", { dependencies: poetry["dev-dependencies"] }] as const];
+  const index = poetry.source.flatMap((source) =>
+    indexOf(source).map((each) => ({ ...each, explicit: source.priority === "explicit" })),
+  );
+  const tied = [...main, ...groups.flatMap(([, group]) => Object.entries(group.dependencies))].flatMap(
+    ([name, { source }]) => (source && !/^pypi$/i.test(source) ? [[name, [{ index: normalizeName(source) }]]] : []),
+  );
   return {
     name: poetry.name,
     python: poetry.dependencies?.python?.version?.split(/\|+/).map(standardRange).join("||"),
     required: poetry.dependencies && list(main.filter(([, { optional }]) => !optional)),
-    extras: named(poetry.extras, (names) =>
-      list(main.filter(([name]) => names.map(normalizeName).includes(normalizeName(name)))),
-    ),
-    groups,
+    optional: [
+      ...labelled("extra", poetry.extras, (names) =>
+        list(main.filter(([name]) => names.map(normalizeName).includes(normalizeName(name)))),
+      ),
+      ...groups.flatMap(([name, group]) => labelled("group", { [name]: Object.entries(group.dependencies) }, list)),
+    ],
+    uv: { index, sources: Object.fromEntries(tied) },
   };
 }
 
-function fromEntry([name, { version, path, extras, markers, platform }]: PoetryDependency, where: string): Declared {
-  if (path !== undefined) return { ...emptyList(), paths: [{ path, extras: extras.map(normalizeName), label: name }] };
-  if (version === undefined) return { ...emptyList(), unusable: [name] };
-  const marker = markers ?? (platform && `sys_platform == "${platform}"`);
-  const range = version.includes("|") ? "" : standardRange(version);
+function lineOf([name, { version = "*", path, url, git, extras = [], ...source }]: PoetryDependency): string {
   const brackets = extras.length > 0 ? `[${extras.join(",")}]` : "";
-  return declared([`${name}${brackets}${range}${marker ? `; ${marker}` : ""}`], where);
+  if (path !== undefined) return `-e ${path}${brackets}`;
+  const address = git === undefined ? url : gitAddress(git, source.rev ?? source.tag ?? source.branch);
+  const marker = source.markers ?? (source.platform && `sys_platform == "${source.platform}"`);
+  const range = address ? ` @ ${address} ` : version.includes("|") ? "" : standardRange(version);
+  return `${name}${brackets}${range}${marker ? `; ${marker}` : ""}`;
+}
+
+/** A repository as a requirement names it. */
+export function gitAddress(url: string, revision?: string, folder?: string): string {
+  const address = url.replace(/^git\+/, "").replace(/^(\w+@[\w.-]+):/, "ssh://$1/");
+  return `git+${address}${revision ? `@${revision}` : ""}${folder ? `#subdirectory=${folder}` : ""}`;
 }
 
 function standardRange(range: string): string {

@@ -1,36 +1,38 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
-import { type Declared, declared, emptyList, isAddress, merged } from "./declared.ts";
+import { declared } from "./declared.ts";
 import { readText } from "./document.ts";
 
-/** These say how pip installs, not what. */
-const IMMATERIAL = /^--(no-binary|only-binary|prefer-binary|require-hashes|pre|use-feature|trusted-host)$/;
+/** The options that say where packages come from, by their short names. The others only say how pip installs. */
+const ORIGINS: Readonly<Record<string, string>> = { "-i": "--index-url", "-f": "--find-links" };
+const ORIGIN = /^--(index-url|extra-index-url|find-links|no-index)$/;
 
-/** Reads files in pip's format, with those that they include. */
-export async function readRequirements(...paths: string[]): Promise<Declared> {
-  const lists: Declared[] = [];
-  for (const path of paths) lists.push(await readRequirementLines(await readText(path), path));
-  return merged(lists);
+/** Reads files in pip's format, with those that they include. A constraint becomes the line `-c REQUIREMENT`. */
+export async function readRequirements(...paths: string[]): Promise<string[]> {
+  const lines: string[] = [];
+  for (const path of paths) lines.push(...(await readRequirementLines(await readText(path), path)));
+  return lines;
 }
 
 /** The same for lines that stand in `file`. */
-export async function readRequirementLines(content: string, file: string, seen = new Set([file])): Promise<Declared> {
-  const lists: Declared[] = [];
+export async function readRequirementLines(content: string, file: string, seen = new Set([file])): Promise<string[]> {
+  const lines: string[] = [];
   for (const { number, text } of logicalLines(content)) {
     const where = `${basename(file)} line ${number}`;
-    const [, option, written = ""] = /^(--[\w-]+|-\w)[\s=]*(.*)$/.exec(text) ?? [];
-    const value = written.replace(/^(["'])(.*)\1$/, "$2");
-    if (option === undefined) lists.push(declared([text.replace(/\s--[a-z].*$/, "")], where));
-    else if (/^(-e|--editable)$/.test(option)) lists.push(declared([isAddress(value) ? value : `./${value}`], where));
+    const [, written = "", quoted = ""] = /^(--[\w-]+|-\w)[\s=]*(.*)$/.exec(text) ?? [];
+    const [option, value] = [ORIGINS[written] ?? written, quoted.replace(/^(["'])(.*)\1$/, "$2")];
+    const hashes = [...text.matchAll(/ --hash[= ](\S+)/g)].map(([, hash]) => ` --hash=${hash}`).join("");
+    if (option === "") lines.push(declared([text.replace(/\s--[a-z].*$/, "")], where) + hashes);
+    else if (/^(-e|--editable)$/.test(option)) lines.push(...declared([`-e ${value}`], where));
+    else if (ORIGIN.test(option)) lines.push(`${option} ${value}`);
     else if (/^(-r|-c|--requirement|--constraint)$/.test(option) && !value.includes("://")) {
       const other = included(file, value);
       if (seen.has(other)) continue;
       const list = await readRequirementLines(await readText(other), other, new Set([...seen, other]));
-      const constraints = [...list.requirements, ...list.constraints];
-      lists.push(/^--?c/.test(option) ? { ...emptyList(), constraints } : list);
-    } else if (!IMMATERIAL.test(option)) lists.push({ ...emptyList(), unusable: [`${option} on ${where}`] });
+      lines.push(...list.map((line) => (/^--?c/.test(option) && !line.startsWith("-") ? `-c ${line}` : line)));
+    }
   }
-  return merged(lists);
+  return lines;
 }
 
 function included(from: string, name: string): string {
@@ -48,7 +50,7 @@ function* logicalLines(content: string): Generator<{ number: number; text: strin
       pending = `${pending.slice(0, -1)} `;
       continue;
     }
-    if (pending.trim() !== "") yield { number, text: pending.trim() };
+    if (pending.trim() !== "") yield { number, text: pending.trim().replace(/\s+/g, " ") };
     pending = "";
   }
 }

@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from "node:path";
 import { normalizeName } from "../../../packages/lock.ts";
-import { type Declaration, type Declared, declared } from "./declared.ts";
+import { type Declaration, declared } from "./declared.ts";
 import { readText } from "./document.ts";
 import { readRequirements } from "./requirements.ts";
 
@@ -8,13 +8,14 @@ export async function readSetupCfg(path: string): Promise<Declaration> {
   const text = (await readText(path)).replace(/^[ \t]*[#;].*\n?|[ \t]+#.*/gm, "");
   const options = sectionOf(text, "options");
   const required = options.get("install-requires");
-  const extras = new Map<string, Declared>();
-  for (const [name, value] of sectionOf(text, "options.extras_require")) extras.set(name, await listOf(value, path));
+  const optional: Declaration["optional"] = [];
+  for (const [name, value] of sectionOf(text, "options.extras_require"))
+    optional.push([`extra ${name}`, await listOf(value, path)]);
   return {
     name: sectionOf(text, "metadata").get("name")?.trim(),
     python: options.get("python-requires")?.trim(),
     required: required === undefined ? undefined : await listOf(required, path),
-    extras,
+    optional,
   };
 }
 
@@ -24,7 +25,7 @@ function sectionOf(text: string, name: string): Map<string, string> {
   return new Map([...entries].map(([, key = "", value = ""]) => [normalizeName(key), value]));
 }
 
-async function listOf(value: string, path: string): Promise<Declared> {
+async function listOf(value: string, path: string): Promise<string[]> {
   const files = /^\s*file:(.*)/s.exec(value)?.[1]?.split(",");
   if (files) return readRequirements(...files.map((file) => resolve(dirname(path), file.trim())));
   // On one line, a semicolon separates requirements, unless a marker follows it.

@@ -5,7 +5,7 @@ import type { Host } from "../../../host/context.ts";
 import { runProcess } from "../../../host/process.ts";
 import { anyPython } from "../../../host/python.ts";
 import { HARNESS_FOLDER } from "../../../runners/recipe.ts";
-import { type Declaration, type Declared, declared, merged, named, Unreadable } from "./declared.ts";
+import { type Declaration, declared, labelled, Unreadable } from "./declared.ts";
 import { readText, textsSchema } from "./document.ts";
 
 const answerSchema = z.union([
@@ -30,7 +30,7 @@ export async function readSetupPy(path: string, host: Host): Promise<Declaration
   if ("error" in answer) throw new Unreadable(`${where} cannot be read (${answer.error})`);
 
   // An extra's key may end in a marker. With no name before it, the list is required wherever the marker holds.
-  const list = (texts: string[], key = ""): Declared => {
+  const list = (texts: string[], key = ""): string[] => {
     const marker = /:(.+)/.exec(key)?.[1];
     return declared(
       texts.map((text) => (marker && !text.includes(";") ? `${text}; ${marker}` : text)),
@@ -38,12 +38,12 @@ export async function readSetupPy(path: string, host: Host): Promise<Declaration
     );
   };
   const extras = Object.entries(answer.extras);
-  const marked = extras.filter(([key]) => key.startsWith(":")).map(([key, texts]) => list(texts, key));
+  const marked = extras.filter(([key]) => key.startsWith(":")).flatMap(([key, texts]) => list(texts, key));
   return {
     name: answer.name ?? undefined,
     python: answer.python ?? undefined,
-    required: answer.required ? merged([list(answer.required), ...marked]) : undefined,
-    extras: named(Object.fromEntries(extras.filter(([key]) => !key.startsWith(":"))), list),
+    required: answer.required ? [...list(answer.required), ...marked] : undefined,
+    optional: labelled("extra", Object.fromEntries(extras.filter(([key]) => !key.startsWith(":"))), list),
     computed: answer.computed,
   };
 }

@@ -10,13 +10,17 @@ const UNSTRETCHED_ROUNDS = 3;
 /** The larger, the less it is stretched. By simulation, this keeps hundreds of looks within 1% of error. */
 const STRETCH_DIVISOR = 6;
 
+const UNMEASURED =
+  "it changes dependencies that were not installed as each side declares them, so that part was not measured. Give --env twice, with an environment for each side";
+
 /** What a guard makes of a comparison. It is cleared only if every interval lies wholly within its threshold. */
 export function guardOf(
   comparison: Pick<Comparison, "verdict" | "reason" | "ratio" | "low" | "high" | "memory" | "ending"> &
-    Pick<MeasuredComparison, "b">,
+    Pick<MeasuredComparison, "a" | "b" | "isChange">,
   thresholds: Thresholds,
 ): GuardVerdict {
   const { verdict, reason, memory, b, ending } = comparison;
+  if (ending === "unchanged") return { verdict: "cleared", reason: reason ?? verdict };
   if (b.failure) return { verdict: "failed", reason: `the second side has no time (${b.failure.reason})` };
   const answers = askedOf(thresholds).map(([metric, percent]) => ({
     answer: answerOf(metric === "time" ? comparison : (memory ?? null), percent),
@@ -27,6 +31,7 @@ export function guardOf(
   if (claims("failed", "")) return { verdict: "failed", reason: `it is ${claims("failed", " and ")}` };
   if (verdict === "unequal-work" || verdict === "failed" || (verdict === "unsure" && comparison.ratio === null))
     return { verdict: "unsure", reason: reason ?? verdict };
+  if (hasUnmeasuredPart(comparison)) return { verdict: "unsure", reason: UNMEASURED };
   if (!claims("unsure", "")) return { verdict: "cleared", reason: `it is not ${claims("cleared", ", nor ")}` };
   const cause = { budget: "the budget ran out", interrupted: "it was interrupted", incomparable: reason };
   const because = ending === "budget" || ending === "interrupted" || ending === "incomparable" ? cause[ending] : null;
@@ -48,6 +53,13 @@ export function isDecided(estimates: Record<Metric, Interval | null>, thresholds
     return answerOf({ low: ratio * (low / ratio) ** stretch, high: ratio * (high / ratio) ** stretch }, percent);
   });
   return answers.includes("failed") || !answers.includes("unsure");
+}
+
+/** As when one `--env` serves both sides, or a dependency that the change moves could not be installed. */
+function hasUnmeasuredPart({ a, b, isChange }: Pick<MeasuredComparison, "a" | "b" | "isChange">): boolean {
+  const hasOneEach =
+    [a, b].every(({ target }) => target.options?.includes("--env")) && a.target.copied !== b.target.copied;
+  return isChange === true && !hasOneEach && a.target.unfollowed !== b.target.unfollowed;
 }
 
 function askedOf(thresholds: Thresholds): [Metric, number][] {

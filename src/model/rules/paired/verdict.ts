@@ -58,8 +58,8 @@ function besideTime(
 }
 
 /** Why the sides' times may not be compared, or null if nothing shows that. */
-export function inequality({ a, b }: Pick<MeasuredComparison, SideName>): string | null {
-  const unequal = a.probe && b.probe ? unequalWork(a.probe, b.probe) : null;
+export function inequality({ a, b, isChange }: Pick<MeasuredComparison, SideName | "isChange">): string | null {
+  const unequal = a.probe && b.probe && !isChange ? unequalWork(a.probe, b.probe) : null;
   return blindWork(a.target) ?? blindWork(b.target) ?? unequal ?? sharedCache({ a, b });
 }
 
@@ -75,6 +75,12 @@ function failedSides(comparison: MeasuredComparison): SideName[] {
 
 function comparisonVerdictOf(comparison: MeasuredComparison): ComparisonVerdict {
   const { method, rounds, precisionPercent } = comparison;
+  if (comparison.ending === "unchanged")
+    return {
+      verdict: "same",
+      reason: `it changes no file that ${comparison.b.tool.label} reads, so nothing was timed`,
+      ...NO_FIGURES,
+    };
   const failed = failedSides(comparison);
   const [late] = failed.filter((name) => failed.length === 1 && comparison[name].timedOutAfter !== null);
   if (failed.length > 0 && !late) {

@@ -1,0 +1,40 @@
+import type { Checker } from "./checker.ts";
+
+/** One option with its value, or one path. */
+export interface Argument {
+  /** Undefined for a path. */
+  option: string | undefined;
+  value: string | undefined;
+  words: string[];
+}
+
+/** Groups the words that follow a checker's name and subcommand. */
+export function argumentsOf({ own }: Checker, words: readonly string[]): Argument[] {
+  const rest = [...words];
+  const all: Argument[] = [];
+  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    const [, option, joined] = /^(-[^=]*)(?:=(.*))?$/s.exec(word) ?? [];
+    const takesNext =
+      option !== undefined && joined === undefined && (own.valued.test(option) || /^\d+$/.test(rest[0] ?? ""));
+    const next = takesNext ? rest.splice(0, 1) : [];
+    all.push({ option, value: option === undefined ? word : (joined ?? next[0]), words: [word, ...next] });
+  }
+  return all;
+}
+
+/** A whole command without the arguments that `isDropped`, and with others after its subcommand. */
+export function withArguments(
+  checker: Checker,
+  argv: readonly string[],
+  isDropped: (argument: Argument) => boolean,
+  added: readonly string[],
+): string[] {
+  const start = checker.own.subcommands.length > 0 ? 2 : 1;
+  const kept = argumentsOf(checker, argv.slice(start)).filter((argument) => !isDropped(argument));
+  return [...argv.slice(0, start), ...added, ...kept.flatMap(({ words }) => words)];
+}
+
+/** Whether an argument says what to check. */
+export function namesFiles({ own }: Checker, { option }: Argument): boolean {
+  return option === undefined || own.selecting?.test(option) === true;
+}

@@ -1,0 +1,39 @@
+"""Plants errors in every file of a project, for a check whose own settings choose the files and the rules."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from probe.plant import checked_files, why_shadowed, with_cell, with_planted
+
+# Any one of these names counts, since settings may turn off the rule for another. The last is split, as snippets echo it.
+MISTAKES = """\
+    typeclock_{kind}_{n}
+    "".typeclock_{kind}_{n}
+    reveal_type("typeclock_{kind}" "_{n}")
+"""
+ERRORS = (
+    "def typeclock_annotated_{n}() -> None:\n    import typeclock_dependency as typeclock_sight\n"
+    + MISTAKES.replace("{kind}", "undefined")
+    + "def typeclock_unannotated_{n}():\n"
+    + MISTAKES.replace("{kind}", "loose")
+)
+STUB_ERRORS = "from typing import typeclock_undefined_{n}\ntypeclock_annotated_{n}: typeclock_missing_{n}\n"
+
+
+def main(root: str, paths: list[str]) -> dict[str, object]:
+    """Returns the names of the files in the order of their numbers."""
+    workspace = Path(root, "workspace")
+    # A script without an ending is checked if the command names it.
+    scripts = [workspace / name for name in paths if (workspace / name).is_file() and not Path(name).suffix]
+    names = []
+    for path in [*checked_files(workspace, [".", *paths], notebooks=True), *scripts]:
+        # What a link leads to is either planted under its own name, or not ours to change.
+        if path.is_symlink() or Path(root) not in path.resolve().parents or why_shadowed(path):
+            continue
+        code = (STUB_ERRORS if path.suffix == ".pyi" else ERRORS).format(n=len(names))
+        planted = with_cell(path.read_bytes(), code) if path.suffix == ".ipynb" else with_planted(path.read_bytes(), code, True)
+        if isinstance(planted, bytes):
+            path.write_bytes(planted)
+            names.append(str(path.relative_to(workspace)))
+    return {"names": names}

@@ -1,0 +1,123 @@
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { basename, join, posix, relative, resolve } from "node:path";
+import { formatList } from "../../../src/model/rules/phrases.ts";
+import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
+import { decodeText } from "../../../src/model/schemas/text.ts";
+import { CHECKERS } from "../../catalog/index.ts";
+import { fileOfPlace, tableAt } from "../../catalog/settings/formats.ts";
+import { isReadByCheckers, SETTINGS_FILES, withoutEnvironment } from "../../catalog/settings/needs.ts";
+import { UsageError } from "../../errors.ts";
+import type { Host } from "../../host/context.ts";
+import { nameOf } from "../environment/declarations/declared.ts";
+import type { ProjectEnvironment } from "../environment/environment.ts";
+import { isPackage } from "../folder/project-folders.ts";
+import { readTree, takeSnapshot, versionOfTree } from "../folder/snapshot.ts";
+import { type Tree, within } from "../folder/tree.ts";
+import { isInside } from "../imports/finder.ts";
+import { type FolderRequest, onDisk } from "../request.ts";
+import type { OwnCheck } from "./check.ts";
+
+/** restore.py puts the sandbox's copy of the project in its place. */
+const PROJECT = "@PROJECT@";
+/** The keys of pyrefly's settings that name a program to run. */
+const RUNS_PROGRAM = /"[\w-]*(command|build[-_]system|conda[-_]environment|interpreter([-_](path|name))?)":|^\{"text":/;
+
+/** Copies the project as it lies on disk, and finds the releases of checkers that it has. */
+export async function planOwn(
+  request: FolderRequest,
+  check: OwnCheck,
+  environment: ProjectEnvironment,
+  { cache }: Pick<Host, "cache">,
+): Promise<{ planned: NonNullable<PlannedTarget["own"]>; releases: Map<string, string>; notes: string[] }> {
+  const { top, cwd, places, commands, runsCode } = check;
+  const tree = new Map(readTree(check.tree));
+  for (const [name, content] of tree) {
+    if (!SETTINGS_FILES.includes(basename(name)) || !Buffer.isBuffer(content)) continue;
+    const text = decodeText(content);
+    if (withoutEnvironment(text) !== text) tree.set(name, Buffer.from(withoutEnvironment(text)));
+  }
+  if (!runsCode) refuseCode(check, tree);
+
+  // A package takes its name from its folder.
+  const prefix = isPackage(top) ? basename(onDisk(request, top)) : ".";
+  const roots = environment.roots.filter((root) => isInside(root, top));
+  const hooks = new Map([...environment.hooks, ["!roots.pth", roots.map((root) => onDisk(request, root)).join("\n")]]);
+  const startup = [...hooks].map(([name, text]): [string, Buffer] => {
+    const lines = text.replaceAll(onDisk(request, top), posix.join(PROJECT, prefix)).split("\n");
+    const isKept = (line: string): boolean =>
+      line.startsWith(PROJECT) || (runsCode && (/^import\s/.test(line) || name.endsWith(".py")));
+    return [name, Buffer.from(lines.filter(isKept).join("\n"))];
+  });
+  const files = within(posix.join("workspace", prefix), new Map([...tree, ...repositoryOf(onDisk(request, top))]));
+  const editable = [...hooks.values()]
+    .flatMap((text) => text.split("\n"))
+    .filter((line) => isInside(line, onDisk(request, top)));
+
+  const releases = new Map<string, string>();
+  for (const { name } of CHECKERS) {
+    const installed = environment.planned.dependencies.find((each) => each.name === name)?.version;
+    const pinned = environment.pins.flatMap(
+      (line) => (nameOf(line) === name && /== ?([\w.!]+)( |;|$)/.exec(line)?.[1]) || [],
+    );
+    for (const version of [installed ?? pinned.slice(0, 1)].flat()) releases.set(name, version);
+  }
+  const lacking = check.checkers.filter(({ name }) => !releases.has(name)).map(({ label }) => label);
+  return {
+    planned: {
+      version: versionOfTree(within("workspace", new Map([...tree].filter(([name]) => isReadByCheckers(name))))),
+      copy: await takeSnapshot(cache, new Map([...files, ...within("site-packages", new Map(startup))])),
+      folder: posix.join(prefix, relative(top, cwd)),
+      ...{ paths: check.paths, settings: places, commands, asModule: request.command?.asModule },
+      given: request.command?.checker.name,
+      isInstalled: environment.planned.environment?.source === "uv",
+      roots: editable.map((root) => relative(onDisk(request, cwd), root) || "."),
+    },
+    releases,
+    notes: [
+      places.length > 0
+        ? `The project's own checker config is used: ${places.join(", ")}.`
+        : "No checker config was found at or above it.",
+      ...(lacking.length > 0
+        ? [
+            `The project has no release of ${formatList(lacking)}, so the newest is taken unless you name one, as in ${lacking[0]?.toLowerCase()}==VERSION.`,
+          ]
+        : []),
+    ],
+  };
+}
+
+/** The image lets Python import nothing of the project, whatever is missed here. This says why before anything runs. */
+function refuseCode({ plugins, checkers }: OwnCheck, tree: Tree): void {
+  const places = checkers.flatMap((checker) => checker.settings(null)).filter((place) => place.includes("pyrefly"));
+  const [program] = [...tree].flatMap(([name, content]) =>
+    places.flatMap((place) => {
+      if (basename(name) !== fileOfPlace(place) || content === null) return [];
+      const table = Buffer.isBuffer(content) ? tableAt(place, decodeText(content)) : { text: "a link" };
+      return RUNS_PROGRAM.test(JSON.stringify(table ?? {})) ? name : [];
+    }),
+  );
+  if (plugins.length === 0 && program === undefined) return;
+  const need =
+    program === undefined
+      ? `mypy's settings need the plugin ${formatList(plugins)}`
+      : `${program} may name a program for pyrefly to run`;
+  throw new UsageError(
+    `${need}, and typeclock runs no code of the project unless you ask. If you trust this code, add --config own, or give your check as --command.`,
+  );
+}
+
+/** Enough of a repository for checkers to honour its ignore files, and for a plugin to ask git which commit it is. */
+function repositoryOf(top: string): Tree {
+  const git = join(top, ".git");
+  if (!existsSync(git)) return new Map();
+  if (statSync(git).isFile()) {
+    const place = resolve(top, readFileSync(git, "utf8").replace(/^gitdir: |\n$/g, ""));
+    return new Map([[".git", Buffer.from(`gitdir: ${place}\n`)]]);
+  }
+  const present = ["HEAD", "info/exclude", "objects", "refs", "packed-refs", "shallow"].filter((name) =>
+    existsSync(join(git, name)),
+  );
+  const entryOf = (name: string): Buffer | { link: string } =>
+    /HEAD|exclude/.test(name) ? readFileSync(join(git, name)) : { link: join(git, name) };
+  return new Map([[".git", null], ...present.map((name) => [`.git/${name}`, entryOf(name)] as const)]);
+}
