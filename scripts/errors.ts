@@ -20,14 +20,23 @@ export class NothingTimed extends Fault {}
 /** A fault of ours or of a service that a new attempt may not meet, such as a lost container. */
 export class Transient extends Fault {}
 
+const MOVABLE_FOLDERS = {
+  TYPECLOCK_CACHE: "typeclock's cache",
+  TYPECLOCK_SANDBOXES: "the sandboxes",
+  TMPDIR: "the temporary folder",
+};
+
 /** `setting` is the variable that moves the folder elsewhere. */
 export class DiskFull extends Fault {
-  constructor(setting: "TYPECLOCK_CACHE" | "TYPECLOCK_SANDBOXES") {
-    super(`The disk is full. Free some space, or set ${setting} to a folder on another disk.`);
+  constructor(setting: keyof typeof MOVABLE_FOLDERS) {
+    super(
+      `The disk that holds ${MOVABLE_FOLDERS[setting]} is full. Free some space, or set ${setting} to a folder on another disk.`,
+    );
   }
 
+  /** Some releases of Node know a used-up quota only by its number. */
   static isIn(output: string): boolean {
-    return /No space left on device|Disk quota exceeded/.test(output);
+    return /No space left on device|Disk quota exceeded|\bEDQUOT\b|system error -122\b/i.test(output);
   }
 }
 

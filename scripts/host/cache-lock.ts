@@ -1,14 +1,13 @@
 // Processes that share a cache announce themselves by a file in it. A user announces itself and then looks for a
 // pruner; a pruner announces itself and then looks for users. So one of the two always sees the other.
-import { createHash } from "node:crypto";
-import { readFileSync, readlinkSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { lutimes } from "node:fs/promises";
-import { hostname } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf } from "../errors.ts";
 import type { Host } from "./context.ts";
 import { namesIn, writeWithFolders } from "./files.ts";
+import { isRunning, ownStamp } from "./process-stamp.ts";
 
 const HOLDS = "holds";
 
@@ -62,7 +61,7 @@ async function register(cache: string, role: Role): Promise<void> {
   if (own.has(role + cache)) return;
   // To the second and a little early, since a file system's clock may be that coarse.
   const since = Math.floor((Date.now() - PAUSE_MILLISECONDS) / 1000) * 1000;
-  const path = join(cache, HOLDS, [role, since, processTable(), process.pid, identityOf(process.pid)].join("."));
+  const path = join(cache, HOLDS, [role, since, ownStamp()].join("."));
   if (!process.listeners("exit").includes(unregisterAll)) process.on("exit", unregisterAll);
   await writeWithFolders(path, "");
   if (own.has(role + cache) && own.get(role + cache) !== path) rmSync(path, { force: true });
@@ -82,10 +81,10 @@ function unregisterAll(): void {
 /** When each living holder began. The files of those that were killed are removed on the way. */
 async function holders(cache: string, role: Role): Promise<number[]> {
   return (await namesIn(join(cache, HOLDS))).flatMap((name) => {
-    const [, kind, since, table, pid, birth] = /^(\w+)\.(\d+)\.(\w+)\.(\d+)\.(\w+)$/.exec(name) ?? [];
+    const [, kind, since, stamp = ""] = /^(\w+)\.(\d+)\.(\w+\.\d+\.\w+)$/.exec(name) ?? [];
     if (kind !== role) return [];
     const recent = Date.now() - Number(since) < UNSEEN_MILLISECONDS[role];
-    if (table === processTable() ? identityOf(Number(pid)) === birth : recent) return Number(since);
+    if (isRunning(stamp) ?? recent) return Number(since);
     try {
       rmSync(join(cache, HOLDS, name), { force: true });
     } catch (error) {
@@ -93,31 +92,6 @@ async function holders(cache: string, role: Role): Promise<number[]> {
     }
     return [];
   });
-}
-
-/** The same for all processes that can see each other's ids. */
-function processTable(): string {
-  return digest(hostname() + orEmpty(() => readlinkSync("/proc/self/ns/pid")));
-}
-
-/** Tells a process from a later one with its id, and from its own corpse. */
-function identityOf(pid: number): string {
-  const stat = orEmpty(() => readFileSync(`/proc/${pid}/stat`, "utf8"));
-  const [state, ...fields] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
-  const boot = orEmpty(() => readFileSync("/proc/sys/kernel/random/boot_id", "utf8"));
-  return stat === "" || state === "Z" ? "" : digest(boot + fields[18]);
-}
-
-function digest(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 12);
-}
-
-function orEmpty(read: () => string): string {
-  try {
-    return read();
-  } catch {
-    return "";
-  }
 }
 
 /** A cache that is filled already can be used without being written. */

@@ -1,8 +1,13 @@
 import { randomUUID } from "node:crypto";
-import { link, mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { link, lstat, mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
-import { codeOf, UsageError } from "../errors.ts";
+import { codeOf, DiskFull, Interrupted, messageOf, UsageError } from "../errors.ts";
+import { isRunning, ownStamp } from "./process-stamp.ts";
+
+const SCRATCH_NAME = /^typeclock-scratch-([\w.]+)-\w{6}$/;
+/** After a write that ran out of space, the disk may have some again, because the writer removed its half-written file. */
+const TRIAL_BYTES = { afterNoSpace: 32 * 2 ** 20, afterOtherError: 64 * 2 ** 10 };
 
 export async function readIfPresent(path: string): Promise<Buffer | undefined> {
   try {
@@ -25,14 +30,45 @@ export async function namesIn(folder: string): Promise<string[]> {
   }
 }
 
-/** Lends a temporary folder, and removes it afterwards. */
+/** Lends a temporary folder, and removes it afterwards. If this process is killed, the next one to get here does. */
 export async function inScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
-  const folder = await mkdtemp(join(tmpdir(), "typeclock-"));
+  const parent = tmpdir();
+  await removeAbandoned(parent);
+  const folder = await mkdtemp(join(parent, `typeclock-scratch-${ownStamp()}-`)).catch((error: unknown) => {
+    if (DiskFull.isIn(messageOf(error))) throw new DiskFull("TMPDIR");
+    throw new UsageError(
+      `The temporary folder ${parent} cannot be written (${codeOf(error)}). Set TMPDIR to a folder that you may write to.`,
+    );
+  });
   try {
     return await work(folder);
+  } catch (error) {
+    throw (await ranOutOfSpace(folder, error)) ? new DiskFull("TMPDIR") : error;
   } finally {
     await rm(folder, { recursive: true, force: true });
   }
+}
+
+/** Removes our scratch folders whose process is known to have ended. A failure to tidy up stops nothing. */
+async function removeAbandoned(parent: string): Promise<void> {
+  const names = await readdir(parent).catch(() => []);
+  const removals = names.map(async (name) => {
+    const [stamp, path] = [SCRATCH_NAME.exec(name)?.[1], join(parent, name)];
+    if (stamp && isRunning(stamp) === false && (await lstat(path)).uid === process.getuid?.())
+      await rm(path, { recursive: true, force: true });
+  });
+  await Promise.allSettled(removals);
+}
+
+/** An error seldom says which disk is full, and git's does not say that any is. A trial write meets quotas too. */
+async function ranOutOfSpace(folder: string, error: unknown): Promise<boolean> {
+  if (error instanceof Interrupted) return false;
+  const saysFull = error instanceof DiskFull || DiskFull.isIn(messageOf(error));
+  const trial = Buffer.alloc(saysFull ? TRIAL_BYTES.afterNoSpace : TRIAL_BYTES.afterOtherError);
+  return writeFile(join(folder, randomUUID()), trial).then(
+    () => false,
+    (failure: unknown) => DiskFull.isIn(messageOf(failure)),
+  );
 }
 
 /** Creates the folders above the file too. */

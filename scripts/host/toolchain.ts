@@ -21,7 +21,9 @@ export function uvEnvironment({ env }: Host): Environment {
 export async function ensureUv(host: Host): Promise<string> {
   const folder = await installOnce(host, `uv==${UV_VERSION}`, async (requirement, into) => {
     // pip refuses --target together with the first two, and the third would override the pin.
-    const env = { ...host.env, PIP_USER: "0", PIP_REQUIRE_VIRTUALENV: "0", PIP_CONSTRAINT: undefined };
+    const settings = { PIP_USER: "0", PIP_REQUIRE_VIRTUALENV: "0", PIP_CONSTRAINT: undefined };
+    // pip unpacks in TMPDIR. With that in the cache too, a disk that fills up is the cache's.
+    const env = { ...host.env, ...settings, TMPDIR: into };
     const run = (...argv: string[]): Promise<ProcessResult> =>
       runProcess(argv, { env, signal: host.signal, cwd: into });
     const install = ["pip", "install", "--quiet", "--only-binary", ":all:", "--target", into, requirement];
