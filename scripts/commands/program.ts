@@ -1,10 +1,13 @@
 import { Command, CommanderError } from "@commander-js/extra-typings";
+import { z } from "zod";
 import { FormatError } from "../../src/model/schemas/stored.ts";
 import { codeOf, Fault, messageOf } from "../errors.ts";
 import type { Context } from "../host/context.ts";
+import { obstacleToWriting } from "../host/files.ts";
 import { PACKAGE } from "../host/installation.ts";
 import { requireLinux } from "../host/platform.ts";
 import { printable } from "../terminal/table.ts";
+import { requireWritableData } from "./writable-data.ts";
 
 export type Register = (program: Command, context: Context) => void;
 
@@ -17,6 +20,7 @@ export async function runProgram(args: string[], commands: readonly Register[], 
     .version(PACKAGE.version)
     .hook("preAction", (_, command) => {
       if (process.platform === "win32" || !ON_ANY_UNIX.includes(command.name())) requireLinux();
+      requireWritableData(command, context.cwd);
     })
     .exitOverride()
     .configureOutput({
@@ -48,10 +52,18 @@ const SYSTEM_ADVICE: Readonly<Record<string, string>> = {
   EISDIR: "A folder is where a file should be. Choose another path",
 };
 
+const failedMkdirSchema = z.object({ syscall: z.literal("mkdir"), code: z.literal("ENOENT"), path: z.string() });
+
+/** When Node makes a folder with those above it, it reports a read-only file system as ENOENT. */
+function causeOf(error: unknown): string | undefined {
+  const path = failedMkdirSchema.safeParse(error).data?.path;
+  return path === undefined ? codeOf(error) : obstacleToWriting(path);
+}
+
 function explain(error: unknown, debug: boolean): string {
   if (debug && error instanceof Error && error.stack) return error.stack;
   if (error instanceof Fault || error instanceof FormatError) return error.message;
-  const advice = SYSTEM_ADVICE[codeOf(error) ?? ""];
+  const advice = SYSTEM_ADVICE[causeOf(error) ?? ""];
   if (advice) return `${advice} (${messageOf(error)}).`;
   return `${messageOf(error)}\nThis looks like a bug in typeclock. Set TYPECLOCK_DEBUG=1 to see where it happened.`;
 }

@@ -7,7 +7,7 @@ import {
 import type { DataFolder } from "../data/data-folder.ts";
 import { type ResultKind, readResults, writeResult } from "../data/results.ts";
 
-const CONFORMANCE: ResultKind<ConformanceResult> = { folder: "conformance", schema: conformanceSchema };
+export const CONFORMANCE: ResultKind<ConformanceResult> = { folder: "conformance", schema: conformanceSchema };
 
 /** Replaces the stored result of this suite and no other, and returns the file's path. */
 export function writeConformance(dataFolder: DataFolder, suite: SuiteResult): Promise<string> {

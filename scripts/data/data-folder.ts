@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { UsageError } from "../errors.ts";
-import { replaceFile } from "../host/files.ts";
+import { obstacleToWriting, replaceFile } from "../host/files.ts";
 import { IS_CHECKOUT, ROOT } from "../host/installation.ts";
 
 /** Where one set of results lives: a data folder, or the committed files of a checkout. */
@@ -55,8 +55,25 @@ export function dataFlags({ data, publish }: DataOptions): string[] {
   return [...(data ? ["--data", data] : []), ...(publish ? ["--publish"] : [])];
 }
 
+const OBSTACLES: Readonly<Record<string, string>> = {
+  EROFS: "it is on a read-only file system",
+  ENOTDIR: "a file is where a folder should be",
+};
+
+/** Refuses a folder in which results could not be stored. */
+export function requireWritable(folder: string): void {
+  const obstacle = obstacleToWriting(folder);
+  if (obstacle === undefined) return;
+  const cause = OBSTACLES[obstacle] ?? "you have no permission to write there";
+  throw new UsageError(
+    `typeclock cannot store its results in ${folder}, because ${cause}. Name another folder with --data DIR.`,
+  );
+}
+
 /** Creates a data folder that ignores itself in git. A folder that holds something is the user's, and is left as it is. */
 export async function prepareDataFolder({ data }: DataFolder): Promise<void> {
-  if (data === null || (existsSync(data) && readdirSync(data).length > 0)) return;
+  if (data === null) return;
+  requireWritable(data);
+  if (existsSync(data) && readdirSync(data).length > 0) return;
   await replaceFile(join(data, ".gitignore"), "*\n");
 }

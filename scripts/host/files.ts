@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { link, lstat, mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
@@ -27,6 +28,18 @@ export async function namesIn(folder: string): Promise<string[]> {
   } catch (error) {
     if (codeOf(error) === "ENOENT") return [];
     throw error;
+  }
+}
+
+/** The code of the error, such as EROFS, that making this folder or writing in it would meet. It changes nothing. */
+export function obstacleToWriting(folder: string): string | undefined {
+  if (!existsSync(folder)) return obstacleToWriting(dirname(folder));
+  if (!statSync(folder).isDirectory()) return "ENOTDIR";
+  try {
+    accessSync(folder, constants.W_OK | constants.X_OK);
+    return undefined;
+  } catch (error) {
+    return codeOf(error);
   }
 }
 
