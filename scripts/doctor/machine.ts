@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { PYTHON } from "../../src/model/rules/methodology.ts";
 import { Fault } from "../errors.ts";
 import type { Host } from "../host/context.ts";
+import { requireGlibc } from "../host/platform.ts";
 import { runProcess } from "../host/process.ts";
 import { anyPython, type Python, pythonsFor } from "../host/python.ts";
 import { ensureUv } from "../host/toolchain.ts";
@@ -22,13 +23,19 @@ const MEMORY_FILE_SYSTEMS = [0x01021994, 0x858458f6];
 const MIN_FREE_GIB = 1;
 
 export async function checkMachine(checklist: Checklist, host: Host): Promise<void> {
+  const glibc = await checklist.check("C library", checkLibrary);
   const python = await checklist.check("Python", () => bestPython(host), describePython);
   const uv = await checklist.check("uv", () => checkUv(host));
-  if (python && uv) await checklist.check("index", () => checkIndex(host, python));
-  else checklist.skip("It needs Python and uv.", "index");
+  if (glibc && python && uv) await checklist.check("index", () => checkIndex(host, python));
+  else checklist.skip("It needs glibc, Python and uv.", "index");
   const folder = await checklist.check("sandbox folder", () => checkSandboxFolder(host));
-  if (python && uv && folder) await checklist.check("eviction", () => checkEviction(host, python));
-  else checklist.skip("It needs Python, uv and the sandbox folder.", "eviction");
+  if (glibc && python && uv && folder) await checklist.check("eviction", () => checkEviction(host, python));
+  else checklist.skip("It needs glibc, Python, uv and the sandbox folder.", "eviction");
+}
+
+async function checkLibrary(): Promise<string> {
+  requireGlibc();
+  return "it is glibc";
 }
 
 /** The Python that a cycle would use. */

@@ -1,5 +1,6 @@
 import type { MachineClass } from "../../src/model/schemas/machine.ts";
 import type { Host } from "../host/context.ts";
+import { requireGlibc } from "../host/platform.ts";
 import { LocalRunner } from "./local/runner.ts";
 import { ModalRunner } from "./modal/runner.ts";
 import type { Runner } from "./runner.ts";
@@ -8,5 +9,7 @@ export type RunnerName = MachineClass["runner"];
 
 /** Starts nothing and needs no credentials until `open`. */
 export async function createRunner(name: RunnerName, host: Host): Promise<Runner> {
-  return name === "modal" ? new ModalRunner(host) : new LocalRunner(host);
+  if (name === "modal") return new ModalRunner(host);
+  requireGlibc();
+  return new LocalRunner(host);
 }

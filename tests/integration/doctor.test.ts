@@ -50,12 +50,12 @@ test("with everything in order it uses one container and one object, pages once,
   expect(code, output).toBe(0);
   expect(output).toMatch(/^warning +Modal CPUs +a container sees 17 CPUs.*host/m);
   expect(Object.keys(ok)).toEqual([
-    ...["Python", "uv", "index", "sandbox folder", "eviction"],
+    ...["C library", "Python", "uv", "index", "sandbox folder", "eviction"],
     ...["settings", "token", "image", "container", "clean-up"].map((name) => `Modal ${name}`),
     ...["settings", "write", "public read", "removal"].map((name) => `R2 ${name}`),
     ...["PagerDuty settings", "PagerDuty page"],
   ]);
-  expect(lines).toHaveLength(17);
+  expect(lines).toHaveLength(18);
   expect(modal.containers.map(({ operations }) => operations)).toEqual([["sandbox.prepare", "timing.hyperfine"]]);
   expect([modal.alive(), await r2.store().list(""), [...pagerDuty.open.keys()]]).toEqual([[], [], ["typeclock/test"]]);
 });
