@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { Option } from "@commander-js/extra-typings";
-import { formatCount } from "../../src/model/rules/phrases.ts";
+import { formatCount, formatList } from "../../src/model/rules/phrases.ts";
 import { visibleDataFolders } from "../data/data-folder.ts";
 import { PROGRAM } from "../host/installation.ts";
 import { buildSite } from "../site/build.ts";
@@ -20,6 +20,7 @@ export const registerSite: Register = (program, context) => {
   withOptions(command.addHelpText("after", HELP), [
     new Option("--out <dir>", "a new or empty folder, or an earlier build (default: site/ in the data folder)"),
     new Option("--serve", "then serve it on this machine until Ctrl-C"),
+    new Option("--with-logs", "include what the checkers printed about your own folders, which quotes their code"),
     DATA,
     PUBLISH,
   ]).action(async (options) => {
@@ -27,7 +28,14 @@ export const registerSite: Register = (program, context) => {
     const dataFolders = visibleDataFolders(options, cwd);
     const out = options.out === undefined ? await defaultOutput(options, cwd) : resolve(cwd, options.out);
     stderr.write("Building the site…\n");
-    const site = await buildSite(context, { dataFolders, out });
+    const site = await buildSite(context, { dataFolders, out, withLogs: options.withLogs });
+    if (site.localTargets.length > 0) {
+      const output = `The checkers' output on ${formatList(site.localTargets)} quotes your code`;
+      const note = options.withLogs
+        ? `warning: ${output}, and the site includes it. Look before you host the site.`
+        : `${output}, so the site leaves it out. --with-logs includes it.`;
+      stderr.write(`${note}\n`);
+    }
     if (site.missing.length > 0) {
       const count = formatCount(site.missing.length, "stored file is", "stored files are");
       stderr.write(`warning: ${count} missing, such as ${site.missing[0]}. See \`${PROGRAM} verify\`.\n`);
