@@ -6,13 +6,11 @@ import type { Host } from "../host/context.ts";
 import { retry } from "../host/retry.ts";
 import { inSandbox, type StartedSandbox } from "../measure/sandbox.ts";
 import { createRunner } from "../runners/index.ts";
+import { OWN_CPUS } from "../runners/modal/affinity.ts";
 import { BASE } from "../runners/modal/layers.ts";
 import type { Image, Runner } from "../runners/runner.ts";
 import { BRIEF_RETRY_POLICY, type Checklist, type DoctorCheck } from "./checklist.ts";
 import { buildTestImage, TEST_SANDBOX, TEST_TARGET } from "./test-image.ts";
-
-/** Modal counts physical cores, each of which has two hardware threads. */
-const OWN_CPUS = 2 * MODAL_CLASS.cpus;
 
 export async function checkModal(checklist: Checklist, host: Host): Promise<void> {
   const runner = await createRunner("modal", host);
@@ -37,9 +35,9 @@ export async function checkModal(checklist: Checklist, host: Host): Promise<void
 }
 
 function checkCpuCount({ cpus }: Snapshot): DoctorCheck {
-  const seen = `a container sees ${cpus} CPUs, and is limited to ${MODAL_CLASS.cpus} cores (${OWN_CPUS} threads)`;
+  const seen = `a command sees ${cpus} CPUs, and its container is limited to ${MODAL_CLASS.cpus} cores (${OWN_CPUS} threads)`;
   if (cpus <= OWN_CPUS) return { name: "Modal CPUs", status: "ok", text: seen };
-  const text = `${seen}. Threaded checkers may size their pools by the host, so weigh this before the methodology freezes.`;
+  const text = `${seen}. The CPU affinity that typeclock set did not hold. Threaded checkers may size their pools by the host, so weigh this before the methodology freezes.`;
   return { name: "Modal CPUs", status: "warning", text };
 }
 

@@ -48,10 +48,10 @@ async function troubles(checkService: typeof checkR2, changes: Variables = {}): 
 test("with everything in order it uses one container and one object, pages once, and leaves nothing", async () => {
   const { code, output, lines, ok } = await doctor(SETTINGS, "--page");
   expect(code, output).toBe(0);
-  expect(output).toMatch(/^warning +Modal CPUs +a container sees 17 CPUs.*host/m);
+  expect(output).toMatch(/^ok +Modal CPUs +a command sees 8 CPUs/m);
   expect(Object.keys(ok)).toEqual([
     ...["C library", "Python", "uv", "index", "sandbox folder", "eviction"],
-    ...["settings", "token", "image", "container", "clean-up"].map((name) => `Modal ${name}`),
+    ...["settings", "token", "image", "container", "CPUs", "clean-up"].map((name) => `Modal ${name}`),
     ...["settings", "write", "public read", "removal"].map((name) => `R2 ${name}`),
     ...["PagerDuty settings", "PagerDuty page"],
   ]);
@@ -121,9 +121,9 @@ test("a container that has drifted is named, and ended", async () => {
   expect(modal.alive()).toEqual([]);
 });
 
-test("a container that sees only the threads of its own cores draws no warning", async () => {
-  modal.hooks.afterCreate = (container) => Object.assign(container.machine, { cpus: 8 });
-  expect(await troubles(checkModal)).toBe("");
+test("a container that sees its host's CPUs in spite of the affinity draws a warning", async () => {
+  modal.hooks.afterCreate = (container) => Object.assign(container.machine, { cpus: 17 });
+  expect(await troubles(checkModal)).toMatch(/^warning Modal CPUs: a command sees 17 CPUs.*did not hold/);
 });
 
 test("the spend limit is named", async () => {

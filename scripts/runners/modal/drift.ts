@@ -10,7 +10,7 @@ const ARCH = "x86_64";
 const MIN_MEMORY_SHARE = 0.9;
 
 /**
- * A container may see all the CPUs and memory of its host, so only too little of them counts as drift.
+ * A container may see all the memory of its host, and has two CPUs for each core, so only too little counts as drift.
  * The region is not compared, because a container knows only the cloud provider's name for it, and not Modal's.
  */
 export function driftOf(planned: MachineClass, { arch, cpus, memoryBytes, image, platform }: Snapshot): string[] {

@@ -3,6 +3,7 @@ import type { Sandbox as Container, ContainerProcess } from "modal";
 import { Transient } from "../../errors.ts";
 import type { ProcessResult } from "../../host/process.ts";
 import { OutOfMemory, type Sandbox } from "../runner.ts";
+import { OWN_CPUS, withAffinity } from "./affinity.ts";
 import { CALL_SECONDS, type ModalConnection } from "./connection.ts";
 import { LAYOUT, SANDBOX_ROOT } from "./layers.ts";
 
@@ -22,7 +23,7 @@ export function sandboxOf(container: Container, connection: ModalConnection, sig
   async function run(argv: readonly string[], stdin: string, seconds: number): Promise<ProcessResult> {
     const timeoutMs = (Math.ceil(seconds) + GRACE_SECONDS) * 1000;
     const command = await connection.call("start a command", { seconds: START_SECONDS, signal }, () =>
-      container.exec([...argv], { workdir: SANDBOX_ROOT, timeoutMs }),
+      container.exec(withAffinity(argv, OWN_CPUS, LAYOUT.python), { workdir: SANDBOX_ROOT, timeoutMs }),
     );
     return connection.call("finish a command", { seconds, signal }, (own) => waitForCommand(command, stdin, own));
   }

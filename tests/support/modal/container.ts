@@ -9,12 +9,13 @@ import type { CreateRequest, ExecRequest } from "./protocol.ts";
 /** What a container reports in place of this machine's figures: a large host, seen through gVisor. */
 const MACHINE: Partial<Snapshot> = {
   arch: "x86_64",
-  cpus: 17,
   memoryBytes: 448 * 2 ** 30,
   cpuKind: "AuthenticAMD, cpu family 25, model 1 (seen through gVisor)",
   gvisor: true,
   python: BASE.python,
 };
+
+const HOST_CPUS = 17;
 
 interface Command {
   input: Buffer;
@@ -60,7 +61,11 @@ export class Container {
   /** The command runs once its input is whole, because the paths in that have to be rewritten too. */
   start({ execId, commandArgs, workdir, timeoutSecs }: ExecRequest): void {
     if (this.status) throw new ServerError(Status.NOT_FOUND, "The task has ended");
-    const operation = (commandArgs.at(-2)?.endsWith("/harness") ? commandArgs.at(-1) : commandArgs[0]) ?? "";
+    // The script that sets the affinity is followed by a number of CPUs, and then by the command itself.
+    const script = commandArgs.findIndex((word) => word.includes("sched_setaffinity"));
+    const [allowed, program] = script < 0 ? [HOST_CPUS, ...commandArgs] : commandArgs.slice(script + 1);
+    const cpus = Math.min(HOST_CPUS, Number(allowed));
+    const operation = (commandArgs.at(-2)?.endsWith("/harness") ? commandArgs.at(-1) : program) ?? "";
     this.operations.push(operation);
     const signal = AbortSignal.any([this.#life.signal, AbortSignal.timeout(timeoutSecs * 1000)]);
     const { promise: whole, resolve: endInput } = Promise.withResolvers<void>();
@@ -70,7 +75,7 @@ export class Container {
       const finished = await this.#machines.run(this.#layer, commandArgs, options);
       if (finished.exitCode !== 0 || !/^(sandbox.prepare|timing.(once|hyperfine))$/.test(operation)) return finished;
       const reply = JSON.parse(finished.stdout);
-      if (operation === "sandbox.prepare") Object.assign(reply.machine, MACHINE, this.machine);
+      if (operation === "sandbox.prepare") Object.assign(reply.machine, MACHINE, { cpus }, this.machine);
       else reply.background.cpuSeconds = null;
       return { ...finished, stdout: JSON.stringify(reply) };
     };
