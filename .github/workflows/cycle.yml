@@ -156,7 +156,7 @@ jobs:
     needs: [measure, deploy]
     if: ${{ !cancelled() && needs.measure.outputs.commit == 'success' }}
     runs-on: ubuntu-24.04
-    timeout-minutes: 310
+    timeout-minutes: 360
     permissions:
       contents: read
     env:
@@ -200,7 +200,7 @@ jobs:
       - id: edits
         name: Time edits
         if: ${{ !cancelled() }}
-        timeout-minutes: 90
+        timeout-minutes: 150
         run: exec node scripts/cli.ts edits --publish --target rich --target django
       - id: gather
         name: Gather the new results
