@@ -1,8 +1,9 @@
-import { cpSync, symlinkSync } from "node:fs";
+import { cpSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { expect, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { CHECKERS } from "../../scripts/catalog/index.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
+import { decide } from "../../scripts/operation/due.ts";
 import { PagerDuty } from "../../scripts/operation/pagerduty.ts";
 import { TARGETS } from "../../src/model/rules/methodology.ts";
 import { summarySchema } from "../../src/model/schemas/summary.ts";
@@ -71,9 +72,22 @@ function checkout(name: string): string {
   return path;
 }
 
-test("the first scheduled run, by the workflow's own commands, commits and deploys a cycle and its scores", async () => {
+beforeAll(() => {
   for (const path of SOURCES) cpSync(join(ROOT, path), join(folder, "seed", path), { recursive: true });
   createRemote(folder, { "conformance/cases.md": "## One\n```py\nx: int = 1\n```\n" });
+});
+
+test("the trial times checkers on Modal, shows the table, and leaves no container, commit or due work", async () => {
+  const [cwd, summary] = [checkout("trial"), join(folder, "summary.md")];
+  await runJob(jobsOf("trial.yml").trial, cwd, { ...RUNNER, GITHUB_STEP_SUMMARY: summary }, REPOSITORY);
+  expect([modal.containers.length, modal.alive()]).toEqual([10, []]);
+  expect(readFileSync(summary, "utf8")).toMatch(/^\| cold +\| strict +\| ty +\| +[\d.]+ m?s \|/m);
+  expect(git(cwd, "status", "--porcelain", "content", "public")).toBe("");
+  const decision = await decide({ mode: "schedule", now: new Date(), summaries: [], store: r2.store() });
+  expect(decision).toEqual({ action: "start", reason: "There is no official cycle yet." });
+});
+
+test("the first scheduled run, by the workflow's own commands, commits and deploys a cycle and its scores", async () => {
   await new PagerDuty(pagerDuty.env).trigger({ cause: "drift", detail: "From an earlier run." });
 
   const outputs = await runJob(JOBS.measure, checkout("measure"), RUNNER, REPOSITORY);

@@ -50,8 +50,12 @@ test.each(LINTED)(
   },
 );
 
-test("only the cycle and the doctor have secrets, and only in jobs that run no checker", () => {
-  expect(WORKFLOWS.filter((name) => readWorkflow(name).includes("secrets."))).toEqual(["cycle.yml", "doctor.yml"]);
+test("only the cycle, the doctor and the trial have secrets, and only in jobs that run no checker", () => {
+  expect(WORKFLOWS.filter((name) => readWorkflow(name).includes("secrets."))).toEqual([
+    "cycle.yml",
+    "doctor.yml",
+    "trial.yml",
+  ]);
   expect(readWorkflow("cycle.yml")).not.toContain("pull_request");
   const jobs = jobsOf("cycle.yml");
   expect(Object.keys(jobs).filter((job) => jobs[job].includes("secrets."))).toEqual(["measure", "alarm", "report"]);
@@ -68,6 +72,7 @@ test.each([
   ["deploy.yml", "deploy"],
   ["cycle.yml", "studies"],
   ["cycle.yml", "survey"],
+  ["trial.yml", "trial"],
 ])("in %s, a step of %s that hangs meets its own limit, since the job's would cancel the rest", (workflow, name) => {
   const job = jobsOf(workflow)[name];
   expect(stepsOf(job).reduce((total, step) => total + limit(step), 0)).toBeLessThan(limit(job));
