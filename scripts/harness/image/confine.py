@@ -17,7 +17,8 @@ class FindsNothing:
 
 
 def finder_for(path: str) -> FindsNothing:
-    if os.path.join(os.path.abspath(path), "").startswith(ALLOWED):
+    # Python also asks about the script that it is to run.
+    if path == sys.argv[0] or os.path.join(os.path.abspath(path), "").startswith(ALLOWED):
         raise ImportError(path)  # The usual finders take it.
     return FindsNothing()
 

@@ -30,7 +30,9 @@ export function workspaceOf(code: ChosenFiles, isFile: boolean): Workspace {
   const { roots, bases, ambiguous } = rootsOf(code);
   const files = [...new Set([...code.checked, ...code.graph.keys()])];
   const loose = files.filter((file) => !roots.some((root) => isInside(file, root)));
-  const top = commonFolder([...roots, ...(loose.length > 0 ? [code.start, ...ambiguous, ...loose] : [])]);
+  const common = commonFolder([...roots, ...(loose.length > 0 ? [code.start, ...ambiguous, ...loose] : [])]);
+  // An `__init__.py` at the top would make a package of the workspace itself.
+  const top = roots.includes(common) && code.search.finder.isPackage(common) ? dirname(common) : common;
 
   // mypy and ty lose their way below a folder that no import can spell, such as `my-tool`, if it leads to a package.
   const packages = files.filter((file) => /\/__init__\.pyi?$/i.test(file)).map((file) => dirname(file));

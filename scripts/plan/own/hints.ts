@@ -13,8 +13,10 @@ const FILES = [
   "{J,j}ustfile",
   ".pre-commit-config.y?(a)ml",
 ];
-const CALL = /(?<![\w.-])(mypy|(based)?pyright|pyrefly|zuban|zmypy|ty["',\s]+check)(?![\w./=<>~:[\]-])|id: ty$/;
-const NO_CALL = /^(#|(- )?(name|repo|description):|\.PHONY|envlist|(based)?\w+,?$)|\binstall\b(?!-)/;
+const CALL = /(?<![\w.,{-])(mypy|(based)?pyright|pyrefly|zuban|zmypy|ty["',\s]+check)(?![\w./=<>~:|}[\]-])|id: ty$/;
+/** Comments, titles, installs, and a checker's name as an item of a list or as a target of make. */
+const NO_CALL =
+  /^([#[]|(- )?(name|repo|key|description):|\.PHONY|(- |[\w-]+: )?\w+,?$(?<!id: \w+))|\b(install(?!-)|echo|make|MAKE)\b/;
 const MOST_LINES = 8;
 const MOST_LETTERS = 160;
 
