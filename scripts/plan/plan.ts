@@ -65,7 +65,9 @@ export async function makePlan(request: Request, { host, runner, store, start, s
       );
     }
     const allowUnresolved = isFolder(wanted) && wanted.allowUnresolved === true;
-    const unresolved = await findUnresolved(resolved, { resolver, cache: host.cache, allowUnresolved });
+    const unresolved = resolved.isAsGiven
+      ? undefined
+      : await findUnresolved(resolved, { resolver, cache: host.cache, allowUnresolved });
     targets.push({ ...resolved, target: { ...resolved.target, unresolved } });
   }
   const { releases } = targets[0] ?? {};

@@ -110,7 +110,7 @@ export function configsOf(given: readonly Config[], command: TeamCommand | undef
 export function parseTargets(options: TargetOptions, cwd: string): TargetRequest[] {
   const { include = [], exclude = [], allFiles, allowUnresolved, command } = options;
   const target = options.target ?? (command ? ["."] : TARGETS.map(({ name }) => name));
-  const added = command?.uv?.with.length ? { with: [...command.uv.with, ...(options.with ?? [])] } : {};
+  const added = command?.runner?.with.length ? { with: [...command.runner.with, ...(options.with ?? [])] } : {};
   const dependencies = parseDependencyOptions({ ...options, ...added }, cwd);
   const local = { include, exclude, ...dependencies, allFiles, allowUnresolved, command };
   if (command && (allFiles || narrows(local)))

@@ -115,14 +115,15 @@ test("settings find the paths that they name, a plugin runs, the probe still dec
   rmSync(project, { recursive: true });
 
   const summary = await cycle(["--resume", id]);
-  const proven = { outcome: "clean", coverage: { files: 3, checked: 3, ownImports: true } };
-  // Given no paths, ty and Zuban check the plugin too.
+  const proven = { outcome: "clean", coverage: { files: 4, checked: 4, ownImports: true } };
   expect(summary.cells).toMatchObject([
     { coverage: { files: 4, checked: 4, ownImports: true } },
     proven,
-    { outcome: "incomplete", reason: "checked only 0 of 4 files" },
+    { outcome: "incomplete", reason: "reported none of the errors that were planted in the project's 4 files" },
   ]);
   expect(stored(summary.cells[1].log ?? "")).toContain("the plugin ran");
-  expect(measuringNotes(summary, summary.targets[0])[0]).toContain("ty found [tool.ty] in pyproject.toml; mypy found");
+  expect(measuringNotes(summary, summary.targets[0]).at(-1)).toContain(
+    "ty found [tool.ty] in pyproject.toml; mypy found",
+  );
   expect(stored(`${id}/plan.json`)).not.toContain(folder);
 });

@@ -28,11 +28,10 @@ async function planOf(...args: string[]) {
 
 test("settings choose the files, and a checker with other files is not ranked against those", async () => {
   const summary = await cycle([...tools("ty", "mypy", "zuban"), ...at("repositories/own-files-ignored"), ...OWN]);
-  expect(summary.commands.map(({ argv }) => argv.join(" "))).toEqual(["ty check bench mylib", "mypy", "zuban check"]);
-  expect(summary.cells.map(({ coverage }) => coverage?.checked)).toEqual([2, 3, 3]);
+  expect(summary.commands.map(({ argv }) => argv.join(" "))).toEqual(["ty check", "mypy", "zuban check"]);
+  expect(summary.cells.map(({ coverage }) => coverage?.checked)).toEqual([4, 3, 3]);
   expect(stored(summary.cells[1].log ?? "")).toContain("no issues found in 3 source files");
   expect(rankingLimits(summary, rank(summary, "warm", "own"))).toEqual([
-    "The ranking is for lib; this leaves out 1 other file, which --all-files checks too.",
     "Not ranked, as ty checked other files than the ranked checkers.",
   ]);
   expect((await typeclock(["verify", summary.id])).code).toBe(0);
@@ -62,12 +61,6 @@ test("a module that cannot be compiled does not stop an image", async () => {
   });
   const { cells } = await cycle([...tools("ty"), "--target", project, ...DEFAULTS]);
   expect(cells).toMatchObject([{ outcome: "clean" }]);
-});
-
-test("a module that only a build would generate is named as a cause of errors", async () => {
-  const project = writeFiles(join(folder, "unbuilt"), { "app/__init__.py": "from ._version import version\n" });
-  const { targets } = await planOf(...tools("ty"), "--target", project, ...OWN);
-  expect(targets[0].notes.at(-1)).toContain("imported but have no source: ._version. If a build generates them");
 });
 
 test("a declared checker is installed for the others, and replaced for itself", async () => {

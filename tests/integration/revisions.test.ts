@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parseCode } from "../../scripts/paired/code.ts";
-import { exportTarget } from "../../scripts/paired/git/export.ts";
+import { withCheckout } from "../../scripts/paired/git/checkout.ts";
 import { playground, writeFiles } from "../support/cli.ts";
 import { GIT_ENV, git } from "../support/git.ts";
 
@@ -27,7 +27,12 @@ const contextIn = (cwd: string, env = {}) => ({
 async function exported(cwd: string, options: object, env = {}) {
   const context = contextIn(cwd, env);
   const [code] = (await parseCode("before", options, context)).targets;
-  return exportTarget(code, code.revision, join(folder, `export-${Math.random()}`), context);
+  return withCheckout(code, { top: code.repository, revision: code.revision }, context, async (target, warnings) => {
+    const copy = join(folder, `export-${Math.random()}`);
+    cpSync(target.checkout.top, copy, { recursive: true });
+    const kept = (path = "") => path.replace(target.checkout.top, copy);
+    return { target: { folder: kept(target.folder), requirements: kept(target.requirements) }, warnings };
+  });
 }
 
 const shop = join(folder, "shop");
@@ -101,7 +106,7 @@ test("a submodule is taken at the commit that the revision names, and one that i
   expect(readFileSync(join(target.folder, "inner/lib.py"), "utf8")).toBe("1");
   git(folder, "clone", outer, "bare-outer");
   expect((await exported(join(folder, "bare-outer"), { before: "main" })).warnings).toEqual([
-    "The submodule inner is not checked out here, so it is empty at main.",
+    "The submodule inner is not checked out here, so it is empty on both sides.",
   ]);
 });
 

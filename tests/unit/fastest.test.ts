@@ -21,7 +21,7 @@ function report(measured, { target = TARGET, planned = measured.map(({ tool }) =
     ...{ ...describeChecker(checker), id: checker.name, version: "1.0", pinned: false },
   }));
   const fastest = { config: "strict", tools, omitted: [], target, results: rankResults(target, measured) };
-  return renderPlain(fastestReport(fastest, { target: ["--target", "my shop"], limits: [], data: [] }));
+  return renderPlain(fastestReport(fastest, { target: ["--target", "my shop"], command: [], limits: [], data: [] }));
 }
 
 test.each([

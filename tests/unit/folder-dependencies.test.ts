@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { cacheFolder } from "../../scripts/host/context.ts";
 import { readConda } from "../../scripts/plan/environment/declarations/conda.ts";
 import { readInline } from "../../scripts/plan/environment/declarations/inline.ts";
-import { readLockFile, requirementOf } from "../../scripts/plan/environment/declarations/lock-file.ts";
+import { readLockFile } from "../../scripts/plan/environment/declarations/lock-file.ts";
 import { readPipfile } from "../../scripts/plan/environment/declarations/pipfile.ts";
 import { readPyproject } from "../../scripts/plan/environment/declarations/pyproject.ts";
 import { readRequirements } from "../../scripts/plan/environment/declarations/requirements.ts";
@@ -19,8 +19,12 @@ const saved = (name: string, text: string | Buffer, others = {}) =>
   join(writeFiles(folder, { [name]: text, ...others }), name);
 const requirements = (text: string | Buffer, others = {}) => readRequirements(saved("requirements.txt", text, others));
 const pyproject = (text: string, others = {}) => readPyproject(saved("pyproject.toml", text, others));
-const listed = (lists?: Map<string, { requirements: string[] }>) =>
-  Object.fromEntries([...(lists ?? [])].map(([name, list]) => [name, list.requirements]));
+const listed = (lists: [string, string[]][] = []) =>
+  Object.fromEntries(
+    Map.groupBy(lists, ([label]) => label)
+      .entries()
+      .map(([label, all]) => [label, all.flatMap(([, list]) => list)]),
+  );
 
 const TEXT = '# café\nidna==3.10 \\\n  --hash=sha256:00  # why\nRich[jupyter] >= 13, <16 ; python_version > "3"\n';
 
@@ -31,39 +35,39 @@ test.each([
   ["in big-endian UTF-16", Buffer.from(`\ufeff${TEXT}`, "utf16le").swap16()],
   ["in a legacy code page", Buffer.from(TEXT.trimEnd(), "latin1")],
 ])("a requirements file saved %s", async (_, content) => {
-  expect((await requirements(content)).requirements).toEqual([
-    "idna==3.10",
+  expect(await requirements(content)).toEqual([
+    "idna==3.10 --hash=sha256:00",
     'Rich[jupyter] >= 13, <16 ; python_version > "3"',
   ]);
 });
 
 test("included files are read once, and constraints stay constraints", async () => {
   const others = { "more/base.txt": "b\n-r ../requirements.txt\n-c pins.txt", "more/pins.txt": "c<2" };
-  expect(await requirements("a\n-r more\\base.txt\n", others)).toEqual({
-    requirements: ["a", "b"],
-    constraints: ["c<2"],
-    paths: [],
-    unusable: [],
-  });
+  expect(await requirements("a\n-r more\\base.txt\n", others)).toEqual(["a", "b", "-c c<2"]);
 });
 
-test("what comes from an address is named without it", async () => {
+test("paths get one spelling, and addresses and indexes are kept for uv", async () => {
   const lines = [
     "-e .[cli]",
-    "-e git+https://token@example.org/x#egg=x",
-    "y @ file:///home/me/y",
+    "-e git+https://example.org/x#egg=x",
+    "y @ file:///srv/y",
     "../z",
-    "--index-url https://token@example.org",
+    "-i https://example.org",
+    "--pre",
   ];
-  expect(await requirements(lines.join("\n"))).toEqual({
-    requirements: [],
-    constraints: [],
-    paths: [
-      { path: ".", extras: ["cli"], label: "requirements.txt line 1" },
-      { path: "../z", extras: [], label: "requirements.txt line 4" },
-    ],
-    unusable: ["x", "y", "--index-url on requirements.txt line 5"],
-  });
+  expect(await requirements(lines.join("\n"))).toEqual([
+    "-e .[cli]",
+    "git+https://example.org/x#egg=x",
+    "-e /srv/y",
+    "-e ../z",
+    "--index-url https://example.org",
+  ]);
+});
+
+test("a line that is no requirement is quoted without its password", async () => {
+  await expect(requirements("install from https://reader:hunter2@example.org/x now")).rejects.toThrow(
+    /^(?!.*hunter2).*is not a requirement/,
+  );
 });
 
 test.each([
@@ -83,10 +87,16 @@ test("a pyproject.toml gives its extras, and the groups of every tool", async ()
     '[tool.poetry.group.docs.dependencies]\ng = "*"',
     '[tool.hatch.envs.types]\nextra-dependencies = ["h", "i=={matrix:i}"]',
   ];
-  const { name, required, extras, groups } = await pyproject(lines.join("\n").replaceAll("\n", "\r\n"));
-  expect([name, required?.requirements, listed(extras)]).toEqual(["App", ["a>=1"], { "my-cli": ["b"] }]);
-  expect(listed(groups)).toEqual({ dev: ["c", "e"], lint: ["d"], test: ["f"], docs: ["g"], types: ["h"] });
-  expect(groups?.get("test")?.paths).toEqual([{ path: "./lib", extras: [], label: "lib" }]);
+  const { name, required, optional } = await pyproject(lines.join("\n").replaceAll("\n", "\r\n"));
+  expect([name, required]).toEqual(["App", ["a>=1"]]);
+  expect(listed(optional)).toEqual({
+    "extra my-cli": ["b"],
+    "group dev": ["c", "d", "e"],
+    "group lint": ["d"],
+    "group test": ["f", "-e ./lib"],
+    "group docs": ["g"],
+    "group types": ["h"],
+  });
 });
 
 test.each([
@@ -96,7 +106,7 @@ test.each([
   ["[tool.hatch.metadata.hooks.custom]", undefined, ["dependencies"]],
 ])("dynamic dependencies with %j", async (table, expected, computed) => {
   const read = await pyproject(`[project]\ndynamic = ["dependencies"]\n${table}`, { "base.in": "idna" });
-  expect([read.required?.requirements, read.computed]).toEqual([expected, computed]);
+  expect([read.required, read.computed]).toEqual([expected, computed]);
 });
 
 test("Poetry's constraints become standard ones", async () => {
@@ -112,15 +122,15 @@ test("Poetry's constraints become standard ones", async () => {
     'h = { path = "../h" }',
   ];
   const { required, python } = await pyproject(`[tool.poetry.dependencies]\n${lines.join("\n")}`);
-  expect(required?.requirements).toEqual([
+  expect(required).toEqual([
     "a>=1.2.3,==1.*",
     "b>=0.4,==0.4.*",
     "c>=2.1.0,==2.1.*",
     "d",
     "e[x]==1.0",
     "f>=1,<3",
+    "-e ../h",
   ]);
-  expect(required?.paths).toEqual([{ path: "../h", extras: [], label: "h" }]);
   expect(python).toBe(">=3.9,==3.*");
 });
 
@@ -145,7 +155,7 @@ test.each([
   ["[flake8]\ninstall_requires = idna", undefined],
 ])("setup.cfg %j requires %j", async (text, expected) => {
   writeFiles(folder, { "setup.cfg": text, "base.in": "idna" });
-  expect((await readSetupCfg(join(folder, "setup.cfg"))).required?.requirements).toEqual(expected);
+  expect((await readSetupCfg(join(folder, "setup.cfg"))).required).toEqual(expected);
 });
 
 test.each([
@@ -163,34 +173,35 @@ test.each([
 ])("setup.py %j requires %j, and is not run", async (text, expected, computed) => {
   const witness = join(folder, "ran");
   const read = await readSetupPy(saved("setup.py", `open("${witness}", "w")\n${text}\n`), host);
-  expect([read.required?.requirements, read.computed, existsSync(witness)]).toEqual([expected, computed, false]);
+  expect([read.required, read.computed, existsSync(witness)]).toEqual([expected, computed, false]);
 });
 
 test("a Pipfile gives ranges, markers, categories and its Python", async () => {
   const lines = [
-    '[[source]]\nurl = "https://example.org"\n[requires]\npython_version = "3.11"\n[packages]',
+    '[[source]]\nname = "pypi"\nurl = "https://example.org"\n[requires]\npython_version = "3.11"\n[packages]',
     'A = "*"\nb = { version = ">=1", extras = ["x"], sys_platform = "== \'win32\'" }\nc = { git = "https://example.org/c" }',
     '[dev-packages]\nd = "==2"',
   ];
-  const { python, required, groups } = await readPipfile(saved("Pipfile", lines.join("\n")));
-  expect(required).toMatchObject({ requirements: ["A", "b[x]>=1; (sys_platform == 'win32')"], unusable: ["c"] });
-  expect([python, listed(groups)]).toEqual(["==3.11.*", { "dev-packages": ["d==2"] }]);
+  const { python, required, optional } = await readPipfile(saved("Pipfile", lines.join("\n")));
+  expect(required).toEqual(["A", "b[x]>=1; (sys_platform == 'win32')", "c @ git+https://example.org/c"]);
+  expect([python, listed(optional)]).toEqual(["==3.11.*", { "group dev-packages": ["d==2"] }]);
 });
 
 test("conda's names and ranges become the index's", async () => {
   const own = ["python=3.11.4", "conda-forge::numpy=1.26=py311_0", "pytorch >=2,<3", "attrs==23.1.0", "libgcc-ng"];
   const text = `dependencies:\n${own.map((each) => `- ${each}\n`).join("")}- pip:\n  - click\n  - -r base.in\n`;
-  const { python, required, groups } = await readConda(saved("environment.yml", text, { "base.in": "idna" }));
-  expect([python, required?.requirements]).toEqual(["==3.11.*", ["click", "idna"]]);
-  expect(listed(groups)).toEqual({ conda: ["numpy==1.26.*", "torch>=2,<3", "attrs==23.1.0"] });
+  const { python, required, optional } = await readConda(saved("environment.yml", text, { "base.in": "idna" }));
+  expect([python, required]).toEqual(["==3.11.*", ["click", "idna"]]);
+  expect(listed(optional)).toEqual({ "environment.yml": ["numpy==1.26.*", "torch>=2,<3", "attrs==23.1.0"] });
 });
 
-test("a script's block is read, and what it takes from elsewhere is not asked of the index", () => {
+test("a script's block is read, with where it takes a package from", () => {
   const lines = ["/// script", 'requires-python = ">=3.12"', 'dependencies = ["a", "b"]', "", "[tool.uv.sources]"];
   const source = [...lines, 'b = { git = "x" }', "///"].map((line) => `# ${line}`.trim()).join("\n");
   expect(readInline(source, "m.py")).toMatchObject({
     python: ">=3.12",
-    required: { requirements: ["a"], unusable: ["b"] },
+    required: ["a", "b"],
+    uv: { sources: { b: [{ git: "x" }] } },
   });
   expect(readInline("# /// script\nimport a\n", "m.py")).toBeUndefined();
 });
@@ -199,33 +210,42 @@ const entry = (table: string, name: string, rest: string) =>
   `[[${table}]]\nname = "${name}"\nversion = "1.0"\n${rest}\n`;
 const MARKER = "os_name == 'posix'";
 
+const GIT = "c @ git+https://example.org/c@abc";
+
 test.each([
   [
-    "uv.lock",
-    entry("package", "A_b", `source = { registry = "https://x" }\nresolution-markers = ["${MARKER}"]`) +
-      entry("package", "c", 'source = { git = "https://x" }'),
-  ],
-  [
     "poetry.lock",
-    entry("package", "A.b", `markers = { main = "${MARKER}" }\nsource = { type = "legacy", url = "https://x" }`) +
-      entry("package", "c", 'source = { type = "directory", url = "../c" }'),
+    entry("package", "a-b", `markers = { main = "${MARKER}" }\nfiles = [{ file = "a.whl", hash = "sha256:00" }]`) +
+      entry("package", "c", 'source = { type = "git", url = "https://example.org/c", resolved_reference = "abc" }'),
   ],
-  ["pdm.lock", entry("package", "a-b", `marker = "${MARKER}"`) + entry("package", "c", 'git = "https://x"')],
   [
-    "pylock.toml",
-    entry("packages", "a-b", `marker = "${MARKER}"\nindex = "https://x"`) +
-      entry("packages", "c", 'vcs = { url = "x" }'),
+    "pdm.lock",
+    entry("package", "a-b", `marker = "${MARKER}"\nfiles = [{ hash = "sha256:00" }]`) +
+      entry("package", "c", 'git = "https://example.org/c"\nrevision = "abc"'),
   ],
   [
     "Pipfile.lock",
     JSON.stringify({
       _meta: { sources: [] },
-      default: { "a-b": { version: "==1.0+cpu", markers: MARKER }, c: { git: "x" } },
+      default: { "a-b": { version: "==1.0", markers: MARKER, hashes: ["sha256:00"] } },
+      develop: { c: { git: "https://example.org/c", ref: "abc" } },
     }),
   ],
-])("%s gives the names and versions of what is from an index", async (name, text) => {
-  const { pins } = await readLockFile(saved(name, Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le")));
-  expect(pins.map(requirementOf)).toEqual([`a-b==1.0; ${MARKER}`]);
+])("%s gives its pins with their markers, hashes and commits", async (name, text) => {
+  const { required } = await readLockFile(
+    saved(name, Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le")),
+  );
+  expect(required).toEqual([`a-b==1.0 ; ${MARKER} --hash=sha256:00`, GIT]);
+});
+
+test("Poetry's lock keeps what only an extra needs apart, and a group without a marker needs its package everywhere", async () => {
+  const text =
+    entry("package", "a", `optional = true\nmarkers = "extra == 'x' and ${MARKER}"`) +
+    entry("package", "b", `groups = ["main", "dev"]\nmarkers = { main = "${MARKER}" }`);
+  expect(await readLockFile(saved("poetry.lock", text))).toMatchObject({
+    required: ["b==1.0"],
+    optional: [["extra *", [`a==1.0 ; os_name != '' and ${MARKER}`]]],
+  });
 });
 
 test.each([

@@ -1,30 +1,39 @@
-import { mkdtempSync } from "node:fs";
+import { existsSync, lstatSync, mkdirSync, mkdtempSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { CHECKERS, checkerNamed } from "../../scripts/catalog/index.ts";
 import { walk } from "../../scripts/host/walk.ts";
-import { checkedBy, commandOf } from "../../scripts/plan/command.ts";
+import { commandOf } from "../../scripts/plan/command.ts";
 import { chooseFiles } from "../../scripts/plan/folder/choose-files.ts";
-import { copyProject, findSettings } from "../../scripts/plan/folder/own-project.ts";
 import { snapshotFolder } from "../../scripts/plan/folder/snapshot.ts";
-import { workspaceOf } from "../../scripts/plan/folder/workspace.ts";
-import { isFolder, parseTargets } from "../../scripts/plan/request.ts";
+import { readOwnCheck } from "../../scripts/plan/own/check.ts";
+import { parseCommand } from "../../scripts/plan/own/command-line.ts";
+import { planOwn } from "../../scripts/plan/own/copy.ts";
+import { parseTargets } from "../../scripts/plan/request.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
 const scratch = scratchFolder();
 const host = { cache: join(scratch, "cache"), signal: new AbortController().signal };
+const NO_PACKAGES = { roots: [], hooks: new Map(), pins: [], planned: { dependencies: [] } };
 
-async function kept(files: Record<string, string | Uint8Array>, target = ".", options = {}) {
-  const folder = writeFiles(mkdtempSync(join(scratch, "project-")), { "src/app/__init__.py": "", ...files });
-  const [request] = parseTargets({ target: [target], ...options }, folder).filter(isFolder);
-  const found = await findSettings(request.folder);
-  const chosen = await chooseFiles(request, host.signal);
-  const workspace = workspaceOf(chosen, request.file !== undefined);
-  const { planned: own } = await copyProject(request, { chosen, workspace }, { ...found, checkers: CHECKERS }, host);
-  const copied = (await walk(snapshotFolder(host.cache, own.version))).flatMap(
-    (name) => name.split("workspace/")[1] ?? [],
+const project = (files: Record<string, string | Uint8Array>) =>
+  writeFiles(mkdtempSync(join(scratch, "project-")), { "src/app/__init__.py": "", ".git/HEAD": "", ...files });
+
+async function planned(folder: string, { target = ".", command = "", runsNoCode = false, ...options } = {}) {
+  const given = command ? { command: parseCommand(command) } : {};
+  const request = { ...parseTargets({ target: [target], ...given, ...options }, folder)[0], runsNoCode };
+  const chosen = request.file || options.include ? await chooseFiles(request, host.signal) : undefined;
+  const said: string[] = [];
+  const check = await readOwnCheck(
+    request,
+    chosen,
+    { checkers: CHECKERS, say: (line) => said.push(line) },
+    host.signal,
   );
-  return { own, copied, target: { paths: ["app"], namespaces: false, own } };
+  const { planned: own } = await planOwn(request, check, NO_PACKAGES, host);
+  const commandFor = (name: string, version = null) =>
+    commandOf(checkerNamed(name), version, "own", { paths: [], own });
+  return { own, said, commandFor, copy: join(snapshotFolder(host.cache, own.copy), "workspace") };
 }
 
 test.each([
@@ -32,142 +41,129 @@ test.each([
   [{ "pyproject.toml": "[tool]\nty.rules = {}\n" }, "ty"],
   [{ "pyproject.toml": "\ufeff[[tool.mypy.overrides]]\r\nmodule = 'a'\r\n" }, "pyrefly mypy zuban"],
   [{ "pyproject.toml": "[tool.basedpyright]\n[tool.zuban]\n" }, "basedpyright zuban"],
-  [{ "pyproject.toml": "[tool.mypy" }, ""],
   [{ "setup.cfg": "[flake8]\r\n[mypy]\r\nstrict = True\r\n" }, "mypy zuban"],
   [{ "pyrightconfig.json": "{}" }, "pyrefly pyright basedpyright"],
 ])("in %j a config is found by: %s", async (files, names) => {
-  const { target } = await kept(files);
-  const finders = CHECKERS.filter((checker) => commandOf(checker, null, "own", target).settings !== null);
-  expect(finders.map(({ name }) => name).join(" ")).toBe(names);
+  const { commandFor } = await planned(project(files));
+  expect(CHECKERS.flatMap(({ name }) => (commandFor(name).settings === null ? [] : name)).join(" ")).toBe(names);
 });
 
 test("pyrefly borrows mypy's settings only from 0.64.0", async () => {
-  const { target } = await kept({ "mypy.ini": "[mypy]\n" });
-  const found = ["0.63.1", "0.64.0"].map(
-    (version) => commandOf(checkerNamed("pyrefly"), version, "own", target).settings,
-  );
-  expect(found).toEqual([null, "mypy.ini"]);
+  const { commandFor } = await planned(project({ "mypy.ini": "[mypy]\n" }));
+  expect(["0.63.1", "0.64.0"].map((version) => commandFor("pyrefly", version).settings)).toEqual([null, "mypy.ini"]);
+});
+
+const FILES = { "tests/test_a.py": "", "tests/test_b.py": "", "src/app/b.py": "" };
+
+test.each([
+  [{}, {}, "mypy .", "ty check"],
+  [{ "mypy.ini": "[mypy]\r\nfiles = src,\r\n  tests\r\n" }, {}, "mypy", "ty check"],
+  [{ "setup.cfg": "[mypy]\npackages = app\n" }, {}, "mypy", "ty check"],
+  [{ "ty.toml": "" }, { target: "src/app" }, "mypy src/app", "ty check src/app"],
+  [{ "ty.toml": "" }, { target: "src/app/b.py" }, "mypy src/app/b.py", "ty check src/app/b.py"],
+  [{}, { include: ["tests"] }, "mypy tests", "ty check tests"],
+  [
+    {},
+    { command: "mypy --python-version 3.12 --exclude tests" },
+    "mypy --python-version 3.12 --exclude tests .",
+    "ty check",
+  ],
+  [{}, { command: "mypy -p app" }, "mypy -p app", "ty check"],
+  [
+    {},
+    { command: "mypy --strict tests/*.py" },
+    "mypy --strict tests/test_a.py tests/test_b.py",
+    "ty check tests/test_a.py tests/test_b.py",
+  ],
+  [
+    { "ci/types.cfg": "[mypy]\nfiles = src\n" },
+    { command: "mypy --config-file=ci/types.cfg" },
+    "mypy --config-file=ci/types.cfg",
+    "ty check",
+  ],
+])("with %j and %j the checks are %j and %j", async (files, options, ...expected) => {
+  const { commandFor } = await planned(project({ ...FILES, ...files }), options);
+  expect(["mypy", "ty"].map((name) => commandFor(name).argv.join(" "))).toEqual(expected);
+});
+
+test("a command runs in the target's folder, and a path into the project leads into its copy", async () => {
+  const folder = project({ "services/api/app.py": "", "mypy.ini": "[mypy]\n" });
+  const command = `mypy --config-file ${folder}/mypy.ini ${folder}/services/api`;
+  const { own, commandFor } = await planned(folder, { target: "services/api", command });
+  expect([own.folder, commandFor("mypy").argv]).toEqual([
+    "services/api",
+    ["mypy", "--config-file", "../../mypy.ini", "."],
+  ]);
+  expect(JSON.stringify(own)).not.toContain(folder);
 });
 
 test.each([
-  [".", "src"],
-  ["src/app", "src"],
-  ["src/app/__init__.py", "src/app/__init__.py"],
-])("--target %s is checked from the folder of the settings", async (target, path) => {
-  const { own } = await kept({ "ty.toml": "" }, target);
-  expect(own).toMatchObject({ paths: [path], env: { PYTHONPATH: "src" }, settings: ["ty.toml"] });
+  ["[mypy]\ncache_dir = /var/cache/mypy\n", "mypy src", ["mypy", "src"], ".mypy_cache"],
+  ["[mypy]\n", "mypy --cache-dir .cache src", ["mypy", "src"], ".mypy_cache"],
+  ["[mypy]\n", "mypy --cache-dir=/dev/null src", ["mypy", "--cache-dir=/dev/null", "src"], undefined],
+])("with %j, the cache of %j is the sandbox's or none", async (settings, command, argv, cache) => {
+  const check = (await planned(project({ "mypy.ini": settings }), { command })).commandFor("mypy");
+  expect([check.argv, check.env.MYPY_CACHE_DIR]).toEqual([argv, cache]);
 });
 
-test("what the settings name is copied, and nothing else", async () => {
-  const named = {
-    "pyrightconfig.json": '{\n  // shared\n  "extends": "./conf/a.json"\n}',
-    "conf/a.json": '{ "extends": "b.json" }',
-    "conf/b.json": "{}",
-    "mypy.ini": "[mypy]\nMypy_Path = $MYPY_CONFIG_FILE_DIR/stubs:\n  more\nexclude = other\n",
-    "more/b.pyi": "",
-    "src/app/py.typed": "",
-    "stubs/a.pyi": "",
-    "typings/c.pyi": "",
+test("the copy has the data and what git ignores, but no environment or cache", async () => {
+  const kept = {
+    ".gitignore": "*_pb2.py\n",
+    "src/app/api_pb2.py": "",
+    "RELEASE.txt": "4",
+    "build/x.py": "",
+    ".env": "",
   };
-  const { copied } = await kept({ ...named, "other/d.py": "", ".env": "", "stubs/notes.txt": "" }, "src/app");
-  expect(copied).toEqual([...Object.keys(named), "src/app/__init__.py"].sort());
+  const folder = project({
+    ...kept,
+    "env/pyvenv.cfg": "",
+    "env/x.py": "",
+    ".mypy_cache/a": "",
+    "out/CACHEDIR.TAG": "",
+  });
+  mkdirSync(join(folder, "logs"));
+  symlinkSync(join(folder, "src"), join(folder, "lib"));
+  const { copy } = await planned(folder);
+  expect(await walk(copy)).toEqual([...Object.keys(kept), ".git/HEAD", "lib", "src/app/__init__.py"].sort());
+  expect(["logs", "lib/app/api_pb2.py"].map((name) => existsSync(join(copy, name)))).toEqual([true, true]);
 });
 
-test("a project's own plugin can import the project", async () => {
-  const toml = (plugins: string) => `[tool.coverage.run]\nplugins = ["a.py"]\n[tool.mypy]\nplugins = [${plugins}]\n`;
-  const packaged = await kept({ "pyproject.toml": toml('"pydantic.mypy:plugin"') });
-  expect(packaged.own.env.PYTHONPATH).toBe("src");
-  const local = await kept({ "pyproject.toml": toml('"tests/a.py"'), "tests/a.py": "" }, "src/app");
-  expect([local.copied, local.own.env.PYTHONPATH]).toEqual([expect.arrayContaining(["tests/a.py"]), "src:."]);
-});
-
-const FILES = Object.fromEntries(
-  "src/app/gen/a.py src/app/b.py tests/test_a.py tests/data/bad.py docs/conf.py n.ipynb"
-    .split(" ")
-    .map((name) => [name, ""]),
-);
-
-test.each([
-  ["mypy", "mypy.ini", "[mypy]\r\nfiles = src,\r\n  tests/*.py\r\n", "mypy", "src tests/test_a.py"],
-  ["mypy", "setup.cfg", "[mypy]\npackages = app.gen\nmodules = app.b\n", "mypy", "src/app/b.py src/app/gen"],
-  [
-    "mypy",
-    "mypy.ini",
-    "[mypy]\nexclude = (?x)(\n  ^docs/  # why\n  | /(data|gen)/$\n )\n",
-    "mypy src/app/__init__.py",
-    "src/app/__init__.py src/app/b.py tests/test_a.py",
-  ],
-  [
-    "mypy",
-    "pyproject.toml",
-    "[tool.mypy]\nfiles = ['tests', 'docs/conf.py']\nexclude = ['conf', 'bad']",
-    "mypy",
-    "docs tests/test_a.py",
-  ],
-  ["mypy", "pyproject.toml", "[tool.mypy]\nstrict = true", "mypy src", "src"],
-  ["pyrefly", "mypy.ini", "[mypy]\nfiles = tests\n", "pyrefly check", "tests"],
-  [
-    "pyrefly",
-    "mypy.ini",
-    "[mypy]\nfiles = tests\nexclude = data\n",
-    "pyrefly check tests/test_a.py",
-    "tests/test_a.py",
-  ],
-  ["pyrefly", "pyrefly.toml", "", "pyrefly check", "docs n.ipynb src tests"],
-  [
-    "pyrefly",
-    "pyrefly.toml",
-    "project-includes = ['src']\nproject_excludes = ['**/gen']",
-    "pyrefly check",
-    "src/app/__init__.py src/app/b.py",
-  ],
-  ["ty", "ty.toml", "[src]\nexclude = ['tests/*', '!tests/data', 'app', '*.ipynb']", "ty check", "docs src tests/data"],
-  [
-    "pyright",
-    "pyrightconfig.json",
-    '{"exclude": ["./src/**/gen", "tests",], /* , */}',
-    "pyright",
-    "docs src/app/__init__.py src/app/b.py",
-  ],
-  ["zuban", "pyproject.toml", "[tool.mypy]\nfiles = 'docs'\n[tool.zuban]\n", "zuban check", "docs"],
-])("%s with %s holding %j runs as `%s`, on %s", async (name, file, text, command, paths) => {
-  const { target } = await kept({ ...FILES, [file]: text });
-  const { argv } = commandOf(checkerNamed(name), null, "own", target);
-  expect(
-    command.includes("/") ? argv.slice(0, command.split(" ").length) : argv.filter((word) => !word.startsWith("--")),
-  ).toEqual(command.split(" "));
-  expect(checkedBy(checkerNamed(name), null, "own", target).paths.join(" ")).toBe(paths);
-});
-
-test("the user's choice of files wins over the settings'", async () => {
-  const { target } = await kept({ ...FILES, "ty.toml": "src.include = ['src']" }, ".", { include: ["tests"] });
-  expect(commandOf(checkerNamed("ty"), null, "own", target).argv).toEqual(["ty", "check", "tests"]);
+test("much data is linked and not copied, and it does not change the code's version", async () => {
+  const many = Object.fromEntries(
+    Array.from({ length: 5000 }, (_, index) => [`images/${index % 9}/${index}.png`, "x"]),
+  );
+  const { own, copy } = await planned(project({ ...many, "src/app/model.bin": Buffer.alloc(2 ** 25), VERSION: "1" }));
+  const areLinks = ["images", "src/app/model.bin", "VERSION"].map((name) =>
+    lstatSync(join(copy, name)).isSymbolicLink(),
+  );
+  expect([areLinks, readFileSync(join(copy, "images/0/0.png"), "utf8")]).toEqual([[true, true, false], "x"]);
+  expect(own.version).toBe((await planned(project({}))).own.version);
 });
 
 test.each([
+  [{ "mypy.ini": "[mypy]\nplugins = a.py, pydantic.mypy\n" }, "need the plugin a.py and pydantic.mypy"],
   [
-    "mypy",
-    "mypy.ini",
-    "[mypy]\nfiles = .\n[mypy-tests.*,app.*]\nignore_errors = True\n[mypy-app.b]\nignore_errors = no\n",
-    "src/app/__init__.py src/app/gen tests",
+    { "src/pyrefly.toml": '[build-system]\ntype = "custom"\ncommand = ["./run"]\n' },
+    "src/pyrefly.toml may name a program",
   ],
-  ["pyright", "pyrightconfig.json", '{"ignore": ["docs"]}', "docs"],
-  [
-    "ty",
-    "ty.toml",
-    "[[overrides]]\ninclude = ['tests']\nexclude = ['tests/data']\nrules.all = 'ignore'",
-    "tests/test_a.py",
-  ],
-])("what %s is told not to report on is no part of the proof", async (name, file, text, silenced) => {
-  const { own } = await kept({ ...FILES, [file]: text });
-  expect(own.checks?.[name].silenced.join(" ")).toBe(silenced);
+])("unasked, the settings %j are refused", async (files, cause) => {
+  await expect(planned(project(files), { runsNoCode: true })).rejects.toThrow(new RegExp(`${cause}.*--config own`));
 });
 
-test.each([
-  ["/var/cache/mypy", ".mypy_cache"],
-  ["../cache", ".mypy_cache"],
-  ["build/mypy", undefined],
-  ["/dev/null", undefined],
-])("mypy's cache at %s cannot outlast a sandbox", async (folder, moved) => {
-  expect((await kept({ "mypy.ini": `[mypy]\ncache_dir = ${folder}\n` })).own.env.MYPY_CACHE_DIR).toBe(moved);
+test("without a command, the lines that call a checker are quoted, and not stored", async () => {
+  const { said, own } = await planned(
+    project({
+      ".github/workflows/ci.yml": "- name: Run mypy\n  run: pip install mypy\n- run: uv run mypy src $EXTRA\r\n",
+      "tox.ini": "[testenv:mypy]\ndeps =\n    mypy\n    pyright>=1\ncommands = ty check\n",
+      Makefile: "mypy:\n\tmypy\n",
+      ".pre-commit-config.yaml": "- repo: https://example.org/mirrors-mypy\n  hooks:\n  - id: mypy\n",
+    }),
+  );
+  expect(said.slice(1)).toEqual([
+    "  .github/workflows/ci.yml:3: - run: uv run mypy src $EXTRA",
+    "  .pre-commit-config.yaml:3: - id: mypy",
+    "  Makefile:2: mypy",
+    "  tox.ini:5: commands = ty check",
+  ]);
+  expect(JSON.stringify(own)).not.toContain("$EXTRA");
 });

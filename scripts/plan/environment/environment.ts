@@ -114,9 +114,15 @@ async function installedFor(
   const pinned = [code.folder, known[1]?.folder ?? code.folder].map((folder) =>
     attempt(() => readFileSync(join(folder, ".python-version"), "utf8")),
   );
-  const preferred = /3\.\d+/.exec([request.command?.uv?.python, ...pinned, code.python].join())?.[0];
+  const preferred = /3\.\d+/.exec([request.command?.runner?.python, ...pinned, code.python].join())?.[0];
   const python = { range: [...projects, ...known].find((each) => each.python)?.python, by: "the project", preferred };
-  const options = { choice: request.command?.uv?.lists, known, read, imported: code.imported, builds: code.runsCode };
+  const options = {
+    choice: request.command?.runner?.lists,
+    known,
+    read,
+    imported: code.imported,
+    builds: code.runsCode,
+  };
   const locked = await lockProjects(projects, python, options, context, host);
   const { interpreter, locks, failed } = locked;
   const locals = [...new Set(locks.flatMap(({ wanted }) => wanted.locals))];

@@ -5,7 +5,7 @@ import { resolve } from "node:path";
 import { extrasOf, isFromIndex, nameOf, type UvSettings } from "./declarations/declared.ts";
 import { mergeSettings, type Project, packageNameOf } from "./project.ts";
 
-/** The options of `uv run` that choose among groups and extras. */
+/** The groups and extras that a runner such as `uv run` chooses. */
 export interface ListChoice {
   /** Labels such as "group typing", or "group *" for all. */
   added: string[];

@@ -54,7 +54,8 @@ export async function lockProject(project: Project, options: LockOptions): Promi
     resolved = await resolveLists(wanted, { excludes, alone: false }, options);
   } else {
     const exported = await exportLock(project, lock.path, { lists, heavy, wanted }, options);
-    const pins = lock.required.filter((line) => !line.startsWith("-e "));
+    const extras = choice && !choice.added.includes("extra *") ? [] : (lock.optional?.[0]?.[1] ?? []);
+    const pins = [...lock.required, ...extras].filter((line) => !line.startsWith("-e "));
     const single = pins.filter((line) => pins.filter((other) => nameOf(other) === nameOf(line)).length === 1);
     const uv = mergeSettings([wanted.uv, lock.uv]);
     if (exported) resolved = { pylock: exported, unusable: [], unmet: [], moved: [] };

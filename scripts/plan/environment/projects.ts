@@ -36,7 +36,7 @@ export async function readProjects(
   const found = { own, known, read };
   if (request.requirements !== undefined)
     return { ...found, projects: [await readProject(code.folder, host, request.requirements)] };
-  const { lists, package: name } = request.command?.uv ?? {};
+  const { lists, package: name } = request.command?.runner ?? {};
   const member =
     name === undefined ? own : members.find((each) => name === "*" || packageNameOf(each) === nameOf(name));
   if (!member) throw new UsageError(`--command names the package ${name}, which is no member of this uv workspace.`);

@@ -14,7 +14,7 @@ import { standardLibrary } from "./standard-library.ts";
 
 /** The imports of a target's checked files that neither its own code, its dependencies nor Python provide. */
 export async function findUnresolved(
-  { target, interpreter, foreign, isAsGiven }: ResolvedTarget,
+  { target, interpreter, foreign }: ResolvedTarget,
   { resolver, cache, allowUnresolved }: { resolver: Resolver; cache: string; allowUnresolved: boolean },
 ): Promise<Unresolved> {
   try {
@@ -25,7 +25,7 @@ export async function findUnresolved(
     const copied = target.environment ? await walk(snapshotFolder(cache, target.environment.version)) : [];
     const installed = [...copied, ...(fetched.length > 0 ? await resolver.filesOf(fetched, interpreter) : [])];
     const unresolved = unresolvedIn(wanted, new Modules(installed));
-    if (!foreign || isAsGiven || unresolved.files <= MAX_UNRESOLVED_SHARE * all.length) return unresolved;
+    if (!foreign || unresolved.files <= MAX_UNRESOLVED_SHARE * all.length) return unresolved;
     return { ...unresolved, blind: true, of: all.length, ...(allowUnresolved && { allowed: true }) };
   } catch (error) {
     if (!(error instanceof Fault) || error instanceof DiskFull) throw error;

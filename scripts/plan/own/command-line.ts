@@ -20,8 +20,8 @@ export interface TeamCommand {
   asModule: boolean;
   /** The environment that it names, as in `.venv/bin/mypy`. */
   env?: string | undefined;
-  /** What the options of `uv run` say. The package `*` stands for all members. */
-  uv?: { lists: ListChoice; with: string[]; package?: string; python?: string };
+  /** What `uv run` or `poetry run` would install. The package `*` stands for all members. */
+  runner?: { lists: ListChoice; with: string[]; package?: string; python?: string };
 }
 
 const VARIABLE = /^([a-z_]\w*)=(?!=)(.*)$/is;
@@ -29,6 +29,9 @@ const VARIABLE = /^([a-z_]\w*)=(?!=)(.*)$/is;
 const IMMATERIAL =
   /^(--|-[qv]+|--(frozen|locked|no-sync|exact|isolated|active|offline|quiet|no-progress|no-editable|no-cache))$/;
 const UV_VALUED = /^(-[pw]|--((only-|no-)?group|(no-)?extra|with|package|python))$/;
+
+/** Every group, and no extra. */
+const POETRY_INSTALL = { lists: { added: ["group *"], removed: [], withoutDefaults: true }, with: [] };
 
 /** Splits a text as a shell would, and takes the variables off its start. Nothing is expanded. `what` names the text. */
 export function splitCommand(text: string, what: string): { variables: Record<string, string>; words: string[] } {
@@ -70,8 +73,8 @@ export function parseCommand(written: string): TeamCommand {
     );
 
   const { variables, words } = splitCommand(text, "--command");
-  const runner = words[1] === "run" && /^(uv|poetry|pdm)$/.test(words[0] ?? "") ? words.splice(0, 2)[0] : undefined;
-  const uv = runner === "uv" ? uvOptionsOf(words, refuse) : undefined;
+  const tool = words[1] === "run" && /^(uv|poetry|pdm)$/.test(words[0] ?? "") ? words.splice(0, 2)[0] : undefined;
+  const runner = tool === "uv" ? uvOptionsOf(words, refuse) : tool === "poetry" ? POETRY_INSTALL : undefined;
   if (words[0] === "--") words.shift();
   const env = /^(.+)\/bin\/[^/]+$/.exec(words[0] ?? "")?.[1];
   if (env !== undefined) words[0] = posix.basename(words[0] ?? "");
@@ -102,14 +105,14 @@ export function parseCommand(written: string): TeamCommand {
     variables,
     asModule,
     env: place,
-    ...(uv && { uv }),
+    runner,
   };
 }
 
 /** Takes them off the start of the words. */
-function uvOptionsOf(words: string[], refuse: (reason: string) => never): NonNullable<TeamCommand["uv"]> {
+function uvOptionsOf(words: string[], refuse: (reason: string) => never): NonNullable<TeamCommand["runner"]> {
   const lists: ListChoice = { added: [], removed: [], withoutDefaults: false };
-  const uv: NonNullable<TeamCommand["uv"]> = { lists, with: [] };
+  const uv: NonNullable<TeamCommand["runner"]> = { lists, with: [] };
   while (/^-(?!m$|-module$)/.test(words[0] ?? "")) {
     const [, option = "", joined] = /^([^=]*)(?:=(.*))?$/s.exec(words.shift() ?? "") ?? [];
     const value = UV_VALUED.test(option) ? (joined ?? words.shift() ?? "") : "dev";

@@ -39,9 +39,8 @@ const FROM_INDEX = new RegExp(
   "i",
 );
 const BY_ADDRESS = /^(-e |\.|\/|[a-z+]+:\/\/|file:|[\w.[\], -]+@)|\.(whl|zip|tar\.gz)$|^[\w.-]+\//i;
-/** A path, also as PDM and Hatch spell the project's folder, with its extras before or after it. */
-const BY_PATH =
-  /^(?:-e )?(?:[\w.-]+(\[.*?\])? ?@ ?)?(?:(file:\/\/\/\$\{PROJECT_ROOT\}|\{root:uri\})|file:(?:\/\/)?|(?![\w+]+:))([^@;#[]*)(\[.*\])?([;#].*)?$/;
+/** How PDM and Hatch spell the project's folder. */
+const PROJECT_ROOT = /file:\/\/\/\$\{PROJECT_ROOT\}|\{root:uri\}/;
 
 export function nameOf(requirement: string): string {
   return normalizeName(/#egg=([\w.-]+)/.exec(requirement)?.[1] ?? NAME.exec(requirement)?.[0] ?? "");
@@ -72,8 +71,10 @@ export function declared(texts: readonly string[], where: string): string[] {
     const line = text.trim().replace(/\s+/g, " ");
     if (line === "" || isFromIndex(line)) return line || [];
     if (!BY_ADDRESS.test(line)) throw new Unreadable(`${where}: "${redact(line).slice(0, 80)}" is not a requirement`);
-    const [, before = "", root, path, after = ""] = BY_PATH.exec(line) ?? [];
-    return path === undefined ? line.replace(/^-e /, "") : `-e ${root ? "." : ""}${path.trim()}${before}${after}`;
+    const plain = line.replace(/^-e /, "");
+    const [, extras = "", address = ""] = /^(?:[\w.-]+(\[.*?\])? ?@ ?)?(.*)$/.exec(plain) ?? [];
+    const path = address.replace(PROJECT_ROOT, ".").replace(/^file:(\/\/)?/, "");
+    return /^[\w+]+:/.test(path) ? plain : `-e ${path.replace(/ ?[;#].*/, "")}${extras}`;
   });
 }
 

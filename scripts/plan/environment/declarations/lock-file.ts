@@ -22,6 +22,7 @@ const entrySchema = z
   .object({ version: z.string(), index: z.string(), path: z.string(), url: z.string(), file: z.string() })
   .extend({ git: z.string(), ref: z.string(), revision: z.string(), subdirectory: z.string(), marker: z.string() })
   .extend({ markers: z.union([z.string(), z.record(z.string(), z.string())]), hashes: textsSchema })
+  .extend({ groups: textsSchema, optional: z.boolean() })
   .partial()
   .extend({ source: tableOf(z.coerce.string()), files: hashedSchema, wheels: hashedSchema })
   .extend({ sdist: hashedSchema.unwrap().element.optional() });
@@ -57,7 +58,9 @@ export async function readLockFile(path: string): Promise<Declaration & { requir
     if (uv.index.some((each) => each.name === normalizeName(index) && !each.default))
       uv.sources[name] = [{ index: normalizeName(index) }];
   }
-  return { python, uv, required: entries.flatMap((entry) => lineOf(entry, where)) };
+  const lines = (optional: boolean): string[] =>
+    entries.flatMap((entry) => (Boolean(entry.optional) === optional ? lineOf(entry, where) : []));
+  return { python, uv, required: lines(false), optional: [["extra *", lines(true)]] };
 }
 
 function explicitly<T>(index: T): T {
@@ -65,7 +68,7 @@ function explicitly<T>(index: T): T {
 }
 
 function lineOf(entry: Entry, where: string): string[] {
-  const { name, version, source, markers } = entry;
+  const { name, version, source, markers, groups = [] } = entry;
   const isLocal = source.type === "directory" || source.type === "file";
   const path = isLocal
     ? source.url
@@ -75,9 +78,16 @@ function lineOf(entry: Entry, where: string): string[] {
   const commit = source.resolved_reference ?? entry.revision ?? entry.ref;
   const archive = source.type === "legacy" ? undefined : (source.url ?? entry.url ?? entry.file);
   const address = repository ? gitAddress(repository, commit, source.subdirectory ?? entry.subdirectory) : archive;
-  const marker = entry.marker ?? (typeof markers === "object" ? Object.values(markers).join(" or ") : markers);
-  // These markers ask which extras or groups were chosen, which uv cannot answer outside the project.
-  const condition = marker && !/\b(extras?|dependency_groups)\b/.test(marker) ? ` ; ${marker}` : "";
+  // Poetry gives a marker for each group that has one.
+  const byGroup =
+    typeof markers === "object" && groups.every((group) => markers[group])
+      ? Object.values(markers).join(" or ")
+      : undefined;
+  const marker = entry.marker ?? (typeof markers === "string" ? markers : byGroup);
+  // Outside the project, uv cannot answer which extras or groups were chosen.
+  const condition = marker
+    ? ` ; ${marker.replace(/extra == \S+?["']|["'][\w.-]+["'] in (extras|dependency_groups)/g, "os_name != ''")}`
+    : "";
   const files = [...entry.files, ...entry.wheels, entry.sdist];
   const hashes = (entry.hashes ?? files.flatMap((file) => file?.hash ?? [])).map((hash) => ` --hash=${hash}`);
   const pin = address ? ` @ ${address}` : `==${version?.trim().replace(/^=+/, "")}`;
