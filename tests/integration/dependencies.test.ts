@@ -43,7 +43,7 @@ const offline = { ...host, env: { ...env, UV_DEFAULT_INDEX: env.UV_INDEX } };
 const resolvers = { real: await createResolver(host), own: await createResolver(offline) };
 
 /** uv resolves for any version of Python, so the interpreters at hand can be made up. */
-async function plan(target: string, options: TargetOptions = {}, { pythons = ["3.13.0"], forced = false } = {}) {
+async function plan(target: string, options: TargetOptions = {}, { pythons = ["3.13.0"], forced = false, own } = {}) {
   const resolver = target.startsWith(ROOT) ? resolvers.real : resolvers.own;
   const runner = {
     async *interpreters(wanted: string) {
@@ -52,7 +52,7 @@ async function plan(target: string, options: TargetOptions = {}, { pythons = ["3
     },
   };
   const [request] = parseTargets({ target: [target], ...options }, folder) as FolderRequest[];
-  const resolved = await resolveFolder(request, { resolver, runner, platform: null, asOf: null }, host);
+  const resolved = await resolveFolder(request, { resolver, runner, platform: null, asOf: null }, host, own);
   const { modules } = await findUnresolved(resolved, { resolver, cache: host.cache, allowUnresolved: false });
   const { python, dependencies, notes } = resolved.target;
   const pins = dependencies.map(({ name, version }) => `${name.replace("typeclock-", "")}==${version}`);
@@ -72,13 +72,16 @@ const locking = (pins: Record<string, string>) =>
 
 test.each([
   ["older-python-refusal", "django", "blinker 1.5"],
-  ["old-pins", "blinker", "does not fit: blinker 1.5."],
-  ["conda-pip-list-lost", "idna packaging six", "idna (environment.yml)"],
-  ["imports-mypy", "mypy", "come from pyproject.toml."],
+  ["old-pins", "blinker", "the nearest that has one is installed: blinker 1.5."],
+  ["conda-pip-list-lost", "idna packaging six", "from setup.py, environment.yml"],
+  ["imports-mypy", "mypy", "from pyproject.toml."],
   ["twin-projects", "", "as it does on disk: step_one, step_two."],
   ["public-test-module", "", "Chose 3 files: kit.\nLeft out (tests): kit/_tests."],
-  ["wrong-culprit", "idna", "are not met: idna (attic/pyproject.toml)."],
-  ["script-speaks-for-project", "idna", "declares no required dependencies"],
+  ["wrong-culprit", "idna", "are not met: idna 2.10 (attic/pyproject.toml)."],
+  ["script-speaks-for-project", "idna", "uv installs the dependencies from"],
+  ["extra-alias", "idna", "extra"],
+  ["member-with-own-lock", "", "from uv.lock."],
+  ["project-with-init", "idna", "requirements.txt"],
 ])("the repository %s gets %j", async (name, names, note) => {
   expect(await plan(join(ROOT, "tests/cases/repositories", name), {}, { pythons: ["3.13.0", "3.11.7"] })).toMatchObject(
     {
@@ -92,16 +95,16 @@ test.each([
 
 describe("the sample projects", () => {
   test.each([
-    ["extras-and-groups", ["attrs", "click", "idna"], "click (extra cli), attrs (group models)"],
-    ["dynamic", ["attrs", "click"], "deps/base.in"],
+    ["extras-and-groups", ["attrs", "click", "idna"], "extra cli, group models"],
+    ["dynamic", ["attrs", "click"], "from pyproject.toml"],
     ["workspace", ["attrs", "click"], "packages/core/pyproject.toml"],
-    ["workspace/main.py", ["attrs", "click"], "come from pyproject.toml"],
-    ["pipenv", ["attrs", "click"], "come from Pipfile"],
-    ["conda", ["attrs", "click"], "come from environment.yml"],
-    ["requirements-folder", ["attrs", "click"], "come from requirements/base.txt"],
-    ["requires-itself", ["attrs", "click"], "come from requirements.txt"],
-    ["samples-folder", ["attrs", "click", "idna"], "inside it add their own: samples/requirements.txt"],
-    ["windows-only-dependency", ["click"], "for want of a usable wheel: pywin32"],
+    ["workspace/main.py", ["attrs", "click"], "from pyproject.toml"],
+    ["pipenv", ["attrs", "click"], "from Pipfile"],
+    ["conda", ["attrs", "click"], "from environment.yml"],
+    ["requirements-folder", ["attrs", "click"], "from requirements/base.txt"],
+    ["requires-itself", ["attrs", "click"], "from requirements.txt"],
+    ["samples-folder", ["attrs", "click", "idna"], "samples/requirements.txt"],
+    ["windows-only-dependency", ["click"], "would run their code: pywin32"],
   ])("%s gets %j", async (name, names, note) => {
     expect(await plan(sample(name))).toMatchObject({ names, notes: expect.stringContaining(note), modules: [] });
   });
@@ -165,7 +168,7 @@ describe("without a lock file", () => {
     const folder = project({ ...files, "m.py": "import lib" });
     const { pins, notes } = await plan(folder);
     expect(pins).toEqual(["lib==1.0"]);
-    expect(notes).toContain(`At the version that another list pins: typeclock-lib (${origin}).`);
+    expect(notes).toContain(origin);
     expect((await plan(folder, { with: ["typeclock-lib==2.0"] })).pins).toEqual(["lib==2.0"]);
   });
 
@@ -186,36 +189,31 @@ describe("without a lock file", () => {
       { "requirements.txt": "typeclock-lib==2.0", "requirements-dev.txt": "typeclock-lib==1.0" },
     ],
   ])("a pin that %s decides nothing", async (_, files) => {
-    const { pins, notes } = await plan(project(files));
-    expect(pins).toEqual(["lib==2.0"]);
-    expect(notes).not.toContain("another list");
+    expect((await plan(project(files))).pins).toEqual(["lib==2.0"]);
   });
 
   test("a pin gives way to a required package that needs another version", async () => {
     const files = { "pyproject.toml": requiring("a", "typeclock-next"), "requirements.txt": "typeclock-lib==1.0" };
     const { pins, notes } = await plan(project(files));
     expect(pins).toEqual(["lib==2.0", "next==1.0"]);
-    expect(notes).toContain("does not fit: typeclock-lib 2.0.");
+    expect(notes).toContain("are not met: typeclock-lib.");
   });
 
-  test("a pin costs no inner project its dependencies", async () => {
-    const inner = {
-      "a/pyproject.toml": requiring("a", "typeclock-next"),
-      "b/pyproject.toml": requiring("b", "typeclock-app==1.0"),
-    };
-    const files = { ...inner, "a/x.py": "", "b/y.py": "", "requirements-dev.txt": "typeclock-lib==1.0" };
-    expect((await plan(project(files))).pins).toEqual(["app==1.0", "lib==2.0", "next==1.0"]);
+  test("a pin at the top wins over what an inner project needs, and the note says whose need is not met", async () => {
+    const inner = { "a/pyproject.toml": requiring("a", "typeclock-next"), "a/x.py": "" };
+    const { pins, notes } = await plan(project({ ...inner, "requirements-dev.txt": "typeclock-lib==1.0" }));
+    expect(pins).toEqual(["lib==1.0", "next==1.0"]);
+    expect(notes).toContain("are not met: typeclock-lib 2.0 (a/pyproject.toml).");
   });
 });
 
 test("old pins without a wheel get the nearest release that has one, unless that costs another pin", async () => {
   const pins = "typeclock-aged==1.0\ntypeclock-old==1.0\ntypeclock-clash==1.0\ntypeclock-lib==1.0";
-  const planned = await plan(project({ "requirements.txt": pins }), { with: ["typeclock-future"] });
+  const planned = await plan(project({ "requirements.txt": pins }));
   expect(planned.pins).toEqual(["aged==2.0", "lib==1.0", "old==2.0"]);
   expect(planned.notes).toMatch(
-    /usable wheel: .*typeclock-clash.*does not fit: typeclock-aged 2\.0, typeclock-old 2\.0\./s,
+    /their code: typeclock-clash\..*is installed: typeclock-aged 2\.0, typeclock-old 2\.0\./s,
   );
-  expect(planned.notes).not.toContain("Added");
   const locked = project({ "pyproject.toml": requiring("a", "typeclock-old"), "uv.lock": locking({ old: "1.0" }) });
   expect((await plan(locked)).pins).toEqual(["old==2.0"]);
 });
@@ -235,27 +233,9 @@ test("a lock is the list where there is no other", async () => {
   expect((await plan(project({ "pylock.toml": lock }))).pins).toEqual(["lib==1.0"]);
 });
 
-test("a project that requires nothing gets only what it imports of its uv.lock", async () => {
-  const { pins, notes } = await plan(
-    project({
-      "pyproject.toml": '[project]\nname = "bare"\n[dependency-groups]\ndev = ["typeclock-lib", "typeclock-unused"]\n',
-      "uv.lock": locking({ lib: "1.0", unused: "1.0" }),
-      "m.py": "import lib\n",
-    }),
-  );
-  expect(pins).toEqual(["lib==1.0"]);
-  expect(notes).toMatch(/declares no required dependencies.*\nVersions come from uv\.lock/);
-});
-
-test("a locked release is kept though its dependency has no wheel, and one that is gone is named", async () => {
-  const { pins, notes } = await plan(
-    project({
-      "pyproject.toml": requiring("a", "typeclock-app", "typeclock-lib"),
-      "pdm.lock": locking({ app: "2.0", future: "1.0", lib: "1.5" }),
-    }),
-  );
-  expect(pins).toEqual(["app==2.0", "lib==2.0"]);
-  expect(notes).toMatch(/usable wheel: typeclock-future\..*Not at the pinned version.*: typeclock-lib 2\.0\./s);
+test("no other release stands in for a locked one that the index lacks", async () => {
+  const gone = project({ "pyproject.toml": requiring("a", "typeclock-lib"), "pdm.lock": locking({ lib: "1.5" }) });
+  await expect(plan(gone)).rejects.toThrow("there is no version of typeclock-lib==1.5");
 });
 
 test("an imported extra that would move a locked version gives way", async () => {
@@ -267,27 +247,28 @@ test("an imported extra that would move a locked version gives way", async () =>
     }),
   );
   expect(pins).toEqual(["lib==1.0"]);
-  expect(notes).toContain("are not met: typeclock-next (extra next).");
+  expect(notes).toContain("are not met: typeclock-next.");
 });
 
-test("of a group, only what is imported is installed, whatever it is called", async () => {
-  const group = '[dependency-groups]\ndev = ["typeclock-unused", "typeclock-nowhere", "typeclock-odd-name"]\n';
-  const code = "try:\n    import zebra\nexcept ImportError:\n    pass\n";
-  expect((await plan(project({ "pyproject.toml": group, "m.py": code }))).pins).toEqual(["odd-name==1.0"]);
+test("a group is installed whole, but for what the index lacks, and one for the docs is not", async () => {
+  const groups = '[dependency-groups]\ndev = ["typeclock-unused", "typeclock-nowhere"]\ndocs = ["typeclock-lib"]\n';
+  const { pins, notes } = await plan(project({ "pyproject.toml": groups }));
+  expect(pins).toEqual(["unused==1.0"]);
+  expect(notes).toContain("are not met: typeclock-nowhere.");
 });
 
 test("a member gets its workspace's lock and its siblings, and nothing of theirs from the index", async () => {
   const root = project({
     "pyproject.toml": '[tool.uv.workspace]\nmembers = ["parts/*"]\n',
     "uv.lock": locking({ lib: "1.0" }),
-    "parts/web/pyproject.toml": `${requiring("web", "typeclock-app", "ours")}[tool.uv.sources]\nours.git = "x"`,
+    "parts/web/pyproject.toml": `${requiring("web", "typeclock-app", "ours")}[tool.uv.sources]\nours.git = "https://127.0.0.1:9/ours"`,
     "parts/web/web.py": "import sibling, lib",
     "parts/app/pyproject.toml": requiring("typeclock-app", "typeclock-lib"),
     "parts/app/src/sibling/__init__.py": "",
   });
   const { pins, notes, modules } = await plan(join(root, "parts/web"));
   expect([pins, modules]).toEqual([["lib==1.0"], []]);
-  expect(notes).toContain("only wheels from uv's index are installed: ours.");
+  expect(notes).toContain("would run their code: ours.");
 });
 
 test("the lock of a project that is required by its path gives way to the target's", async () => {
@@ -308,10 +289,10 @@ test("inner projects that conflict are named, and give way to a project above th
     "b/b1.py": "",
     "b/requirements.txt": "typeclock-lib==2.0",
   };
-  await expect(plan(project(inner))).rejects.toThrow("the projects inside conflict: a, b. Give one as --target");
-  const { pins, notes } = await plan(project({ ...inner, "requirements.txt": "typeclock-lib<2" }));
-  expect(pins).toEqual(["lib==1.0"]);
-  expect(notes).toContain("are not met: typeclock-lib (b/requirements.txt). Give one project as --target");
+  expect((await plan(project(inner))).notes).toContain("are not met: typeclock-lib 2.0 (b/requirements.txt).");
+  const { pins, notes } = await plan(project({ ...inner, "requirements.txt": "typeclock-lib>=2" }));
+  expect(pins).toEqual(["lib==2.0"]);
+  expect(notes).toContain("are not met: typeclock-lib 1.0 (a/requirements.txt).");
 });
 
 test.each([
@@ -331,6 +312,7 @@ test.each([
 test.each([
   [{ with: ["git+https://token@example.org/x"] }, /^--with takes one package of the index.*not "<index>"/],
   [{ with: ["typeclock-nowhere"] }, /cannot be resolved.*typeclock-nowhere was not found/],
+  [{ with: ["typeclock-future"] }, /cannot be resolved.*requires Python >=3.99/],
   [{ env: "absent" }, /absent does not exist/],
   [{ env: "." }, /has no lib\/python3\.\*\/site-packages/],
   [{ env: ".", requirements: "x" }, /Leave one out/],
@@ -370,7 +352,7 @@ test("checkers see the packages of --env, and nothing in it is run or changed", 
   const state = async () => (await walk(target)).map((file) => [file, lstatSync(join(target, file)).ctimeMs]);
   const before = await state();
 
-  await expect(plan(target)).rejects.toThrow("--env");
+  expect(await plan(target)).toMatchObject({ names: ["mypy", "private"], modules: [] });
   const tools = flags("--tool", pinned("ty", "mypy"));
   const summary = await cycle([
     ...tools,
@@ -396,34 +378,20 @@ test("checkers see the packages of --env, and nothing in it is run or changed", 
   expect(stored(`${summary.id}/plan.json`)).not.toContain(folder);
 });
 
-test("a .venv is suggested", async () => {
-  expect((await plan(project({ ".venv/pyvenv.cfg": "" }))).notes).toContain(
-    "has a .venv. To take the dependencies from there",
-  );
+test("a broken .venv is named, and is not passed over", async () => {
+  await expect(plan(project({ ".venv/pyvenv.cfg": "" }))).rejects.toThrow(/\.venv has no .*Make it again/);
 });
 
-test("a lock's invalid entries are named, and its other pins hold", async () => {
-  const lock = locking({ lib: "1.0", "a b": "1.0", app: "new est" });
-  const { pins, notes } = await plan(project({ "pyproject.toml": requiring("p", "typeclock-lib"), "uv.lock": lock }));
-  expect(pins).toEqual(["lib==1.0"]);
-  expect(notes).toContain('not used: "typeclock-a b 1.0", "typeclock-app new est"');
+test("a lock with an invalid entry is named", async () => {
+  const lock = locking({ lib: "1.0", "a b": "1.0" });
+  const { notes } = await plan(project({ "pyproject.toml": requiring("p", "typeclock-lib"), "uv.lock": lock }));
+  expect(notes).toContain('uv.lock: "typeclock-a b==1.0" is not a requirement.');
 });
 
-test("a search path resolves a module only if every checker's own settings name it", async () => {
+test("a module on a search path of the settings is resolved only with those settings", async () => {
   const target = project({ "m.py": "import far\n", "mypy.ini": "[mypy]\nmypy_path = x/y\n", "x/y/far.pyi": "" });
-  const [request] = parseTargets({ target: [target] }, folder) as FolderRequest[];
-  const resolver = resolvers.own;
-  const runner = {
-    async *interpreters() {
-      yield { version: "3.13.0", platform: null };
-    },
-  };
-  const missing = async (...names: string[]) => {
-    const own = names.length > 0 ? { checkers: names.map(checkerNamed), only: true } : undefined;
-    const resolved = await resolveFolder(request, { resolver, runner, platform: null, asOf: null }, host, own);
-    return (await findUnresolved(resolved, { resolver, cache: host.cache, allowUnresolved: false })).modules;
-  };
-  expect([await missing("mypy"), await missing("mypy", "ty"), await missing()]).toEqual([[], ["far"], ["far"]]);
+  expect((await plan(target)).modules).toEqual(["far"]);
+  expect((await plan(target, {}, { own: { checkers: [checkerNamed("mypy")], only: true } })).modules).toEqual([]);
 });
 
 test.each([

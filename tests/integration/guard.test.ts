@@ -41,14 +41,14 @@ async function guard(project: string, side: string, ...more: string[]) {
 }
 
 test.each([
-  ["tracked-but-ignored"],
-  ["build-folder"],
-  ["slow-test"],
-  ["exclude-removed"],
-  ["unannotated"],
-  ["adds-a-file", "--config", "own"],
-  ["tracked-but-ignored", "--config", "defaults"],
-])("the pull request %s %s %s fails", async (kind, ...more) => {
+  ["tracked-but-ignored", []],
+  ["build-folder", []],
+  ["slow-test", []],
+  ["exclude-removed", []],
+  ["unannotated", []],
+  ["adds-a-file", ["--config", "own"]],
+  ["tracked-but-ignored", ["--config", "defaults"]],
+])("the pull request %s fails with %j", async (kind, more) => {
   expect(await guard(pullRequest(kind), MYPY, ...more)).toMatchObject({
     code: 1,
     verdict: "slower",

@@ -10,7 +10,8 @@ import { RELEASES } from "../support/releases.ts";
 
 const { folder, env, typeclock, cycle } = playground();
 const uv = await ensureUv({ env, cache: env.TYPECLOCK_CACHE, signal: new AbortController().signal });
-const stateOf = (path: string) => execFileSync("find", [path, "-printf", "%p %s %T@\n"], { encoding: "utf8" });
+const stateOf = (path: string) =>
+  execFileSync("find", [path, "-printf", "%p %s %T@\n"], { encoding: "utf8", maxBuffer: Infinity });
 
 function copyOf(name: string, as = name) {
   cpSync(join(ROOT, "tests/cases/checks", name), join(folder, as), { recursive: true });

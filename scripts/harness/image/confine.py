@@ -1,6 +1,6 @@
 """Lets the Python that imports this find modules only in its standard library and in the folder of this file.
 
-Checkers still see the rest of `sys.path`, and read the project and its dependencies there. None of that can run in them.
+Checkers still see the rest of `sys.path`, and read the project and its dependencies there. None of that can run.
 """
 
 from __future__ import annotations
@@ -23,5 +23,5 @@ def finder_for(path: str) -> FindsNothing:
     return FindsNothing()
 
 
-sys.path_hooks.insert(0, finder_for)  # ty: ignore[invalid-argument-type]
+sys.path_hooks.insert(0, finder_for)
 sys.path_importer_cache.clear()

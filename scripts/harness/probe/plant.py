@@ -36,7 +36,9 @@ SILENCER = re.compile(
 LEADING_SILENCER = re.compile(r"#\s*(type|ty|pyright|pyrefly|zuban):\s*ignore\b")
 
 
-def main(root: str, extra: dict[str, str], paths: list[str] | None = None, notebooks: bool = False) -> dict[str, object]:
+def main(
+    root: str, extra: dict[str, str], paths: list[str] | None = None, notebooks: bool = False
+) -> dict[str, object]:
     """Plants in the files under `paths`, or all, and puts the `extra` files beside the first of them."""
     workspace = Path(root, "workspace")
     planted: list[Path] = []

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from probe.plant import checked_files, why_shadowed, with_cell, with_planted
 
-# Any one of these names counts, since settings may turn off the rule for another. The last is split, as snippets echo it.
+# Any one of these counts, since settings may turn off the rule for another. The last is split, as snippets echo it.
 MISTAKES = """\
     typeclock_{kind}_{n}
     "".typeclock_{kind}_{n}
@@ -32,7 +32,11 @@ def main(root: str, paths: list[str]) -> dict[str, object]:
         if path.is_symlink() or Path(root) not in path.resolve().parents or why_shadowed(path):
             continue
         code = (STUB_ERRORS if path.suffix == ".pyi" else ERRORS).format(n=len(names))
-        planted = with_cell(path.read_bytes(), code) if path.suffix == ".ipynb" else with_planted(path.read_bytes(), code, True)
+        planted = (
+            with_cell(path.read_bytes(), code)
+            if path.suffix == ".ipynb"
+            else with_planted(path.read_bytes(), code, True)
+        )
         if isinstance(planted, bytes):
             path.write_bytes(planted)
             names.append(str(path.relative_to(workspace)))

@@ -134,12 +134,13 @@ async function installedFor(
     host.signal,
   );
   const version = await installLocks(locks, files, { ...context, interpreter, host, builds: code.runsCode });
+  const isRead = projects.every(({ unread }) => unread.length === 0);
   const missing = locks.flatMap(({ unusable, moved }) => [...unusable, ...moved].map(nameOf));
   return {
     ...{ interpreter, version, roots, hooks: new Map() },
     isUnfollowed: (line) =>
       failed.length > 0 || missing.includes(nameOf(line)) || (!code.runsCode && /\bgit\+/.test(line)),
-    notes: [...installNotes(locked, code.folder, code.runsCode), ...locked.notes],
+    notes: [...installNotes(locked, code.folder, code.runsCode, isRead), ...locked.notes],
   };
 }
 
@@ -152,7 +153,7 @@ async function takenFrom(
   { runner }: PlanContext,
   host: Host,
 ): Promise<Packages> {
-  const { python, base, sitePackages, hooks, editables, inherits } = await readVirtualEnv(folder);
+  const { python, base, sitePackages, hooks, editables, inherits } = await readVirtualEnv(folder, source);
   const by = source === "--env" ? "the environment of --env" : "the project's .venv";
   const asked = python
     ? { range: `==${python}.*`, by, preferred: python, path: code.runsCode ? base : undefined }

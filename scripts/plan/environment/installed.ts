@@ -65,7 +65,8 @@ export async function lockProjects(
   for (const lock of locks) {
     const { packages } = lock.pylock;
     const others = packages.filter(({ name, version }) => versions.has(name) && versions.get(name) !== version);
-    lock.unmet.push(...others.map(({ name, version }) => `${name} ${version}`));
+    const origin = relative(projects[0]?.folder ?? "", lock.origins[0] ?? "");
+    lock.unmet.push(...others.map(({ name, version }) => `${name} ${version} (${origin})`));
     lock.pylock.packages = packages.filter(({ name }) => !versions.has(name));
     for (const { name, version } of lock.pylock.packages) versions.set(name, version);
   }
@@ -103,7 +104,12 @@ export function isInstallable({ folder }: Project): boolean {
 }
 
 /** Where the dependencies came from, and what is missing. */
-export function installNotes({ locks, failed }: LockedProjects, top: string, builds: boolean): string[] {
+export function installNotes(
+  { locks, failed }: LockedProjects,
+  top: string,
+  builds: boolean,
+  isRead: boolean,
+): string[] {
   const all = (key: "unusable" | "moved" | "unmet" | "heavy"): string =>
     shortList([...new Set(locks.flatMap((lock) => lock[key]))]);
   const origins = [...new Set(locks.flatMap((lock) => lock.origins.map((path) => relative(top, path))))];
@@ -111,7 +117,7 @@ export function installNotes({ locks, failed }: LockedProjects, top: string, bui
   return [
     origins.length > 0
       ? `uv installs the dependencies from ${shortList(origins)}.`
-      : "The project declares no dependencies. --with, --requirements and --env add some.",
+      : isRead && "The project declares no dependencies. --with, --requirements and --env add some.",
     all("unusable") &&
       (builds
         ? `Left out, as uv could not build them: ${all("unusable")}. ${wayOut}.`

@@ -24,8 +24,9 @@ export function isEnvironment(folder: string): boolean {
   return ["pyvenv.cfg", "conda-meta"].some((name) => existsSync(join(folder, name)));
 }
 
-export async function readVirtualEnv(folder: string): Promise<VirtualEnv> {
-  const sitePackages = await sitePackagesOf(folder);
+/** `source` says what named it, for an error. */
+export async function readVirtualEnv(folder: string, source: string): Promise<VirtualEnv> {
+  const sitePackages = await sitePackagesOf(folder, source);
   const settings = existsSync(join(folder, "pyvenv.cfg")) ? await readText(join(folder, "pyvenv.cfg")) : "";
   const hooks = new Map<string, string>();
   for (const name of (await readdir(sitePackages)).filter((each) => /\.pth$|^_+editable.*\.py$/.test(each)).sort())
@@ -54,7 +55,7 @@ export function packagesIn(sitePackages: string): Lock {
   return [...new Map(packages.map((each) => [each.name, each])).values()];
 }
 
-async function sitePackagesOf(folder: string): Promise<string> {
+async function sitePackagesOf(folder: string, source: string): Promise<string> {
   const versions = await readdir(join(folder, "lib")).catch(() => []);
   const places = [...versions.filter((name) => /^python3/.test(name)).map((name) => join("lib", name)), "Lib"];
   const found = places.map((place) => join(folder, place, "site-packages")).filter(existsSync);
@@ -63,6 +64,8 @@ async function sitePackagesOf(folder: string): Promise<string> {
   if (first !== undefined && second === undefined) return first;
   const fault = first === undefined ? "has no lib/python3.*/site-packages" : "has packages for several Pythons";
   throw new UsageError(
-    `--env ${folder} ${existsSync(folder) ? fault : "does not exist"}. Give the folder of a virtual or conda environment, such as .venv.`,
+    source === "--env"
+      ? `--env ${folder} ${existsSync(folder) ? fault : "does not exist"}. Give the folder of a virtual or conda environment, such as .venv.`
+      : `${folder} ${fault}. Make it again, or give another environment as --env.`,
   );
 }

@@ -17,7 +17,7 @@ export interface Workspace {
   notes: string[];
 }
 
-export function rootsOf({ folder, start, projects, checked, graph, search: { finder } }: ChosenFiles): ImportRoots {
+function rootsOf({ folder, start, projects, checked, graph, search: { finder } }: ChosenFiles): ImportRoots {
   const sources = [folder, dirname(start), ...projects].map((project) => join(project, "src"));
   const isPlain = (source: string): boolean =>
     !finder.isPackage(source) && !projects.some((each) => isInside(each, source));
