@@ -66,7 +66,7 @@ export const registerVersus: Register = (program, context) => {
     const sides = [...[first, second].filter((side) => side !== undefined), ...givenFlags(command, TWO_VERSIONS)];
     const flags = givenFlags(command, [...TARGETS_OF_SIDES, ...ONE_CONFIG, ...RUN_LIMITS]);
     const advice = report.json.comparisons.flatMap((each, _, all) => whyAfterComparison(each, sides, flags, all));
-    printStored(withWhyAdvice(report, advice), "The rounds are", options, context);
+    printStored(withWhyAdvice(report, advice), "The result is", options, context);
     context.signal.throwIfAborted();
     enforce(report.json.comparisons, options, context);
   });

@@ -17,8 +17,6 @@ export interface Query {
   interpreter: Interpreter;
   /** Leaves out dependencies. */
   alone?: boolean;
-  /** Takes the oldest release that fits each requirement, in place of the newest. */
-  oldest?: boolean;
   constraints?: readonly string[];
   /** Pins that are taken wherever they fit. */
   preferences?: readonly string[];
@@ -74,20 +72,14 @@ export async function createResolver(host: Host): Promise<Resolver> {
     });
 
   return {
-    resolve: ({ requirements, interpreter, alone, oldest, unlisted = [], asOf, anyAge = [], ...lists }) =>
+    resolve: ({ requirements, interpreter, alone, unlisted = [], asOf, anyAge = [], ...lists }) =>
       inScratchFolder(async (folder) => {
         const args = [
           await write(folder, "requirements.txt", requirements.join("\n")),
           "--generate-hashes",
           "--no-annotate",
         ];
-        args.push(
-          "--no-header",
-          "--resolution",
-          oldest ? "lowest-direct" : "highest",
-          "--prerelease",
-          "if-necessary-or-explicit",
-        );
+        args.push("--no-header", "--resolution", "highest", "--prerelease", "if-necessary-or-explicit");
         if (alone) args.push("--no-deps");
         args.push(...unlisted.flatMap((name) => ["--no-emit-package", name]));
         for (const [name, option] of LIST_OPTIONS) {

@@ -13,16 +13,20 @@ const steps = actionSteps(join(folder, "runner temp"), env);
 // It takes a second more for each function that is called `costly`, so that no real time decides a test.
 const CHECKER = `#!/bin/sh
 [ "$1" = --version ] && exec echo ty dev
-shift
-for _ in $(grep -rhs "costly()" "$@" | tr -d ' '); do sleep 1; done
+for _ in $(grep -rhs "costly()" . | tr -d ' '); do sleep 1; done
 sleep 0.1
-grep -rhoE 'typeclock_(undefined|loose)_[0-9]+' "$@" | sed 's/.*/\`&\`/'; echo 'Found 1 diagnostic'
+grep -rhoE 'typeclock_(undefined|loose)_[0-9]+' . | sed 's/.*/\`&\`/'; echo 'Found 1 diagnostic'
 `;
 chmodSync(join(writeFiles(folder, { checker: CHECKER }), "checker"), 0o755);
 
 const PLAIN = "def plain(x: int) -> int:\n    return x\n";
 const COSTLY = `${PLAIN}\n\ndef pay() -> None:\n    costly()\n`;
-const remote = createRemote(folder, { "shop/__init__.py": "", "shop/cart.py": PLAIN, "shop/till.py": PLAIN });
+const remote = createRemote(folder, {
+  "requirements.txt": pinned("ty")[0],
+  "shop/__init__.py": "",
+  "shop/cart.py": PLAIN,
+  "shop/till.py": PLAIN,
+});
 const seed = join(folder, "seed");
 
 function commit(branch: string, from: string, files: Record<string, string>) {

@@ -21,11 +21,11 @@ test("pruning spares a running cycle and a killed one in any data folder, and th
   running.child.kill("SIGSTOP");
   const during = await cache("--prune").finally(() => running.child.kill("SIGKILL"));
   await running.exit;
-  expect(during).toMatchObject({ inUse: true, images: 1, sources: 1 });
+  expect(during).toMatchObject({ inUse: true, images: 1, sources: 2 });
 
   rmSync(project, { recursive: true });
   const after = await cache("--prune");
-  expect(after).toMatchObject({ inUse: false, images: 1, sources: 1, freedBytes: 0 });
+  expect(after).toMatchObject({ inUse: false, images: 1, sources: 2, freedBytes: 0 });
   const resumed = await typeclock(["run", "--resume", after.resumable[0].id, "--data", "elsewhere"], own);
   expect(resumed.code).toBe(0);
 
@@ -33,6 +33,6 @@ test("pruning spares a running cycle and a killed one in any data folder, and th
   writeFiles(project, { "a.py": "x = 2\n" });
   const next = await typeclock(["run", ...options], { ...own, TYPECLOCK_CACHE_LIMIT: "1M" });
   expect(next.stderr).toContain("The cache passed TYPECLOCK_CACHE_LIMIT, 1 MiB. Removed 2 entries");
-  expect(await cache()).toMatchObject({ images: 1, sources: 1, resumable: [] });
+  expect(await cache()).toMatchObject({ images: 1, sources: 2, resumable: [] });
   expect(await cache("--prune")).toMatchObject({ bytes: 0, images: 0, sources: 0, toolchain: 0 });
 });

@@ -83,7 +83,7 @@ test.each([".", "../.."])(
   "Pyright finds the project's packages though its settings name an environment in %s",
   async (venvPath) => {
     const project = writeFiles(join(folder, `venv${venvPath.length}`), {
-      "pyproject.toml": `[tool.pyright]\nvenvPath = "${venvPath}"\nvenv = ".venv"\nextraPaths = ["tools"]\n`,
+      "pyproject.toml": `[build-system]\n[tool.pyright]\nvenvPath = "${venvPath}"\nvenv = ".venv"\nextraPaths = ["tools"]\n`,
       "src/shop/__init__.py": "PRICE = 1\n",
       "src/shop/py.typed": "",
       "tests/test_shop.py": "from shop import PRICE\nassert PRICE\n",

@@ -74,6 +74,24 @@ test("so does a lock of uv, which holds no password, and an index that only pip 
   });
 });
 
+test("--with takes no public package in place of the project's own", async () => {
+  const target = project({ "pyproject.toml": UV }, INDEX);
+  expect(await plan(target, {}, "--with", "idna==3.10")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("an index of its own"),
+  });
+  expect(await plan(target, {}, "--with", "six==1.17.0")).toMatchObject({ code: 0, pins: ["0.0.1", "1.17.0"] });
+});
+
+test("conda's names are not taken from the index for a private channel, nor run unless they are imported", async () => {
+  const conda = (channel: string) => ({
+    "environment.yml": `channels: [${channel}]\ndependencies: [idna=3.10, six=1.17]`,
+  });
+  expect((await plan(project(conda("conda-forge"), ""))).pins).toEqual(["3.10", "1.17.0"]);
+  expect((await plan(project(conda("conda-forge"), ""), {}, "--config", "own")).pins).toEqual(["3.10"]);
+  expect((await plan(project(conda("URL"), INDEX))).pins).toEqual([]);
+});
+
 test("a variable in an index's address is filled in", async () => {
   const files = { "requirements.txt": "-i URL\nidna" };
   expect(await plan(project(files, INDEX.replace(PASSWORD, `\${TOKEN}`)), { TOKEN: PASSWORD })).toMatchObject({

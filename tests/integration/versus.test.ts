@@ -31,7 +31,7 @@ test("a real checker is compared on two versions of the code, and verify recompu
   writeFiles(folder, { "old/app.py": "x: int = 1\n", "new/app.py": "x: int = 2\n", "new/more.py": "y: int = 3\n" });
   const side = `TY_MAX_PARALLELISM=1 ty==${RELEASES.ty} --output-format concise`;
   const result = await versus([side, "--before", "old", "--after", "new", "--budget", "1", "--data", "real"]);
-  expect(result).toMatchObject({ code: 0, target: "new", config: "defaults", ratio: expect.any(Number) });
+  expect(result).toMatchObject({ code: 0, target: "new", config: "own", ratio: expect.any(Number) });
   expect([result.a.probe?.checked, result.b.probe?.checked]).toEqual([1, 2]);
   expect(result.b.command.argv.slice(-2)).toEqual(["--output-format", "concise"]);
   expect(result.b.command.env).toEqual({ TY_MAX_PARALLELISM: "1" });
@@ -62,10 +62,10 @@ test("a local wheel that hangs gives a bound, and leaves no process", async () =
   expect(sandboxProcesses(env.TYPECLOCK_LOCK)).toEqual([]);
 });
 
-test("a run without its closing line fails its side, though the probe passed, and a first side fails no guard", async () => {
+test("a run without its closing line fails its side, though the probe passed, and a first side that fails leaves a guard unsure", async () => {
   const result = await versus([script("mute", "exit 0"), HONEST, ...TARGET, "--fail-if-slower", "0"]);
   expect(result).toMatchObject({
-    code: 0,
+    code: 1,
     verdict: "failed",
     guard: { verdict: "unsure" },
     a: { seconds: null },

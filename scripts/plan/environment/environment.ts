@@ -1,8 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatCount } from "../../../src/model/rules/phrases.ts";
-import type { Lock, PlannedTarget } from "../../../src/model/schemas/plan.ts";
-import { UsageError } from "../../errors.ts";
+import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
 import type { Host } from "../../host/context.ts";
 import { pinOf } from "../../packages/lock.ts";
 import type { Interpreter } from "../../runners/runner.ts";
@@ -12,7 +11,8 @@ import { attempt, isInside } from "../imports/finder.ts";
 import type { PlanContext } from "../package-target.ts";
 import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
 import { shortList } from "../wording.ts";
-import { nameOf, rangeOf } from "./declarations/declared.ts";
+import { lockAdded } from "./added.ts";
+import { nameOf } from "./declarations/declared.ts";
 import { installLocks, installNotes, isInstallable, lockProjects } from "./installed.ts";
 import { chooseInterpreter } from "./interpreter.ts";
 import { chosenLists } from "./lists.ts";
@@ -75,7 +75,8 @@ export async function resolveEnvironment(
 
   const names = known.flatMap((each) => packageNameOf(each) ?? []);
   const packages = packagesIn(snapshotFolder(host.cache, version)).filter(({ name }) => !names.includes(name));
-  const added = await lockAdded(request.with ?? [], packages, interpreter, context);
+  const call = { ...context, interpreter, host, builds: false };
+  const added = await lockAdded(request.with ?? [], packages, { projects, known, read }, call);
   const copied = packages.filter(({ name }) => !added.some((each) => each.name === name));
   const locks = await Promise.all(
     projects.map(async (each) => (await read(each.workspace[0] ?? each.folder)).lock?.required ?? []),
@@ -121,7 +122,7 @@ async function installedFor(
     known,
     read,
     imported: code.imported,
-    builds: code.runsCode,
+    runsCode: code.runsCode,
   };
   const locked = await lockProjects(projects, python, options, context, host);
   const { interpreter, locks, failed } = locked;
@@ -181,23 +182,4 @@ async function takenFrom(
       ...notes,
     ],
   };
-}
-
-/** What `--with` adds or replaces. A bare name keeps the version that the environment has. */
-async function lockAdded(
-  added: readonly string[],
-  packages: Lock,
-  interpreter: Interpreter,
-  { resolver }: PlanContext,
-): Promise<Lock> {
-  const isThere = (line: string): boolean =>
-    !line.includes("[") && rangeOf(line) === "" && packages.some(({ name }) => name === nameOf(line));
-  const requirements = added.filter((line) => !isThere(line));
-  if (requirements.length === 0) return [];
-  const pins = packages.map(pinOf);
-  const resolution = await resolver.resolve({ requirements, interpreter, preferences: pins });
-  if ("lock" in resolution) return resolution.lock.filter((entry) => !pins.includes(pinOf(entry)));
-  throw new UsageError(
-    `What --with names cannot be resolved. Correct it, or give --env. uv said: ${resolution.unsatisfiable}`,
-  );
 }

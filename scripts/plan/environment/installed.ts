@@ -28,7 +28,7 @@ export interface LockedProjects {
   notes: string[];
 }
 
-type Options = Pick<LockOptions, "choice" | "known" | "read" | "imported" | "builds">;
+type Options = Pick<LockOptions, "choice" | "known" | "read" | "imported" | "runsCode">;
 
 /** Locks each project by itself, for one interpreter. Where two name a package, the first decides its version. */
 export async function lockProjects(
@@ -59,7 +59,7 @@ export async function lockProjects(
     return { locks, failed, lacking: locks.flatMap(({ unusable, moved }) => [...unusable, ...moved]) };
   }
   const { interpreter, result, notes } = await chooseInterpreter(python, runner, (each) => lockAll(each, false));
-  const { locks, failed } = options.builds && result.lacking.length > 0 ? await lockAll(interpreter, true) : result;
+  const { locks, failed } = options.runsCode && result.lacking.length > 0 ? await lockAll(interpreter, true) : result;
 
   const versions = new Map<string, string | undefined>();
   for (const lock of locks) {

@@ -21,6 +21,7 @@ export interface Locked extends Resolved {
 
 export interface LockOptions extends UvCall {
   choice: ListChoice | undefined;
+  runsCode: boolean;
   /** The projects that a requirement may mean by their name. */
   known: readonly Project[];
   read(folder: string): Promise<Project>;
@@ -36,7 +37,13 @@ const HEAVY = ["torch", "tensorflow", "jaxlib", "vllm", "triton", "xformers"];
 /** The project's lock file, if it has one, or else what uv makes of its lists. */
 export async function lockProject(project: Project, options: LockOptions): Promise<Locked> {
   const { choice, known, read, imported } = options;
-  const lists = chosenLists(project, choice);
+  // On the index, a name of conda's may be a stranger's package, whose code must not run.
+  const isSafe = (line: string): boolean =>
+    !options.runsCode || [...imported].map(normalizeName).includes(nameOf(line));
+  const lists = chosenLists(project, choice).map(([label, list]): [string, string[]] => [
+    label,
+    /\.ya?ml$/i.test(label) ? list.filter(isSafe) : list,
+  ]);
   const wanted = await wantedBy(project, lists, known, read);
   // A member of a workspace has no lock of its own, whatever lies in its folder.
   const { lock } = project.workspace[0] === undefined ? project : await read(project.workspace[0]);

@@ -1,11 +1,12 @@
 import { basename } from "node:path";
 import { parse } from "yaml";
 import { z } from "zod";
-import { type Declaration, declared, isFromIndex, nameOf } from "./declared.ts";
+import { type Declaration, declared, isFromIndex, nameOf, Unreadable } from "./declared.ts";
 import { parseDocument, readText, textsSchema } from "./document.ts";
 import { readRequirementLines } from "./requirements.ts";
 
 const environmentSchema = z.object({
+  channels: textsSchema.nullish(),
   dependencies: z.array(z.union([z.string(), z.object({ pip: textsSchema.nullable() })])).nullish(),
 });
 
@@ -23,12 +24,14 @@ const RENAMED: Readonly<Record<string, string>> = {
 };
 const NOT_PYTHON = /^(_|lib(?!rosa|cst)|r-|xorg-|fonts?-|cuda|python(-abi)?$)/;
 
-/** Conda also installs compilers and C libraries, so its own packages count as a group: taken if imported. */
+/** Conda also installs compilers and C libraries, so its own packages count as a group, to be taken by name. */
 export async function readConda(path: string): Promise<Declaration> {
   const where = basename(path);
   const read = (text: string): unknown => parse(text, { logLevel: "error" });
-  const { dependencies } = parseDocument(await readText(path), where, environmentSchema, read);
+  const { dependencies, channels } = parseDocument(await readText(path), where, environmentSchema, read);
   if (!dependencies) return {};
+  if ([...(channels ?? []), ...dependencies].some((each) => /:\/\//.test(`${each}`)))
+    throw new Unreadable(`${where} names a private channel, and no public package is taken in place of one of its own`);
   const own = dependencies.filter((each) => typeof each === "string").map(fromMatchSpec);
   const pip = dependencies.flatMap((each) => (typeof each === "string" ? [] : (each.pip ?? [])));
   const packages = own.filter((each) => isFromIndex(each) && !NOT_PYTHON.test(nameOf(each)));
