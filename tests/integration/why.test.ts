@@ -20,7 +20,7 @@ async function why(args: string[]) {
 function script(name: string, action: string) {
   const lines = [
     '#!/bin/sh\n[ "$1" = --version ] && exec echo ty dev',
-    'shift; paths=$(echo "$*" | sed s/--output-format.*//); has() { grep -rqs "$1" $paths; }',
+    'shift; paths=$(echo "$*" | sed s/--verbose.*//); has() { grep -rqs "$1" $paths; }',
     'panic() { echo "thread main panicked at src/$1.rs:1:1:"; echo oops; exit 101; }',
     action,
     "grep -rhoE 'typeclock_(undefined|loose)_[0-9]+' $paths | sed 's/.*/`&`/'; echo 'Found 1 diagnostic'\n",

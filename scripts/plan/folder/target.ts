@@ -6,7 +6,7 @@ import { resolveEnvironment } from "../environment/environment.ts";
 import { isInside } from "../imports/finder.ts";
 import { topLevelOf } from "../imports/read.ts";
 import { findSettings, type OwnRequest, readOwnCheck } from "../own/check.ts";
-import { planOwn } from "../own/copy.ts";
+import { planOwn, refuseCode } from "../own/copy.ts";
 import type { PlanContext, ResolvedTarget } from "../package-target.ts";
 import type { FolderRequest } from "../request.ts";
 import { narrows } from "../selection.ts";
@@ -32,6 +32,7 @@ export async function resolveFolder(
   const chosen = isOnlyOwn && !userChose ? undefined : await chooseFiles(request, host.signal);
   const workspace = chosen && !isOnlyOwn ? workspaceOf(chosen, file !== undefined) : undefined;
   const check = ownRequest && (await readOwnCheck(request, userChose ? chosen : undefined, ownRequest, host.signal));
+  if (check && !check.runsCode) refuseCode(check);
 
   const foreign = chosen && workspace ? foreignImports(chosen.graph, chosen.checked) : (check?.foreign ?? new Map());
   const copied = [...(workspace?.names.values() ?? [])];

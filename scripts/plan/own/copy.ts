@@ -36,7 +36,6 @@ export async function planOwn(
     const text = decodeText(content);
     if (withoutEnvironment(text) !== text) tree.set(name, Buffer.from(withoutEnvironment(text)));
   }
-  if (!runsCode) refuseCode(check, tree);
 
   // A package takes its name from its folder.
   const prefix = isPackage(top) ? basename(onDisk(request, top)) : ".";
@@ -87,12 +86,15 @@ export async function planOwn(
 }
 
 /** The image lets Python import nothing of the project, whatever is missed here. This says why before anything runs. */
-function refuseCode({ plugins, checkers }: OwnCheck, tree: Tree): void {
+export function refuseCode({ plugins, checkers, tree }: OwnCheck): void {
   const places = checkers.flatMap((checker) => checker.settings(null)).filter((place) => place.includes("pyrefly"));
   const [program] = [...tree].flatMap(([name, content]) =>
     places.flatMap((place) => {
       if (basename(name) !== fileOfPlace(place) || content === null) return [];
-      const table = Buffer.isBuffer(content) ? tableAt(place, decodeText(content)) : { text: "a link" };
+      const table =
+        typeof content === "string"
+          ? tableAt(place, withoutEnvironment(decodeText(readFileSync(content))))
+          : { text: "a link" };
       return RUNS_PROGRAM.test(JSON.stringify(table ?? {})) ? name : [];
     }),
   );
