@@ -13,6 +13,7 @@ import { pinOf } from "../packages/lock.ts";
 import { commandOf } from "../plan/command.ts";
 import { createResolver } from "../plan/resolver.ts";
 import { toolOnTargetOf } from "../plan/tool-on-target.ts";
+import { heldBy } from "../plan/tools.ts";
 import { omissions } from "../plan/wording.ts";
 import type { LocalBuild } from "./build.ts";
 import type { SideRequest } from "./side.ts";
@@ -102,7 +103,7 @@ async function needsOf(
     interpreter: { version: target.python, platform: null },
     unlisted: [name],
   };
-  const beside = await resolver.resolve({ ...query, constraints: target.dependencies.map(pinOf) });
+  const beside = await resolver.resolve({ ...query, constraints: heldBy(target, { name }).map(pinOf) });
   const resolution = "lock" in beside ? beside : await resolver.resolve(query);
   if ("lock" in resolution) return resolution.lock;
   throw new UsageError(`${file} cannot be installed on CPython ${target.python}. uv said: ${resolution.unsatisfiable}`);

@@ -21,7 +21,7 @@ import { findUnresolved } from "./imports/unresolved.ts";
 import { type ResolvedTarget, resolvePackage } from "./package-target.ts";
 import { isFolder, type Request } from "./request.ts";
 import { createResolver, type Resolver } from "./resolver.ts";
-import { lockTool, type ResolvedTool, resolveTools } from "./tools.ts";
+import { heldBy, lockTool, type ResolvedTool, resolveTools } from "./tools.ts";
 
 export interface Planning {
   host: Host;
@@ -146,7 +146,7 @@ export async function pairOf(
   const pair: Pair = { tool: tool.id, target: target.name, lock: [], unresolved, commands };
   if (version === null) return { pair, notes: [] };
 
-  const setting = { interpreter, beside: dependencies, asOf: tool.pinned ? null : asOf };
+  const setting = { interpreter, beside: heldBy(target, checker), asOf: tool.pinned ? null : asOf };
   let resolution = await lockTool(resolver, { checker, version }, setting);
   // A user's pins may be too old for a checker's own needs. That should not cost them the checker.
   if ("unsatisfiable" in resolution && target.kind !== "built-in") {
@@ -154,7 +154,10 @@ export async function pairOf(
   }
   if ("unsatisfiable" in resolution) return { pair: { ...pair, unresolved: resolution.unsatisfiable }, notes: [] };
 
-  const notes = resolution.lock.flatMap(({ name, version: needed }) => {
+  // Another release of a checker that the project has brings its own dependencies, which goes without saying.
+  const isOther = dependencies.some((entry) => entry.name === tool.name && entry.version !== version);
+  const told = resolution.lock.filter(({ name }) => !isOther || name === tool.name);
+  const notes = told.flatMap(({ name, version: needed }) => {
     const replaced = dependencies.find((entry) => entry.name === name && entry.version !== needed);
     const why = name === tool.name ? "as that is the release to time" : "to meet its own needs";
     return replaced ? [`${tool.id} has ${name} ${needed} in place of ${replaced.version}, ${why}.`] : [];

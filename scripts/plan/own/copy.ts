@@ -8,6 +8,7 @@ import { fileOfPlace, tableAt } from "../../catalog/settings/formats.ts";
 import { isReadByCheckers, SETTINGS_FILES, withoutEnvironment } from "../../catalog/settings/needs.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
+import { runProcess } from "../../host/process.ts";
 import { nameOf } from "../environment/declarations/declared.ts";
 import type { ProjectEnvironment } from "../environment/environment.ts";
 import { isPackage } from "../folder/project-folders.ts";
@@ -15,6 +16,7 @@ import { readTree, takeSnapshot, versionOfTree } from "../folder/snapshot.ts";
 import { type Tree, within } from "../folder/tree.ts";
 import { isInside } from "../imports/finder.ts";
 import { type FolderRequest, onDisk } from "../request.ts";
+import { NODE_PACKAGE } from "../tools.ts";
 import type { OwnCheck } from "./check.ts";
 
 /** restore.py puts the sandbox's copy of the project in its place. */
@@ -27,7 +29,7 @@ export async function planOwn(
   request: FolderRequest,
   check: OwnCheck,
   environment: ProjectEnvironment,
-  { cache }: Pick<Host, "cache">,
+  { cache, env, signal }: Host,
 ): Promise<{ planned: NonNullable<PlannedTarget["own"]>; releases: Map<string, string>; notes: string[] }> {
   const { top, cwd, places, commands, runsCode } = check;
   const tree = new Map(readTree(check.tree));
@@ -60,6 +62,14 @@ export async function planOwn(
     );
     for (const version of [installed ?? pinned.slice(0, 1)].flat()) releases.set(name, version);
   }
+  // Pyright's speed depends on its Node by a third, and without one in the environment it takes the machine's.
+  const takesNode =
+    runsCode &&
+    releases.has("pyright") &&
+    check.checkers.some(({ name }) => name === "pyright") &&
+    !environment.planned.dependencies.some(({ name }) => name === NODE_PACKAGE);
+  const found = takesNode ? await runProcess(["node", "--version"], { env, signal, cwd: "/" }) : undefined;
+  const node = /^v(\d+)/.exec(found?.stdout ?? "")?.[1];
   const lacking = check.checkers.filter(({ name }) => !releases.has(name)).map(({ label }) => label);
   return {
     planned: {
@@ -67,6 +77,7 @@ export async function planOwn(
       copy: await takeSnapshot(cache, new Map([...files, ...within("site-packages", new Map(startup))])),
       folder: posix.join(prefix, relative(top, cwd)),
       ...{ paths: check.paths, settings: places, commands, asModule: request.command?.asModule },
+      node,
       given: request.command?.checker.name,
       isInstalled: environment.planned.environment?.source === "uv",
       roots: editable.map((root) => relative(onDisk(request, cwd), root) || "."),
@@ -76,6 +87,7 @@ export async function planOwn(
       places.length > 0
         ? `The project's own checker config is used: ${places.join(", ")}.`
         : "No checker config was found at or above it.",
+      ...(node ? [`Pyright gets Node ${node}, like the one on your PATH, if the index has it.`] : []),
       ...(lacking.length > 0
         ? [
             `The project has no release of ${formatList(lacking)}, so the newest is taken unless you name one, as in ${lacking[0]?.toLowerCase()}==VERSION.`,

@@ -115,6 +115,8 @@ const ownSchema = z.looseObject({
   /** The name of the checker whose command the team gave, and whether uv installed the environment. */
   given: packageNameSchema.optional(),
   isInstalled: z.boolean().optional(),
+  /** The major version of Node, where the project's Pyright would take the one on the PATH. */
+  node: z.string().regex(/^\d+$/).optional(),
 });
 
 const environmentSchema = z.object({
