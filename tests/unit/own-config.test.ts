@@ -8,7 +8,7 @@ import { chooseFiles } from "../../scripts/plan/folder/choose-files.ts";
 import { snapshotFolder } from "../../scripts/plan/folder/snapshot.ts";
 import { readOwnCheck } from "../../scripts/plan/own/check.ts";
 import { parseCommand } from "../../scripts/plan/own/command-line.ts";
-import { planOwn } from "../../scripts/plan/own/copy.ts";
+import { planOwn, refuseCode } from "../../scripts/plan/own/copy.ts";
 import { parseTargets } from "../../scripts/plan/request.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
@@ -30,6 +30,7 @@ async function planned(folder: string, { target = ".", command = "", runsNoCode 
     { checkers: CHECKERS, say: (line) => said.push(line) },
     host.signal,
   );
+  if (!check.runsCode) refuseCode(check);
   const { planned: own } = await planOwn(request, check, NO_PACKAGES, host);
   const commandFor = (name: string, version = null) =>
     commandOf(checkerNamed(name), version, "own", { paths: [], own });
