@@ -15,12 +15,18 @@ import type { SandboxResult } from "./result.ts";
 
 /** The listener that shows the events of every kind of measurement. If `brief`, single sandboxes get no line. */
 export function displayOn(progress: Progress, brief: boolean): Listener {
+  let told = "";
   return (event) => {
     switch (event.type) {
       case "resolving":
         return progress.status("Resolving versions");
-      case "planned":
-        return showPlan(progress, event.plan);
+      case "planned": {
+        // Two versions of a project are often described in the same words.
+        const lines = describePlan(event.plan);
+        if (lines.join() !== told) for (const line of lines) progress.say(line);
+        told = lines.join();
+        return;
+      }
       case "listing":
         return progress.status(`Listing the releases of ${event.name}`);
       case "installing":
@@ -49,12 +55,12 @@ export function displayOn(progress: Progress, brief: boolean): Listener {
   };
 }
 
-function showPlan(progress: Progress, plan: Pick<Plan, "tools" | "omitted" | "targets">): void {
-  for (const line of omissions(plan)) progress.say(line);
-  for (const target of plan.targets) {
-    progress.say(describeTarget(target));
-    for (const note of [...target.notes, ...unresolvedNotes(target)]) progress.say(`  ${note}`);
-  }
+function describePlan(plan: Pick<Plan, "tools" | "omitted" | "targets">): string[] {
+  const targets = plan.targets.flatMap((target) => [
+    describeTarget(target),
+    ...[...target.notes, ...unresolvedNotes(target)].map((note) => `  ${note}`),
+  ]);
+  return [...omissions(plan), ...targets];
 }
 
 function showResult(progress: Progress, name: string, result: Partial<SandboxResult>): void {

@@ -6,6 +6,7 @@ import {
   PYTHON,
   TARGETS,
 } from "../../src/model/rules/methodology.ts";
+import { formatList } from "../../src/model/rules/phrases.ts";
 import { CONFIGS, SCENARIOS } from "../../src/model/schemas/axes.ts";
 import { cycleId } from "../../src/model/schemas/fields.ts";
 import { type Pair, type Plan, planSchema, type StoreLocation } from "../../src/model/schemas/plan.ts";
@@ -73,6 +74,9 @@ export async function makePlan(request: Request, { host, runner, store, start, s
   const { releases } = targets[0] ?? {};
   const { tools, omitted } = await (resolvingTools ??
     resolveTools(resolver, request.tools, { ...toolOptions, releases }));
+  const newest = own ? tools.filter(({ tool }) => !tool.pinned && !releases?.has(tool.name)) : [];
+  const labels = formatList(newest.map(({ tool }) => tool.label));
+  const lacking = labels === "" ? [] : [`The project has no release of ${labels}, so the newest is taken.`];
   const limit = pLimit(RESOLVERS_AT_ONCE);
   const paired = await Promise.all(
     targets.flatMap((target) => tools.map((tool) => limit(() => pairOf(tool, target, request, resolver)))),
@@ -101,7 +105,11 @@ export async function makePlan(request: Request, { host, runner, store, start, s
     omitted,
     targets: targets.map(({ target }) => ({
       ...target,
-      notes: [...target.notes, ...paired.flatMap(({ pair, notes }) => (pair.target === target.name ? notes : []))],
+      notes: [
+        ...target.notes,
+        ...lacking,
+        ...paired.flatMap(({ pair, notes }) => (pair.target === target.name ? notes : [])),
+      ],
     })),
     pairs: paired.map(({ pair }) => pair),
   });
@@ -159,8 +167,10 @@ export async function pairOf(
   const told = resolution.lock.filter(({ name }) => !isOther || name === tool.name);
   const notes = told.flatMap(({ name, version: needed }) => {
     const replaced = dependencies.find((entry) => entry.name === name && entry.version !== needed);
-    const why = name === tool.name ? "as that is the release to time" : "to meet its own needs";
-    return replaced ? [`${tool.id} has ${name} ${needed} in place of ${replaced.version}, ${why}.`] : [];
+    if (!replaced) return [];
+    return name === tool.name
+      ? `${tool.label} ${needed} is timed, not the project's ${replaced.version}.`
+      : `${tool.id} has ${name} ${needed} in place of ${replaced.version}, to meet its own needs.`;
   });
   return { pair: { ...pair, lock: resolution.lock }, notes };
 }

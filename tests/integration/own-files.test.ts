@@ -66,7 +66,7 @@ test("a module that cannot be compiled does not stop an image", async () => {
 test("a declared checker is installed for the others, and replaced for itself", async () => {
   const { targets, pairs } = await planOf("--tool", "mypy==1.19.1", ...at("repositories/imports-mypy"), ...DEFAULTS);
   expect(pairs[0].lock).toContainEqual(expect.objectContaining({ name: "mypy", version: "1.19.1" }));
-  expect(targets[0].notes.at(-1)).toMatch(/^mypy has mypy 1\.19\.1 in place of .*, as that is the release to time\.$/);
+  expect(targets[0].notes.at(-1)).toMatch(/^mypy 1\.19\.1 is timed, not the project's [\d.]+\.$/);
 });
 
 test("imports that are only conditional get one plain line", async () => {

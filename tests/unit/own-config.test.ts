@@ -142,7 +142,7 @@ test("much data is linked and not copied, and it does not change the code's vers
 });
 
 test.each([
-  [{ "mypy.ini": "[mypy]\nplugins = a.py, pydantic.mypy\n" }, "need the plugin a.py and pydantic.mypy"],
+  [{ "mypy.ini": "[mypy]\nplugins = a.py, pydantic.mypy\n" }, "need the plugins a.py and pydantic.mypy"],
   [
     { "src/pyrefly.toml": '[build-system]\ntype = "custom"\ncommand = ["./run"]\n' },
     "src/pyrefly.toml may name a program",

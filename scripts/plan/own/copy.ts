@@ -70,7 +70,7 @@ export async function planOwn(
     !environment.planned.dependencies.some(({ name }) => name === NODE_PACKAGE);
   const found = takesNode ? await runProcess(["node", "--version"], { env, signal, cwd: "/" }) : undefined;
   const node = /^v(\d+)/.exec(found?.stdout ?? "")?.[1];
-  const lacking = check.checkers.filter(({ name }) => !releases.has(name)).map(({ label }) => label);
+  const used = places.filter((place) => check.checkers.some((checker) => checker.settings(null).includes(place)));
   return {
     planned: {
       version: versionOfTree(within("workspace", new Map([...tree].filter(([name]) => isReadByCheckers(name))))),
@@ -84,15 +84,8 @@ export async function planOwn(
     },
     releases,
     notes: [
-      places.length > 0
-        ? `The project's own checker config is used: ${places.join(", ")}.`
-        : "No checker config was found at or above it.",
+      ...(used.length > 0 ? [`The project's own checker config is used: ${used.join(", ")}.`] : []),
       ...(node ? [`Pyright gets Node ${node}, like the one on your PATH, if the index has it.`] : []),
-      ...(lacking.length > 0
-        ? [
-            `The project has no release of ${formatList(lacking)}, so the newest is taken unless you name one, as in ${lacking[0]?.toLowerCase()}==VERSION.`,
-          ]
-        : []),
     ],
   };
 }
@@ -113,7 +106,7 @@ export function refuseCode({ plugins, checkers, tree }: OwnCheck): void {
   if (plugins.length === 0 && program === undefined) return;
   const need =
     program === undefined
-      ? `mypy's settings need the plugin ${formatList(plugins)}`
+      ? `mypy's settings need the plugin${plugins.length > 1 ? "s" : ""} ${formatList(plugins)}`
       : `${program} may name a program for pyrefly to run`;
   throw new UsageError(
     `${need}, and typeclock runs no code of the project unless you ask. If you trust this code, add --config own, or give your check as --command.`,
