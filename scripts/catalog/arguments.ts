@@ -13,7 +13,8 @@ export function argumentsOf({ own }: Checker, words: readonly string[]): Argumen
   const rest = [...words];
   const all: Argument[] = [];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-    const [, option, joined] = /^(-[^=]*)(?:=(.*))?$/s.exec(word) ?? [];
+    const isJoined = /^-\w[^=]/.test(word) && own.valued.test(word.slice(0, 2));
+    const [, option, joined] = (isJoined ? /^(..)(.*)$/s : /^(-[^=]*)(?:=(.*))?$/s).exec(word) ?? [];
     const takesNext =
       option !== undefined && joined === undefined && (own.valued.test(option) || /^\d+$/.test(rest[0] ?? ""));
     const next = takesNext ? rest.splice(0, 1) : [];

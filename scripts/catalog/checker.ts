@@ -86,6 +86,8 @@ export interface OwnSupport {
   refused: RegExp;
   /** Those that name an environment or its interpreter. */
   environment: RegExp;
+  /** Those that name its settings. */
+  configuring: RegExp;
   /** For the runs that are not timed: the options that change what it prints, and those that make it say all. */
   printing: RegExp;
   reporting(version: string | null): string[];

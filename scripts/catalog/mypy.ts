@@ -50,6 +50,7 @@ export const mypy: Checker = {
     selecting: /^(-[cmp]|--(package|module|command))$/,
     refused: /^(-[hV]|--(help|version))$/,
     environment: /^--python-executable$/,
+    configuring: /^--config(-file)?$/,
     printing: /^(-O|--(output|(no-)?error-summary|(no-)?color-output))$/,
     reporting: () => ["--error-summary", "--no-color-output", "--show-traceback"],
     fileCount: /(?:checked|no issues found in) (\d+) source file/,

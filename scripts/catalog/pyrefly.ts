@@ -69,6 +69,7 @@ export const pyrefly: Checker = {
       /^(-[jcop]|--(threads|(extend-)?project-excludes|color|config|output(-format)?|report-.*|debug-info|only|progress-bar|relative-to|baseline(-error-level)?|min-severity|preset|.*-path|python-(version|platform|interpreter)|conda-environment|.*-(name|command|behavior|handler|with-any)|module-names|ignore-missing-imports|infer-return-types|enabled-ignores|error|warn|ignore|info))$/,
     refused: /^(-h|--(help|watch|suppress-errors|remove-unused-ignores|(update|prune)-baseline))$/,
     environment: /^--python-interpreter(-path)?$/,
+    configuring: /^(-c|--config)$/,
     printing: /^(-[ov]|--(output(-format)?|summary|only|color|verbose))$/,
     reporting: (version) =>
       predates(version, "0.25.1") ? [] : ["--output-format=min-text", "--summary=full", "--color=never"],

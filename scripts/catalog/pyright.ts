@@ -64,6 +64,7 @@ export const pyright: Checker = {
       /^(-[ptv]|--(level|project|python(platform|path|version)|typeshed-?path|venv-?path|baseline(file|mode)|gitlabcodequality))$/,
     refused: /^(-[hw]?|--(help|version|watch|createstub|verifytypes|writebaseline))$/,
     environment: /^--pythonpath$/,
+    configuring: /^(-p|--project)$/,
     printing: /^--(outputjson|level|threads|verbose|stats|dependencies)$/,
     reporting: () => ["--stats"],
     fileCount: /Found (\d+) source file/,

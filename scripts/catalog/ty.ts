@@ -56,6 +56,7 @@ export const ty: Checker = {
       /^(-c|--(baseline|project|python(-version|-platform)?|venv|target-version|platform|typeshed|extra-search-path|config(-file)?|output-format|error|warn|ignore|exclude|color))$/,
     refused: /^(-[hW]|--(help|watch|fix|add-ignore|update-baseline))$/,
     environment: /^--(python|venv)$/,
+    configuring: /^--config-file$/,
     printing: /^(-[qv]+|--(quiet|verbose|output-format|color))$/,
     reporting: () => ["--verbose", "--output-format=concise", "--color=never"],
     fileCount: /Indexed (\d+) file/,

@@ -1,8 +1,9 @@
 import { posix } from "node:path";
+import { parseEnv } from "node:util";
 import { z } from "zod";
 import { type Snapshot, snapshotSchema } from "../../src/model/schemas/machine.ts";
 import { uncountedSchema } from "../../src/model/schemas/manifest.ts";
-import type { Command, PlannedTarget } from "../../src/model/schemas/plan.ts";
+import { type Command, type PlannedTarget, SECRET } from "../../src/model/schemas/plan.ts";
 import { DiskFull, Fault, Transient } from "../errors.ts";
 import { harnessArgv } from "../runners/recipe.ts";
 import type { Sandbox } from "../runners/runner.ts";
@@ -59,6 +60,8 @@ export class Harness {
   scrub: (text: string) => string;
   /** The folder that holds the checker's `env`. */
   #holder: string;
+  /** The values that a command has as `SECRET`. */
+  #secrets: Record<string, string> = {};
 
   constructor(sandbox: Sandbox, memoryBytes: number | undefined = sandbox.memoryBytes) {
     this.memoryBytes = memoryBytes ?? null;
@@ -85,13 +88,11 @@ export class Harness {
     const { root, image } = this.#sandbox;
     const { folder = ".", asModule = false } = own ?? {};
     const request = { root, image, folder, as_module: asModule };
-    const { secrets } = await this.call(
-      "sandbox.restore",
-      z.object({ secrets: z.array(z.string()) }),
-      request,
-      OVERHEAD_SECONDS,
-    );
-    this.scrub = scrubber(this.#sandbox, { workspace: posix.join("project", folder), secrets });
+    const schema = z.object({ files: z.array(z.string()), secrets: z.record(z.string(), z.string()) });
+    const { files, secrets } = await this.call("sandbox.restore", schema, request, OVERHEAD_SECONDS);
+    const variables = [secrets, ...files.map((text) => parseEnv(text))];
+    this.scrub = scrubber(this.#sandbox, { workspace: posix.join("project", folder), variables });
+    this.#secrets = secrets;
     this.#holder = root;
   }
 
@@ -141,10 +142,11 @@ export class Harness {
   /** The arguments of a `Run` in process/run.py. */
   commandOf({ argv, env }: Invocation, limit: number): object {
     const { root } = this.#sandbox;
+    const secrets = Object.entries(this.#secrets).filter(([name]) => env[name] === SECRET);
     return {
       root,
       argv,
-      env: { ...env, ...environmentOf({ root, image: this.#holder }) },
+      env: { ...env, ...Object.fromEntries(secrets), ...environmentOf({ root, image: this.#holder }) },
       limit,
       max_memory: this.memoryBytes,
     };

@@ -1,5 +1,5 @@
 const UNREACHABLE =
-  /Failed to (fetch|download)|error sending request|Request failed|HTTP status|could not be queried|network was disabled|Network connectivity is disabled/i;
+  /Failed to (fetch|download)|error sending request|Request failed|HTTP status|could not be queried|returned a 403|network was disabled|Network connectivity is disabled/i;
 
 export function saysUnreachable(log: string): boolean {
   return UNREACHABLE.test(log) && !/Hash mismatch/.test(log);

@@ -28,7 +28,8 @@ export function dryRunVersus(request: VersusRequest, context: Context): Promise<
 export function runVersus(request: VersusRequest, dataFolder: DataFolder, context: Context): Promise<Report<Versus>> {
   return inSession(context, {}, async (session) => {
     const isUnread = request.limits.thresholds !== undefined && (await changesNothingRead(request, context));
-    const pairs = await planSides(session, isUnread ? { ...request, before: null } : request);
+    const untimed = { before: null, targets: request.targets.map((code) => ({ ...code, allowUnresolved: true })) };
+    const pairs = await planSides(session, isUnread ? { ...request, ...untimed } : request);
     await prepareDataFolder(dataFolder);
     const comparisons: Comparison[] = [];
     let stored: { json: Versus; path: string } | undefined;

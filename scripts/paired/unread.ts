@@ -1,22 +1,25 @@
 // Whether a change is only to files that the check cannot read, so that there is nothing to time.
 
-import { readFileSync } from "node:fs";
-import { basename, extname, resolve } from "node:path";
+import { readFileSync, readlinkSync, statSync } from "node:fs";
+import { basename, extname, join, posix, relative, resolve } from "node:path";
+import { group } from "d3-array";
+import picomatch from "picomatch";
 import { valuesOf } from "../catalog/settings/formats.ts";
 import { isReadByCheckers } from "../catalog/settings/needs.ts";
-import { treeOf } from "../plan/folder/tree.ts";
-import { attempt } from "../plan/imports/finder.ts";
+import { DATA_BYTES, type Tree, treeOf } from "../plan/folder/tree.ts";
+import { attempt, isInside } from "../plan/imports/finder.ts";
 import { isNotebook, isSource } from "../plan/layout.ts";
-import { mypySettings } from "../plan/own/check.ts";
+import { mypySettings } from "../plan/own/given.ts";
 import { isFolder } from "../plan/request.ts";
-import { differenceOf } from "./git/difference.ts";
+import { type Difference, differenceOf, LINK } from "./git/difference.ts";
 import type { GitContext } from "./git/repository.ts";
 import type { VersusRequest } from "./request.ts";
 
 /** What is written for people, or for their CI. */
-const PROSE = /\.(md|mdx|rst|adoc)$|(^|\/)(\.github\/|(README|LICEN[CS]E|AUTHORS|NOTICE|CHANGE\w+)[^/]*$)/i;
-/** It has no ending, as a script or a link to a folder may not. */
-const BARE_NAME = /^[a-z_][^.]*$/;
+const PROSE =
+  /\.(md|mdx|rst|adoc)$|^\.github\/workflows\/.*\.ya?ml$|(^|\/)(README|LICEN[CS]E|AUTHORS|NOTICE|CHANGES|CHANGELOG)(\.txt)?$/;
+/** A script without an ending, a compiled module, or what an installer takes from a folder. */
+const MAY_BE_CODE = /(^|\/)[a-z_][^./]*$|\.(so|pyd|whl|zip|tar\.gz)$/;
 
 /** False wherever that is in doubt. */
 export async function changesNothingRead(request: VersusRequest, context: GitContext): Promise<boolean> {
@@ -26,42 +29,82 @@ export async function changesNothingRead(request: VersusRequest, context: GitCon
   if (!isChange || !top || !second || !isFolder(first) || !isFolder(second)) return false;
   if (first.folder !== second.folder || first.env !== second.env || `${first.with}` !== `${second.with}`) return false;
 
-  const [earlier, later] = [
-    await differenceOf(context, top, first.revision),
-    await differenceOf(context, top, second.revision),
-  ];
+  const earlier = await differenceOf(context, top, first.revision);
+  const later = await differenceOf(context, top, second.revision);
   const tree = await treeOf(top, context.signal);
-  const stateOf = ({ files }: typeof earlier, name: string): string | null =>
+  const stateOf = ({ files }: Difference, name: string): string | null =>
     files.has(name) ? (files.get(name)?.id ?? null) : "as on disk";
-  const changed = [
+  const edited = [
     ...[...earlier.files.keys(), ...later.files.keys()].filter(
       (name) => stateOf(earlier, name) !== stateOf(later, name),
     ),
     ...(second.revision ? [] : earlier.untracked.filter((name) => tree.has(name))),
   ];
-  if (changed.some((name) => isReadByCheckers(name) || BARE_NAME.test(basename(name)))) return false;
+  const isLink = (name: string): boolean =>
+    attempt(() => readlinkSync(join(top, name))) !== undefined ||
+    [earlier, later].some(({ files }) => files.get(name)?.mode === LINK);
+  const changed = withAliases(edited, linksOf(tree));
+  if (edited.some(isLink) || changed.some((name) => isReadByCheckers(name) || MAY_BE_CODE.test(name))) return false;
 
-  const textOf = (path: unknown): string => attempt(() => readFileSync(String(path), "utf8")) ?? "";
-  const textsOf = (isWanted: (name: string) => boolean): string[] =>
-    [...tree].flatMap(([name, entry]) => (isWanted(name) ? textOf(entry) : []));
-  const words = [...a.flags, ...(second.command?.args.flatMap((each) => each.words) ?? []), second.requirements ?? ""];
-  const given = [...words, ...words.map((word) => textOf(resolve(second.folder, word.replace(/^@|^-.*=/, ""))))];
-  const isNamed = (name: string, texts: string[]): boolean => texts.some((text) => text.includes(basename(name)));
-  const [prose, data] = [changed.filter((name) => PROSE.test(name)), changed.filter((name) => !PROSE.test(name))];
-  if (changed.some((name) => isNamed(name, words))) return false;
-
-  // A plugin may run the project's code, and that may open any data, or a changelog for its version.
   const [, settings] = await mypySettings(second);
+  const words = [...a.flags, ...(second.command?.args.flatMap((each) => each.words) ?? []), second.requirements ?? ""];
+  const paths = [...words, ...valuesOf(settings, "files")].map((word) =>
+    resolve(second.folder, word.replace(/^@|^-.*=/, "")),
+  );
+  const isGiven = picomatch(paths.flatMap((path) => relative(top, path) || []).concat("."), { dot: true });
+  if (changed.some((name) => isGiven(name) || isNamed(name, words))) return false;
+
+  const textsOf = (isWanted: (name: string) => boolean): string[] =>
+    [...tree.keys()].flatMap((name) => (isWanted(name) ? textOf(join(top, name)) : []));
+  const data = changed.filter((name) => !PROSE.test(name));
+  // A plugin may run the project's code, and that may open any data, or a changelog for its version.
   const hasPlugin = valuesOf(settings, "plugins").length > 0 || a.flags.some((flag) => flag.startsWith("--config"));
   if (config === "own" && a.checker.name === "mypy" && hasPlugin) {
     const sources = textsOf((name) => isSource(name) && basename(name) !== "setup.py");
-    return data.length === 0 && !prose.some((name) => isNamed(name, sources));
+    return data.length === 0 && !changed.some((name) => isNamed(name, sources));
   }
-  const all = [
-    ...given,
-    ...textsOf(
-      (name) => isReadByCheckers(name) && !isSource(name) && !isNotebook(name) && !/\.lock$|ignore$/.test(name),
-    ),
-  ];
+
+  // Settings and lists may name files that name others. A Set's iterator also visits what is added meanwhile.
+  const isSettings = (name: string): boolean =>
+    isReadByCheckers(name) && !isSource(name) && !isNotebook(name) && !/\.lock$|ignore$/.test(name);
+  const texts = new Set([...paths.map(textOf), ...textsOf(isSettings)]);
+  const includable = group(
+    [...tree.keys()].filter((name) => /\.(json|txt|in|pip)$/.test(name)),
+    (name) => basename(name),
+  );
+  for (const text of texts)
+    for (const word of text.split(/[\s"'=,:/\\]+/))
+      for (const name of includable.get(word)?.splice(0) ?? []) texts.add(textOf(join(top, name)));
+  const all = [...texts];
   return !data.some((name) => isNamed(name, all) || (extname(name) !== "" && isNamed(`*${extname(name)}`, all)));
+}
+
+function isNamed(name: string, texts: readonly string[]): boolean {
+  return texts.some((text) => text.includes(basename(name)));
+}
+
+function textOf(path: string): string {
+  return attempt(() => (statSync(path).size > DATA_BYTES ? "" : readFileSync(path, "utf8"))) ?? "";
+}
+
+/** The links that stay inside a tree, each with the name that it leads to. */
+function linksOf(tree: Tree): Map<string, string> {
+  const all = [...tree].map(([name, entry]): [string, unknown] => [name, Object(entry).link]);
+  return new Map(
+    all.flatMap(([name, link]) =>
+      typeof link === "string" && !link.startsWith("/") ? [[name, posix.join(name, "..", link)]] : [],
+    ),
+  );
+}
+
+/** With the other names that links give these files. No name passes a link twice, so loops end. */
+function withAliases(names: readonly string[], links: ReadonlyMap<string, string>): string[] {
+  return names.flatMap((name) => [
+    name,
+    ...[...links].flatMap(([link, target]) =>
+      isInside(name, target)
+        ? withAliases([link + name.slice(target.length)], new Map([...links].filter(([, other]) => other !== target)))
+        : [],
+    ),
+  ]);
 }

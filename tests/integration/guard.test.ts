@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/host/installation.ts";
@@ -104,10 +104,16 @@ test.each([
   [{}, "bin/tool", false],
   [{ "requirements.txt": "-r deps/base.txt", "deps/base.txt": "" }, "deps/base.txt", false],
   [{ "pyrightconfig.json": '{ "extends": "base.json" }' }, "base.json", false],
+  [{ "requirements.txt": "-r base.txt", "base.txt": "-r common.txt" }, "common.txt", false],
+  [{ "pyrightconfig.json": '{ "extends": ".github/base.json" }' }, ".github/base.json", false],
+  [{ "mypy.ini": "[mypy]\nfiles = bin/*\n" }, "bin/app.wsgi", false],
+  [{}, "gui.pyw", false],
+  [{}, "wheels/lib-1-py3-none-any.whl", false],
   [{}, "files.lst", false],
   [PLUGIN, "README.md", true],
   [PLUGIN, "CHANGELOG.md", false],
   [PLUGIN, "RELEASE.txt", false],
+  [PLUGIN, "schemas/changeset.json", false],
 ])("beside %j, a change to %s is unread: %s", async (main, name, expected) => {
   const context = { cwd: changed(main, { [name]: "# changed\n" }), env: GIT_ENV, signal: new AbortController().signal };
   const request = await parseVersus(
@@ -128,6 +134,57 @@ test("so is a file that is new or gone but not committed, unless a checker reads
   expect(await isUnread()).toBe(false);
   for (const name of ["new.py", "app.py"]) rmSync(join(context.cwd, name));
   expect(await isUnread()).toBe(false);
+});
+
+test.each([
+  ["index.md", "README.md", true],
+  ["lib.py", "lib.py.in", false],
+  ["ty.toml", "ty.conf", false],
+])("with a link %s, a change to its target %s is unread: %s", async (link, name, expected) => {
+  const context = { cwd: changed({ [name]: "" }, {}), env: GIT_ENV, signal: new AbortController().signal };
+  const isUnread = async () =>
+    changesNothingRead(await parseVersus(["ty", undefined], { before: "HEAD" }, context), context);
+  symlinkSync(name, join(context.cwd, link));
+  expect(await isUnread()).toBe(false);
+  git(context.cwd, "add", ".");
+  git(context.cwd, "commit", "-m", "Link");
+  writeFiles(context.cwd, { [name]: "# changed\n" });
+  expect(await isUnread()).toBe(expected);
+});
+
+test("a folder that the change adds is checked, though the command names it and it is marked as a cache", async () => {
+  const project = changed({}, { "tests/CACHEDIR.TAG": "", "tests/a.py": "" });
+  const { a, b } = await guard(project, TY, "--command", "ty check app.py tests");
+  expect([a.probe.checked, b.probe.checked]).toEqual([1, 2]);
+});
+
+test("a library of the repository comes from each side, though .venv has a copy of it", async () => {
+  const library = (type: string) => ({ "lib/core/__init__.py": `X: ${type}\n` });
+  const project = changed(
+    {
+      ...library("int"),
+      "app/a.py": "import core\nY: int = core.X\n",
+      "app/pyproject.toml": "",
+      ".gitignore": ".venv",
+    },
+    library("str"),
+  );
+  writeFiles(join(project, "app/.venv"), {
+    "pyvenv.cfg": "",
+    "lib/python3.13/site-packages/core/__init__.py": "X: str\n",
+    "lib/python3.13/site-packages/core-1.dist-info/direct_url.json": `{"url":"file://${project}/lib","dir_info":{}}`,
+  });
+  const { a, b } = await guard(join(project, "app"), TY);
+  expect([a.probe.reported.errors, b.probe.reported.errors]).toEqual([0, 1]);
+});
+
+test("a change to uv's settings is installed for each side, though there is a .venv", async () => {
+  const constrained = (version: string) => ({
+    "pyproject.toml": `[project]\nname = "a"\ndependencies = ["typeclock-lib"]\n[tool.uv]\nconstraint-dependencies = ["typeclock-lib==${version}"]\n`,
+  });
+  const project = changed({ ...constrained("1.0"), ".gitignore": ".venv" }, constrained("2.0"));
+  writeFiles(project, { ".venv/pyvenv.cfg": "", ".venv/lib/python3.13/site-packages/lib.py": "" });
+  expect((await guard(project, TY)).differences).toEqual([{ name: "typeclock-lib", a: "1.0", b: "2.0" }]);
 });
 
 test("settings that need a plugin clear nothing unasked, and the message names the flag", async () => {
@@ -181,7 +238,13 @@ test("a change of dependencies is installed for each side, though there is a .ve
   });
 });
 
-test("a change to a dependency that cannot be installed is not cleared", async () => {
-  const needing = (commit: string) => ({ "requirements.txt": `ours @ git+https://127.0.0.1:9/ours@${commit}` });
+test.each([
+  ["requirements.txt", "ours @ git+https://127.0.0.1:9/ours@TAG"],
+  [
+    "pyproject.toml",
+    '[project]\ndependencies = ["ours"]\n[tool.uv.sources]\nours = { git = "https://127.0.0.1:9/ours", tag = "TAG" }\n',
+  ],
+])("a change to a dependency of %s that cannot be installed is not cleared", async (name, text) => {
+  const needing = (tag: string) => ({ [name]: text.replace("TAG", tag) });
   expect(await guard(changed(needing("a"), needing("b")), TY)).toMatchObject({ code: 1, guard: { verdict: "unsure" } });
 });

@@ -46,6 +46,8 @@ test.each([
   { "pyproject.toml": UV },
   { "pyproject.toml": PROJECT, "uv.toml": '[[index]]\nurl = "URL"\n' },
   { "pyproject.toml": `${PROJECT}[[tool.pdm.source]]\nname = "ours"\nurl = "URL"\n` },
+  { "pyproject.toml": PROJECT, "pdm.toml": '[pypi]\nverify_ssl = true\n[pypi.ours]\nurl = "URL"\n' },
+  { "pyproject.toml": `${PROJECT}[tool.hatch.envs.default.env-vars]\nUV_INDEX = "URL"\n` },
   { "pyproject.toml": POETRY },
   {
     "poetry.lock":
@@ -69,9 +71,8 @@ test("so does a lock of uv, which holds no password, and an index that only pip 
     execFile(uv, ["lock", "--python", "python3"], { cwd: locked, env: { ...env, ...PLAIN } }, done),
   );
   expect([existsSync(join(locked, "uv.lock")), await plan(locked)]).toMatchObject([true, { pins: ["0.0.1"] }]);
-  expect(await plan(project({ "requirements.txt": "idna" }, ""), { PIP_INDEX_URL: INDEX })).toMatchObject({
-    pins: ["0.0.1"],
-  });
+  for (const files of [{ "requirements.txt": "idna" }, { "pyproject.toml": PROJECT }])
+    expect(await plan(project(files, ""), { PIP_INDEX_URL: INDEX })).toMatchObject({ pins: ["0.0.1"] });
 });
 
 test("--with takes no public package in place of the project's own", async () => {
@@ -92,11 +93,13 @@ test("conda's names are not taken from the index for a private channel, nor run 
   expect((await plan(project(conda("URL"), INDEX))).pins).toEqual([]);
 });
 
-test("a variable in an index's address is filled in", async () => {
-  const files = { "requirements.txt": "-i URL\nidna" };
-  expect(await plan(project(files, INDEX.replace(PASSWORD, `\${TOKEN}`)), { TOKEN: PASSWORD })).toMatchObject({
-    pins: ["0.0.1"],
-  });
+test.each([
+  { "requirements.txt": "--extra-index-url URL\nidna" },
+  { Pipfile: '[[source]]\nname = "ours"\nurl = "URL"\n[packages]\nidna = "*"\n' },
+])("a variable in the index's address of %j is filled in, and stops the run if it is not set", async (files) => {
+  const target = project(files, `\${OURS}`);
+  expect(await plan(target, { OURS: INDEX })).toMatchObject({ pins: ["0.0.1"] });
+  expect(await plan(target)).toMatchObject({ code: 1, stderr: expect.stringContaining("needs OURS") });
 });
 
 test.each([[], ["--command", "ty check"]])("an index that does not answer stops the run with %j", async (...more) => {

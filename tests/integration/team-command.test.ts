@@ -90,20 +90,37 @@ test("Django's plugin loads from .venv and reads the project's data, and neither
   expect(stateOf(project)).toBe(before);
 });
 
-test("a plugin's crash is laid on the plugin, and nothing of .env is stored", async () => {
+test("a file with a byte order mark takes the planted errors", async () => {
+  const project = writeFiles(join(folder, "marked"), { "a.py": "\ufeffimport b\n", "b.py": "\ufeffimport os\n" });
+  expect(await timed(project, "ty check", ...release("ty"))).toMatchObject({
+    outcome: "clean",
+    coverage: { checked: 2 },
+  });
+});
+
+test("a plugin's crash is laid on the plugin, and nothing of .env or of the command's variables is stored", async () => {
   const project = writeFiles(copyOf("settings-read-a-file", "crashing"), {
-    ".env": "DATABASE_PASSWORD='correct-horse'\n",
-    "clinic/settings.py": 'raise KeyError("no database for " + open(".env").read().split("\'")[1])\n',
+    ".env": "DATABASE_PASSWORD='hunter2' # live\n",
+    "clinic/settings.py":
+      'import os\nraise KeyError(" ".join([open(".env").read().split("\'")[1], os.environ["SIGNING"]]))\n',
   });
   const data = join(folder, "crash-data");
-  const { stdout, code } = await typeclock(["run", "--target", project, "--command", "mypy", "--data", data]);
+  const { stdout, code } = await typeclock([
+    "run",
+    "--target",
+    project,
+    "--command",
+    "SIGNING=correct-horse mypy",
+    "--data",
+    data,
+  ]);
   expect([code, stdout]).toEqual([
     1,
-    expect.stringContaining("a plugin failed (in clinic/settings.py, line 1: KeyError: 'no database for <secret>')"),
+    expect.stringContaining("a plugin failed (in clinic/settings.py, line 2: KeyError: '<secret> <secret>')"),
   ]);
   const files = readdirSync(data, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-  expect(files.map(({ parentPath, name }) => readFileSync(join(parentPath, name), "utf8")).join()).not.toContain(
-    "correct-horse",
+  expect(files.map(({ parentPath, name }) => readFileSync(join(parentPath, name), "utf8")).join()).not.toMatch(
+    /hunter2|correct-horse/,
   );
 });
 

@@ -13,6 +13,7 @@ test.each([
   ["uv run -m mypy \\\n  src", "mypy src", { asModule: true }],
   ["zuban mypy src", "zuban mypy src", {}],
   ["zmypy src", "zuban mypy src", {}],
+  ["uv run --with 'a>=1,<2,b[c,d]' mypy", "mypy", { runner: { with: ["a>=1,<2", "b[c,d]"] } }],
   [
     "MYPYPATH=stubs mypy --exclude '^(a|b)$' \"my src\"",
     "mypy --exclude ^(a|b)$ my src",
@@ -56,6 +57,7 @@ test.each([
   ["pyright --verifytypes shop", "with --verifytypes"],
   ["uv run --directory api mypy", "does not follow --directory"],
   ["PATH=/opt mypy", "cannot set PATH"],
+  ["UV_INDEX=http://127.0.0.1:9 uv run mypy", "UV_INDEX would not reach the installer"],
 ])("%j is refused", (text, cause) => {
   expect(() => parseCommand(text)).toThrow(
     expect.objectContaining({ exitCode: 2, message: expect.stringContaining(cause) }),

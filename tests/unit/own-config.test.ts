@@ -70,6 +70,19 @@ test.each([
     "ty check",
   ],
   [{}, { command: "mypy -p app" }, "mypy -p app", "ty check"],
+  [{}, { command: "mypy -papp" }, "mypy -papp", "ty check"],
+  [
+    {},
+    { command: "mypy tests/test_{a,b}.py" },
+    "mypy tests/test_a.py tests/test_b.py",
+    "ty check tests/test_a.py tests/test_b.py",
+  ],
+  [
+    { args: "--cache-dir=/var/mypy\r\n--strict\r\nsrc\r\n" },
+    { command: "mypy @args" },
+    "mypy --strict src",
+    "ty check src",
+  ],
   [
     {},
     { command: "mypy --strict tests/*.py" },
@@ -139,6 +152,37 @@ test("much data is linked and not copied, and it does not change the code's vers
   );
   expect([areLinks, readFileSync(join(copy, "images/0/0.png"), "utf8")]).toEqual([[true, true, false], "x"]);
   expect(own.version).toBe((await planned(project({}))).own.version);
+});
+
+test.each([
+  [{}, "mypy --junit-xml reports/junit.xml"],
+  [{ "mypy.ini": "[mypy]\njunit_xml = reports/junit.xml\n" }, "mypy"],
+])("with %j, what %j writes beside large data stays in the copy", async (files, command) => {
+  const folder = project({ ...files, "reports/junit.xml": "mine", "reports/large.bin": Buffer.alloc(2 ** 25) });
+  writeFiles((await planned(folder, { command })).copy, { "reports/junit.xml": "theirs" });
+  expect(readFileSync(join(folder, "reports/junit.xml"), "utf8")).toBe("mine");
+});
+
+test("the settings that a command names, and those that they extend, lose their environment", async () => {
+  const files = { "ci/a.json": '{"extends": "b.json", "venv": "x"}', "ci/b.json": '{"venvPath": "x"}' };
+  const { copy } = await planned(project(files), { command: "pyright -p ci/a.json" });
+  expect(Object.keys(files).map((name) => readFileSync(join(copy, name), "utf8"))).toEqual([
+    '{"extends": "b.json"}',
+    "{}",
+  ]);
+});
+
+test("a search path that leads out of the repository leads there from the copy too", async () => {
+  const files = { "apps/web/mypy.ini": "[mypy]\nmypy_path = ../../stubs\n", "apps/web/.git/HEAD": "" };
+  const folder = project({ ...files, "stubs/lib.pyi": "X: int", "apps/web/a.py": "" });
+  const { copy, own } = await planned(folder, { target: "apps/web" });
+  expect(readFileSync(join(copy, own.folder, "../../stubs/lib.pyi"), "utf8")).toBe("X: int");
+});
+
+test("a variable is stored only if checkers read it, and its paths lead into the copy", async () => {
+  const folder = project({});
+  const { commandFor } = await planned(folder, { command: `MYPYPATH=lib:${folder}/src KEY=hunter2 mypy` });
+  expect(commandFor("mypy").env).toEqual({ MYPYPATH: "lib:src", KEY: "<secret>" });
 });
 
 test.each([

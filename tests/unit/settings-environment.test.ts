@@ -1,13 +1,23 @@
+import { parse } from "smol-toml";
 import { expect, test } from "vitest";
-import { withoutEnvironment } from "../../scripts/catalog/settings/needs.ts";
+import { withoutEnvironment } from "../../scripts/catalog/settings/environment.ts";
 
 test.each([
-  ['{ "venvPath": "C:\\\\envs", "venv": "py", "strict": ["."] }', '{   "strict": ["."] }'],
-  ['{\n"include": ["venv"],\n"venv": "py"\n}', '{\n"include": ["venv"]\n}'],
-  ['environment = { root = ["src"], python = "../.venv" }', 'environment = { root = ["src"] }'],
-  ["requires-python = '>=3.9'\nenvironment.python = '.venv'\r\n", "requires-python = '>=3.9'\n\r\n"],
-  ['python-version = "3.12"\npython-interpreter-path = "a/python"\n', 'python-version = "3.12"\n\n'],
-  ["[mypy]\npython_executable = ../env/bin/python\nstrict = True\n", "[mypy]\n\nstrict = True\n"],
-])("the settings %j lose their environment and nothing else", (text, rest) => {
-  expect(withoutEnvironment(text)).toBe(rest);
+  ["a.json", '{ "venvPath": "C:\\\\envs", "venv": "py", "strict": ["."] }', '{   "strict": ["."] }'],
+  ["a.json", '{\n"include": ["venv"],\n"venv": "py"\n}', '{\n"include": ["venv"]\n}'],
+  ["a.ini", "[mypy]\npython_executable = ../env/bin/python\nstrict = True\n", "[mypy]\n\nstrict = True\n"],
+  ["pyproject.toml", '[tool.poe.tasks] # kept\npython = """a"""\n', '[tool.poe.tasks] # kept\npython = """a"""\n'],
+])("%s with %j loses its environment and nothing else", (name, text, rest) => {
+  expect(withoutEnvironment(name, text)).toBe(rest);
+});
+
+test.each([
+  ['environment = { root = ["src"], python = "../.venv" }', { environment: { root: ["src"] } }],
+  ['python-version = "3.12"\npython-interpreter-path = """a"""\n', { "python-version": "3.12" }],
+  [
+    "[tool]\r\nty.environment.python = '.venv'\r\npoetry.dependencies.python = '^3.9'\r\n",
+    { tool: { ty: { environment: {} }, poetry: { dependencies: { python: "^3.9" } } } },
+  ],
+])("so does the TOML %j", (text, rest) => {
+  expect(parse(withoutEnvironment("a.toml", text))).toEqual(rest);
 });

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import codecs
 import hashlib
 import io
 import json
@@ -118,11 +119,12 @@ def with_planted(source: bytes, code: str, though_silenced: bool = False) -> byt
             return "silenced"
     except (SyntaxError, ValueError, RecursionError, MemoryError, tokenize.TokenError):
         return "syntax"
-    lines = source.splitlines(keepends=True)
+    mark = codecs.BOM_UTF8 if source.startswith(codecs.BOM_UTF8) else b""
+    lines = source[len(mark) :].splitlines(keepends=True)
     index = first_free_line(module, len(lines))
     before = b"".join(lines[:index])
     joint = b"" if not before or before.endswith((b"\n", b"\r")) else b"\n"
-    return before + joint + code.encode() + b"".join(lines[index:])
+    return mark + before + joint + code.encode() + b"".join(lines[index:])
 
 
 def with_cell(source: bytes, code: str) -> bytes | str:

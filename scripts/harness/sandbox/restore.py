@@ -3,30 +3,28 @@
 from __future__ import annotations
 
 import contextlib
+import json
 import os
-import re
 import shutil
 from pathlib import Path
 
-# A shorter value of a .env file is a word or a number, which may stand anywhere in a log.
-SECRET = re.compile(r"""(?m)^[^#=\n]+=\s*["']?([^\s"'][^\n"']{6,}[^\s"'])""")
-
 
 def main(root: str, image: str, folder: str, as_module: bool) -> dict[str, object]:
-    """Makes `workspace` a link to a `folder` of the project. Returns the values in the project's .env files."""
+    """Makes `workspace` a link to a `folder` of the project. Returns its .env files and the command's secrets."""
     project, workspace = Path(root, "project"), Path(root, "workspace")
     shutil.rmtree(workspace)
     shutil.copytree(Path(image, "own", "workspace"), project, symlinks=True, copy_function=shutil.copyfile)
     workspace.symlink_to(project / folder)
     make_environment(Path(root, "env"), Path(image), project, as_module)
 
-    secrets: set[str] = set()
+    files = []
     for place, _, names in os.walk(project):
         for name in names:
             with contextlib.suppress(OSError):
                 if name.startswith(".env") or name.endswith(".env"):
-                    secrets.update(SECRET.findall(Path(place, name).read_text(errors="replace")))
-    return {"secrets": sorted(secrets, key=len, reverse=True)}
+                    files.append(Path(place, name).read_text("utf-8-sig", "replace"))
+    secrets = Path(image, "own", "secrets.json")
+    return {"files": files, "secrets": json.loads(secrets.read_bytes()) if secrets.exists() else {}}
 
 
 def make_environment(env: Path, image: Path, project: Path, as_module: bool) -> None:

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, relative } from "node:path";
 import { groups } from "d3-array";
 import { isReadByCheckers } from "../../catalog/settings/needs.ts";
 import { UsageError } from "../../errors.ts";
@@ -7,11 +7,10 @@ import { inScratchFolder } from "../../host/files.ts";
 import { writeTree } from "../../plan/folder/snapshot.ts";
 import { DATA_BYTES, type Tree, treeOf } from "../../plan/folder/tree.ts";
 import { foldersOf } from "../../plan/layout.ts";
+import { outputsOf } from "../../plan/own/given.ts";
 import type { FolderRequest } from "../../plan/request.ts";
-import { type Blob, differenceOf } from "./difference.ts";
+import { type Blob, differenceOf, LINK } from "./difference.ts";
 import { type GitContext, placeIn, type Revision, readGit } from "./repository.ts";
-
-const LINK = "120000";
 
 /**
  * Lends a target as it is at a revision, or else in the working tree with all that git tracks. All of the repository is
@@ -29,9 +28,11 @@ export async function withCheckout<T>(
   if (!revision && files.size === 0) return work({ ...target, tracked: trackedIn(top) }, warnings);
 
   const name = revision?.name ?? "the working tree";
-  const kept = new Set(withFolders(files.keys()));
-  const tree = new Map(await treeOf(top, context.signal, { kept }));
-  for (const path of [...kept, ...(revision ? untracked : [])]) tree.delete(path);
+  const outputs = (await outputsOf(target)).map((path) => relative(top, path));
+  const tree = new Map(
+    await treeOf(top, context.signal, { kept: [...files.keys(), ...outputs], tracked: trackedIn(top) }),
+  );
+  for (const path of [...withFolders(files.keys()), ...(revision ? untracked : [])]) tree.delete(path);
   for (const path of tree.keys()) if (foldersOf(path).some((folder) => files.get(folder))) tree.delete(path);
   const blobs = [...files].flatMap(([path, blob]): [string, Blob][] => (blob ? [[path, blob]] : []));
   const written = await contentsOf(blobs, name, context);

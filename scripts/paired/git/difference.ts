@@ -24,6 +24,7 @@ export interface Difference {
   warnings: string[];
 }
 
+export const LINK = "120000";
 const SUBMODULE = "160000";
 /** Larger data is not read to see whether it was edited. */
 const COMPARED_BYTES = 2 ** 20;

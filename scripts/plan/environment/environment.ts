@@ -13,9 +13,9 @@ import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
 import { shortList } from "../wording.ts";
 import { lockAdded } from "./added.ts";
 import { nameOf } from "./declarations/declared.ts";
+import { declaredBy, lackingIn } from "./declared-by.ts";
 import { installLocks, installNotes, isInstallable, lockProjects } from "./installed.ts";
 import { chooseInterpreter } from "./interpreter.ts";
-import { chosenLists } from "./lists.ts";
 import { filesOfEditables, sourceRootOf } from "./local-projects.ts";
 import { type Project, packageNameOf } from "./project.ts";
 import { type Projects, readProjects } from "./projects.ts";
@@ -63,35 +63,37 @@ export async function resolveEnvironment(
   context: PlanContext,
   host: Host,
 ): Promise<ProjectEnvironment> {
-  const { own, projects, known, read } = await readProjects(code, request, host);
+  const found = await readProjects(code, request, host);
+  const { own, projects, known } = found;
   const looksAround = request.requirements === undefined && !request.passesOverVenv && !projects[0]?.isScript;
   const places = looksAround ? [code.folder, own.workspace[0] ?? []].flat() : [];
   const env = request.env ?? places.map((each) => onDisk(request, join(each, ".venv"))).find(isEnvironment);
   const source = request.env !== undefined ? "--env" : env === undefined ? "uv" : ".venv";
   if (env === undefined && own.damage && own.required === undefined && !request.requirements) throw own.damage;
   const { interpreter, version, isUnfollowed, notes, ...paths } = await (env === undefined
-    ? installedFor(code, request, { projects, known, read }, context, host)
+    ? installedFor(code, request, found, context, host)
     : takenFrom(env, source, code, request, known, context, host));
 
   const names = known.flatMap((each) => packageNameOf(each) ?? []);
   const packages = packagesIn(snapshotFolder(host.cache, version)).filter(({ name }) => !names.includes(name));
   const call = { ...context, interpreter, host, builds: false };
-  const added = await lockAdded(request.with ?? [], packages, { projects, known, read }, call);
+  const added = await lockAdded(request.with ?? [], packages, found, call);
   const copied = packages.filter(({ name }) => !added.some((each) => each.name === name));
-  const locks = await Promise.all(
-    projects.map(async (each) => (await read(each.workspace[0] ?? each.folder)).lock?.required ?? []),
-  );
-  const lists = projects.flatMap((each) => [
-    ...(each.required ?? []),
-    ...chosenLists(each, undefined).flatMap(([, list]) => list),
-  ]);
+  const choice = request.command?.runner?.lists;
+  const lacking = source === ".venv" && choice ? await lackingIn(packages, found, choice) : [];
   const unread = [...new Set(projects.flatMap((each) => each.unread))];
-  const unfollowed = versionOf([...[...lists, ...locks.flat()].filter(isUnfollowed), ...unread]);
+  const { lines, sourcesOf, settings } = await declaredBy(found, choice);
+  const declared = [
+    lines.filter(isUnfollowed).map((line) => [line, sourcesOf(line)]),
+    env === undefined ? [] : [settings, pinnedPythons(code, known)],
+  ];
+  const { top = "", origin = "" } = request.checkout ?? {};
+  const unfollowed = versionOf([JSON.stringify(declared).replaceAll(top, origin), ...unread]);
   return {
     ...paths,
     project: own.name,
     interpreter,
-    pins: [...locks.flat(), ...lists],
+    pins: lines,
     planned: {
       python: interpreter.version,
       dependencies: [...copied, ...added].sort((a, b) => (a.name < b.name ? -1 : 1)),
@@ -99,10 +101,20 @@ export async function resolveEnvironment(
     },
     notes: [
       ...notes,
+      ...(lacking.length > 0
+        ? [`That environment lacks ${shortList(lacking)}, which the command would install first. Run it once by hand.`]
+        : []),
       ...(env === undefined ? unread : []),
       ...(added.length > 0 ? [`Added by --with: ${shortList(added.map(pinOf))}.`] : []),
     ],
   };
+}
+
+/** What `.python-version` says in the project, and in its workspace. */
+function pinnedPythons({ folder }: TargetFiles, known: readonly Project[]): string[] {
+  return [folder, known[1]?.folder ?? folder].flatMap(
+    (each) => attempt(() => readFileSync(join(each, ".python-version"), "utf8").trim()) ?? [],
+  );
 }
 
 async function installedFor(
@@ -112,10 +124,9 @@ async function installedFor(
   context: PlanContext,
   host: Host,
 ): Promise<Packages> {
-  const pinned = [code.folder, known[1]?.folder ?? code.folder].map((folder) =>
-    attempt(() => readFileSync(join(folder, ".python-version"), "utf8")),
-  );
-  const preferred = /3\.\d+/.exec([request.command?.runner?.python, ...pinned, code.python].join())?.[0];
+  const preferred = /3\.\d+/.exec(
+    [request.command?.runner?.python, ...pinnedPythons(code, known), code.python].join(),
+  )?.[0];
   const python = { range: [...projects, ...known].find((each) => each.python)?.python, by: "the project", preferred };
   const options = {
     choice: request.command?.runner?.lists,
@@ -154,7 +165,7 @@ async function takenFrom(
   { runner }: PlanContext,
   host: Host,
 ): Promise<Packages> {
-  const { python, base, sitePackages, hooks, editables, inherits } = await readVirtualEnv(folder, source);
+  const { python, base, sitePackages, hooks, editables, copies, inherits } = await readVirtualEnv(folder, source);
   const by = source === "--env" ? "the environment of --env" : "the project's .venv";
   const asked = python
     ? { range: `==${python}.*`, by, preferred: python, path: code.runsCode ? base : undefined }
@@ -173,9 +184,10 @@ async function takenFrom(
       installed.some(({ name }) => name === packageNameOf(each)) &&
       !linked.some(([, path]) => isInside(path, each.folder)),
   );
+  const folders = [...stale.map((each) => each.folder), ...copies.map((path) => inCheckout(request, path))];
   return {
     ...{ interpreter, hooks, version: await takeSnapshot(host.cache, files), isUnfollowed: () => true },
-    roots: stale.map((each) => sourceRootOf(each.folder)).filter((root) => root !== request.folder),
+    roots: [...new Set(folders.map(sourceRootOf))].filter((root) => root !== request.folder),
     notes: [
       `The dependencies are a copy of the ${formatCount(installed.length, "package")} in ${by}${code.runsCode ? "" : ", none of which is run"}.`,
       ...(inherits ? ["That environment also sees its Python's own packages, which are not taken."] : []),

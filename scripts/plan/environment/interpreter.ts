@@ -3,7 +3,7 @@ import { formatList } from "../../../src/model/rules/phrases.ts";
 import { Fault, UsageError } from "../../errors.ts";
 import type { Interpreter, Runner } from "../../runners/runner.ts";
 import { interpreterNotes } from "../package-target.ts";
-import { distance, isWithin, nearestWithin } from "./python-range.ts";
+import { distance, isWithin, nearestWithin, OLDEST } from "./python-range.ts";
 
 /** The versions of Python that are allowed, and by whom, as in "the project". */
 export interface PythonRequest {
@@ -51,7 +51,9 @@ export async function chooseInterpreter<T extends { lacking: readonly string[] }
   const [interpreter] = outside.sort((a, b) => distance(a.version, wanted) - distance(b.version, wanted));
   if (!interpreter)
     throw new Fault(`No CPython was found. Install CPython ${wanted}, or set TYPECLOCK_PYTHON to its path.`);
-  const cause = interpreter.forced ? "TYPECLOCK_PYTHON names this one" : "none that fits is at hand";
+  const isTooOld = wanted === `3.${OLDEST}` && !isWithin(`${wanted}.99`, range);
+  const lack = isTooOld ? `typeclock needs ${wanted} or later` : "none that fits is at hand";
+  const cause = interpreter.forced ? "TYPECLOCK_PYTHON names this one" : lack;
   const note = `Runs on CPython ${interpreter.version}, though ${asks}: ${cause}. Its syntax and standard library may differ.`;
   return { interpreter, result: await lock(interpreter), notes: [note] };
 }

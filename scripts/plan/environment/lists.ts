@@ -66,7 +66,7 @@ export async function wantedBy(
     const lines: string[] = [];
     for (const line of seen.has(list) ? [] : seen.add(list) && list) {
       const local = /^-(-|c )/.test(line) ? null : await localOf(line, asker);
-      if (local === null) options.push(line.replace(/^(--find-links) (?!\w+:)(.*)/, `$1 ${asker.folder}/$2`));
+      if (local === null) options.push(line.replace(/^(--find-links) (?!\w+:|\$)(.*)/, `$1 ${asker.folder}/$2`));
       else if (typeof local !== "object") lines.push(local ?? line);
       else {
         locals.add(local);
@@ -94,7 +94,8 @@ export async function wantedBy(
 
 /** uv is given the settings in another folder. */
 function withAbsoluteIndexes(uv: UvSettings | undefined, folder: string): UvSettings {
-  const absolute = (url: unknown): string => (/^\w+:/.test(String(url)) ? String(url) : resolve(folder, String(url)));
+  const absolute = (url: unknown): string =>
+    /^(\w+:|\$)/.test(String(url)) ? String(url) : resolve(folder, String(url));
   const links = uv?.["find-links"] && { "find-links": [uv["find-links"]].flat().map(absolute) };
   return { ...uv, ...(links ?? {}), index: uv?.index?.map((each) => ({ ...each, url: absolute(each.url) })) ?? [] };
 }

@@ -27,7 +27,7 @@ export interface LockOptions extends UvCall {
   read(folder: string): Promise<Project>;
   /** The top-level modules that the code imports unconditionally. */
   imported: ReadonlySet<string>;
-  /** More lines for lists that pip would install. */
+  /** More lines for lists, which pip may be what installs. */
   pipOptions(): Promise<string[]>;
 }
 
@@ -56,8 +56,7 @@ export async function lockProject(project: Project, options: LockOptions): Promi
 
   let resolved: Resolved;
   if (!lock) {
-    if (project.file !== "pyproject.toml" && wanted.required.length + wanted.optional.length > 0)
-      wanted.options.push(...(await options.pipOptions()));
+    if (wanted.required.length + wanted.optional.length > 0) wanted.options.push(...(await options.pipOptions()));
     resolved = await resolveLists(wanted, { excludes, alone: false }, options);
   } else {
     const exported = await exportLock(project, lock.path, { lists, heavy, wanted }, options);

@@ -13,7 +13,7 @@ import { type Declaration, nameOf, Unreadable, type UvSettings } from "./declara
 import { parseDocument, readText, uvSchema } from "./declarations/document.ts";
 import { LOCK_FILES, readLockFile } from "./declarations/lock-file.ts";
 import { readPipfile } from "./declarations/pipfile.ts";
-import { readPyproject } from "./declarations/pyproject.ts";
+import { readPdmSettings, readPyproject } from "./declarations/pyproject.ts";
 import { readRequirements } from "./declarations/requirements.ts";
 import { readSetupCfg } from "./declarations/setup-cfg.ts";
 import { readSetupPy } from "./declarations/setup-py.ts";
@@ -48,7 +48,7 @@ const MAIN_FILES = [
   /^requirements[/_.-](base|common|default|main|core|runtime|app|requirements)\.txt$/i,
   /^requirements[/_.-](prod|production|base|common|default|main|core|runtime|app|requirements)\.in$/i,
 ];
-const OTHER_FILES = /^uv\.toml$|^(?!.*constraint)(requirements\/.*|[^/]*requirements[^/]*)\.(txt|in)$/i;
+const OTHER_FILES = /^(uv|pdm)\.toml$|^(?!.*constraint)(requirements\/.*|[^/]*requirements[^/]*)\.(txt|in)$/i;
 /** A damaged one of these ends the run if it leaves the folder with no list at all. */
 const ESSENTIAL = /^(pyproject\.toml|requirements\.txt|setup\.cfg)$/i;
 
@@ -117,6 +117,7 @@ async function declarationsIn(folder: string): Promise<Set<string>> {
 
 async function readDeclaration(path: string, host: Host): Promise<Declaration> {
   if (path.endsWith("/uv.toml")) return { uv: parseDocument(await readText(path), "uv.toml", uvSchema) };
+  if (path.endsWith("/pdm.toml")) return readPdmSettings(path);
   if (/\.toml$/i.test(path)) return readPyproject(path);
   if (/\.cfg$/i.test(path)) return readSetupCfg(path);
   if (/\.py$/i.test(path)) return readSetupPy(path, host);

@@ -20,7 +20,7 @@ export function isWithin(version: string, range: string): boolean {
   );
 }
 
-const OLDEST = 9;
+export const OLDEST = 9;
 const NEWEST = 20;
 
 /** The minor version nearest to `preferred` that has a release within all ranges, among those that typeclock runs on. */

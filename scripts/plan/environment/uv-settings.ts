@@ -1,6 +1,7 @@
 import { stringify } from "smol-toml";
 import type { Host } from "../../host/context.ts";
 import { runProcess } from "../../host/process.ts";
+import { IndexUnreachable } from "../resolver.ts";
 import type { UvSettings } from "./declarations/declared.ts";
 import type { Wanted } from "./lists.ts";
 import { mergeSettings } from "./project.ts";
@@ -16,15 +17,23 @@ export function manifestOf(
   { env }: Pick<Host, "env">,
 ): string {
   const all: UvSettings = { ...Object(uv.pip), ...uv };
+  const filled = (address: string): string =>
+    address.replace(/\$\{(\w+)\}/g, (_, variable) => {
+      if (env[variable]) return env[variable];
+      throw new IndexUnreachable(
+        `The address of one of the project's indexes needs ${variable}, which is not set. Set it, or give --env.`,
+      );
+    });
   const values = (name: string): string[] =>
     [
       ...[all[name] ?? []].flat().map(String),
       ...options.flatMap((line) => (line.startsWith(`--${name} `) ? line.slice(name.length + 3) : [])),
-    ].map((value) => value.replace(/\$\{(\w+)\}/g, (whole, variable) => env[variable] ?? whole));
+    ].map(filled);
   const urls = [...values("extra-index-url"), ...values("index-url")];
+  const named = (uv.index ?? []).map((each) => ({ ...each, url: filled(each.url) }));
   const [fallback] = values("index-url");
   // The project's main index is an ordinary one too, or the user's UV_DEFAULT_INDEX would take its place.
-  const { index = [] } = mergeSettings([uv, { index: urls.map((url) => ({ url })) }]);
+  const { index = [] } = mergeSettings([{ index: [...named, ...urls.map((url) => ({ url }))] }]);
   const isRemote = (source: Record<string, unknown>): boolean => !("path" in source || "workspace" in source);
   const sources = Object.entries(uv.sources ?? {}).flatMap(([name, each]) => {
     const remote = each.filter(isRemote).map(({ extra: _extra, group: _group, ...source }) => source);

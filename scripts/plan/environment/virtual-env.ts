@@ -1,9 +1,12 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { readdir, realpath } from "node:fs/promises";
 import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { glob } from "tinyglobby";
 import { type Lock, lockSchema } from "../../../src/model/schemas/plan.ts";
 import { UsageError } from "../../errors.ts";
 import { normalizeName } from "../../packages/lock.ts";
+import { attempt } from "../imports/finder.ts";
 import { readText } from "./declarations/document.ts";
 
 /** What a virtual or conda environment holds. It is only read. */
@@ -16,6 +19,8 @@ export interface VirtualEnv {
   hooks: Map<string, string>;
   /** What those make importable: a name below site-packages, which is empty for a whole folder, and a path. */
   editables: [name: string, path: string][];
+  /** The folders of the projects of which it has a copy. */
+  copies: string[];
   /** Whether it also sees the packages of the Python that it was made from. */
   inherits: boolean;
 }
@@ -39,11 +44,16 @@ export async function readVirtualEnv(folder: string, source: string): Promise<Vi
       ...mapped.map(([, name = "", path = ""]): [string, string] => [name.replaceAll(".", "/"), path]),
     ];
   });
+  const origins = await glob("*.dist-info/direct_url.json", { cwd: sitePackages, absolute: true });
+  const copies = origins.flatMap((path) => {
+    const { url = "", dir_info } = attempt(() => JSON.parse(readFileSync(path, "utf8"))) ?? {};
+    return (dir_info && !dir_info.editable && attempt(() => fileURLToPath(url))) || [];
+  });
   return {
     python: (/python(3\.\d+)t?\/site-packages$/.exec(sitePackages) ?? /^version\w* *= *(3\.\d+)/m.exec(settings))?.[1],
     base: await realpath(join(folder, "bin", "python")).catch(() => undefined),
     inherits: /^include-system-site-packages *= *true/im.test(settings),
-    ...{ sitePackages, hooks, editables },
+    ...{ sitePackages, hooks, editables, copies },
   };
 }
 

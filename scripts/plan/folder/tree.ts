@@ -1,9 +1,9 @@
-import { accessSync, constants, readlinkSync, statSync } from "node:fs";
+import { accessSync, constants, type Dirent, readlinkSync, statSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { dirname, join, posix, relative, resolve } from "node:path";
 import { isReadByCheckers } from "../../catalog/settings/needs.ts";
 import { attempt, isInside } from "../imports/finder.ts";
-import { checkFileCount, isSource } from "../layout.ts";
+import { checkFileCount, foldersOf, isSource } from "../layout.ts";
 
 /** Files by their name in a copy: a path on disk, the content itself, a symbolic link, or null for an empty folder. */
 export type Tree = ReadonlyMap<string, string | Buffer | { link: string } | null>;
@@ -20,7 +20,9 @@ const MARKERS = ["pyvenv.cfg", "conda-meta", "CACHEDIR.TAG"];
 
 export interface TreeOptions {
   /** Names that are copied whatever their size, with the folders above them. */
-  kept?: ReadonlySet<string>;
+  kept?: Iterable<string>;
+  /** The paths that git tracks, none of which is an environment or a cache. */
+  tracked?: ReadonlySet<string> | undefined;
   /** For a copy that was made by these rules already. */
   isWhole?: boolean;
   /** For an environment, which may have any number of sources. */
@@ -32,6 +34,8 @@ export async function treeOf(top: string, signal: AbortSignal, options: TreeOpti
   const tree = new Map<string, NonNullable<ReturnType<Tree["get"]>> | null>();
   /** A file of data, or a folder that holds nothing else. */
   const parts: { name: string; files: string[] }[] = [];
+  const kept = new Set([...(options.kept ?? [])].flatMap((name) => [name, ...foldersOf(name)]));
+  const isTracked = (name: string): boolean => options.tracked?.has(join(top, name)) === true;
   let sources = 0;
 
   function add(name: string): void {
@@ -48,18 +52,20 @@ export async function treeOf(top: string, signal: AbortSignal, options: TreeOpti
   async function visit(folder: string): Promise<string[] | undefined> {
     signal.throwIfAborted();
     const entries = await readdir(join(top, folder), { withFileTypes: true }).catch(() => []);
-    if (folder !== "." && entries.some(({ name }) => MARKERS.includes(name))) return [];
+    const isMarker = ({ name }: Dirent): boolean => MARKERS.includes(name) && !isTracked(folder);
+    if (folder !== "." && entries.some(isMarker)) return [];
     const data: typeof parts = [];
-    let hasCode = folder === "." || options.kept?.has(folder) === true;
+    let hasCode = folder === "." || kept.has(folder);
     for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
       const name = posix.join(folder, entry.name);
-      if (LEFT_OUT.test(entry.name) || !(entry.isDirectory() || entry.isFile() || entry.isSymbolicLink())) continue;
-      if (entry.name === "node_modules" && entry.isDirectory() && !options.isWhole && !options.kept?.has(name)) {
+      if (LEFT_OUT.test(entry.name) && !isTracked(name)) continue;
+      if (!(entry.isDirectory() || entry.isFile() || entry.isSymbolicLink())) continue;
+      if (entry.name === "node_modules" && entry.isDirectory() && !options.isWhole && !kept.has(name)) {
         tree.set(name, { link: join(top, name) });
         hasCode = true;
         continue;
       }
-      const isCode = options.isWhole || options.kept?.has(name) || isReadByCheckers(name);
+      const isCode = options.isWhole || kept.has(name) || isReadByCheckers(name);
       const files = entry.isDirectory() ? await visit(name) : isCode ? void add(name) : [name];
       if (isSource(name) && !options.isUnlimited) checkFileCount(++sources, "The repository");
       if (files) data.push({ name, files });

@@ -2,9 +2,8 @@
 
 import { existsSync } from "node:fs";
 import { join, posix, relative, resolve } from "node:path";
-import { glob } from "tinyglobby";
-import type { Command } from "../../../src/model/schemas/plan.ts";
-import { type Argument, namesFiles } from "../../catalog/arguments.ts";
+import { type Command, SECRET } from "../../../src/model/schemas/plan.ts";
+import { namesFiles } from "../../catalog/arguments.ts";
 import type { Checker } from "../../catalog/checker.ts";
 import { CHECKERS } from "../../catalog/index.ts";
 import { mypy } from "../../catalog/mypy.ts";
@@ -20,6 +19,7 @@ import { isInside } from "../imports/finder.ts";
 import { type Import, importsOfFiles, topLevelOf } from "../imports/read.ts";
 import { covers, isNotebook, isSource, layoutOf } from "../layout.ts";
 import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
+import { expandedCommand, mypySettings, namedSettings, outputsOf } from "./given.ts";
 import { callsIn } from "./hints.ts";
 
 /** The checkers that run with the config `own`, and whether that is the only config. */
@@ -39,7 +39,12 @@ export interface OwnCheck {
   paths: string[];
   checkers: readonly Checker[];
   commands: Record<string, Command>;
+  /** The values of the command's variables that no result may hold. */
+  secrets: Record<string, string>;
   places: string[];
+  /** The file of settings that the command names, and what it or the settings reach through `..`, all from `top`. */
+  named: string | undefined;
+  outside: string[];
   plugins: string[];
   python: string | undefined;
   runsCode: boolean;
@@ -47,6 +52,9 @@ export interface OwnCheck {
   projects: string[];
   foreign: Map<string, Import[]>;
 }
+
+/** The variables that checkers read. Any other is for the project's code, and may be a password. */
+const SHOWN = /^(MYPY|TY_|PYREFLY_|PYRIGHT_|ZUBAN_|PYTHON|NODE_|RAYON_|DJANGO_SETTINGS_MODULE$)/;
 
 /** The nearest settings at or above a folder, where a checker would find them. */
 export async function findSettings(start: string): Promise<{ folder: string; settings: Map<string, SettingsTable> }> {
@@ -57,21 +65,6 @@ export async function findSettings(start: string): Promise<{ folder: string; set
     if (settings.size > 0) return { folder, settings };
   }
   return { folder: around.find(isProject) ?? start, settings: new Map() };
-}
-
-/** mypy's settings: those that the command names, or else the first that it would find. */
-export async function mypySettings({
-  folder,
-  command,
-}: FolderRequest): Promise<[place: string, table: SettingsTable] | []> {
-  const file = command?.args.find(({ option = "" }) => /^--config(-file)?$/.test(option))?.value;
-  const named =
-    file && command?.checker === mypy ? [file.endsWith(".toml") ? `[tool.mypy] in ${file}` : file] : undefined;
-  for (const each of named ? [folder] : enclosingFolders(folder)) {
-    const [first] = await settingsIn(each, named ?? mypy.settings(null));
-    if (first) return first;
-  }
-  return [];
 }
 
 /** `chosen` are the files, if the user chose them by an option. */
@@ -86,7 +79,12 @@ export async function readOwnCheck(
   const cwd = command ? folder : found.folder;
   const around = enclosingFolders(cwd);
   const top = around.findLast((each) => existsSync(join(each, ".git")) || isProject(each) || isPackage(each)) ?? cwd;
-  const tree = await treeOf(top, signal, { isWhole: checkout !== undefined });
+  const outputs = await outputsOf(request);
+  const tree = await treeOf(top, signal, {
+    isWhole: checkout !== undefined,
+    tracked: request.tracked,
+    kept: outputs.map((path) => relative(top, path)),
+  });
   const sources = [...tree.keys()].filter((name) => isSource(name) || isNotebook(name));
 
   const given = chosen
@@ -96,9 +94,11 @@ export async function readOwnCheck(
         sources.map((name) => relative(cwd, join(top, name))),
       )
     : [relative(cwd, folder) || []].flat();
-  const args = command
-    ? await expanded(command.args, request, top)
-    : given.map((path) => ({ option: undefined, value: path, words: [path] }));
+  const { args, variables } = command
+    ? await expandedCommand(request, top)
+    : { args: given.map((path) => ({ option: undefined, value: path, words: [path] })), variables: {} };
+  const secrets = Object.fromEntries(Object.entries(variables).filter(([name]) => !SHOWN.test(name)));
+  const hidden = Object.fromEntries(Object.keys(secrets).map((name) => [name, SECRET]));
   const paths = args.flatMap(({ option, value = "" }) => (option === undefined && !value.startsWith("@") ? value : []));
   const [place, settings] = await mypySettings(request);
   const runsCode = !request.runsNoCode;
@@ -126,7 +126,7 @@ export async function readOwnCheck(
         ...(checker === mypy && isSilent ? ["."] : []),
         ...(runsCode ? [] : (checker.own.confining ?? [])),
       ],
-      env: { ...env, ...command?.variables, ...(moved && { MYPY_CACHE_DIR: ".mypy_cache" }) },
+      env: { ...env, ...variables, ...hidden, ...(moved && { MYPY_CACHE_DIR: ".mypy_cache" }) },
       files: {},
       ...(checker === mypy && place !== undefined && { settings: place.replace(/(?<=^| )\/.*\//, "") }),
       ...(!chosen && { checks: { leftOut: {} } }),
@@ -148,9 +148,11 @@ export async function readOwnCheck(
   );
   if (sources.length === 0 && !command)
     throw new UsageError(`No Python source was found in ${onDisk(request, folder)}. Give the project's folder.`);
+  const links = [...tree].flatMap(([name, entry]) => (Object(entry).link ? name : []));
   // Settings may put any folder on the search path, so a module of that name anywhere counts as the project's.
+  // A plugin imports mypy, which brings itself.
   const ours = new Set(
-    sources.flatMap((name) => name.replace(/\.\w+$/, "").split("/")).concat("", posix.basename(top)),
+    [...sources, ...links, "", posix.basename(top), "mypy"].flatMap((name) => name.replace(/\.\w+$/, "").split("/")),
   );
   const foreign = new Map<string, Import[]>();
   for await (const [path, imports] of importsOfFiles(likely))
@@ -164,14 +166,24 @@ export async function readOwnCheck(
       found.settings.get(checker.settings(null).find((each) => found.settings.has(each)) ?? ""),
     ),
   );
+  const words = args.flatMap((each) => each.words).join(" ");
+  const reached = JSON.stringify([words, variables, settings, ...found.settings.values()]).match(
+    /(\.\.\/)+[^\s"',:\\]+/g,
+  );
+  const outside = (reached ?? [])
+    .flatMap((path) => [resolve(cwd, path), resolve(found.folder, path)])
+    .filter((path) => !isInside(path, top) && !outputs.includes(path) && existsSync(onDisk(request, path)));
+  const file = namedSettings(request);
   return {
-    ...{ top, tree, cwd, checkers, runsCode, foreign },
+    ...{ top, tree, cwd, checkers, runsCode, foreign, secrets },
+    named: file && relative(top, inCheckout(request, resolve(cwd, file))),
+    outside: outside.map((path) => relative(top, path)),
     home: enclosingFolders(folder).find(isProject) ?? folder,
     paths: paths.length > 0 ? paths : ["."],
     commands: Object.fromEntries(CHECKERS.map((checker) => [checker.name, commandOf(checker)])),
     places: [...found.settings.keys()],
     plugins: checkers.includes(mypy) ? valuesOf(settings, "plugins") : [],
-    python: /python[-_]?version\W+(3\.\d+)/i.exec(`${args.flatMap(({ words }) => words).join(" ")} ${all}`)?.[1],
+    python: /python[-_]?version\W+(3\.\d+)/i.exec(`${words} ${all}`)?.[1],
     projects: holding(
       projects.map((name) => join(cwd, name)),
       likely,
@@ -186,25 +198,4 @@ function pathsOf({ checked }: ChosenFiles, cwd: string, all: readonly string[]):
     all.filter((name) => !names.has(name) && !name.startsWith("../")),
     { singly: names.size === 1 },
   ).paths;
-}
-
-/** With each pattern replaced by its files, as a shell would, and with paths into the project made to lead into its copy. */
-async function expanded(args: readonly Argument[], request: FolderRequest, top: string): Promise<Argument[]> {
-  const cwd = request.folder;
-  const inCopy = (word: string): string =>
-    word.replace(/(?<=^|=)\/.*/, (path) =>
-      isInside(inCheckout(request, resolve(path)), top)
-        ? relative(cwd, inCheckout(request, resolve(path))) || "."
-        : path,
-    );
-  const all: Argument[] = [];
-  for (const { option, value, words } of args) {
-    const isPattern = option === undefined && /[*?[]/.test(value ?? "") && !existsSync(resolve(cwd, value ?? ""));
-    const matches = isPattern
-      ? await glob(inCopy(value ?? ""), { cwd, onlyFiles: false, expandDirectories: false })
-      : [];
-    if (matches.length > 0) all.push(...matches.sort().map((path) => ({ option, value: path, words: [path] })));
-    else all.push({ option, value: value && inCopy(value), words: words.map(inCopy) });
-  }
-  return all;
 }

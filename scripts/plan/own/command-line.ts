@@ -73,6 +73,9 @@ export function parseCommand(written: string): TeamCommand {
     );
 
   const { variables, words } = splitCommand(text, "--command");
+  const forInstaller = Object.keys(variables).find((name) => /^(UV|PIP|POETRY|PDM)_/.test(name));
+  if (forInstaller)
+    refuse(`${forInstaller} would not reach the installer from there. Set it for typeclock itself, or give --env.`);
   const tool = words[1] === "run" && /^(uv|poetry|pdm)$/.test(words[0] ?? "") ? words.splice(0, 2)[0] : undefined;
   const runner = tool === "uv" ? uvOptionsOf(words, refuse) : tool === "poetry" ? POETRY_INSTALL : undefined;
   if (words[0] === "--") words.shift();
@@ -120,7 +123,7 @@ function uvOptionsOf(words: string[], refuse: (reason: string) => never): NonNul
     const label = `${kind === "extra" ? kind : "group"} ${verb === "all-" ? "*" : normalizeName(value)}`;
     lists.withoutDefaults ||= verb === "only-" || option === "--no-default-groups";
     if (kind) (verb === "no-" ? lists.removed : lists.added).push(label);
-    else if (/^(-w|--with)$/.test(option)) uv.with.push(value);
+    else if (/^(-w|--with)$/.test(option)) uv.with.push(...value.split(/,(?=\s*\w)(?![^[]*\])/));
     else if (/^(-p|--python)$/.test(option)) uv.python = value;
     else if (/^--(package|all-packages)$/.test(option)) uv.package = option === "--package" ? value : "*";
     else if (!IMMATERIAL.test(option) && option !== "--no-default-groups")

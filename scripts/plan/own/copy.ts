@@ -4,8 +4,9 @@ import { formatList } from "../../../src/model/rules/phrases.ts";
 import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { CHECKERS } from "../../catalog/index.ts";
+import { withoutEnvironment } from "../../catalog/settings/environment.ts";
 import { fileOfPlace, tableAt } from "../../catalog/settings/formats.ts";
-import { isReadByCheckers, SETTINGS_FILES, withoutEnvironment } from "../../catalog/settings/needs.ts";
+import { isReadByCheckers, SETTINGS_FILES } from "../../catalog/settings/needs.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { runProcess } from "../../host/process.ts";
@@ -15,6 +16,7 @@ import { isPackage } from "../folder/project-folders.ts";
 import { readTree, takeSnapshot, versionOfTree } from "../folder/snapshot.ts";
 import { type Tree, within } from "../folder/tree.ts";
 import { isInside } from "../imports/finder.ts";
+import { foldersOf } from "../layout.ts";
 import { type FolderRequest, onDisk } from "../request.ts";
 import { NODE_PACKAGE } from "../tools.ts";
 import type { OwnCheck } from "./check.ts";
@@ -33,14 +35,27 @@ export async function planOwn(
 ): Promise<{ planned: NonNullable<PlannedTarget["own"]>; releases: Map<string, string>; notes: string[] }> {
   const { top, cwd, places, commands, runsCode } = check;
   const tree = new Map(readTree(check.tree));
-  for (const [name, content] of tree) {
-    if (!SETTINGS_FILES.includes(basename(name)) || !Buffer.isBuffer(content)) continue;
-    const text = decodeText(content);
-    if (withoutEnvironment(text) !== text) tree.set(name, Buffer.from(withoutEnvironment(text)));
+  // A Set's iterator also visits what is added meanwhile.
+  const settings = new Set(
+    [...tree.keys()].filter((name) => SETTINGS_FILES.includes(basename(name)) || name === check.named),
+  );
+  for (const name of settings) {
+    const content = tree.get(name);
+    const text = Buffer.isBuffer(content) ? decodeText(content) : "";
+    if (withoutEnvironment(name, text) !== text) tree.set(name, Buffer.from(withoutEnvironment(name, text)));
+    for (const [, base = ""] of text.matchAll(/\bextends"?\s*[=:]\s*"(.+?)"/g))
+      settings.add(posix.join(name, "..", base));
   }
+  const outside = check.outside.filter((name) => !foldersOf(name).some((folder) => check.outside.includes(folder)));
+  const links = outside.map((name) => [name, { link: onDisk(request, join(top, name)) }] as const);
+  const secrets =
+    Object.keys(check.secrets).length > 0
+      ? [["secrets.json", Buffer.from(JSON.stringify(check.secrets))] as const]
+      : [];
 
-  // A package takes its name from its folder.
-  const prefix = isPackage(top) ? basename(onDisk(request, top)) : ".";
+  // A package takes its name from its folder, and what lies outside needs folders above the project.
+  const depth = Math.max(Number(isPackage(top)), ...outside.map((name) => name.split("../").length - 1));
+  const prefix = depth > 0 ? "_/".repeat(depth - 1) + basename(onDisk(request, top)) : ".";
   const roots = environment.roots.filter((root) => isInside(root, top));
   const hooks = new Map([...environment.hooks, ["!roots.pth", roots.map((root) => onDisk(request, root)).join("\n")]]);
   const startup = [...hooks].map(([name, text]): [string, Buffer] => {
@@ -49,7 +64,10 @@ export async function planOwn(
       line.startsWith(PROJECT) || (runsCode && (/^import\s/.test(line) || name.endsWith(".py")));
     return [name, Buffer.from(lines.filter(isKept).join("\n"))];
   });
-  const files = within(posix.join("workspace", prefix), new Map([...tree, ...repositoryOf(onDisk(request, top))]));
+  const files = within(
+    posix.join("workspace", prefix),
+    new Map([...tree, ...links, ...repositoryOf(onDisk(request, top))]),
+  );
   const editable = [...hooks.values()]
     .flatMap((text) => text.split("\n"))
     .filter((line) => isInside(line, onDisk(request, top)));
@@ -73,8 +91,10 @@ export async function planOwn(
   const used = places.filter((place) => check.checkers.some((checker) => checker.settings(null).includes(place)));
   return {
     planned: {
-      version: versionOfTree(within("workspace", new Map([...tree].filter(([name]) => isReadByCheckers(name))))),
-      copy: await takeSnapshot(cache, new Map([...files, ...within("site-packages", new Map(startup))])),
+      version: versionOfTree(
+        within("workspace", new Map([...[...tree].filter(([name]) => isReadByCheckers(name)), ...secrets])),
+      ),
+      copy: await takeSnapshot(cache, new Map([...files, ...secrets, ...within("site-packages", new Map(startup))])),
       folder: posix.join(prefix, relative(top, cwd)),
       ...{ paths: check.paths, settings: places, commands, asModule: request.command?.asModule },
       node,
@@ -84,7 +104,7 @@ export async function planOwn(
     },
     releases,
     notes: [
-      ...(used.length > 0 ? [`The project's own checker config is used: ${used.join(", ")}.`] : []),
+      ...(used.length > 0 && !check.named ? [`The project's own checker config is used: ${used.join(", ")}.`] : []),
       ...(node ? [`Pyright gets Node ${node}, like the one on your PATH, if the index has it.`] : []),
     ],
   };
@@ -98,7 +118,7 @@ export function refuseCode({ plugins, checkers, tree }: OwnCheck): void {
       if (basename(name) !== fileOfPlace(place) || content === null) return [];
       const table =
         typeof content === "string"
-          ? tableAt(place, withoutEnvironment(decodeText(readFileSync(content))))
+          ? tableAt(place, withoutEnvironment(name, decodeText(readFileSync(content))))
           : { text: "a link" };
       return RUNS_PROGRAM.test(JSON.stringify(table ?? {})) ? name : [];
     }),

@@ -26,6 +26,9 @@ const leftOutSchema = z.partialRecord(z.enum(["tests", "examples", "notebooks", 
 export type LeftOut = z.infer<typeof leftOutSchema>;
 export type LeftOutKind = keyof LeftOut;
 
+/** Stands in place of what may be a password, in a log or as the value of a variable. */
+export const SECRET = "<secret>";
+
 export const commandSchema = z.object({
   argv: z.array(z.string()).min(1),
   /** What the checker needs beyond the variables that every sandbox has. */

@@ -79,12 +79,14 @@ function describeDifferences({ differences = [] }: Comparison): string | null {
 }
 
 /** It is easy to compare a branch with itself, or to change only files that are left out. */
-function describeSameCode({ a, b, differences = [] }: Comparison): string | null {
+function describeSameCode({ a, b, verdict, differences = [] }: Comparison): string | null {
   const isSame =
+    !(a.target.own && ["faster", "slower"].includes(verdict)) &&
     differences.length === 0 &&
     a.target.version === b.target.version &&
     a.target.own?.version === b.target.own?.version;
-  return isSame && (a.revision || b.revision) ? "The checked code is the same on both sides." : null;
+  const what = a.target.own ? "The Python files are" : "The checked code is";
+  return isSame && (a.revision || b.revision) ? `${what} the same on both sides.` : null;
 }
 
 /** Stalls that keep falling on one side are the verdict's own reason. */

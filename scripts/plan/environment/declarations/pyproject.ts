@@ -10,7 +10,11 @@ const filesSchema = z.object({ file: oneOrMore(z.string()) });
 const listsSchema = z.object({ dependencies: textsSchema.optional(), "optional-dependencies": tableOf(textsSchema) });
 /** A hook is a plugin with settings of its own. Some list the dependencies, and some name their files. */
 const hookSchema = listsSchema.extend({ files: textsSchema.optional(), filename: z.string().optional() });
-const environmentSchema = z.object({ dependencies: textsSchema, "extra-dependencies": textsSchema }).partial();
+const environmentSchema = z.object({
+  dependencies: textsSchema.default([]),
+  "extra-dependencies": textsSchema.default([]),
+  "env-vars": tableOf(z.coerce.string()),
+});
 
 const pyprojectSchema = z.object({
   project: listsSchema
@@ -69,19 +73,36 @@ export async function readPyproject(path: string): Promise<Declaration> {
       ...labelled("group", groups, (_, name) => list(group(name))),
       ...labelled("group", { dev: tool.uv["dev-dependencies"], ...tool.pdm["dev-dependencies"] }, list),
       // Hatch fills in placeholders of its own, which say nothing without it.
-      ...labelled("group", tool.hatch.envs, (lists) => list(Object.values(lists).flatMap(withoutPlaceholders))),
+      ...labelled("group", tool.hatch.envs, (each) =>
+        list([...each.dependencies, ...each["extra-dependencies"]].filter((text) => !text.includes("{"))),
+      ),
     ],
     computed: required === undefined && project.dynamic.includes("dependencies") ? ["dependencies"] : [],
     uv: {
       ...tool.uv,
-      index: [...tool.uv.index, ...(poetry.uv?.index ?? []), ...tool.pdm.source.flatMap(indexOf)],
+      index: [
+        ...tool.uv.index,
+        ...(poetry.uv?.index ?? []),
+        ...tool.pdm.source.flatMap(indexOf),
+        ...hatchIndexes(tool.hatch.envs.default?.["env-vars"]),
+      ],
       sources: { ...poetry.uv?.sources, ...tool.uv.sources },
     },
   };
 }
 
-function withoutPlaceholders(texts: string[] = []): string[] {
-  return texts.filter((text) => !text.includes("{"));
+/** Hatch has no setting for an index but the installer's variables. */
+function hatchIndexes(variables: Record<string, string> = {}): { url: string }[] {
+  return Object.entries(variables)
+    .flatMap(([name, value]) => (/^(PIP|UV)_(\w+_)?INDEX(_URL)?$/.test(name) ? (value.match(/\S+/g) ?? []) : []))
+    .map((url) => ({ url: url.replace(/\{env:(\w+).*?\}/g, (_, name) => `\${${name}}`) }));
+}
+
+/** PDM's own file names the main index as `[pypi]`, and others as tables inside it. */
+export async function readPdmSettings(path: string): Promise<Declaration> {
+  const { pypi } = parseDocument(await readText(path), "pdm.toml", z.object({ pypi: tableOf(z.unknown()) }));
+  const indexes = Object.entries({ ...pypi, pypi }).map(([name, table]) => ({ name, url: Object(table).url }));
+  return { uv: { index: indexes.flatMap(indexOf) } };
 }
 
 async function readDynamic(

@@ -19,9 +19,11 @@ export function guardOf(
     Pick<MeasuredComparison, "a" | "b" | "isChange">,
   thresholds: Thresholds,
 ): GuardVerdict {
-  const { verdict, reason, memory, b, ending } = comparison;
+  const { verdict, reason, memory, a, b, ending } = comparison;
   if (ending === "unchanged") return { verdict: "cleared", reason: reason ?? verdict };
   if (b.failure) return { verdict: "failed", reason: `the second side has no time (${b.failure.reason})` };
+  if (a.failure && verdict === "failed")
+    return { verdict: "unsure", reason: `the first side has no time (${a.failure.reason})` };
   const answers = askedOf(thresholds).map(([metric, percent]) => ({
     answer: answerOf(metric === "time" ? comparison : (memory ?? null), percent),
     claim: `more than ${percent}% ${metric === "time" ? "slower" : "larger in memory"}`,

@@ -1,0 +1,85 @@
+// What a team's command stands for in one version of their project.
+
+import { existsSync, readFileSync } from "node:fs";
+import { relative, resolve } from "node:path";
+import { glob } from "tinyglobby";
+import { decodeText } from "../../../src/model/schemas/text.ts";
+import { type Argument, argumentsOf } from "../../catalog/arguments.ts";
+import { mypy } from "../../catalog/mypy.ts";
+import type { SettingsTable } from "../../catalog/settings/formats.ts";
+import { settingsIn } from "../../catalog/settings/read.ts";
+import { enclosingFolders } from "../folder/project-folders.ts";
+import { attempt, isInside } from "../imports/finder.ts";
+import { fitsCommand } from "../layout.ts";
+import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
+
+/** The options and settings that name a place for the checker to write to. */
+const OUTPUT = /junit|report|stats|baseline|codequality|debug-info|^(-o|--output)$/;
+
+/** With the lines of an `@file` in its place, unless they are only paths. */
+function argumentsIn({ folder, command }: FolderRequest): Argument[] {
+  return (command?.args ?? []).flatMap((argument) => {
+    const file = /^@(.+)/.exec(argument.words[0] ?? "")?.[1];
+    const text = file && attempt(() => decodeText(readFileSync(resolve(folder, file))));
+    const lines = text?.split("\n").filter(Boolean) ?? [];
+    if (!command || !lines.some((line) => line.startsWith("-")) || !fitsCommand(lines)) return argument;
+    return argumentsOf(command.checker, lines).filter(
+      ({ option = "" }) => !command.checker.own.environment.test(option),
+    );
+  });
+}
+
+/** With each pattern replaced by its files, as a shell would, and with paths into the project made to lead into its copy. */
+export async function expandedCommand(
+  request: FolderRequest,
+  top: string,
+): Promise<{ args: Argument[]; variables: Record<string, string> }> {
+  const cwd = request.folder;
+  const inCopy = (word: string): string =>
+    word.replace(/(?<=^|[=:])\/(?!\/)[^:]*/g, (written) => {
+      const path = inCheckout(request, resolve(written));
+      return isInside(path, top) ? relative(cwd, path) || "." : written;
+    });
+  const args: Argument[] = [];
+  for (const { option, value = "", words } of argumentsIn(request)) {
+    const isPattern = option === undefined && /[*?[{]/.test(value) && !existsSync(resolve(cwd, value));
+    const matches = isPattern ? await glob(inCopy(value), { cwd, onlyFiles: false, expandDirectories: false }) : [];
+    if (matches.length > 0) args.push(...matches.sort().map((path) => ({ option, value: path, words: [path] })));
+    else args.push({ option, value: inCopy(value), words: words.map(inCopy) });
+  }
+  // A folder that a change adds cannot be checked before it.
+  const isYetToCome = ({ option, value = "" }: Argument): boolean =>
+    option === undefined && !existsSync(resolve(cwd, value)) && existsSync(onDisk(request, resolve(cwd, value)));
+  const present = args.filter((each) => !isYetToCome(each));
+  const variables = Object.entries(request.command?.variables ?? {}).map(([name, value]) => [name, inCopy(value)]);
+  return {
+    args: present.some(({ option }) => option === undefined) ? present : args,
+    variables: Object.fromEntries(variables),
+  };
+}
+
+/** The file of settings that the command names. */
+export function namedSettings(request: FolderRequest): string | undefined {
+  const naming = request.command?.checker.own.configuring;
+  return argumentsIn(request).findLast(({ option = "" }) => naming?.test(option))?.value;
+}
+
+/** mypy's settings: those that the command names, or else the first that it would find. */
+export async function mypySettings(request: FolderRequest): Promise<[place: string, table: SettingsTable] | []> {
+  const file = request.command?.checker === mypy ? namedSettings(request) : undefined;
+  const named = file ? [file.endsWith(".toml") ? `[tool.mypy] in ${file}` : file] : undefined;
+  for (const each of named ? [request.folder] : enclosingFolders(request.folder)) {
+    const [first] = await settingsIn(each, named ?? mypy.settings(null));
+    if (first) return first;
+  }
+  return [];
+}
+
+/** The files and folders that the check writes to. A copy must hold them, as a link would lead to the project's own. */
+export async function outputsOf(request: FolderRequest): Promise<string[]> {
+  const [, settings = {}] = await mypySettings(request);
+  const options = argumentsIn(request).map(({ option = "", value }) => [option, value] as const);
+  return [...options, ...Object.entries(settings)].flatMap(([name, value]) =>
+    OUTPUT.test(name) && typeof value === "string" ? inCheckout(request, resolve(request.folder, value)) : [],
+  );
+}
