@@ -7,6 +7,7 @@ import {
   type OptionValues,
 } from "@commander-js/extra-typings";
 import { formatCommand } from "../../src/model/views/format.ts";
+import { withoutSecretValues } from "../plan/own/command-line.ts";
 import { printable } from "../terminal/table.ts";
 
 type AnyOption = Option<string, unknown, unknown, unknown, boolean, unknown>;
@@ -50,7 +51,8 @@ export function withOptions(command: CommandUnknownOpts, options: readonly AnyOp
 /** Those of these options that the user gave, for a command that is suggested in turn. */
 export function givenFlags(command: object, options: readonly AnyOption[]): string[] {
   const names = options.map(({ long }) => long);
-  return (typed.get(command) ?? []).flatMap(({ option, words }) => (names.includes(option.long) ? words : []));
+  const given = (typed.get(command) ?? []).filter(({ option }) => names.includes(option.long));
+  return given.flatMap(({ option, words }) => (option.long === "--command" ? words.map(withoutSecretValues) : words));
 }
 
 /** `parse` gets the value and the option's name. */

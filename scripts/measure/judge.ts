@@ -22,7 +22,7 @@ const QUOTE_LENGTH = 200;
 /** Why a run does not count, or null if the check finished. `scrub` takes the machine's paths out of what is quoted. */
 export function judge(checker: Rules, run: JudgedRun, scrub: (text: string) => string): Failure | null {
   const { killed, seconds, peakBytes, peakInflated } = run;
-  const failure = killed ? pastLimit(killed) : judgeExit(checker, run, scrub(logOf(run.output)));
+  const failure = killed ? pastLimit(killed) : judgeExit(checker, run, scrub);
   if (!failure || seconds === undefined || !(killed || failure.outcome === "out-of-memory")) return failure;
   const peak = (!peakInflated && peakBytes) || null;
   // The peak goes before any colon, since what follows that is the checker's own words.
@@ -36,10 +36,12 @@ export function pastLimit({ cause, limit }: NonNullable<RunRecord["killed"]>): F
     : { outcome: "out-of-memory", reason: `passed the --max-memory of ${formatBytes(limit)}` };
 }
 
-function judgeExit(checker: Rules, { exitCode, oomKilled }: JudgedRun, output: string): Failure | null {
+function judgeExit(checker: Rules, run: JudgedRun, scrub: (text: string) => string): Failure | null {
+  const { exitCode, oomKilled } = run;
   const ordinaryExit = exitCode === 0 || exitCode === 1;
-  if (ordinaryExit && checker.closingLine.test(output)) return null;
+  if (ordinaryExit && checker.closingLine.test(logOf(run.output))) return null;
 
+  const output = scrub(logOf(run.output));
   const hasTraceback = output.includes("Traceback (most recent call last)");
   if (checker.quietExits?.includes(exitCode) && !hasTraceback && !PANIC.test(output)) return null;
 

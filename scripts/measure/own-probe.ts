@@ -10,6 +10,7 @@ import { OVERHEAD_SECONDS } from "./harness.ts";
 import { OWN_IMPORT_PATTERNS, plantLinks, readOwnImports } from "./own-imports.ts";
 import type { CheckerRun } from "./prepared-sandbox.ts";
 import type { SandboxResult } from "./result.ts";
+import { logOf } from "./run-record.ts";
 import type { StartedSandbox } from "./sandbox.ts";
 import { judgeRuns } from "./timing.ts";
 
@@ -40,15 +41,16 @@ export async function runOwnProbe(
   const run = async (
     argv: string[],
     find: string[] = [],
-  ): Promise<SandboxResult & { found: string[][]; exitCode: number }> => {
+  ): Promise<SandboxResult & { found: string[][]; exitCode: number; closing: string | undefined }> => {
     const reply = await harness.once({ ...command, argv }, { limitSeconds, find });
     const result = judgeRuns({ ...checker, quietExits: [0, 1] }, reply, harness);
-    return { ...result, found: reply.found, exitCode: reply.runs[0].exitCode };
+    const [{ exitCode, output }] = reply.runs;
+    return { ...result, found: reply.found, exitCode, closing: checker.closingLine.exec(logOf(output))?.[0] };
   };
 
   const plain = await run(command.argv);
   if (plain.failure?.killed) return plain;
-  const isQuiet = !checker.closingLine.test(plain.log);
+  const isQuiet = plain.closing === undefined;
   // The options that make it say all also make it say where it crashed.
   const counted = isQuiet ? await run(told) : plain;
   if (counted.failure || plain.failure) return counted.failure ? counted : plain;
@@ -68,7 +70,7 @@ export async function runOwnProbe(
   const [annotated = [], loose = [], unseen = [], [files] = [], ...imports] = probed.found;
   const checked = [...new Set([...annotated, ...loose])].flatMap((number) => names[Number(number)] ?? []).sort();
   const sources = checked.filter((name) => !name.endsWith(".pyi"));
-  const closing = checker.closingLine.exec(counted.log)?.[0];
+  const { closing } = counted;
   const probe: Probe = {
     files: checked.length,
     checked: checked.length,

@@ -36,7 +36,10 @@ export function scrubber(
 
 /** A short value is a word or a number that may stand anywhere in a log, so it counts only as a password. */
 function secretsIn([name, value = ""]: [string, string | undefined]): string[] {
-  const passwords = [/pass|pwd|secret|token|key/i.test(name) ? value : "", /:\/\/[^:/]*:(.+)@/.exec(value)?.[1] ?? ""];
+  const passwords = [
+    /(pass(word|wd)?|pwd|secret|token|key)$/i.test(name) ? value : "",
+    /:\/\/[^:/]*:(.+)@/.exec(value)?.[1] ?? "",
+  ];
   // Python prints a line break, a quote or a backslash in another way, so the parts between those count too.
   const parts = [value, ...value.split(/[\n'\\]/)].filter((part) => part.length >= 8);
   return [...parts, ...passwords.filter((password) => password.length >= 4)];

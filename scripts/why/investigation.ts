@@ -1,6 +1,6 @@
 // One search on real checkers: from the first whole run to places that the whole project bears out.
 
-import { formatCount } from "../../src/model/rules/phrases.ts";
+import { formatCount, formatList } from "../../src/model/rules/phrases.ts";
 import { costOf, losesTo, objectionTo } from "../../src/model/rules/why.ts";
 import type { CheckedRun, Why, WhyMeasure } from "../../src/model/schemas/why.ts";
 import { describeRegion, describeRun, describeUnchanged } from "../../src/model/views/why-wording.ts";
@@ -230,6 +230,12 @@ export class Investigation {
       answer.notes.push(reason);
       return;
     }
+    const { paths = [], roots = [] } = this.slower.side.planned.target.own ?? {};
+    const outside = [...paths, ...roots].filter((path) => path.startsWith(".."));
+    if (outside.length > 0)
+      answer.notes.push(
+        `The code in ${formatList(outside)} was not searched, and counts as a dependency. To search it, run the check from a folder that holds it.`,
+      );
     answer.places = [];
     search.forgetSuspects();
     answer.overheadShare = Math.min(1, (await search.importsCost()) / scale.whole);

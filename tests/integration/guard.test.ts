@@ -187,6 +187,15 @@ test("a change to uv's settings is installed for each side, though there is a .v
   expect((await guard(project, TY)).differences).toEqual([{ name: "typeclock-lib", a: "1.0", b: "2.0" }]);
 });
 
+test("a setting of uv that chooses no package is no change of dependencies", async () => {
+  const project = changed(
+    { "pyproject.toml": "", ".gitignore": "env" },
+    { "pyproject.toml": "[tool.uv]\npackage = false\n" },
+  );
+  writeFiles(project, { "env/pyvenv.cfg": "", "env/lib/python3.13/site-packages/lib.py": "" });
+  expect(await guard(project, TY, "--env", join(project, "env"))).toMatchObject({ guard: { verdict: "cleared" } });
+});
+
 test("settings that need a plugin clear nothing unasked, and the message names the flag", async () => {
   const args = ["--target", changed(PLUGIN, { "README.md": "" }), "--before", "main", "--fail-if-slower", "10"];
   const { code, stdout } = await typeclock(["versus", MYPY, ...args]);

@@ -47,7 +47,7 @@ test.each([
   { "pyproject.toml": PROJECT, "uv.toml": '[[index]]\nurl = "URL"\n' },
   { "pyproject.toml": `${PROJECT}[[tool.pdm.source]]\nname = "ours"\nurl = "URL"\n` },
   { "pyproject.toml": PROJECT, "pdm.toml": '[pypi]\nverify_ssl = true\n[pypi.ours]\nurl = "URL"\n' },
-  { "pyproject.toml": `${PROJECT}[tool.hatch.envs.default.env-vars]\nUV_INDEX = "URL"\n` },
+  { "pyproject.toml": `${PROJECT}[tool.hatch.envs.default.env-vars]\nUV_INDEX = "{env:UNSET:URL}"\n` },
   { "pyproject.toml": POETRY },
   {
     "poetry.lock":

@@ -90,6 +90,12 @@ test("Django's plugin loads from .venv and reads the project's data, and neither
   expect(stateOf(project)).toBe(before);
 });
 
+test("a word of .env does not cost the counts", async () => {
+  const project = writeFiles(join(folder, "worded"), { "a.py": "X: int = ''\n", ".env": "LOG=diagnostic\n" });
+  const { stdout } = await typeclock([project, "--command", "ty check", ...release("ty")]);
+  expect(stdout).toContain("reported 1 diagnostic");
+});
+
 test("a file with a byte order mark takes the planted errors", async () => {
   const project = writeFiles(join(folder, "marked"), { "a.py": "\ufeffimport b\n", "b.py": "\ufeffimport os\n" });
   expect(await timed(project, "ty check", ...release("ty"))).toMatchObject({
@@ -187,15 +193,23 @@ test("a timed run that ends in another way than its quiet probe has no time", as
   ]);
 });
 
-test("why takes the command as its side, and names lines from the project's folder", async () => {
+test("why takes the command as its side, and finds lines in imported code, though a plugin runs that code", async () => {
   const project = join(folder, "haystack");
   execFileSync("python3", ["-B", "haystack.py", "match", project, "80"], { cwd: join(ROOT, "tests/support") });
+  const units = readdirSync(join(project, "depot")).filter((name) => name.startsWith("unit"));
+  writeFiles(project, {
+    "app.py": ["import settings", ...units.map((name) => `import depot.${name.slice(0, -3)}`)].join("\n"),
+    "settings.py": "def ready() -> int:\n    return 1\n",
+    "mypy.ini": "[mypy]\nplugins = hook\n",
+    "hook.py":
+      "import settings\nfrom mypy.plugin import Plugin\nassert settings.ready()\ndef plugin(_): return Plugin\n",
+  });
   const { stdout, stderr } = await typeclock([
     "why",
     "--target",
     project,
     "--command",
-    "mypy --no-error-summary --exclude docs",
+    "python -m mypy --no-error-summary app.py",
     "--json",
   ]);
   expect(JSON.parse(stdout), stderr).toMatchObject({

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { parseVersus } from "../../scripts/paired/request.ts";
-import { parseCommand } from "../../scripts/plan/own/command-line.ts";
+import { parseCommand, withoutSecretValues } from "../../scripts/plan/own/command-line.ts";
 import { scratchFolder } from "../support/cli.ts";
 
 const context = { cwd: scratchFolder(), env: {}, signal: new AbortController().signal };
@@ -87,4 +87,10 @@ test.each([
   await expect(parseVersus(["mypy", "mypy"], { ...options, command: parseCommand("mypy") }, context)).rejects.toThrow(
     cause,
   );
+});
+
+test("a command is shown without its secrets, and is refused until they are filled in", () => {
+  const shown = withoutSecretValues("MYPYPATH='a b' NODE_AUTH_TOKEN='c d' mypy src");
+  expect(shown).toBe("MYPYPATH='a b' NODE_AUTH_TOKEN=$NODE_AUTH_TOKEN mypy src");
+  expect(() => parseCommand(shown)).toThrow("Write out what it stands for");
 });

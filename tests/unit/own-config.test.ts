@@ -172,12 +172,15 @@ test("the settings that a command names, and those that they extend, lose their 
   ]);
 });
 
-test("a search path that leads out of the repository leads there from the copy too", async () => {
-  const files = { "apps/web/mypy.ini": "[mypy]\nmypy_path = ../../stubs\n", "apps/web/.git/HEAD": "" };
-  const folder = project({ ...files, "stubs/lib.pyi": "X: int", "apps/web/a.py": "" });
-  const { copy, own } = await planned(folder, { target: "apps/web" });
-  expect(readFileSync(join(copy, own.folder, "../../stubs/lib.pyi"), "utf8")).toBe("X: int");
-});
+test.each(["../../stubs", "../.."])(
+  "the search path %s leads out of the repository from the copy too",
+  async (path) => {
+    const files = { "apps/web/mypy.ini": `[mypy]\nmypy_path = ${path}\n`, "apps/web/.git/HEAD": "" };
+    const folder = project({ ...files, "stubs/lib.pyi": "X: int", "apps/web/a.py": "" });
+    const { copy, own } = await planned(folder, { target: "apps/web" });
+    expect(readFileSync(join(copy, own.folder, "../../stubs/lib.pyi"), "utf8")).toBe("X: int");
+  },
+);
 
 test("a variable is stored only if checkers read it, and its paths lead into the copy", async () => {
   const folder = project({});

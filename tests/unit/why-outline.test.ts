@@ -10,7 +10,14 @@ const { folder } = playground();
 test("an emptied return still ends its branch, so the code after it keeps its narrowed types", () => {
   const text = "def f(x: int | None) -> int:\n    if x is None:\n        print()\n        return 0\n    return x\n";
   writeFiles(join(folder, "workspace"), { "a.py": text });
-  const request = JSON.stringify({ root: folder, image: folder, paths: ["a.py"], notebooks: false, settings: [] });
+  const request = JSON.stringify({
+    root: folder,
+    image: folder,
+    paths: ["a.py"],
+    follows: false,
+    notebooks: false,
+    settings: [],
+  });
   const { files } = JSON.parse(
     execFileSync("python3", ["-B", HARNESS_FOLDER, "why.outline", request], { encoding: "utf8" }),
   );

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import contextlib
 import itertools
 import json
 import re
@@ -11,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from probe.own_imports import file_of, imports_of
 from probe.plant import checked_files, why_skipped
 from why.packages import installed_names
 
@@ -26,18 +28,42 @@ TYPE_MAKERS |= {"namedtuple", "Enum", "IntEnum", "StrEnum", "Flag", "auto"}
 TYPE_SYNTAX = (ast.Name, ast.Attribute, ast.Subscript, ast.BinOp, ast.Constant)
 
 
-def main(root: str, image: str, paths: list[str], notebooks: bool, settings: list[str]) -> dict[str, object]:
+def main(
+    root: str, image: str, paths: list[str], follows: bool, notebooks: bool, settings: list[str]
+) -> dict[str, object]:
     """Outlines the files at or under `paths`, and reads those of the `settings` files that are there."""
     workspace = Path(root, "workspace")
     own = {path.name.partition(".")[0] for path in workspace.iterdir()}
     installed = installed_names(image) - own
     found = checked_files(workspace, paths, notebooks)
-    files = [outline(path, workspace, installed) for path in found if not why_skipped(path, workspace)]
-    present = (workspace / name for name in settings if (workspace / name).is_file())
+    found = with_imported(found, workspace) if follows else found
+    # What lies behind a link is not ours to change.
+    ours = [
+        path
+        for path in found
+        if Path(root).resolve() in path.parent.resolve().parents and not why_skipped(path, workspace)
+    ]
+    files = [outline(path, workspace, installed) for path in ours]
+    present = (name for name in settings if (workspace / name).is_file())
     return {
         "files": [file for file in files if file],
-        "settings": {path.name: path.read_text(errors="replace") for path in present},
+        "settings": {name: (workspace / name).read_text(errors="replace") for name in present},
     }
+
+
+def with_imported(files: list[Path], workspace: Path) -> list[Path]:
+    """Adds the modules of the workspace that these files import, directly or through others."""
+    found, unread = set(files), list(files)
+    while unread:
+        path = unread.pop()
+        with contextlib.suppress(SyntaxError, ValueError, RecursionError, IndexError):
+            for dots, modules in imports_of(parse(path.read_text("utf-8-sig"))):
+                roots = [path.parents[dots - 1]] if dots else [workspace, workspace / "src"]
+                imported = {file_of(root, parts) for root in roots for parts in modules}
+                new = {each for each in imported if each and workspace in each.parents} - found
+                found |= new
+                unread += new
+    return sorted(found)
 
 
 def outline(path: Path, workspace: Path, installed: set[str]) -> dict[str, object] | None:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import importlib.util
 import os
+import py_compile
 import time
 from pathlib import Path
 from typing import Any
@@ -36,6 +38,9 @@ def main(
 ) -> dict[str, Any] | None:
     """A file without a text is deleted. Without a command, nothing is run."""
     for name, text in files.items():
+        # Only mypy has plugins, and only a project's own check has this environment.
+        if Path(root, "env", "bin", "mypy").exists():
+            keep_importable(os.path.join(root, "workspace", name))
         write(Path(root, "workspace"), name, text)
     if command is None:
         return None
@@ -49,6 +54,12 @@ def main(
     for path in sorted(set(entries(root)) - before, reverse=True):
         (os.rmdir if os.path.isdir(path) and not os.path.islink(path) else os.unlink)(path)
     return record
+
+
+def keep_importable(path: str) -> None:
+    """A plugin such as Django's runs the project's code. Python takes this bytecode whatever becomes of the source."""
+    if path.endswith(".py") and os.path.isfile(path) and not os.path.exists(importlib.util.cache_from_source(path)):
+        py_compile.compile(path, invalidation_mode=py_compile.PycInvalidationMode.UNCHECKED_HASH, quiet=2)
 
 
 def write(workspace: Path, name: str, text: str | None) -> None:

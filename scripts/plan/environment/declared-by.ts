@@ -4,6 +4,7 @@ import type { Lock } from "../../../src/model/schemas/plan.ts";
 import { isFromIndex, nameOf } from "./declarations/declared.ts";
 import { chosenLists, type ListChoice, wantedBy } from "./lists.ts";
 import type { Projects } from "./projects.ts";
+import { KEPT } from "./uv-settings.ts";
 
 export interface Declared {
   /** Every requirement, those of lock files first. */
@@ -25,7 +26,10 @@ export async function declaredBy({ projects, known, read }: Projects, choice?: L
   return {
     lines: [...all.flatMap(({ locked }) => locked), ...all.flatMap(({ listed }) => listed)],
     sourcesOf: (line) => all.flatMap(({ uv }) => uv.sources?.[nameOf(line)] ?? []),
-    settings: all.map(({ options, uv }) => [options, uv]),
+    settings: all.flatMap(({ options, uv }) => [
+      ...options,
+      ...Object.entries(uv).filter(([key]) => KEPT.test(key) || /index|^(sources|pip)$/.test(key)),
+    ]),
   };
 }
 

@@ -7,7 +7,7 @@ import type { Wanted } from "./lists.ts";
 import { mergeSettings } from "./project.ts";
 
 /** The settings that say where packages come from and which are chosen. Others could name a program or a cache. */
-const KEPT =
+export const KEPT =
   /^(find-links|no-index|index-strategy|keyring-provider|native-tls|system-certs|allow-insecure-host|prerelease|resolution|exclude-newer(-package)?|(constraint|override|exclude)-dependencies|dependency-metadata)$/;
 
 /** A pyproject.toml that holds only these requirements and the project's indexes, so that uv has nothing to build. */
@@ -18,8 +18,9 @@ export function manifestOf(
 ): string {
   const all: UvSettings = { ...Object(uv.pip), ...uv };
   const filled = (address: string): string =>
-    address.replace(/\$\{(\w+)\}/g, (_, variable) => {
-      if (env[variable]) return env[variable];
+    address.replace(/\$\{(\w+)(?::-(.*?))?\}/g, (_, variable, fallback) => {
+      const value = env[variable] || fallback;
+      if (value !== undefined) return value;
       throw new IndexUnreachable(
         `The address of one of the project's indexes needs ${variable}, which is not set. Set it, or give --env.`,
       );
@@ -30,7 +31,7 @@ export function manifestOf(
       ...options.flatMap((line) => (line.startsWith(`--${name} `) ? line.slice(name.length + 3) : [])),
     ].map(filled);
   const urls = [...values("extra-index-url"), ...values("index-url")];
-  const named = (uv.index ?? []).map((each) => ({ ...each, url: filled(each.url) }));
+  const named = (uv.index ?? []).map((each) => ({ ...each, url: filled(each.url) })).filter(({ url }) => url);
   const [fallback] = values("index-url");
   // The project's main index is an ordinary one too, or the user's UV_DEFAULT_INDEX would take its place.
   const { index = [] } = mergeSettings([{ index: [...named, ...urls.map((url) => ({ url }))] }]);

@@ -15,11 +15,11 @@ import { type ChosenFiles, holding } from "../folder/choose-files.ts";
 import { discover } from "../folder/discover.ts";
 import { enclosingFolders, isPackage, isProject } from "../folder/project-folders.ts";
 import { type Tree, treeOf } from "../folder/tree.ts";
-import { isInside } from "../imports/finder.ts";
 import { type Import, importsOfFiles, topLevelOf } from "../imports/read.ts";
 import { covers, isNotebook, isSource, layoutOf } from "../layout.ts";
 import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
-import { expandedCommand, mypySettings, namedSettings, outputsOf } from "./given.ts";
+import { isSecret } from "./command-line.ts";
+import { expandedCommand, mypySettings, namedSettings, outputsOf, reachedBy } from "./given.ts";
 import { callsIn } from "./hints.ts";
 
 /** The checkers that run with the config `own`, and whether that is the only config. */
@@ -52,9 +52,6 @@ export interface OwnCheck {
   projects: string[];
   foreign: Map<string, Import[]>;
 }
-
-/** The variables that checkers read. Any other is for the project's code, and may be a password. */
-const SHOWN = /^(MYPY|TY_|PYREFLY_|PYRIGHT_|ZUBAN_|PYTHON|NODE_|RAYON_|DJANGO_SETTINGS_MODULE$)/;
 
 /** The nearest settings at or above a folder, where a checker would find them. */
 export async function findSettings(start: string): Promise<{ folder: string; settings: Map<string, SettingsTable> }> {
@@ -97,7 +94,7 @@ export async function readOwnCheck(
   const { args, variables } = command
     ? await expandedCommand(request, top)
     : { args: given.map((path) => ({ option: undefined, value: path, words: [path] })), variables: {} };
-  const secrets = Object.fromEntries(Object.entries(variables).filter(([name]) => !SHOWN.test(name)));
+  const secrets = Object.fromEntries(Object.entries(variables).filter(([name]) => isSecret(name)));
   const hidden = Object.fromEntries(Object.keys(secrets).map((name) => [name, SECRET]));
   const paths = args.flatMap(({ option, value = "" }) => (option === undefined && !value.startsWith("@") ? value : []));
   const [place, settings] = await mypySettings(request);
@@ -167,12 +164,8 @@ export async function readOwnCheck(
     ),
   );
   const words = args.flatMap((each) => each.words).join(" ");
-  const reached = JSON.stringify([words, variables, settings, ...found.settings.values()]).match(
-    /(\.\.\/)+[^\s"',:\\]+/g,
-  );
-  const outside = (reached ?? [])
-    .flatMap((path) => [resolve(cwd, path), resolve(found.folder, path)])
-    .filter((path) => !isInside(path, top) && !outputs.includes(path) && existsSync(onDisk(request, path)));
+  const texts = JSON.stringify([words, variables, settings, ...found.settings.values()]);
+  const outside = reachedBy(texts, [cwd, found.folder], top, request).filter((path) => !outputs.includes(path));
   const file = namedSettings(request);
   return {
     ...{ top, tree, cwd, checkers, runsCode, foreign, secrets },

@@ -2,6 +2,7 @@
 
 import { posix } from "node:path";
 import { split } from "shlex";
+import { formatCommand } from "../../../src/model/views/format.ts";
 import { type Argument, argumentsOf } from "../../catalog/arguments.ts";
 import type { Checker } from "../../catalog/checker.ts";
 import { CHECKERS } from "../../catalog/index.ts";
@@ -54,6 +55,21 @@ export function splitCommand(text: string, what: string): { variables: Record<st
   return { variables, words };
 }
 
+/** Checkers and Python read only these. Any other variable is for the project's code, and may be a password. */
+export function isSecret(variable: string): boolean {
+  return !/^(MYPY|TY_|PYREFLY_|PYRIGHT_|ZUBAN_|PYTHON|RAYON_|NODE_OPTIONS$|DJANGO_SETTINGS_MODULE$)/.test(variable);
+}
+
+/** A command to show, with `$NAME` for the value of each secret variable. */
+export function withoutSecretValues(text: string): string {
+  const { variables, words } = splitCommand(text, "--command");
+  if (!Object.keys(variables).some(isSecret)) return text;
+  const settings = Object.entries(variables).map(
+    ([name, value]) => `${name}=${isSecret(name) ? `$${name}` : formatCommand([value])}`,
+  );
+  return [...settings, formatCommand(words)].join(" ");
+}
+
 /** Reads `[VARIABLE=value…] [uv run|poetry run|pdm run] [python -m] CHECKER [ARGUMENT…]`, and refuses all else. */
 export function parseCommand(written: string): TeamCommand {
   const text = written.replace(/\\\r?\n/g, " ").trim();
@@ -75,7 +91,7 @@ export function parseCommand(written: string): TeamCommand {
   const { variables, words } = splitCommand(text, "--command");
   const forInstaller = Object.keys(variables).find((name) => /^(UV|PIP|POETRY|PDM)_/.test(name));
   if (forInstaller)
-    refuse(`${forInstaller} would not reach the installer from there. Set it for typeclock itself, or give --env.`);
+    refuse(`${forInstaller} would not reach the installer from there. Leave it out, or set it for typeclock itself.`);
   const tool = words[1] === "run" && /^(uv|poetry|pdm)$/.test(words[0] ?? "") ? words.splice(0, 2)[0] : undefined;
   const runner = tool === "uv" ? uvOptionsOf(words, refuse) : tool === "poetry" ? POETRY_INSTALL : undefined;
   if (words[0] === "--") words.shift();

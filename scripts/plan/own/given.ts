@@ -1,7 +1,7 @@
 // What a team's command stands for in one version of their project.
 
-import { existsSync, readFileSync } from "node:fs";
-import { relative, resolve } from "node:path";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join, relative, resolve } from "node:path";
 import { glob } from "tinyglobby";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { type Argument, argumentsOf } from "../../catalog/arguments.ts";
@@ -82,4 +82,17 @@ export async function outputsOf(request: FolderRequest): Promise<string[]> {
   return [...options, ...Object.entries(settings)].flatMap(([name, value]) =>
     OUTPUT.test(name) && typeof value === "string" ? inCheckout(request, resolve(request.folder, value)) : [],
   );
+}
+
+/** What lies outside `top`, of the paths with `..` in a text. A folder above it stands for the code beside the way there. */
+export function reachedBy(text: string, starts: readonly string[], top: string, request: FolderRequest): string[] {
+  const written = text.match(/(?<=[\s"'=:,/])\.\.(\/[^\s"',:\\]*|(?=[\s"',:\\]))/g) ?? [];
+  const beside = (folder: string): string[] =>
+    (attempt(() => readdirSync(onDisk(request, folder))) ?? [])
+      .filter((name) => /^\w+(-stubs|\.pyi?)?$/.test(name))
+      .map((name) => join(folder, name));
+  return written
+    .flatMap((path) => starts.map((start) => resolve(start, path)))
+    .flatMap((path) => (path !== top && isInside(top, path) ? beside(path) : path))
+    .filter((path) => !isInside(path, top) && !isInside(top, path) && existsSync(onDisk(request, path)));
 }

@@ -95,7 +95,12 @@ export async function readPyproject(path: string): Promise<Declaration> {
 function hatchIndexes(variables: Record<string, string> = {}): { url: string }[] {
   return Object.entries(variables)
     .flatMap(([name, value]) => (/^(PIP|UV)_(\w+_)?INDEX(_URL)?$/.test(name) ? (value.match(/\S+/g) ?? []) : []))
-    .map((url) => ({ url: url.replace(/\{env:(\w+).*?\}/g, (_, name) => `\${${name}}`) }));
+    .map((url) => ({
+      url: url.replace(
+        /\{env:(\w+)(?::(.*?))?\}/g,
+        (_, name, other) => `\${${name}${other === undefined ? "" : `:-${other}`}}`,
+      ),
+    }));
 }
 
 /** PDM's own file names the main index as `[pypi]`, and others as tables inside it. */
