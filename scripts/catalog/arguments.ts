@@ -39,3 +39,8 @@ export function withArguments(
 export function namesFiles({ own }: Checker, { option }: Argument): boolean {
   return option === undefined || own.selecting?.test(option) === true;
 }
+
+/** The file of settings that some arguments name. */
+export function settingsNamedBy({ own }: Checker, args: readonly Argument[]): string | undefined {
+  return args.findLast(({ option = "" }) => own.configuring.test(option))?.value;
+}

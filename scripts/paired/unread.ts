@@ -1,12 +1,12 @@
 // Whether a change is only to files that the check cannot read, so that there is nothing to time.
 
 import { readFileSync, readlinkSync, statSync } from "node:fs";
-import { basename, extname, join, posix, relative, resolve } from "node:path";
+import { basename, extname, join, relative, resolve } from "node:path";
 import { group } from "d3-array";
 import picomatch from "picomatch";
 import { valuesOf } from "../catalog/settings/formats.ts";
 import { isReadByCheckers } from "../catalog/settings/needs.ts";
-import { DATA_BYTES, type Tree, treeOf } from "../plan/folder/tree.ts";
+import { DATA_BYTES, linksOf, type Tree, treeOf } from "../plan/folder/tree.ts";
 import { attempt, isInside } from "../plan/imports/finder.ts";
 import { isNotebook, isSource } from "../plan/layout.ts";
 import { mypySettings } from "../plan/own/given.ts";
@@ -64,19 +64,22 @@ export async function changesNothingRead(request: VersusRequest, context: GitCon
     return data.length === 0 && !changed.some((name) => isNamed(name, sources));
   }
 
-  // Settings and lists may name files that name others. A Set's iterator also visits what is added meanwhile.
   const isSettings = (name: string): boolean =>
     isReadByCheckers(name) && !isSource(name) && !isNotebook(name) && !/\.lock$|ignore$/.test(name);
-  const texts = new Set([...paths.map(textOf), ...textsOf(isSettings)]);
-  const includable = group(
-    [...tree.keys()].filter((name) => /\.(json|txt|in|pip)$/.test(name)),
-    (name) => basename(name),
-  );
-  for (const text of texts)
-    for (const word of text.split(/[\s"'=,:/\\]+/))
-      for (const name of includable.get(word)?.splice(0) ?? []) texts.add(textOf(join(top, name)));
-  const all = [...texts];
+  const all = withIncluded([...paths.map(textOf), ...textsOf(isSettings)], top, tree);
   return !data.some((name) => isNamed(name, all) || (extname(name) !== "" && isNamed(`*${extname(name)}`, all)));
+}
+
+/** Adds the texts of the settings and lists that these name, directly or through others. */
+function withIncluded(texts: readonly string[], top: string, tree: Tree): string[] {
+  const includable = [...tree.keys()].filter((name) => /\.(json|txt|in|pip)$/.test(name));
+  const unread = group(includable, (name) => basename(name));
+  // An array's iterator also visits what is added meanwhile.
+  const all = [...texts];
+  for (const text of all)
+    for (const word of text.split(/[\s"'=,:/\\]+/))
+      for (const name of unread.get(word)?.splice(0) ?? []) all.push(textOf(join(top, name)));
+  return all;
 }
 
 function isNamed(name: string, texts: readonly string[]): boolean {
@@ -85,16 +88,6 @@ function isNamed(name: string, texts: readonly string[]): boolean {
 
 function textOf(path: string): string {
   return attempt(() => (statSync(path).size > DATA_BYTES ? "" : readFileSync(path, "utf8"))) ?? "";
-}
-
-/** The links that stay inside a tree, each with the name that it leads to. */
-function linksOf(tree: Tree): Map<string, string> {
-  const all = [...tree].map(([name, entry]): [string, unknown] => [name, Object(entry).link]);
-  return new Map(
-    all.flatMap(([name, link]) =>
-      typeof link === "string" && !link.startsWith("/") ? [[name, posix.join(name, "..", link)]] : [],
-    ),
-  );
 }
 
 /** With the other names that links give these files. No name passes a link twice, so loops end. */

@@ -6,7 +6,7 @@ import { rounded } from "../../src/model/rules/statistics.ts";
 import type { Probe } from "../../src/model/schemas/manifest.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";
 import type { CheckedRun } from "../../src/model/schemas/why.ts";
-import { argumentsOf, namesFiles, withArguments } from "../catalog/arguments.ts";
+import { argumentsOf, namesFiles, settingsNamedBy, withArguments } from "../catalog/arguments.ts";
 import { CONFIG_FILES, checkerNamed } from "../catalog/index.ts";
 import { Fault } from "../errors.ts";
 import { Harness, OVERHEAD_SECONDS } from "../measure/harness.ts";
@@ -89,16 +89,14 @@ export class Copy {
     const { harness, sandbox, checker } = this.prepared;
     const { paths, importable = [], notebooks } = layoutOf(this.side.planned);
     const { config, command } = this.side.planned;
-    const named = argumentsOf(checker, command.argv).flatMap(({ option = "", value = "" }) =>
-      checker.own.configuring.test(option) ? posix.normalize(value) : [],
-    );
+    const named = posix.normalize(settingsNamedBy(checker, argumentsOf(checker, command.argv)) ?? ".");
     const request = {
       root: sandbox.root,
       image: sandbox.image,
       paths: [...paths, ...importable],
       notebooks: notebooks !== undefined && checker.readsNotebooks(this.side.planned.tool.version),
       follows: config === "own",
-      settings: [...CONFIG_FILES, ...named.filter((path) => !/^(\.\.|\/)/.test(path))],
+      settings: [...CONFIG_FILES, ...(/^(\.\.|\/)/.test(named) ? [] : [named])],
     };
     const { files, settings } = await harness.call("why.outline", outlineSchema, request, 10 * OVERHEAD_SECONDS);
     const placed = (file: string, pieces: OutlinedPiece[]): Piece[] =>

@@ -96,3 +96,12 @@ export async function treeOf(top: string, signal: AbortSignal, options: TreeOpti
 export function within(folder: string, tree: Tree): Tree {
   return new Map([...tree].map(([name, entry]) => [posix.join(folder, name), entry]));
 }
+
+/** Its links, each with the name in the tree that it leads to, or with a path outside. */
+export function linksOf(tree: Tree): Map<string, string> {
+  const links = new Map<string, string>();
+  for (const [name, entry] of tree)
+    if (entry && typeof entry === "object" && "link" in entry)
+      links.set(name, posix.isAbsolute(entry.link) ? entry.link : posix.join(name, "..", entry.link));
+  return links;
+}

@@ -14,7 +14,7 @@ import { UsageError } from "../../errors.ts";
 import { type ChosenFiles, holding } from "../folder/choose-files.ts";
 import { discover } from "../folder/discover.ts";
 import { enclosingFolders, isPackage, isProject } from "../folder/project-folders.ts";
-import { type Tree, treeOf } from "../folder/tree.ts";
+import { linksOf, type Tree, treeOf } from "../folder/tree.ts";
 import { type Import, importsOfFiles, topLevelOf } from "../imports/read.ts";
 import { covers, isNotebook, isSource, layoutOf } from "../layout.ts";
 import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
@@ -145,7 +145,7 @@ export async function readOwnCheck(
   );
   if (sources.length === 0 && !command)
     throw new UsageError(`No Python source was found in ${onDisk(request, folder)}. Give the project's folder.`);
-  const links = [...tree].flatMap(([name, entry]) => (Object(entry).link ? name : []));
+  const links = linksOf(tree).keys();
   // Settings may put any folder on the search path, so a module of that name anywhere counts as the project's.
   // A plugin imports mypy, which brings itself.
   const ours = new Set(

@@ -34,18 +34,7 @@ export async function planOwn(
   { cache, env, signal }: Host,
 ): Promise<{ planned: NonNullable<PlannedTarget["own"]>; releases: Map<string, string>; notes: string[] }> {
   const { top, cwd, places, commands, runsCode } = check;
-  const tree = new Map(readTree(check.tree));
-  // A Set's iterator also visits what is added meanwhile.
-  const settings = new Set(
-    [...tree.keys()].filter((name) => SETTINGS_FILES.includes(basename(name)) || name === check.named),
-  );
-  for (const name of settings) {
-    const content = tree.get(name);
-    const text = Buffer.isBuffer(content) ? decodeText(content) : "";
-    if (withoutEnvironment(name, text) !== text) tree.set(name, Buffer.from(withoutEnvironment(name, text)));
-    for (const [, base = ""] of text.matchAll(/\bextends"?\s*[=:]\s*"(.+?)"/g))
-      settings.add(posix.join(name, "..", base));
-  }
+  const tree = inAnyEnvironment(readTree(check.tree), check.named);
   const outside = check.outside.filter((name) => !foldersOf(name).some((folder) => check.outside.includes(folder)));
   const links = outside.map((name) => [name, { link: onDisk(request, join(top, name)) }] as const);
   const secrets =
@@ -108,6 +97,24 @@ export async function planOwn(
       ...(node ? [`Pyright gets Node ${node}, like the one on your PATH, if the index has it.`] : []),
     ],
   };
+}
+
+/** The same files, with settings that name no environment. `named` is one more file of settings. */
+function inAnyEnvironment(files: Tree, named: string | undefined): Tree {
+  const tree = new Map(files);
+  const settings = new Set(
+    [...tree.keys()].filter((name) => SETTINGS_FILES.includes(basename(name)) || name === named),
+  );
+  // A Set's iterator also visits what is added meanwhile.
+  for (const name of settings) {
+    const content = tree.get(name);
+    const text = Buffer.isBuffer(content) ? decodeText(content) : "";
+    const rest = withoutEnvironment(name, text);
+    if (rest !== text) tree.set(name, Buffer.from(rest));
+    for (const [, base = ""] of text.matchAll(/\bextends"?\s*[=:]\s*"(.+?)"/g))
+      settings.add(posix.join(name, "..", base));
+  }
+  return tree;
 }
 
 /** The image lets Python import nothing of the project, whatever is missed here. This says why before anything runs. */

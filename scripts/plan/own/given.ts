@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { glob } from "tinyglobby";
 import { decodeText } from "../../../src/model/schemas/text.ts";
-import { type Argument, argumentsOf } from "../../catalog/arguments.ts";
+import { type Argument, argumentsOf, settingsNamedBy } from "../../catalog/arguments.ts";
 import { mypy } from "../../catalog/mypy.ts";
 import type { SettingsTable } from "../../catalog/settings/formats.ts";
 import { settingsIn } from "../../catalog/settings/read.ts";
@@ -60,8 +60,7 @@ export async function expandedCommand(
 
 /** The file of settings that the command names. */
 export function namedSettings(request: FolderRequest): string | undefined {
-  const naming = request.command?.checker.own.configuring;
-  return argumentsIn(request).findLast(({ option = "" }) => naming?.test(option))?.value;
+  return request.command && settingsNamedBy(request.command.checker, argumentsIn(request));
 }
 
 /** mypy's settings: those that the command names, or else the first that it would find. */
