@@ -15,7 +15,6 @@ const WORKER = [
   ["scripts/measure/"],
   ["scripts/cycles/", "scripts/conformance/", "scripts/paired/", "scripts/editing/"],
   ["scripts/fastest/", "scripts/survey/", "scripts/why/"],
-  ["scripts/kinds.ts"],
   ["scripts/site/", "scripts/verify/", "scripts/operation/"],
   ["scripts/doctor/"],
   ["scripts/commands/"],

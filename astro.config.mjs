@@ -1,6 +1,6 @@
 import mdx from "@astrojs/mdx";
 import { defineConfig } from "astro/config";
-import { siteAddress } from "./src/model/views/site-address.ts";
+import { siteAddress } from "./src/model/views/paths.ts";
 
 const address = siteAddress(process.env.TYPECLOCK_SITE_URL);
 if (!address) throw new Error("TYPECLOCK_SITE_URL must be an address such as https://example.org/typeclock/.");

@@ -8,10 +8,9 @@ import { anyPython } from "../scripts/host/python.ts";
 import { inSandbox } from "../scripts/measure/sandbox.ts";
 import { LocalRunner } from "../scripts/runners/local/runner.ts";
 import type { Image } from "../scripts/runners/runner.ts";
-import { EDIT_PROTOCOLS, isRequest } from "../src/model/rules/edits.ts";
+import { EDIT_PROTOCOLS, isRequest, MEASURE_NAMES } from "../src/model/rules/edits.ts";
 import { median } from "../src/model/rules/statistics.ts";
 import { type EditMode, type Measure, REQUESTS } from "../src/model/schemas/edits.ts";
-import { MEASURE_NAMES } from "../src/model/views/edit-wording.ts";
 import type { Benchmark, Ratio } from "./ratio.ts";
 
 const DELAY_MS = 50;

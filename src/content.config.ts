@@ -3,6 +3,17 @@ import { glob as findFiles, readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { glob, type Loader } from "astro/loaders";
 import type { z } from "zod";
+import {
+  CONFORMANCE,
+  CYCLES,
+  EDITS,
+  FASTEST,
+  RELEASES,
+  REPRODUCERS,
+  type ResultKind,
+  SURVEYS,
+  VERSUS,
+} from "./model/rules/kinds.ts";
 import { BUILD_INFO_FILE, buildInfoSchema } from "./model/schemas/build-info.ts";
 import { conformanceSchema } from "./model/schemas/conformance.ts";
 import { editsSchema } from "./model/schemas/edits.ts";
@@ -15,20 +26,14 @@ import { summarySchema } from "./model/schemas/summary.ts";
 import { surveySchema } from "./model/schemas/survey.ts";
 
 export const collections = {
-  cycles: defineCollection({ loader: storedFiles("content/cycles/*.json", summarySchema), schema: summarySchema }),
-  conformance: defineCollection({
-    loader: storedFiles("content/conformance/*.json", conformanceSchema),
-    schema: conformanceSchema,
-  }),
-  releases: defineCollection({ loader: storedFiles("content/releases/*.json", versusSchema), schema: versusSchema }),
-  versus: defineCollection({ loader: storedFiles("content/versus/*.json", versusSchema), schema: versusSchema }),
-  edits: defineCollection({ loader: storedFiles("content/edits/*.json", editsSchema), schema: editsSchema }),
-  fastest: defineCollection({ loader: storedFiles("content/fastest/*.json", fastestSchema), schema: fastestSchema }),
-  survey: defineCollection({ loader: storedFiles("content/survey/*.json", surveySchema), schema: surveySchema }),
-  reproducers: defineCollection({
-    loader: storedFiles("content/reproducers/*.json", reproducerSchema),
-    schema: reproducerSchema,
-  }),
+  cycles: defineCollection({ loader: resultsOf(CYCLES), schema: summarySchema }),
+  conformance: defineCollection({ loader: resultsOf(CONFORMANCE), schema: conformanceSchema }),
+  releases: defineCollection({ loader: resultsOf(RELEASES), schema: versusSchema }),
+  versus: defineCollection({ loader: resultsOf(VERSUS), schema: versusSchema }),
+  edits: defineCollection({ loader: resultsOf(EDITS), schema: editsSchema }),
+  fastest: defineCollection({ loader: resultsOf(FASTEST), schema: fastestSchema }),
+  survey: defineCollection({ loader: resultsOf(SURVEYS), schema: surveySchema }),
+  reproducers: defineCollection({ loader: resultsOf(REPRODUCERS), schema: reproducerSchema }),
   buildInfo: defineCollection({ loader: storedFiles(BUILD_INFO_FILE, buildInfoSchema), schema: buildInfoSchema }),
   methodology: defineCollection({ loader: glob({ base: "content", pattern: "methodology.mdx" }) }),
   feedback: defineCollection({
@@ -36,6 +41,10 @@ export const collections = {
     schema: feedbackSchema,
   }),
 };
+
+function resultsOf({ folder, schema }: ResultKind<Record<string, unknown>>): Loader {
+  return storedFiles(`content/${folder}/*.json`, schema);
+}
 
 /** Loads typeclock's JSON files as the worker does. Astro's own loader takes a byte-order mark for damage. */
 function storedFiles(pattern: string, schema: z.ZodType<Record<string, unknown>>): Loader {

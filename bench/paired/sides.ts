@@ -8,7 +8,7 @@ import { type PreparedSide, prepareSide } from "../../scripts/paired/prepare.ts"
 import { parseVersus } from "../../scripts/paired/request.ts";
 import { planSides } from "../../scripts/paired/run.ts";
 import type { Comparison } from "../../src/model/schemas/paired.ts";
-import { formatInterval, formatRatio } from "../../src/model/views/paired-wording.ts";
+import { formatInterval, formatRatio } from "../../src/model/views/format.ts";
 
 /** A fast checker and a small target, so that a hundred comparisons take minutes. */
 export const FAST_RELEASE = "ty==1.5.0";

@@ -2,10 +2,9 @@ import { mean, variance } from "d3-array";
 import { z } from "zod";
 import { Fault } from "../../scripts/errors.ts";
 import type { PreparedSandbox } from "../../scripts/measure/prepared-sandbox.ts";
+import { rereadPrograms } from "../../scripts/measure/rounds.ts";
 import { time } from "../../scripts/measure/timing.ts";
-import type { PreparedSide } from "../../scripts/paired/prepare.ts";
-import { inSideSandbox } from "../../scripts/paired/prepare.ts";
-import { rereadPrograms } from "../../scripts/paired/reread.ts";
+import { inSideSandbox, type PreparedSide } from "../../scripts/paired/prepare.ts";
 import { runRounds } from "../../scripts/paired/rounds.ts";
 import { roundsAfter } from "../../scripts/paired/schedule.ts";
 import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
@@ -76,7 +75,7 @@ function runLaps([a, b]: [PreparedSide, PreparedSide], seconds: number): Promise
   const conditions = conditionsOf({ machineClass: b.planned.machineClass, a: a.measured, b: b.measured });
   return inSandboxOf(a, (first) =>
     inSandboxOf(b, async (second) => {
-      await rereadPrograms(first, second);
+      await rereadPrograms([first, second]);
       const laps: Laps = { theirs: [], theirSeconds: 0, rounds: [], ourSeconds: 0 };
       while (laps.theirs.length < LEAST_LAPS || performance.now() < until) {
         const forward = laps.theirs.length % 2 === 0;

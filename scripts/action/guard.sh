@@ -77,7 +77,9 @@ typeclock versus "${guard[@]}" "${shared[@]}" | tee "$data/verdict.md" || status
 cat "$data/verdict.md" >>"$GITHUB_STEP_SUMMARY"
 
 # Only a sure slowdown or a failed checker has lines to find. A change that needed no timing may have stored nothing.
-if [[ ${WHY,,} == true ]] && grep -Eqs '"verdict": ?"failed"' "$data"/versus/*.json; then
+stored=("$data"/versus/*.json)
+if [[ ${WHY,,} == true && -f ${stored[0]} &&
+  $(typeclock show "${stored[0]}" --data "$data" --json) == *'"verdict": "failed"'* ]]; then
   echo >>"$GITHUB_STEP_SUMMARY"
   typeclock why "${shared[@]}" | tee -a "$GITHUB_STEP_SUMMARY" ||
     echo "The lines could not be found. The job's log says why." >>"$GITHUB_STEP_SUMMARY"

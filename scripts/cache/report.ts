@@ -1,9 +1,10 @@
 import { formatCount } from "../../src/model/rules/phrases.ts";
+import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
 import { formatBytes } from "../../src/model/views/format.ts";
 import { heldSince } from "../host/cache-lock.ts";
 import type { Host } from "../host/context.ts";
 import { PROGRAM } from "../host/installation.ts";
-import { type Block, paragraphs, type Report } from "../terminal/table.ts";
+import type { Report } from "../terminal/table.ts";
 import { bytesOf, type CacheEntry, type EntryKind, KINDS, listEntries, type SizedEntry, withSizes } from "./entries.ts";
 import { cacheLimit } from "./limit.ts";
 import { discard, isNeeded } from "./prune.ts";

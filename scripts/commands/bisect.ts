@@ -1,10 +1,10 @@
 import { Option } from "@commander-js/extra-typings";
-import { whyAfterComparison } from "../../src/model/views/why-advice.ts";
+import { whyAfterComparison } from "../../src/model/views/why/advice.ts";
 import { chosenDataFolder } from "../data/data-folder.ts";
 import { bisectReport, decidingSteps, sidesOfStep } from "../paired/bisect/report.ts";
 import { parseBisect } from "../paired/bisect/request.ts";
 import { dryRunBisect, runBisect } from "../paired/bisect/run.ts";
-import { withWhyAdvice } from "../why/advice.ts";
+import { withWhyAdvice } from "../terminal/advice.ts";
 import { choice, givenFlags, withOptions } from "./declare.ts";
 import { COMPARING, ONE_CONFIG, ONE_SCENARIO, ONE_TARGET, ROUND_LIMITS, RUN_LIMITS } from "./options.ts";
 import { print, printStored } from "./print.ts";

@@ -1,6 +1,9 @@
-import { cycleComparison } from "../cycles/reports/comparison.ts";
+import { compareCycles } from "../../src/model/rules/cycle-changes.ts";
+import { paragraphs } from "../../src/model/views/blocks.ts";
+import { changeBlocks, cycleChangeNotes } from "../../src/model/views/changes/cycles.ts";
 import { visibleDataFolders } from "../data/data-folder.ts";
 import { findSummary, listSummaries, readSummary } from "../data/summaries.ts";
+import { versusAdvice } from "../terminal/advice.ts";
 import { withOptions } from "./declare.ts";
 import { DATA, MARKDOWN, PUBLISH } from "./options.ts";
 import { print } from "./print.ts";
@@ -17,6 +20,13 @@ export const registerCompare: Register = (program, context) => {
     const files = await listSummaries(visibleDataFolders(options, context.cwd));
     const before = await readSummary(findSummary(files, beforeId));
     const after = await readSummary(findSummary(files, afterId));
-    print({ json: null, blocks: cycleComparison(before, after) }, options, context);
+    const comparison = compareCycles(before, after);
+    const blocks = [
+      { heading: `From ${before.id} to ${after.id}` },
+      ...paragraphs(cycleChangeNotes(before, after, comparison)),
+      ...comparison.tools.flatMap(changeBlocks),
+      ...versusAdvice(comparison.tools),
+    ];
+    print({ json: null, blocks }, options, context);
   });
 };

@@ -7,7 +7,7 @@ import { chosenDataFolder, dataFlags } from "../data/data-folder.ts";
 import { NothingTimed, UsageError } from "../errors.ts";
 import { fastestPlanReport, fastestReport } from "../fastest/report.ts";
 import { planFastest, runFastest } from "../fastest/run.ts";
-import { coldRequest } from "../measure/cold-runs.ts";
+import { coldRequest } from "../measure/contenders.ts";
 import { configsOf, parseTargets, parseTools } from "../plan/request.ts";
 import { choice, givenFlags, withOptions } from "./declare.ts";
 import { refuseMistypedCommand } from "./mistyped.ts";

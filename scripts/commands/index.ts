@@ -11,6 +11,7 @@ import { registerReleases } from "./releases.ts";
 import { registerReproduce } from "./reproduce.ts";
 import { registerReproducers } from "./reproducers.ts";
 import { registerRun } from "./run.ts";
+import { registerShow } from "./show.ts";
 import { registerSite } from "./site.ts";
 import { registerSurvey } from "./survey.ts";
 import { registerSweep } from "./sweep.ts";
@@ -36,7 +37,16 @@ Examples:
 
 const GROUPS: Readonly<Record<string, readonly Register[]>> = {
   "Commands for your own code:": [
-    ...[registerFastest, registerVersus, registerBisect, registerWhy, registerEdits, registerSite, registerCache],
+    ...[
+      registerFastest,
+      registerVersus,
+      registerBisect,
+      registerWhy,
+      registerEdits,
+      registerShow,
+      registerSite,
+      registerCache,
+    ],
   ],
   "Commands for comparing the checkers in depth:": [
     ...[registerRun, registerSurvey, registerReleases, registerReproducers, registerConformance],

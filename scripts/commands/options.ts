@@ -20,7 +20,9 @@ export const PUBLISH = new Option(
   "use the checkout's content/ and public/manifests/ instead of a data folder",
 );
 export const STORE = choice("--store <store>", "where manifests are kept (default: folder)", ["folder", "r2"]);
-const JSON_OUTPUT = new Option("--json", "print the result, or with --dry-run the plan, as JSON").conflicts("markdown");
+export const JSON_OUTPUT = new Option("--json", "print the result, or with --dry-run the plan, as JSON").conflicts(
+  "markdown",
+);
 export const MARKDOWN = new Option("--markdown", "print the result as Markdown, for pasting into an issue");
 export const TOOLS = repeatable("--tool <name[==version]>", "a checker; repeat for more (default: all)");
 export const COMMAND = parsed(
@@ -102,7 +104,7 @@ export const TWO_VERSIONS = [
 
 export const ONE_SCENARIO = choice(
   "--scenario <scenario>",
-  "warm keeps each side's own cache between runs (default: cold)",
+  "cold runs have no cache of the checker's, and warm ones keep it (default: cold)",
   SCENARIOS,
 );
 

@@ -24,7 +24,7 @@ const OPTIONS = [
 export const registerVerify: Register = (program, context) => {
   const command = program
     .command("verify")
-    .description("recompute stored results from their samples")
+    .description("check stored results against their samples")
     .argument("[id...]", "the cycles or other results (default: all)")
     .addHelpText("after", HELP);
   withOptions(command, OPTIONS).action((ids, options) => (options.rebuild ? rebuild : verify)(ids, options, context));
@@ -34,7 +34,8 @@ async function verify(ids: string[], options: ValuesOf<typeof OPTIONS>, context:
   const checked: VerifiedResult[] = [];
   for await (const result of checkResults(ids, options, context)) {
     const { name, basis, problems } = result;
-    const finding = problems.length === 0 ? `matches its ${basis}` : formatCount(problems.length, "problem");
+    const fine = basis === "manifests" ? "matches its manifests" : "is whole, and its times have their proof";
+    const finding = problems.length === 0 ? fine : formatCount(problems.length, "problem");
     context.stdout.write(`${printable(name)}: ${finding}\n`);
     for (const problem of problems) context.stdout.write(`  ${printable(problem)}\n`);
     checked.push(result);

@@ -1,14 +1,14 @@
 import { Option } from "@commander-js/extra-typings";
 import type { Comparison } from "../../src/model/schemas/paired.ts";
-import { describeGuard } from "../../src/model/views/paired-notes.ts";
-import { whyAfterComparison } from "../../src/model/views/why-advice.ts";
+import { describeGuard } from "../../src/model/views/changes/versus-notes.ts";
+import { whyAfterComparison } from "../../src/model/views/why/advice.ts";
 import { chosenDataFolder } from "../data/data-folder.ts";
 import { Fault, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { parsePercent } from "../host/quantities.ts";
 import { parseVersus } from "../paired/request.ts";
 import { dryRunVersus, runVersus } from "../paired/run.ts";
-import { withWhyAdvice } from "../why/advice.ts";
+import { withWhyAdvice } from "../terminal/advice.ts";
 import { givenFlags, parsed, withOptions } from "./declare.ts";
 import { COMPARING, ONE_CONFIG, ONE_SCENARIO, RUN_LIMITS, TARGETS_OF_SIDES, TWO_VERSIONS } from "./options.ts";
 import { type PrintOptions, print, printStored, remark } from "./print.ts";

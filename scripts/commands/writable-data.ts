@@ -1,9 +1,8 @@
 import { join } from "node:path";
 import type { CommandUnknownOpts } from "@commander-js/extra-typings";
 import { z } from "zod";
-import { CONFORMANCE } from "../conformance/stored.ts";
+import { CONFORMANCE, SAMPLED_KINDS } from "../../src/model/rules/kinds.ts";
 import { chosenDataFolder, requireWritable } from "../data/data-folder.ts";
-import { SAMPLED_KINDS } from "../kinds.ts";
 
 const storingSchema = z.object({ data: z.string(), publish: z.boolean(), dryRun: z.boolean() }).partial();
 

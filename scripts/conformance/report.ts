@@ -1,15 +1,15 @@
 import { join } from "node:path";
 import type { SuiteResult, ToolResult } from "../../src/model/schemas/conformance.ts";
-import { answersOf, type CaseRow, caseRows, isMarkdownCase } from "../../src/model/views/conformance-table.ts";
+import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
 import {
-  caveatsOf,
-  describeMismatch,
-  describePasses,
-  describeUnchecked,
-  shortCommit,
-} from "../../src/model/views/conformance-wording.ts";
+  answersOf,
+  type CaseRow,
+  caseRows,
+  isMarkdownCase,
+  passesTable,
+} from "../../src/model/views/conformance/cases.ts";
+import { caveatsOf, describeMismatch, shortCommit } from "../../src/model/views/conformance/wording.ts";
 import { formatFailure, formatRelease } from "../../src/model/views/format.ts";
-import { type Block, paragraphs } from "../terminal/table.ts";
 
 /** What the terminal shows, with the totals last, where the eye is. `folder` leads from the user's own to the files. */
 export function conformanceReport(suite: SuiteResult, folder: string): Block[] {
@@ -58,11 +58,10 @@ function skipped({ cases }: SuiteResult, locate: CaseLocation): string[] {
 }
 
 function totals(suite: SuiteResult): Block[] {
-  const { name, commit, interpreter, tools } = suite;
-  const rows = tools.map((tool) => [formatRelease(tool), describePasses(tool), describeUnchecked(tool) ?? ""]);
+  const { name, commit, interpreter } = suite;
   return [
     { heading: `Automated passes: ${name}${commit ? ` at ${shortCommit(commit)}` : ""}, on CPython ${interpreter}` },
-    { table: { head: ["tool", "passed", ""], figures: [1], rows } },
+    { table: passesTable(suite) },
     ...paragraphs(caveatsOf(suite)),
   ];
 }

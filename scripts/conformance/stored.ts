@@ -1,13 +1,7 @@
-import {
-  type ConformanceResult,
-  conformanceSchema,
-  resultOf,
-  type SuiteResult,
-} from "../../src/model/schemas/conformance.ts";
+import { CONFORMANCE } from "../../src/model/rules/kinds.ts";
+import { resultOf, type SuiteResult } from "../../src/model/schemas/conformance.ts";
 import type { DataFolder } from "../data/data-folder.ts";
-import { type ResultKind, readResults, writeResult } from "../data/results.ts";
-
-export const CONFORMANCE: ResultKind<ConformanceResult> = { folder: "conformance", schema: conformanceSchema };
+import { readResults, writeResult } from "../data/results.ts";
 
 /** Replaces the stored result of this suite and no other, and returns the file's path. */
 export function writeConformance(dataFolder: DataFolder, suite: SuiteResult): Promise<string> {

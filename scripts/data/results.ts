@@ -1,22 +1,10 @@
 import { existsSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { z } from "zod";
-import { parseStored, serialize } from "../../src/model/schemas/stored.ts";
+import type { ResultKind } from "../../src/model/rules/kinds.ts";
+import { MEASURED_FORMAT_VERSION, parseStored, serialize } from "../../src/model/schemas/stored.ts";
 import { replaceFile } from "../host/files.ts";
 import type { DataFolder } from "./data-folder.ts";
-
-/** A kind of result that is stored as JSON files in a subfolder of a data folder. */
-export interface ResultKind<T> {
-  folder: string;
-  schema: z.ZodType<T>;
-}
-
-/** One whose files hold their own samples, so that `verify` needs nothing else. */
-export interface SampledKind<T> extends ResultKind<T> {
-  /** Recomputes a result from its samples, and names all that differs. */
-  problems(result: T): string[];
-}
 
 export interface ResultFile {
   /** Its name without the ending. */
@@ -53,12 +41,13 @@ export async function readResults<T>(kind: ResultKind<T>, dataFolders: readonly 
 
 /** Writes all of a result or none of it, and returns the file's path. */
 export async function writeResult<T>(
-  { folder }: ResultKind<T>,
+  { folder, measured }: ResultKind<T>,
   dataFolder: DataFolder,
   id: string,
   result: T,
 ): Promise<string> {
   const path = join(dataFolder.results, folder, `${id}.json`);
-  await replaceFile(path, serialize(result));
+  const stored = measured ? { formatVersion: MEASURED_FORMAT_VERSION, ...measured.parse(result) } : result;
+  await replaceFile(path, serialize(stored));
   return path;
 }

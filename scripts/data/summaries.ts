@@ -1,11 +1,10 @@
 import { basename } from "node:path";
+import { CYCLES } from "../../src/model/rules/kinds.ts";
 import { FormatError } from "../../src/model/schemas/stored.ts";
-import { type Summary, summarySchema } from "../../src/model/schemas/summary.ts";
+import type { Summary } from "../../src/model/schemas/summary.ts";
 import { UsageError } from "../errors.ts";
 import type { DataFolder } from "./data-folder.ts";
-import { listResults, type ResultFile, type ResultKind, readResult, writeResult } from "./results.ts";
-
-const CYCLES: ResultKind<Summary> = { folder: "cycles", schema: summarySchema };
+import { listResults, type ResultFile, readResult, writeResult } from "./results.ts";
 
 /** Oldest first. A cycle that is in several data folders is taken from the first. */
 export async function listSummaries(dataFolders: readonly DataFolder[]): Promise<ResultFile[]> {

@@ -1,10 +1,10 @@
+import { differences } from "../../src/model/rules/differences.ts";
 import { type HashedManifest, summarize } from "../../src/model/rules/summarize.ts";
 import { manifestKeys, planKey } from "../../src/model/schemas/keys.ts";
 import { FormatError } from "../../src/model/schemas/stored.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { inPool } from "../host/pool.ts";
 import type { Store } from "../stores/store.ts";
-import { differences } from "./differences.ts";
 import { readManifest, readPlan } from "./stored-cycle.ts";
 
 const READS_AT_ONCE = 8;

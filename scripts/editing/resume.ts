@@ -2,15 +2,15 @@ import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { EDITS, type ResultKind } from "../../src/model/rules/kinds.ts";
 import { describeMachine } from "../../src/model/rules/machine-class.ts";
 import type { Edits } from "../../src/model/schemas/edits.ts";
 import { type Plan, planSchema } from "../../src/model/schemas/plan.ts";
 import type { DataFolder } from "../data/data-folder.ts";
-import { listResults, type ResultFile, type ResultKind, readResult, writeResult } from "../data/results.ts";
+import { listResults, type ResultFile, readResult, writeResult } from "../data/results.ts";
 import { UsageError } from "../errors.ts";
 import type { Session } from "../measure/session.ts";
 import { snapshotFolder } from "../plan/folder/snapshot.ts";
-import { EDITS } from "./stored.ts";
 
 /** A result has no locks, so its plan is kept beside it for as long as there is something to resume. */
 const PLANS: ResultKind<Plan> = { folder: "edit-plans", schema: planSchema };

@@ -1,18 +1,17 @@
 import { range, sum } from "d3-array";
+import { MEASURE_NAMES, withEditResults } from "../../src/model/rules/edits.ts";
+import { BUSY_WARNING } from "../../src/model/rules/results.ts";
 import type { EditedFiles, EditSession, Edits, Series } from "../../src/model/schemas/edits.ts";
 import type { Plan, PlannedTarget } from "../../src/model/schemas/plan.ts";
-import { EDIT_OUTCOME_LABELS, MEASURE_NAMES, seriesName } from "../../src/model/views/edit-wording.ts";
+import { EDIT_OUTCOME_LABELS, seriesName } from "../../src/model/views/editor/wording.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { inSandbox } from "../measure/sandbox.ts";
-import type { Session } from "../measure/session.ts";
-import { retrying } from "../measure/session.ts";
+import { retrying, type Session } from "../measure/session.ts";
 import { shuffled } from "../measure/shuffle.ts";
-import { BUSY_WARNING } from "../measure/timing.ts";
 import type { Image } from "../runners/runner.ts";
 import { prepareTarget } from "./prepare.ts";
 import { narrowed } from "./series.ts";
 import { longestSession, runEditSession, type SessionResult } from "./session.ts";
-import { derivedFrom } from "./stored.ts";
 
 export interface EditsContext {
   session: Session;
@@ -128,7 +127,7 @@ async function storeSession(
 ): Promise<void> {
   const turns = edits.series.flatMap(({ sessions }) => sessions.map(({ turn }) => turn));
   series.sessions[index] = { turn: Math.max(-1, ...turns) + 1, ...result };
-  Object.assign(edits, derivedFrom(edits));
+  Object.assign(edits, withEditResults(edits));
   await save();
   const { failure, failedRequests = [], warnings } = result;
   for (const { during, outcome, reason } of [...failedRequests, ...(failure ? [failure] : [])]) {

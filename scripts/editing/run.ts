@@ -1,3 +1,4 @@
+import { EDITS } from "../../src/model/rules/kinds.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
 import type { Edits, Measure } from "../../src/model/schemas/edits.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
@@ -12,7 +13,6 @@ import { editsPlanReport, editsReport } from "./report.ts";
 import { checkResumable, forgetPlan, keepPlan, readResumable } from "./resume.ts";
 import { measureEdits, wasDisturbed } from "./rounds.ts";
 import { emptyResult } from "./series.ts";
-import { EDITS } from "./stored.ts";
 
 /** A measurement to start or, with `resume`, to go on with. */
 interface EditsOptions extends DataOptions {

@@ -1,5 +1,6 @@
 import { sum } from "d3-array";
 import { z } from "zod";
+import { backgroundWarnings } from "../../src/model/rules/results.ts";
 import { rounded } from "../../src/model/rules/statistics.ts";
 import {
   channelSchema,
@@ -15,7 +16,6 @@ import type { Checker } from "../catalog/checker.ts";
 import { environmentOf } from "../measure/harness.ts";
 import { backgroundSchema } from "../measure/run-record.ts";
 import type { StartedSandbox } from "../measure/sandbox.ts";
-import { backgroundWarnings } from "../measure/timing.ts";
 import { earlyEndSchema, failureOf } from "./failures.ts";
 
 const replySchema = z.object({

@@ -1,18 +1,20 @@
-import { blindWork } from "../../src/model/rules/equal-work.ts";
+import { lacksImports } from "../../src/model/rules/equal-work.ts";
+import { canExplain } from "../../src/model/rules/reproducers.ts";
 import type { Fastest, RankedResult } from "../../src/model/schemas/fastest.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
-import { describeFastestMethod, fastestAnswer, fastestCaveats, fastestRows } from "../../src/model/views/fastest.ts";
-import { formatCommand, formatRelease } from "../../src/model/views/format.ts";
-import { toolNamed } from "../../src/model/views/survey-wording.ts";
-import { canExplain } from "../../src/model/views/why-advice.ts";
-import { checkerNamed } from "../catalog/index.ts";
-import { PROGRAM } from "../host/installation.ts";
-import { type Block, paragraphs } from "../terminal/table.ts";
+import type { Block } from "../../src/model/views/blocks.ts";
+import { fastestBlocks } from "../../src/model/views/fastest/project.ts";
+import { formatCommand, formatRelease, toolNamed } from "../../src/model/views/format.ts";
+import { CHECKERS, checkerNamed } from "../catalog/index.ts";
+import { commandBlock } from "../terminal/advice.ts";
 
-const BAR_COLUMNS = 24;
-const EIGHTHS = ["", ..."▏▎▍▌▋▊▉"];
 /** A checker that is usually among the fastest has met code that it is slow on, if it is this far behind. */
 const FAR_BEHIND = { factor: 3, seconds: 1 } as const;
+
+interface Step {
+  purpose: string;
+  words: string[];
+}
 
 /** The user's own words, for the commands that are advised. */
 export interface GivenFlags {
@@ -22,20 +24,14 @@ export interface GivenFlags {
   data: string[];
 }
 
-export function fastestReport(fastest: Fastest, flags: GivenFlags): Block[] {
-  const rows = fastestRows(fastest).map(({ rank, name, time, factor, memory, share }) => [
-    ...[rank, name, memory, time, factor],
-    share === null ? "" : barOf(share),
-  ]);
-  const isTimed = fastest.results.some(({ seconds }) => seconds !== null);
+export function fastestReport(fastest: Fastest, flags?: GivenFlags): Block[] {
+  const steps = flags ? nextSteps(fastest, flags) : [];
   return [
     { heading: `Which checker is fastest on ${fastest.target.label}?` },
-    { table: { head: ["", "checker", "memory", "time", "", ""], figures: [0, 2, 3, 4], rows } },
-    { heading: fastestAnswer(fastest) },
-    ...paragraphs([...fastestCaveats(fastest), ...(isTimed ? [describeFastestMethod(fastest)] : [])]),
-    ...nextSteps(fastest, flags).flatMap(({ purpose, words }, index): Block[] => [
+    ...fastestBlocks(fastest),
+    ...steps.flatMap(({ purpose, words }, index) => [
       index === 0 ? { heading: purpose } : { text: purpose },
-      { command: `${PROGRAM} ${formatCommand(words)}` },
+      commandBlock(words),
     ]),
   ];
 }
@@ -53,16 +49,11 @@ export function fastestPlanReport({ tools, pairs }: Plan): Block[] {
   ];
 }
 
-function barOf(share: number): string {
-  const eighths = Math.max(1, Math.round(share * BAR_COLUMNS * 8));
-  return "█".repeat(Math.floor(eighths / 8)) + EIGHTHS[eighths % 8];
-}
-
 /** The two commands that would tell the user most. */
-function nextSteps(fastest: Fastest, flags: GivenFlags): { purpose: string; words: string[] }[] {
+function nextSteps(fastest: Fastest, flags: GivenFlags): Step[] {
   const { tools, results, target, config } = fastest;
   const page = { purpose: "To see this as a page:", words: ["site", "--serve", ...flags.data] };
-  if (blindWork(target)) return [page];
+  if (lacksImports(target)) return [page];
   const toolOf = ({ tool }: RankedResult): Fastest["tools"] => tools.filter(({ id }) => id === tool);
   const side = (result: RankedResult): string[] =>
     toolOf(result).map(({ name, version, pinned }) => (pinned ? `${name}==${version}` : name));
@@ -77,8 +68,10 @@ function nextSteps(fastest: Fastest, flags: GivenFlags): { purpose: string; word
     (result.seconds ?? 0) >= FAR_BEHIND.seconds &&
     toolOf(result).some((tool) => !checkerNamed(tool.name).isSlow);
   const troubled = results.find(({ outcome }) => canExplain(outcome)) ?? results.findLast(isBehind);
-  const [first, second] = results.filter(({ rank }) => rank === 1);
+  const first = results.find(({ rank }) => rank === 1);
+  const second = results.find(({ tool }) => first?.tooCloseTo.includes(tool));
   const steps = [
+    sameWorkStep(fastest, flags),
     troubled && {
       purpose: `To find the lines that ${name(troubled)} ${troubled.seconds ? "is slow" : "fails"} on:`,
       words: ["why", ...side(troubled), ...same],
@@ -95,4 +88,16 @@ function nextSteps(fastest: Fastest, flags: GivenFlags): { purpose: string; word
     page,
   ];
   return steps.filter((step) => step !== undefined).slice(0, 2);
+}
+
+/** Where no two did the same work. Strict settings make them look equally deep, and into the same files. */
+function sameWorkStep({ results, tools, config }: Fastest, flags: GivenFlags): Step | undefined {
+  if (results.some(({ rank }) => rank !== null) || results.every(({ seconds }) => seconds === null)) return undefined;
+  const again = [...flags.target.slice(1), ...flags.limits, ...flags.data];
+  const named = tools.flatMap(({ name, version, pinned }) => ["--tool", pinned ? `${name}==${version}` : name]);
+  const same = tools.length < CHECKERS.length ? [...again, ...named] : again;
+  if (config !== "strict") return { purpose: "To give them all the same files and strict settings:", words: same };
+  if (results.some(({ command }) => command?.checks?.unreadNotebooks))
+    return { purpose: "To leave out the notebooks:", words: [...same, "--exclude", "*.ipynb"] };
+  return { purpose: "To try all the checkers, of which two may do the same work:", words: again };
 }

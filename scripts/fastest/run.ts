@@ -1,17 +1,24 @@
-import { rankResults, worthAnotherRun } from "../../src/model/rules/fastest.ts";
-import { type Fastest, fastestSchema } from "../../src/model/schemas/fastest.ts";
-import { type Plan, type PlannedTarget, versionsOf } from "../../src/model/schemas/plan.ts";
+import { FASTEST } from "../../src/model/rules/kinds.ts";
+import type { Fastest } from "../../src/model/schemas/fastest.ts";
+import { type Plan, versionsOf } from "../../src/model/schemas/plan.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { type DataFolder, prepareDataFolder } from "../data/data-folder.ts";
 import { writeResult } from "../data/results.ts";
 import type { Context } from "../host/context.ts";
 import { inPool } from "../host/pool.ts";
-import { addColdRun, type ColdRuns, checkerRunsOf, prepareColdRuns, resultOf } from "../measure/cold-runs.ts";
+import {
+  type Contender,
+  type ContendersRound,
+  checkerRunsOf,
+  prepareContender,
+  resultsOf,
+  timeRounds,
+} from "../measure/contenders.ts";
 import type { CheckerRun } from "../measure/prepared-sandbox.ts";
 import { inSession, planIn, type Session } from "../measure/session.ts";
 import type { Request } from "../plan/request.ts";
 import { spareMemoryBytes } from "../runners/local/memory.ts";
-import { FASTEST } from "./stored.ts";
+import { settleOrder } from "./settle.ts";
 
 const SIDE_BY_SIDE_SECONDS = 30;
 
@@ -35,20 +42,25 @@ export function runFastest(
     if (!target || !config) throw new Error("A plan has a target and a config.");
     await prepareDataFolder(dataFolder);
     session.emit({ type: "planned", plan });
-    const checkers: ColdRuns[] = [];
+    const contenders: Contender[] = [];
     try {
       const runs = checkerRunsOf(plan, config);
-      for (const isSlow of [undefined, true]) {
-        const group = runs.filter(({ tool }) => checkerNamed(tool.name).isSlow === isSlow);
-        if (group.length > 0) for await (const checker of firstRuns(session, group, plan)) checkers.push(checker);
+      for (const [number, isSlow] of [undefined, true].entries()) {
+        const group = await prove(
+          session,
+          runs.filter(({ tool }) => checkerNamed(tool.name).isSlow === isSlow),
+          plan,
+        );
+        await timeRounds(session, group, () => firstRuns(session, group, number, contenders));
       }
-      await settleOrder(session, checkers, target);
+      await settleOrder(session, contenders, plan);
     } catch (error) {
-      if (!context.signal.aborted || checkers.length === 0) throw error;
+      if (!context.signal.aborted || contenders.length === 0) throw error;
     }
-    const json = fastestSchema.parse({
+    const json = FASTEST.schema.parse({
       ...{ ...plan, config, target: { ...target, dependencies: versionsOf(target.dependencies) } },
-      results: rankResults(target, checkers.map(resultOf)),
+      protocol: { ...plan.protocol, evicted: false },
+      results: resultsOf(contenders),
     });
     return { json, path: await writeResult(FASTEST, dataFolder, plan.id, json) };
   });
@@ -58,37 +70,36 @@ export function runFastest(
  * Installing and proving are not timed, so these checkers do them side by side, within a share of the limits.
  * One that needs more is proved again alone.
  */
-async function* firstRuns(session: Session, runs: readonly CheckerRun[], plan: Plan): AsyncGenerator<ColdRuns> {
+async function prove(session: Session, runs: readonly CheckerRun[], plan: Plan): Promise<Contender[]> {
   const limits = { ...plan.protocol, id: plan.id };
   const shared = {
     ...limits,
     timeoutSeconds: Math.min(limits.timeoutSeconds, SIDE_BY_SIDE_SECONDS),
     maxMemoryBytes: Math.min(limits.maxMemoryBytes ?? Infinity, Math.floor(spareMemoryBytes() / runs.length)),
   };
-  const proved = new Map<CheckerRun, ColdRuns>();
-  await inPool(runs.length > 1 ? runs : [], runs.length, async (run) => {
-    const checker = await prepareColdRuns(session, run, shared);
-    const outcome = checker.result.failure?.outcome;
-    if (outcome !== "timed-out" && outcome !== "out-of-memory") proved.set(run, { ...checker, limits });
+  const proved = new Map<CheckerRun, Contender>();
+  await inPool(runs.length > 1 ? runs : [], Math.max(1, runs.length), async (run) => {
+    const contender = await prepareContender(session, run, shared);
+    const outcome = contender.proof.failure?.outcome;
+    if (outcome !== "timed-out" && outcome !== "out-of-memory") proved.set(run, { ...contender, limits });
   });
-  for (const run of runs) {
-    const checker = proved.get(run) ?? (await prepareColdRuns(session, run, limits));
-    await timeRun(session, checker);
-    session.emit({ type: "timed", tool: run.tool, result: resultOf(checker) });
-    yield checker;
-  }
+  const group: Contender[] = [];
+  for (const run of runs) group.push(proved.get(run) ?? (await prepareContender(session, run, limits)));
+  return group;
 }
 
-async function settleOrder(session: Session, checkers: readonly ColdRuns[], target: PlannedTarget): Promise<void> {
-  const next = (): string[] => worthAnotherRun(target, checkers.map(resultOf));
-  for (let tools = next(); tools.length > 0; tools = next()) {
-    for (const checker of checkers.filter(({ run }) => tools.includes(run.tool.id))) await timeRun(session, checker);
+/** One round, a checker at a time, so that each time is shown and kept in `timed` as soon as it is known. */
+function* firstRuns(
+  { emit }: Session,
+  group: Contender[],
+  number: number,
+  timed: Contender[],
+): Generator<ContendersRound> {
+  for (const contender of group.filter((each) => !timed.includes(each))) {
+    const { tool } = contender.run;
+    if (contender.image) emit({ type: "started", name: `Timing ${tool.id}`, position: "run 1" });
+    yield { number, kind: "whole", members: [contender] };
+    timed.push(contender);
+    for (const result of resultsOf([contender])) emit({ type: "timed", tool, result });
   }
-}
-
-function timeRun(session: Session, checker: ColdRuns): Promise<void> {
-  const { run, image, result } = checker;
-  if (image)
-    session.emit({ type: "started", name: `Timing ${run.tool.id}`, position: `run ${result.samples.length + 1}` });
-  return addColdRun(session, checker);
 }

@@ -1,17 +1,23 @@
 import type { Estimate } from "../../src/model/rules/paired/estimate.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
 import { median } from "../../src/model/rules/statistics.ts";
+import type { MeasuredResult } from "../../src/model/schemas/fastest.ts";
 import type { Probe } from "../../src/model/schemas/manifest.ts";
 import type { MeasuredComparison } from "../../src/model/schemas/paired.ts";
 import type { Plan, Tool } from "../../src/model/schemas/plan.ts";
-import type { MeasuredResult } from "../../src/model/schemas/survey.ts";
-import { formatFailure, formatRelease, formatSeconds, OUTCOME_LABELS } from "../../src/model/views/format.ts";
-import { formatInterval, formatRatio } from "../../src/model/views/paired-wording.ts";
-import { unresolvedNotes } from "../../src/model/views/unresolved.ts";
-import { describeTarget, omissions } from "../plan/wording.ts";
+import { describeTarget } from "../../src/model/views/checked/files.ts";
+import { unresolvedNotes } from "../../src/model/views/checked/imports.ts";
+import { omissions } from "../../src/model/views/checked/settings.ts";
+import { describeOutcome } from "../../src/model/views/fastest/project.ts";
+import {
+  formatFailure,
+  formatInterval,
+  formatRatio,
+  formatRelease,
+  formatSeconds,
+} from "../../src/model/views/format.ts";
 import { formatDuration, type Progress } from "../terminal/progress.ts";
-import type { Listener, TimeLeft } from "./events.ts";
-import type { SandboxResult } from "./result.ts";
+import type { Listener, MeasurementEvent, TimeLeft } from "./events.ts";
 
 /** The listener that shows the events of every kind of measurement. If `brief`, single sandboxes get no line. */
 export function displayOn(progress: Progress, brief: boolean): Listener {
@@ -36,7 +42,7 @@ export function displayOn(progress: Progress, brief: boolean): Listener {
       case "started":
         return progress.status(`[${event.position}] ${event.name}${describeLeft(event.left)}`);
       case "finished":
-        return brief ? undefined : showResult(progress, event.name, event.result);
+        return brief ? undefined : showResult(progress, event);
       case "timed":
         return progress.say(describeTimed(event.tool, event.result));
       case "retrying":
@@ -63,7 +69,7 @@ function describePlan(plan: Pick<Plan, "tools" | "omitted" | "targets">): string
   return [...omissions(plan), ...targets];
 }
 
-function showResult(progress: Progress, name: string, result: Partial<SandboxResult>): void {
+function showResult(progress: Progress, { name, result }: Extract<MeasurementEvent, { type: "finished" }>): void {
   const { failure, probe, samples = [], warnings = [] } = result;
   if (failure) progress.say(`${name}: ${formatFailure(failure)}`);
   else if (probe) progress.say(`${name}: ${describeProbe(probe)}`);
@@ -79,7 +85,7 @@ function describeProbe({ checked, files, reported }: Probe): string {
 
 function describeTimed(tool: Tool, { outcome, coverage, samples: [sample] }: MeasuredResult): string {
   const name = formatRelease(tool);
-  if (!sample || !coverage) return `${name}: ${outcome === "unplanned" ? "not run" : OUTCOME_LABELS[outcome]}.`;
+  if (!sample || !coverage) return `${name}: ${describeOutcome(outcome)}.`;
   return `${name} checked ${formatCount(coverage.reported?.files ?? coverage.checked, "file")} in ${formatSeconds(sample.seconds)}.`;
 }
 

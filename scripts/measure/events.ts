@@ -1,7 +1,7 @@
 import type { Estimate } from "../../src/model/rules/paired/estimate.ts";
+import type { MeasuredResult } from "../../src/model/schemas/fastest.ts";
 import type { MeasuredComparison } from "../../src/model/schemas/paired.ts";
 import type { Plan, Tool } from "../../src/model/schemas/plan.ts";
-import type { MeasuredResult } from "../../src/model/schemas/survey.ts";
 import type { SandboxResult } from "./result.ts";
 
 export interface TimeLeft {
@@ -17,7 +17,11 @@ export type MeasurementEvent =
   | { type: "listing" | "installing" | "probing"; name: string }
   /** `position` is such as "3/40". */
   | { type: "started"; name: string; position: string; left?: TimeLeft | undefined }
-  | { type: "finished"; name: string; result: Partial<SandboxResult> }
+  | {
+      type: "finished";
+      name: string;
+      result: Partial<Omit<SandboxResult, "samples">> & { samples?: { seconds: number }[] };
+    }
   /** A checker's first time on the one target, or its failure. */
   | { type: "timed"; tool: Tool; result: MeasuredResult }
   | { type: "retrying"; name: string; reason: string }

@@ -109,7 +109,10 @@ export function quoted(text: string | undefined): string {
 }
 
 /** The outcome of runs that all finished. */
-export function finishedOutcome(samples: readonly Sample[]): { outcome: Outcome; reason: string | null } {
+export function finishedOutcome(samples: readonly Pick<Sample, "exitCode">[]): {
+  outcome: Outcome;
+  reason: string | null;
+} {
   const clean = samples.every(({ exitCode }) => exitCode === 0);
   return clean ? { outcome: "clean", reason: null } : { outcome: "findings", reason: "reported findings" };
 }

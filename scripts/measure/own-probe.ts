@@ -86,6 +86,7 @@ export async function runOwnProbe(
   return {
     ...probed,
     probe,
+    checkedFiles: checked,
     failure: checked.length === 0 ? { outcome: "incomplete", reason } : null,
     warnings: [...probed.warnings, ...(probe.dependencies ? [] : [UNSEEN])],
     // A cache makes the later runs shorter than a timed one.

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { uncountedNotes } from "../../src/model/views/target-notes.ts";
+import { uncountedNotes } from "../../src/model/views/checked/settings.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { UsageError } from "../errors.ts";
 import { checkedBy } from "../plan/command.ts";

@@ -1,17 +1,12 @@
 import { sum } from "d3-array";
-import { BUSY_CORES } from "../../src/model/rules/paired/noise.ts";
+import { backgroundWarnings } from "../../src/model/rules/results.ts";
 import { sampleSchema } from "../../src/model/schemas/manifest.ts";
-import { UNSEEN_WORK } from "../../src/model/views/caveats.ts";
 import type { Evicted, Harness, HyperfineOptions, Runs } from "./harness.ts";
 import { judge, type Rules } from "./judge.ts";
 import type { PreparedSandbox } from "./prepared-sandbox.ts";
 import { NO_RESULT, type SandboxResult } from "./result.ts";
-import type { Background } from "./run-record.ts";
 import { logOf } from "./run-record.ts";
 
-export const BUSY_WARNING = "The machine was busy with other work, so these times may be too long.";
-/** Less than this is within the error of the kernel's tick counts. */
-const BUSY_CPU_SECONDS = 0.25;
 /** The harness's own interpreter keeps a few pages of the standard library mapped. */
 const MAX_RESIDENT_SHARE = 0.05;
 const RESIDENT_ALLOWANCE_BYTES: Readonly<Record<string, number>> = { "standard library": 8 * 2 ** 20 };
@@ -33,11 +28,6 @@ export function judgeRuns(checker: Rules, { runs, background }: Runs, { scrub }:
     warnings: backgroundWarnings(background),
     checkerSeconds: runs[0].killed ? background.seconds : sum(runs, ({ seconds }) => seconds),
   };
-}
-
-export function backgroundWarnings({ seconds, cpuSeconds }: Background): string[] {
-  if (cpuSeconds === null) return [UNSEEN_WORK];
-  return cpuSeconds >= Math.max(BUSY_CPU_SECONDS, BUSY_CORES * seconds) ? [BUSY_WARNING] : [];
 }
 
 /** Each folder must have left the page cache, or a large one could hide a small one that stayed. */

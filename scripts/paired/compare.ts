@@ -13,13 +13,11 @@ import {
 } from "../../src/model/schemas/paired.ts";
 import { Interrupted } from "../errors.ts";
 import type { RunLimits } from "../measure/prepared-sandbox.ts";
-import type { Session } from "../measure/session.ts";
-import { retrying } from "../measure/session.ts";
+import { rereadPrograms } from "../measure/rounds.ts";
+import { retrying, type Session } from "../measure/session.ts";
 import { inSideSandbox, type PreparedSide } from "./prepare.ts";
-import { rereadPrograms } from "./reread.ts";
-import { runRounds, type SideSandboxes } from "./rounds.ts";
+import { fillCaches, runRounds, type SideSandboxes } from "./rounds.ts";
 import { nextRounds, wholeRound } from "./schedule.ts";
-import { fillCaches } from "./warm.ts";
 
 export interface ComparisonLimits extends Goal, RunLimits {
   /** Whether the budget is only the least, and grows with the length of a run. */
@@ -52,7 +50,7 @@ export async function compareSides(
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
   }
-  return withVerdict({ ...comparison, config: b.planned.config });
+  return withVerdict(comparison);
 }
 
 /** The comparison of two versions that differ in nothing that the checker reads. */
@@ -62,7 +60,7 @@ export function unchangedComparison(
   b: PreparedSide,
   limits: ComparisonLimits,
 ): Comparison {
-  return withVerdict({ ...beforeRounds(session, a, b, limits), ending: "unchanged", config: b.planned.config });
+  return withVerdict({ ...beforeRounds(session, a, b, limits), ending: "unchanged" });
 }
 
 function beforeRounds(
@@ -74,7 +72,7 @@ function beforeRounds(
   const { precisionPercent, timeoutSeconds, thresholds } = limits;
   const budgetSeconds = limits.budgetFollowsRuns ? budgetFor(a.probeSeconds + b.probeSeconds) : limits.budgetSeconds;
   return {
-    method: 3,
+    config: b.planned.config,
     scenario: b.planned.scenario ?? "cold",
     isChange: b.planned.isChange || undefined,
     thresholds,
@@ -110,7 +108,7 @@ async function collectRounds(
   };
   if (sandboxes.a && sandboxes.b) {
     if (inequality(comparison) === null) emit({ type: "budget", comparison });
-    await rereadPrograms(sandboxes.a, sandboxes.b);
+    await rereadPrograms([sandboxes.a, sandboxes.b]);
   }
   if (comparison.scenario === "warm") update(await fillCaches(sandboxes));
   for (;;) {

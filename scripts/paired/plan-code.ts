@@ -1,10 +1,9 @@
 import { createHash } from "node:crypto";
-import { blindWork } from "../../src/model/rules/equal-work.ts";
-import { selectionOptions } from "../../src/model/rules/release-steps.ts";
+import { lacksImports } from "../../src/model/rules/equal-work.ts";
 import { compareVersions } from "../../src/model/rules/versions.ts";
-import type { Plan, PlannedTarget } from "../../src/model/schemas/plan.ts";
+import { type Plan, type PlannedTarget, selectionOptions } from "../../src/model/schemas/plan.ts";
+import { unresolvedNotes } from "../../src/model/views/checked/imports.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
-import { unresolvedNotes } from "../../src/model/views/unresolved.ts";
 import { UsageError } from "../errors.ts";
 import { readIfPresent } from "../host/files.ts";
 import { planIn, type Session } from "../measure/session.ts";
@@ -37,7 +36,7 @@ export async function planCode(
         return planOn([target]);
       })
     : planOn(code));
-  const blind = plan.targets.find(blindWork);
+  const blind = plan.targets.find(lacksImports);
   if (!blind) return plan;
   const where = revision ? ` at ${revision.name}` : "";
   throw new UsageError(`${blind.label}${where} cannot be compared on. ${unresolvedNotes(blind).join(" ")}`);

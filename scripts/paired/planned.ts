@@ -4,6 +4,7 @@ import type { Config, Scenario } from "../../src/model/schemas/axes.ts";
 import type { MachineClass } from "../../src/model/schemas/machine.ts";
 import type { MeasuredSide } from "../../src/model/schemas/paired.ts";
 import type { Pair, Plan, Tool } from "../../src/model/schemas/plan.ts";
+import { omissions } from "../../src/model/views/checked/settings.ts";
 import { formatCommand, formatRelease } from "../../src/model/views/format.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { UsageError } from "../errors.ts";
@@ -14,7 +15,6 @@ import { commandOf } from "../plan/command.ts";
 import { createResolver } from "../plan/resolver.ts";
 import { toolOnTargetOf } from "../plan/tool-on-target.ts";
 import { heldBy } from "../plan/tools.ts";
-import { omissions } from "../plan/wording.ts";
 import type { LocalBuild } from "./build.ts";
 import type { SideRequest } from "./side.ts";
 

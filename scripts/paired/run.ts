@@ -1,6 +1,8 @@
+import { VERSUS } from "../../src/model/rules/kinds.ts";
 import type { Comparison, Versus } from "../../src/model/schemas/paired.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
 import { FORMAT_VERSION } from "../../src/model/schemas/stored.ts";
+import { versusBlocks } from "../../src/model/views/changes/versus.ts";
 import { type DataFolder, prepareDataFolder } from "../data/data-folder.ts";
 import { writeResult } from "../data/results.ts";
 import { Interrupted, UsageError } from "../errors.ts";
@@ -12,10 +14,9 @@ import { compareSides, unchangedComparison } from "./compare.ts";
 import { optionsOf, planApart, planCode } from "./plan-code.ts";
 import { type PlannedSide, planSide } from "./planned.ts";
 import { idleSide, prepareSide } from "./prepare.ts";
-import { comparisonBlocks, guardBlocks, sidesPlanReport } from "./report.ts";
+import { sidesPlanReport } from "./report.ts";
 import type { VersusRequest } from "./request.ts";
 import type { SideRequest } from "./side.ts";
-import { VERSUS } from "./stored.ts";
 import { changesNothingRead } from "./unread.ts";
 
 export function dryRunVersus(request: VersusRequest, context: Context): Promise<Report> {
@@ -54,8 +55,7 @@ export function runVersus(request: VersusRequest, dataFolder: DataFolder, contex
       if (!stored || !(error instanceof Interrupted)) throw error;
     }
     if (!stored) throw new UsageError("There is no target to compare on.");
-    const guard = guardBlocks(comparisons, pairs.length);
-    return { ...stored, blocks: [...guard, ...comparisons.flatMap(comparisonBlocks)] };
+    return { ...stored, blocks: versusBlocks(comparisons, pairs.length) };
   });
 }
 

@@ -1,14 +1,12 @@
+import { verdictOf } from "../../src/model/rules/compare.ts";
 import { estimateOf } from "../../src/model/rules/paired/estimate.ts";
 import type { Conditions } from "../../src/model/rules/paired/noise.ts";
 import { completed } from "../../src/model/rules/paired/rounds.ts";
 import { nextKinds } from "../../src/model/rules/paired/stopping.ts";
 import { type Round, SIDES, type SideName } from "../../src/model/schemas/paired.ts";
+import { turnSeconds } from "../measure/rounds.ts";
 import { shuffled } from "../measure/shuffle.ts";
 import type { PlannedRound } from "./rounds.ts";
-
-/** Much of a shorter turn is spent refilling the CPU's caches, and in a longer one the machine drifts. */
-export const TURN_SECONDS = 0.01;
-const MOST_TURN_FACTOR = 4;
 
 /** A batch is a tenth of the time so far, within these: it must outweigh starting the harness, and Ctrl-C loses it. */
 const SHORTEST_BATCH_SECONDS = 0.6;
@@ -22,7 +20,8 @@ export function nextRounds(
   conditions: Conditions,
 ): PlannedRound[] {
   const batch = Math.min(
-    within(BATCH_SHARE * seconds, SHORTEST_BATCH_SECONDS, LONGEST_BATCH_SECONDS),
+    Math.max(BATCH_SHARE * seconds, SHORTEST_BATCH_SECONDS),
+    LONGEST_BATCH_SECONDS,
     budgetSeconds - seconds,
   );
   const count = rounds.length === 0 ? 1 : Math.max(1, Math.round((batch * rounds.length) / seconds));
@@ -54,14 +53,9 @@ function firstOf(kind: Round["kind"], number: number, seed: number): SideName {
   return shuffled(SIDES, seed, (name) => `${kind} ${Math.floor(number / 2)} ${name}`)[number % 2] ?? "a";
 }
 
-/** A side that is known to be longer gets longer turns, or it would run its last part alone, on another machine. */
+/** They differ only once a side is known to be longer. */
 function turnsOf(rounds: readonly Round[], conditions: Conditions): PlannedRound["turns"] {
   const estimate = estimateOf(rounds, conditions);
-  const ratio = estimate && (estimate.low > 1 || estimate.high < 1) ? estimate.ratio : 1;
-  const turn = (factor: number): number => TURN_SECONDS * within(factor, 1, MOST_TURN_FACTOR);
-  return { a: turn(1 / ratio), b: turn(ratio) };
-}
-
-function within(value: number, least: number, most: number): number {
-  return Math.min(most, Math.max(least, value));
+  const ratio = estimate && verdictOf(estimate, { margin: 0 }) !== "unsure" ? estimate.ratio : 1;
+  return { a: turnSeconds(1 / ratio), b: turnSeconds(ratio) };
 }

@@ -1,8 +1,9 @@
 import { cp, mkdir, realpath, rename } from "node:fs/promises";
 import { join } from "node:path";
+import { SAMPLED_KINDS } from "../../src/model/rules/kinds.ts";
 import { BUILD_INFO_FILE } from "../../src/model/schemas/build-info.ts";
 import { resultOf } from "../../src/model/schemas/conformance.ts";
-import { siteAddress } from "../../src/model/views/site-address.ts";
+import { siteAddress } from "../../src/model/views/paths.ts";
 import { readConformance } from "../conformance/stored.ts";
 import type { DataFolder } from "../data/data-folder.ts";
 import { listResults, readResult } from "../data/results.ts";
@@ -10,7 +11,6 @@ import { listSummaries, readSummary } from "../data/summaries.ts";
 import { UsageError } from "../errors.ts";
 import type { Context, Host } from "../host/context.ts";
 import { inScratchFolder } from "../host/files.ts";
-import { SAMPLED_KINDS } from "../kinds.ts";
 import { runAstro } from "./astro.ts";
 import { buildInfo } from "./build-info.ts";
 import { claimOutput, replaceOutput } from "./output.ts";

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { readFile, stat } from "node:fs/promises";
 import { createServer, type ServerResponse } from "node:http";
 import { extname, join } from "node:path";
-import { LOCAL_PORT } from "../../src/model/views/site-address.ts";
+import { LOCAL_PORT } from "../../src/model/views/paths.ts";
 import { codeOf } from "../errors.ts";
 import type { BuiltSite } from "./build.ts";
 

@@ -1,17 +1,19 @@
-import { sum } from "d3-array";
+import { max, sum } from "d3-array";
 import { TARGETS } from "../../src/model/rules/methodology.ts";
+import type { MeasuredResult } from "../../src/model/schemas/fastest.ts";
 import { type Plan, versionsOf } from "../../src/model/schemas/plan.ts";
-import { codeSizeSchema, type MeasuredResult, type Survey, type SurveyTarget } from "../../src/model/schemas/survey.ts";
+import { codeSizeSchema, type Survey, type SurveyTarget } from "../../src/model/schemas/survey.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { DiskFull, Fault, Interrupted, Transient } from "../errors.ts";
 import {
-  addColdRun,
-  type ColdRuns,
+  type Contender,
+  type ContendersRound,
   checkerRunsOf,
   coldRequest,
-  prepareColdRuns,
-  resultOf,
-} from "../measure/cold-runs.ts";
+  prepareContender,
+  resultsOf,
+  timeRounds,
+} from "../measure/contenders.ts";
 import { OVERHEAD_SECONDS } from "../measure/harness.ts";
 import type { StartedSandbox } from "../measure/sandbox.ts";
 import { planIn, type Session } from "../measure/session.ts";
@@ -67,21 +69,25 @@ export async function timePlan(
   plan: Plan,
 ): Promise<{ size: SurveyTarget["size"]; results: MeasuredResult[] }> {
   const { id, config, protocol } = rules;
-  const checkers: ColdRuns[] = [];
+  const contenders: Contender[] = [];
   let size: SurveyTarget["size"] = null;
   for (const run of checkerRunsOf(plan, config)) {
     const countLines = async ({ sandbox, harness }: StartedSandbox): Promise<void> => {
       const request = { root: sandbox.root, paths: run.target.paths };
       size ??= await harness.call("sandbox.code_size", codeSizeSchema, request, OVERHEAD_SECONDS);
     };
-    checkers.push(await prepareColdRuns(session, run, { ...protocol, id }, countLines));
+    contenders.push(await prepareContender(session, run, { ...protocol, id }, countLines));
   }
-
-  // In rounds, each in another order, so that a slow minute does not land on one checker.
-  for (let round = 1; round <= protocol.mostRuns; round++) {
-    for (const each of shuffled(checkers, rules.seed, ({ run }) => `${run.target.name} ${round} ${run.tool.id}`)) {
-      if (sum(each.result.samples, ({ seconds }) => seconds) < protocol.enoughSeconds) await addColdRun(session, each);
+  // Each round is in another order, so that a slow minute does not land on one checker.
+  await timeRounds(session, contenders, function* (): Generator<ContendersRound> {
+    for (let number = max(contenders, ({ samples }) => samples.length) ?? 0; number < protocol.mostRuns; number++) {
+      const due = contenders.filter(({ samples }) => sum(samples, ({ seconds }) => seconds) < protocol.enoughSeconds);
+      yield {
+        number,
+        kind: "whole",
+        members: shuffled(due, rules.seed, ({ run }) => `${run.target.name} ${number} ${run.tool.id}`),
+      };
     }
-  }
-  return { size, results: checkers.map(resultOf) };
+  });
+  return { size, results: resultsOf(contenders) };
 }

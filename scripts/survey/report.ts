@@ -1,16 +1,12 @@
 import { formatCount, formatList } from "../../src/model/rules/phrases.ts";
+import type { Reproducer } from "../../src/model/schemas/reproducer.ts";
 import type { Survey, SurveyTarget } from "../../src/model/schemas/survey.ts";
+import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
+import { packageBlocks } from "../../src/model/views/fastest/survey.ts";
+import { describeSurveyMethod, surveyHeadline, surveyOmissions } from "../../src/model/views/fastest/survey-wording.ts";
 import { formatRelease } from "../../src/model/views/format.ts";
-import {
-  describeSurveyMethod,
-  describeSurveyResult,
-  surveyFootnotes,
-  surveyHeadline,
-  surveyOmissions,
-  toolNamed,
-} from "../../src/model/views/survey-wording.ts";
-import type { Block } from "../terminal/table.ts";
-import { paragraphs } from "../terminal/table.ts";
+import { describeStatus, trialsTable } from "../../src/model/views/why/reproducers.ts";
+import { checkerNamed } from "../catalog/index.ts";
 
 export function surveyPlanReport(survey: Survey, left: readonly SurveyTarget[]): Block[] {
   const done = survey.targets.length - left.length;
@@ -25,20 +21,18 @@ export function surveyPlanReport(survey: Survey, left: readonly SurveyTarget[]):
 }
 
 export function surveyReport(survey: Survey): Block[] {
-  const { targets, results, summary } = survey;
-  const { answer, details } = surveyHeadline(survey);
-  const rows = targets.map(({ name, version, size }) => [
-    `${name} ${version ?? ""}`,
-    size?.lines.toLocaleString("en-US") ?? "",
-    ...summary.map(({ tool }) =>
-      describeSurveyResult(results.find((each) => each.target === name && each.tool === tool)),
-    ),
-  ]);
-  const head = ["package", "lines", ...summary.map(({ tool }) => toolNamed(survey, tool))];
   return [
-    { table: { head, figures: [...head.keys()].slice(1), rows } },
-    ...paragraphs([...surveyFootnotes(survey), describeSurveyMethod(survey)]),
-    { heading: answer },
-    ...paragraphs([...details, ...surveyOmissions(survey)]),
+    ...packageBlocks(survey),
+    { text: describeSurveyMethod(survey) },
+    { lead: surveyHeadline(survey) },
+    ...paragraphs(surveyOmissions(survey)),
+  ];
+}
+
+export function reproducerReport(reproducer: Reproducer): Block[] {
+  return [
+    { heading: reproducer.title },
+    { table: trialsTable(reproducer) },
+    { text: describeStatus(reproducer, checkerNamed(reproducer.checker).label) },
   ];
 }

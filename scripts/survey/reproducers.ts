@@ -1,30 +1,27 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { blindWork } from "../../src/model/rules/equal-work.ts";
+import { lacksImports } from "../../src/model/rules/equal-work.ts";
+import { REPRODUCERS } from "../../src/model/rules/kinds.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
 import { historyOf, trialVerdict } from "../../src/model/rules/reproducers.ts";
 import { SURVEY_RUNS } from "../../src/model/rules/survey.ts";
 import { compareVersions } from "../../src/model/rules/versions.ts";
-import type { Reproducer, ReproducerTrial } from "../../src/model/schemas/reproducer.ts";
-import { reproducerSchema } from "../../src/model/schemas/reproducer.ts";
-import { describeStatus, describeTimedCode } from "../../src/model/views/reproducer-wording.ts";
-import { unresolvedNotes } from "../../src/model/views/unresolved.ts";
+import { type Reproducer, type ReproducerTrial, reproducerSchema } from "../../src/model/schemas/reproducer.ts";
+import { unresolvedNotes } from "../../src/model/views/checked/imports.ts";
 import { checkerNamed } from "../catalog/index.ts";
-import type { DataOptions } from "../data/data-folder.ts";
-import { chosenDataFolder, prepareDataFolder, visibleDataFolders } from "../data/data-folder.ts";
+import { chosenDataFolder, type DataOptions, prepareDataFolder, visibleDataFolders } from "../data/data-folder.ts";
 import { readResults, writeResult } from "../data/results.ts";
 import { Fault, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { inScratchFolder, replaceFile } from "../host/files.ts";
-import { coldRequest } from "../measure/cold-runs.ts";
-import type { Session } from "../measure/session.ts";
-import { inSession, planIn } from "../measure/session.ts";
+import { coldRequest } from "../measure/contenders.ts";
+import { inSession, planIn, type Session } from "../measure/session.ts";
 import { releasesBetween, releasesDownFrom } from "../paired/releases/listing.ts";
 import { parseTools } from "../plan/request.ts";
 import { createResolver } from "../plan/resolver.ts";
-import type { Block, Report } from "../terminal/table.ts";
+import type { Report } from "../terminal/table.ts";
 import { timePlan } from "./measure.ts";
-import { REPRODUCERS } from "./stored.ts";
+import { reproducerReport } from "./report.ts";
 
 /** A few lines that take a minute have shown enough. */
 const REPRODUCER_TIMEOUT_SECONDS = 60;
@@ -56,7 +53,7 @@ export async function runReproducers(options: ReproducerOptions, context: Contex
         const others = reproducer.trials.filter((each) => each.version !== version);
         reproducer.trials = [...others, trial].sort((a, b) => compareVersions(a.version, b.version));
         await prepareDataFolder(dataFolder);
-        await writeResult(REPRODUCERS, dataFolder, id, reproducerSchema.parse(reproducer));
+        await writeResult(REPRODUCERS, dataFolder, id, reproducer);
       };
       if (reproducer.trials.length === 0) await tryOn(reproducer.foundIn.checkerVersion);
       for (const { pin } of requests.filter((request) => request.checker.name === checker)) {
@@ -67,14 +64,16 @@ export async function runReproducers(options: ReproducerOptions, context: Contex
           );
         if (!due.some((each) => each.id === id && each.version === version)) await tryOn(version);
       }
-      // Several releases may have come out since the last trial, and one of them mended it.
-      const { lastShown, mendedIn } = historyOf(reproducer);
-      if (!lastShown || !mendedIn || due.at(-1)?.id !== id) continue;
-      for (const version of await releasesBetween(resolver, checker, lastShown.version, mendedIn.version)) {
-        if (historyOf(reproducer).mendedIn === mendedIn) await tryOn(version);
+      // Several releases may have come out since the last trial, and one of them fixed it.
+      const { lastShown, fixedIn } = historyOf(reproducer);
+      if (!lastShown || !fixedIn || due.at(-1)?.id !== id) continue;
+      for (const version of await releasesBetween(resolver, checker, lastShown.version, fixedIn.version)) {
+        if (historyOf(reproducer).fixedIn === fixedIn) await tryOn(version);
       }
     }
-    if (!options.dryRun) return { json: { reproducers }, blocks: reproducersReport(reproducers) };
+    const none = [{ text: "There is no reproducer here. A checkout of typeclock has the published ones." }];
+    if (!options.dryRun)
+      return { json: { reproducers }, blocks: reproducers.length > 0 ? reproducers.flatMap(reproducerReport) : none };
     const table = { head: ["reproducer", "release"], rows: due.map(Object.values) };
     return { json: { due }, blocks: [{ heading: `Plan: ${formatCount(due.length, "trial")}` }, { table }] };
   });
@@ -99,32 +98,15 @@ async function tryRelease(
         session,
         coldRequest(tools, { folder, include: [], exclude: [] }, config, timeoutSeconds),
       );
-      const blind = plan.targets.find(blindWork);
-      if (blind) throw new Fault(`The reproducer ${id} lacks a requirement. ${unresolvedNotes(blind)[0]}`);
+      const lacking = plan.targets.find(lacksImports);
+      if (lacking) throw new Fault(`The reproducer ${id} lacks a requirement. ${unresolvedNotes(lacking)[0]}`);
       const [result] = (
         await timePlan(session, { ...plan, config, protocol: { ...SURVEY_RUNS, timeoutSeconds, maxMemoryBytes } }, plan)
       ).results;
       if (!result) throw new UsageError(`${checker} ${version} has no ${config} command. Pin a later release.`);
-      return result;
+      return reproducerSchema.shape.trials.element.shape.with.parse(result);
     });
   const timed = { with: await timeCode(code.with), without: await timeCode(code.without) };
   const [measuredAt, machineClass] = [session.context.now().toISOString(), await session.runner.machineClass()];
   return { version, measuredAt, machineClass, verdict: trialVerdict(timed), ...timed };
-}
-
-function reproducersReport(reproducers: readonly Reproducer[]): Block[] {
-  if (reproducers.length === 0)
-    return [{ text: "There is no reproducer here. A checkout of typeclock has the published ones." }];
-  return reproducers.flatMap((reproducer) => {
-    const rows = reproducer.trials.map((trial) => [
-      trial.version,
-      describeTimedCode(trial.with),
-      describeTimedCode(trial.without),
-    ]);
-    return [
-      { heading: reproducer.title },
-      { table: { head: ["release", "with the lines", "without"], figures: [1, 2], rows } },
-      { text: describeStatus(reproducer, checkerNamed(reproducer.checker).label) },
-    ];
-  });
 }

@@ -1,14 +1,13 @@
 import { randomInt } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
+import { SURVEYS } from "../../src/model/rules/kinds.ts";
 import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
-import { SURVEY_RUNS, surveyFigures } from "../../src/model/rules/survey.ts";
+import { SURVEY_RUNS, withSurveyFigures } from "../../src/model/rules/survey.ts";
 import type { CONFIGS } from "../../src/model/schemas/axes.ts";
 import { cycleId } from "../../src/model/schemas/fields.ts";
 import { FORMAT_VERSION } from "../../src/model/schemas/stored.ts";
-import type { Survey, SurveyTarget } from "../../src/model/schemas/survey.ts";
-import { surveySchema } from "../../src/model/schemas/survey.ts";
-import type { DataOptions } from "../data/data-folder.ts";
-import { chosenDataFolder, prepareDataFolder } from "../data/data-folder.ts";
+import { type Survey, type SurveyTarget, surveySchema } from "../../src/model/schemas/survey.ts";
+import { chosenDataFolder, type DataOptions, prepareDataFolder } from "../data/data-folder.ts";
 import { readResults, writeResult } from "../data/results.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
@@ -20,7 +19,6 @@ import type { Report } from "../terminal/table.ts";
 import { measurePackage } from "./measure.ts";
 import { SURVEY_PACKAGES } from "./packages.ts";
 import { surveyPlanReport, surveyReport } from "./report.ts";
-import { SURVEYS } from "./stored.ts";
 
 export interface SurveyOptions extends DataOptions {
   tool?: string[];
@@ -42,7 +40,7 @@ export async function runSurvey(options: SurveyOptions, context: Context): Promi
   if (options.dryRun) return { json: survey, blocks: surveyPlanReport(survey, left) };
 
   await prepareDataFolder(dataFolder);
-  const save = (): Promise<string> => writeResult(SURVEYS, dataFolder, survey.id, surveySchema.parse(survey));
+  const save = (): Promise<string> => writeResult(SURVEYS, dataFolder, survey.id, survey);
   for (const target of left) {
     // A session for each package, as the cache sheds old images only between sessions.
     await inSession(context, {}, async (session) => {
@@ -56,7 +54,7 @@ export async function runSurvey(options: SurveyOptions, context: Context): Promi
         throw error;
       });
       survey.targets[index] = measured.target;
-      Object.assign(survey, surveyFigures(survey.tools, [...survey.results, ...measured.results]));
+      Object.assign(survey, withSurveyFigures({ ...survey, results: [...survey.results, ...measured.results] }));
       await save();
     });
   }
@@ -82,7 +80,7 @@ async function planSurvey(options: SurveyOptions, context: Context): Promise<Sur
       ...{ formatVersion: FORMAT_VERSION, id: cycleId(start), startedAt: start.toISOString(), finishedAt: null },
       ...{ machineClass: await runner.machineClass(), config, seed: randomInt(2 ** 32), tools, omitted, targets },
       protocol: { ...SURVEY_RUNS, timeoutSeconds, ...(maxMemory && { maxMemoryBytes: maxMemory }) },
-      ...surveyFigures(tools, []),
+      ...{ summary: [], results: [] },
     };
   });
 }

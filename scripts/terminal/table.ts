@@ -1,18 +1,13 @@
+import { max } from "d3-array";
 import wrapAnsi from "wrap-ansi";
+import { type Bar, type Block, type Table, tableCell } from "../../src/model/views/blocks.ts";
+import { signsOf } from "../../src/model/views/caveats.ts";
 
 /** Longer lines are hard to read, however wide the terminal is. */
 const MAX_COLUMNS = 100;
-
-export interface Table {
-  head: string[];
-  /** The indexes of the columns that hold figures, which are set flush right. */
-  figures?: number[];
-  rows: string[][];
-}
-
-/** A report is paragraphs and tables, so that it can be printed for a terminal or as Markdown. */
-export type Block =
-  { heading: string } | { text: string } | { command: string } | { code: string[] } | { table: Table };
+/** A table with many columns has room only for a short bar. */
+const BAR = { long: 24, short: 10, fewColumns: 6 } as const;
+const EIGHTHS = ["", ..."▏▎▍▌▋▊▉"];
 
 /** A command's result, for a program and for a person. */
 export interface Report<T = unknown> {
@@ -22,30 +17,26 @@ export interface Report<T = unknown> {
   path?: string | null;
 }
 
-export function paragraphs(texts: readonly string[]): Block[] {
-  return texts.map((text) => ({ text }));
-}
-
 /** With a terminal's `columns`, sentences are broken between words. */
 export function renderPlain(blocks: readonly Block[], columns?: number): string {
-  const parts = blocks.map((block) => {
-    if ("heading" in block) return `\n${wrapped(block.heading, columns)}`;
-    if ("text" in block) return wrapped(block.text, columns);
-    if ("command" in block) return `  ${printable(block.command)}`;
-    if ("code" in block) return block.code.map((line) => `  ${printable(line)}`).join("\n");
-    const rows = aligned(block.table, printable);
-    return rows.map((cells) => `  ${cells.join("  ")}`.trimEnd()).join("\n");
+  const parts = blocks.flatMap((block) => {
+    if ("chart" in block) return [];
+    if ("heading" in block || "lead" in block) return `\n${wrapped(sentenceOf(block), columns)}`;
+    if ("text" in block || "note" in block) return wrapped(sentenceOf(block), columns) || [];
+    if ("table" in block) return aligned(block.table, printable).map((cells) => `  ${cells.join("  ")}`.trimEnd());
+    return ("code" in block ? block.code : [block.command]).map((line) => `  ${printable(line)}`);
   });
   return `${parts.join("\n").replace(/^\n/, "")}\n`;
 }
 
 export function renderMarkdown(blocks: readonly Block[]): string {
-  const parts = blocks.map((block) => {
+  const parts = blocks.flatMap((block) => {
+    if ("chart" in block) return [];
     if ("heading" in block) return `### ${markdownText(block.heading)}`;
-    if ("text" in block) return markdownText(block.text);
     // Indented, because no character can end such a block as backticks would end a fence.
     if ("command" in block) return `    ${printable(block.command)}`;
     if ("code" in block) return block.code.map((line) => `    ${printable(line)}`).join("\n");
+    if (!("table" in block)) return markdownText(sentenceOf(block)) || [];
     const [head = [], ...rows] = aligned(block.table, markdownText);
     const rule = head.map(({ length }, column) =>
       (block.table.figures?.includes(column) ? ":" : "").padStart(Math.max(length, 3), "-"),
@@ -72,10 +63,28 @@ function markdownText(text: string): string {
   return printable(text).replace(/[\\`*_[\]<>|&~#@]/g, "\\$&");
 }
 
+function sentenceOf(block: { heading: string } | { lead: string } | { text: string } | { note: string }): string {
+  return "heading" in block ? block.heading : "lead" in block ? block.lead : "text" in block ? block.text : block.note;
+}
+
+/** The rows' notes get a column of their own. */
 function aligned({ head, rows, figures = [] }: Table, spell: (text: string) => string): string[][] {
-  const all = [head, ...rows].map((row) => head.map((_, column) => spell(row[column] ?? "")));
-  const widths = head.map((_, column) => all.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0));
+  const barColumns = head.length > BAR.fewColumns ? BAR.short : BAR.long;
+  const all = [head, ...rows].map((row) => {
+    const cells = row.map(tableCell);
+    const notes = cells.flatMap(({ note }) => note || []);
+    const texts = cells.map(({ text, signs = [], bar }) => text + signsOf(signs) + (bar ? barOf(bar, barColumns) : ""));
+    return [...head.map((_, column) => texts[column] ?? ""), notes.join("; ")].map(spell);
+  });
+  const widths = (all[0] ?? []).map((_, column) => max(all, (row) => row[column]?.length) ?? 0);
   return all.map((row) =>
-    row.map((cell, column) => cell[figures.includes(column) ? "padStart" : "padEnd"](widths[column] ?? 0)),
+    row
+      .slice(0, widths.at(-1) ? undefined : -1)
+      .map((cell, column) => cell[figures.includes(column) ? "padStart" : "padEnd"](widths[column] ?? 0)),
   );
+}
+
+function barOf({ share }: Bar, columns: number): string {
+  const eighths = Math.max(1, Math.round(share * columns * 8));
+  return "█".repeat(Math.floor(eighths / 8)) + EIGHTHS[eighths % 8];
 }

@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
+import { type ResultKind, SAMPLED_KINDS } from "../../src/model/rules/kinds.ts";
 import { FormatError } from "../../src/model/schemas/stored.ts";
 import { chosenDataFolder, type DataFolder, type DataOptions, visibleDataFolders } from "../data/data-folder.ts";
-import { listResults, type ResultFile, readResult, type SampledKind } from "../data/results.ts";
+import { listResults, type ResultFile, readResult } from "../data/results.ts";
 import { findSummary, listSummaries, readSummary } from "../data/summaries.ts";
 import { discrepancies } from "../data/verification.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
-import { SAMPLED_KINDS } from "../kinds.ts";
 import { createReader, type StoreName } from "../stores/index.ts";
 
 export interface VerifiedResult {
@@ -18,7 +18,7 @@ export interface VerifiedResult {
 
 interface SampledFile {
   name: string;
-  kind: SampledKind<unknown>;
+  kind: ResultKind<unknown>;
   file: ResultFile;
 }
 
@@ -52,7 +52,10 @@ export async function* checkResults(
   const isWanted = (each: SampledFile): boolean =>
     ids.length > 0 ? ids.some((id) => isCalled(each, id)) : options.store !== "r2";
   for (const { name, kind, file } of sampled.filter(isWanted)) {
-    const problems = await unlessDamaged(async () => kind.problems(await readResult(kind, file)));
+    const problems = await unlessDamaged(async () => {
+      const result = await readResult(kind, file);
+      return kind.problems?.(result) ?? [];
+    });
     yield { name, basis: "samples", problems };
   }
 }
@@ -66,7 +69,7 @@ async function sampledIn(dataFolders: readonly DataFolder[]): Promise<SampledFil
   return sampled;
 }
 
-function isCalled({ name, file }: SampledFile, id: string): boolean {
+export function isCalled({ name, file }: Omit<SampledFile, "kind">, id: string): boolean {
   return [name, file.id].some((spelling) => spelling.toLowerCase() === id.toLowerCase());
 }
 

@@ -2,8 +2,8 @@
 
 import { showsSaving, usualOf } from "../../src/model/rules/why.ts";
 import type { CheckedRun, RunPair, RunUsage, Why } from "../../src/model/schemas/why.ts";
+import { turnSeconds } from "../measure/rounds.ts";
 import { runRounds } from "../paired/rounds.ts";
-import { TURN_SECONDS } from "../paired/schedule.ts";
 import type { Budget } from "./budget.ts";
 import { type Copy, inCopy, proved, type Texts, type TrialRun } from "./copy.ts";
 
@@ -51,7 +51,7 @@ function takeTurns(copy: Copy, question: Question, pairs: RunPair[], budget: Bud
     await other.write(question.texts.without);
     while (showsSaving({ ...question, pairs }) === null) {
       if (budget.secondsLeft() < 2 * question.whole.seconds) throw budget.spent();
-      const turns = { a: TURN_SECONDS, b: TURN_SECONDS };
+      const turns = { a: turnSeconds(1), b: turnSeconds(1) };
       const planned = { kind: "turns", first: pairs.length % 2 === 0 ? "a" : "b", turns } as const;
       const { rounds, failures } = await runRounds({ a: copy.prepared, b: other.prepared }, [planned]);
       const [{ a, b } = { a: null, b: null }] = rounds;

@@ -4,7 +4,7 @@ import { rounded } from "../../src/model/rules/statistics.ts";
 import { targetSchema, versionsOf } from "../../src/model/schemas/plan.ts";
 import { FORMAT_VERSION } from "../../src/model/schemas/stored.ts";
 import { type Why, type WhyMeasure, whySchema } from "../../src/model/schemas/why.ts";
-import { sideNames } from "../../src/model/views/paired-wording.ts";
+import { sideNames } from "../../src/model/views/changes/versus-wording.ts";
 import { Fault, Interrupted } from "../errors.ts";
 import type { Session } from "../measure/session.ts";
 import type { PlannedSide } from "../paired/planned.ts";

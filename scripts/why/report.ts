@@ -1,5 +1,7 @@
 import type { CostlyPlace, Why } from "../../src/model/schemas/why.ts";
-import { explain, workCaveats } from "../../src/model/views/caveats.ts";
+import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
+import { explanationOf, workCaveats } from "../../src/model/views/caveats.ts";
+import { describeTarget } from "../../src/model/views/checked/files.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
 import {
   describeEffort,
@@ -12,8 +14,7 @@ import {
   runTable,
 } from "../../src/model/views/why-wording.ts";
 import type { PlannedSide } from "../paired/planned.ts";
-import { describeTarget } from "../plan/wording.ts";
-import { type Block, paragraphs, type Report } from "../terminal/table.ts";
+import type { Report } from "../terminal/table.ts";
 import type { WhyOptions } from "./explain.ts";
 
 const PLACES_SHOWN = 20;
@@ -26,9 +27,9 @@ export function whyBlocks(result: Why, folder?: string): Block[] {
     ...(result.without ? [{ name: "with those places emptied", run: result.without }] : []),
     ...(comparison ? [{ name: `${comparison.label}, for comparison`, run: comparison }] : []),
   ];
-  const probes = [result.with?.probe, comparison?.probe].map((probe) => (probe ? workCaveats(probe, target) : []));
+  const probes = [result.with?.probe, comparison?.probe].map((probe) => workCaveats(probe, target));
   const caveats = [label, comparison?.label].flatMap((name, index) =>
-    (probes[index] ?? []).map((caveat) => explain(caveat).replace(caveat.sign, () => name ?? "")),
+    (probes[index] ?? []).map((caveat) => `${name} ${explanationOf(caveat)}`),
   );
   return [
     { heading: `${label} on ${describeTarget(target)}, ${config}` },

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { WHY } from "../../src/model/rules/kinds.ts";
 import { WHY_BUDGET_SECONDS } from "../../src/model/rules/why.ts";
 import type { Why, WhyMeasure } from "../../src/model/schemas/why.ts";
 import { type DataFolder, prepareDataFolder } from "../data/data-folder.ts";
@@ -14,7 +15,6 @@ import { explainCost, type WhyOptions } from "./explain.ts";
 import { claimFolder } from "./folder.ts";
 import { projectPaths } from "./paths.ts";
 import { whyBlocks, whyPlanReport } from "./report.ts";
-import { WHY } from "./stored.ts";
 
 /** What the user asked of `why`, checked but not yet resolved. */
 export interface WhyRequest extends WhyOptions {

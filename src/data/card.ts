@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { initWasm, Resvg } from "@resvg/resvg-wasm";
-import { CARD_SIZE, type Card } from "../model/views/card.ts";
+import { CARD_SIZE, type Card } from "../model/views/fastest/card.ts";
 import tokens from "../styles/tokens.css?raw";
 import { escapeMarkup } from "./markup.ts";
 

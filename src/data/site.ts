@@ -2,11 +2,10 @@ import { getCollection } from "astro:content";
 import { featured } from "../model/rules/featured.ts";
 import { strictStatus } from "../model/rules/ratification.ts";
 import type { BuildInfo } from "../model/schemas/build-info.ts";
-import type { SuiteResult } from "../model/schemas/conformance.ts";
 import type { Feedback } from "../model/schemas/feedback.ts";
 import type { Tool } from "../model/schemas/plan.ts";
 import type { Summary } from "../model/schemas/summary.ts";
-import { inPageOrder } from "../model/views/conformance-table.ts";
+import { loadResults } from "./results.ts";
 
 export interface Site extends BuildInfo {
   /** Oldest first. */
@@ -39,11 +38,7 @@ export async function unratifiedTools({ tools, methodologyVersion }: Summary): P
 async function read(): Promise<Site> {
   const [buildInfo] = await getCollection("buildInfo");
   if (!buildInfo) throw new Error("The pages need what `typeclock site` hands them. Run that instead of Astro.");
-  const cycles = (await getCollection("cycles")).map(({ data }) => data).sort((a, b) => a.id.localeCompare(b.id));
+  const cycles = await loadResults("cycles");
   const feedback = (await getCollection("feedback")).map(({ data }) => data);
   return { ...buildInfo.data, cycles, featured: featured(cycles), feedback };
-}
-
-export async function loadSuites(): Promise<SuiteResult[]> {
-  return inPageOrder((await getCollection("conformance")).flatMap(({ data }) => data.suites));
 }

@@ -1,12 +1,10 @@
 import type { APIRoute, GetStaticPaths, GetStaticPathsItem } from "astro";
 import { z } from "zod";
-import { loadEdits } from "../data/edits.ts";
-import { loadFastest } from "../data/fastest.ts";
 import { absolute, href } from "../data/links.ts";
-import { loadReleases, loadVersus } from "../data/paired.ts";
+import { loadReleases } from "../data/releases.ts";
+import { loadResults, loadSuites } from "../data/results.ts";
 import { SCHEMAS } from "../data/schemas.ts";
-import { cycleFiles, loadSuites } from "../data/site.ts";
-import { loadReproducers, loadSurveys } from "../data/survey.ts";
+import { cycleFiles } from "../data/site.ts";
 import { resultOf } from "../model/schemas/conformance.ts";
 import { serialize } from "../model/schemas/stored.ts";
 
@@ -14,12 +12,12 @@ import { serialize } from "../model/schemas/stored.ts";
 export const getStaticPaths: GetStaticPaths = async () => [
   ...(await cycleFiles()).map(({ name, summary }) => file(name, summary)),
   ...(await loadSuites()).map((suite) => file(`conformance/${suite.id}`, resultOf(suite))),
-  ...(await loadEdits()).map((edits) => file(`editing/${edits.id}`, edits)),
+  ...(await loadResults("edits")).map((edits) => file(`editing/${edits.id}`, edits)),
   ...(await loadReleases()).steps.map(({ step, result }) => file(`releases/steps/${step.id}`, result)),
-  ...(await loadVersus()).map((result) => file(`versus/${result.id}`, result)),
-  ...(await loadFastest()).map((fastest) => file(`fastest/${fastest.id}`, fastest)),
-  ...(await loadSurveys()).map((survey) => file(`survey/${survey.id}`, survey)),
-  ...(await loadReproducers()).map((reproducer) => file(`reproducers/${reproducer.id}`, reproducer)),
+  ...(await loadResults("versus")).map((result) => file(`versus/${result.id}`, result)),
+  ...(await loadResults("fastest")).map((fastest) => file(`fastest/${fastest.id}`, fastest)),
+  ...(await loadResults("survey")).map((survey) => file(`survey/${survey.id}`, survey)),
+  ...(await loadResults("reproducers")).map((reproducer) => file(`reproducers/${reproducer.id}`, reproducer)),
   ...Object.entries(SCHEMAS).map(([name, schema]) => {
     const $id = absolute(href(`schemas/${name}.json`));
     return file(`schemas/${name}`, { $id, title: `typeclock ${name}`, ...z.toJSONSchema(schema) });

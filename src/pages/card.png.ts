@@ -1,7 +1,7 @@
 import type { APIRoute } from "astro";
 import { cardSvg, renderPng } from "../data/card.ts";
 import { loadSite } from "../data/site.ts";
-import { cardOf } from "../model/views/card.ts";
+import { cardOf } from "../model/views/fastest/card.ts";
 
 export const GET: APIRoute = async () => {
   const { featured } = await loadSite();

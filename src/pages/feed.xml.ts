@@ -1,9 +1,10 @@
 import rss from "@astrojs/rss";
 import type { APIRoute } from "astro";
-import { absolute, cycleHref, href } from "../data/links.ts";
+import { absolute, href } from "../data/links.ts";
 import { escapeMarkup } from "../data/markup.ts";
 import { loadSite } from "../data/site.ts";
-import { cycleDigest, cycleTitle } from "../model/views/cycle-digest.ts";
+import { cycleDigest, cycleTitle } from "../model/views/fastest/cycle-wording.ts";
+import { cyclePath } from "../model/views/paths.ts";
 
 export const GET: APIRoute = async () =>
   rss({
@@ -12,7 +13,7 @@ export const GET: APIRoute = async () =>
     site: absolute(href("")),
     items: (await loadSite()).cycles.toReversed().map((summary) => ({
       title: `${cycleTitle(summary)}${summary.official ? "" : " (not official)"}`,
-      link: absolute(cycleHref(summary)),
+      link: absolute(href(cyclePath(summary))),
       pubDate: new Date(summary.finishedAt),
       // Feed readers decode a description and then read it as HTML, so it is escaped here as well.
       description: escapeMarkup(cycleDigest(summary)),

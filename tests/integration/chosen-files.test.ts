@@ -2,9 +2,9 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/host/installation.ts";
+import { compareCycles } from "../../src/model/rules/cycle-changes.ts";
 import { history } from "../../src/model/rules/history.ts";
-import { compareCycles } from "../../src/model/rules/verdict.ts";
-import { measuringNotes } from "../../src/model/views/target-notes.ts";
+import { measuringNotes } from "../../src/model/views/checked/settings.ts";
 import { flags, playground, writeFiles } from "../support/cli.ts";
 import { pinned } from "../support/releases.ts";
 

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { BUSY_WARNING } from "../../scripts/measure/timing.ts";
+import { BUSY_WARNING } from "../../src/model/rules/results.ts";
 import { editsSchema } from "../../src/model/schemas/edits.ts";
 import { flags, playground, writeFiles } from "../support/cli.ts";
 import { sandboxProcesses } from "../support/processes.ts";

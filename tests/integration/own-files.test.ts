@@ -2,9 +2,10 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/host/installation.ts";
 import { rank } from "../../src/model/rules/ranking.ts";
-import { leftOutClause, rankingLimits } from "../../src/model/views/left-out.ts";
-import { measuringNotes } from "../../src/model/views/target-notes.ts";
-import { unresolvedNotes } from "../../src/model/views/unresolved.ts";
+import { leftOutClause } from "../../src/model/views/checked/files.ts";
+import { unresolvedNotes } from "../../src/model/views/checked/imports.ts";
+import { measuringNotes } from "../../src/model/views/checked/settings.ts";
+import { rankingLimits } from "../../src/model/views/left-out.ts";
 import { flags, playground, writeFiles } from "../support/cli.ts";
 import { pinned } from "../support/releases.ts";
 

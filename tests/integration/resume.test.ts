@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { BUSY_WARNING } from "../../scripts/measure/timing.ts";
+import { BUSY_WARNING } from "../../src/model/rules/results.ts";
 import { playground } from "../support/cli.ts";
 import { sandboxProcesses } from "../support/processes.ts";
 import { standIn, TINY_TARGET } from "../support/wheels.ts";

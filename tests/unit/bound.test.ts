@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { compareReleases } from "../../src/model/rules/verdict.ts";
+import { compareReleases } from "../../src/model/rules/cycle-changes.ts";
 import type { Scenario } from "../../src/model/schemas/axes.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";
 import type { Cell, Summary } from "../../src/model/schemas/summary.ts";
-import { describeVerdict } from "../../src/model/views/verdict-wording.ts";
+import { describeVerdict } from "../../src/model/views/changes/cycles.ts";
 import { madeUpCycle } from "../fixtures/cycles.ts";
 
 const killedAfter = (seconds: number, outcome: Failure["outcome"] = "timed-out"): Failure => ({

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { cycleCaveats } from "../../src/model/views/wording.ts";
+import { cycleCaveats } from "../../src/model/views/fastest/cycle-wording.ts";
 import { madeUpCycle } from "../fixtures/cycles.ts";
 
 test.each([

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { summaryCsv } from "../../src/model/views/csv.ts";
+import { summaryCsv } from "../../src/model/views/fastest/cycle-csv.ts";
 import { madeUpCycle } from "../fixtures/cycles.ts";
 
 test.each([

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { EDITS } from "../../scripts/editing/stored.ts";
 import { editResults } from "../../src/model/rules/edits.ts";
+import { EDITS } from "../../src/model/rules/kinds.ts";
 import { isLong, longSessions } from "../../src/model/rules/long-session.ts";
 import type { EditFailure, EditSession, Edits, Measure, Series } from "../../src/model/schemas/edits.ts";
-import { longSessionCharts } from "../../src/model/views/edit-curves.ts";
+import { longSessionCharts } from "../../src/model/views/editor/long-session.ts";
 import { editorMemory, editWait } from "../../src/model/views/overview/editor.ts";
 import { notesOn, overviewRows } from "../../src/model/views/overview/table.ts";
 import { madeUpEdits } from "../fixtures/editing-site.ts";

@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { CHECKERS, describeChecker } from "../../scripts/catalog/index.ts";
 import { fastestReport } from "../../scripts/fastest/report.ts";
 import { renderPlain } from "../../scripts/terminal/table.ts";
-import { rankResults, worthAnotherRun } from "../../src/model/rules/fastest.ts";
+import { worthAnotherRun } from "../../src/model/rules/fastest.ts";
+import { rankResults } from "../../src/model/rules/results.ts";
 
 const WHOLE = { files: 100, checked: 100, unannotatedBodies: true, ownImports: true };
 const TARGET = { name: "shop", label: "shop" };

@@ -1,15 +1,9 @@
 import { execFileSync } from "node:child_process";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
+import { formatFactor } from "../../src/model/rules/phrases.ts";
 import { compareVersions } from "../../src/model/rules/versions.ts";
-import {
-  formatChange,
-  formatCommand,
-  formatFactor,
-  formatInstant,
-  formatSeconds,
-  formatSpan,
-} from "../../src/model/views/format.ts";
+import { formatChange, formatCommand, formatInstant, formatSeconds, formatSpan } from "../../src/model/views/format.ts";
 
 test.each([
   [0, "0.00 ms"],

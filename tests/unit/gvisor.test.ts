@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { HARNESS_FOLDER } from "../../scripts/runners/recipe.ts";
-import { UNSEEN_WORK, warningsOn } from "../../src/model/views/caveats.ts";
-import { cycleCaveats } from "../../src/model/views/wording.ts";
+import { UNSEEN_WORK } from "../../src/model/rules/results.ts";
+import { warningsOn } from "../../src/model/views/caveats.ts";
+import { cycleCaveats } from "../../src/model/views/fastest/cycle-wording.ts";
 import { madeUpCycle } from "../fixtures/cycles.ts";
 
 const READ = `

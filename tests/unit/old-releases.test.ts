@@ -4,7 +4,7 @@ import { type Purpose, whyUnsupported } from "../../scripts/catalog/support.ts";
 import { parseTools } from "../../scripts/plan/request.ts";
 import type { Resolver } from "../../scripts/plan/resolver.ts";
 import { resolveTools } from "../../scripts/plan/tools.ts";
-import { omissions } from "../../scripts/plan/wording.ts";
+import { omissions } from "../../src/model/views/checked/settings.ts";
 
 test.each<[string, Purpose, string, string]>([
   ["ty", "defaults", "0.0.0a7", "0.0.0a8"],

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { type Estimate, estimateOf, verdictOf } from "../../src/model/rules/paired/estimate.ts";
+import { verdictOf } from "../../src/model/rules/compare.ts";
+import { type Estimate, estimateOf } from "../../src/model/rules/paired/estimate.ts";
 import { wallRatio } from "../../src/model/rules/paired/rounds.ts";
 import { budgetFor, endingOf, type Goal } from "../../src/model/rules/paired/stopping.ts";
 import { halfWidth, trimmedMean } from "../../src/model/rules/paired/trimmed-mean.ts";

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { roundsAfter } from "../../scripts/paired/schedule.ts";
-import { VERSUS } from "../../scripts/paired/stored.ts";
+import { VERSUS } from "../../src/model/rules/kinds.ts";
 import { withVerdict } from "../../src/model/rules/paired/verdict.ts";
 import { type Comparison, type Round, type Side, versusSchema } from "../../src/model/schemas/paired.ts";
-import { comparisonNotes, describeGuard } from "../../src/model/views/paired-notes.ts";
-import { describeComparison } from "../../src/model/views/paired-wording.ts";
+import { comparisonNotes, describeGuard } from "../../src/model/views/changes/versus-notes.ts";
+import { describeComparison } from "../../src/model/views/changes/versus-wording.ts";
 import { ALIKE, madeUp, run, seeded, simulate } from "../fixtures/rounds.ts";
 
 const STORED = JSON.parse(

@@ -2,8 +2,8 @@ import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { type Ranking, rank, type Score, tooClose } from "../../src/model/rules/ranking.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
-import { resultTable } from "../../src/model/views/result-table.ts";
-import { headline } from "../../src/model/views/wording.ts";
+import { resultTable } from "../../src/model/views/fastest/cycle-tables.ts";
+import { headline } from "../../src/model/views/why-wording.ts";
 import { CRASH, madeUpCycle } from "../fixtures/cycles.ts";
 
 /** Each tool's seconds on the targets t0, t1 and so on, with null for a crash. */

@@ -1,12 +1,12 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { enough, spanned, stepsOn } from "../../scripts/paired/releases/selection.ts";
-import { RELEASES } from "../../scripts/paired/releases/stored.ts";
+import { RELEASES } from "../../src/model/rules/kinds.ts";
 import { chained, chainsOf } from "../../src/model/rules/release-chain.ts";
 import { stepsIn } from "../../src/model/rules/release-steps.ts";
 import type { Versus } from "../../src/model/schemas/paired.ts";
+import { describeChange, recentChange } from "../../src/model/views/changes/release-change.ts";
 import { releaseChanges } from "../../src/model/views/overview/releases.ts";
-import { describeChange, recentChange } from "../../src/model/views/release-change.ts";
 import { releaseChart } from "../../src/model/views/release-chart.ts";
 import { chainNotes, releaseRows } from "../../src/model/views/release-table.ts";
 import { CRASH } from "../fixtures/cycles.ts";

@@ -7,12 +7,9 @@ import { listResults, readResult } from "../../scripts/data/results.ts";
 import { readManifest, readPlan } from "../../scripts/data/stored-cycle.ts";
 import { readSummaries } from "../../scripts/data/summaries.ts";
 import { discrepancies } from "../../scripts/data/verification.ts";
-import { FASTEST } from "../../scripts/fastest/stored.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
-import { RELEASES } from "../../scripts/paired/releases/stored.ts";
-import { VERSUS } from "../../scripts/paired/stored.ts";
 import { FolderStore } from "../../scripts/stores/folder.ts";
-import { REPRODUCERS, SURVEYS } from "../../scripts/survey/stored.ts";
+import { FASTEST, RELEASES, REPRODUCERS, SURVEYS, VERSUS } from "../../src/model/rules/kinds.ts";
 
 // Real files, as a released typeclock stored them. Never edit them: a new format gets a folder of its own.
 const dataFolder = dataFolderAt(join(ROOT, "tests/released/format-1"));

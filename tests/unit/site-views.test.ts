@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { cardOf } from "../../src/model/views/card.ts";
-import { cyclePages } from "../../src/model/views/cycle-pages.ts";
-import { featuredEdits } from "../../src/model/views/edit-tables.ts";
+import { cyclePages } from "../../src/model/views/changes/cycle-pages.ts";
+import { featuredEdits } from "../../src/model/views/editor/measures.ts";
+import { cardOf } from "../../src/model/views/fastest/card.ts";
 import { logScale } from "../../src/model/views/scale.ts";
 import { CRASH, madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
 import { madeUpEdits } from "../fixtures/editing-site.ts";

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { SURVEY_PACKAGES } from "../../scripts/survey/packages.ts";
-import { SURVEYS } from "../../scripts/survey/stored.ts";
+import { SURVEYS } from "../../src/model/rules/kinds.ts";
 import { TARGETS } from "../../src/model/rules/methodology.ts";
 import { explaining, trialVerdict } from "../../src/model/rules/reproducers.ts";
-import { describeStatus } from "../../src/model/views/reproducer-wording.ts";
-import { surveyHeadline, surveyOmissions } from "../../src/model/views/survey-wording.ts";
+import { surveyHeadline, surveyOmissions } from "../../src/model/views/fastest/survey-wording.ts";
 import { tiedGroups } from "../../src/model/views/ties.ts";
+import { describeStatus } from "../../src/model/views/why/reproducers.ts";
 import { CRASHED, MADE_UP_SURVEY, madeUpReproducer, madeUpSurvey, timedAt } from "../fixtures/survey.ts";
 
 const rowOf = (survey, tool: string) => survey.summary.find((row) => row.tool === tool);

@@ -1,12 +1,12 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { cycleComparison, releaseVerdicts } from "../../scripts/cycles/reports/comparison.ts";
+import { cycleComparison } from "../../scripts/cycles/reports/comparison.ts";
 import { renderPlain } from "../../scripts/terminal/table.ts";
+import { compareCycles, compareReleases } from "../../src/model/rules/cycle-changes.ts";
 import { MODAL_CLASS } from "../../src/model/rules/methodology.ts";
-import { compareCycles, compareReleases } from "../../src/model/rules/verdict.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
-import { describeVerdict } from "../../src/model/views/verdict-wording.ts";
+import { describeVerdict, releaseVerdicts } from "../../src/model/views/changes/cycles.ts";
 import { CRASH, madeUpCycle } from "../fixtures/cycles.ts";
 
 type Result = number[] | Failure;

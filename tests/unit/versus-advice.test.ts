@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
-import { cycleComparison, versusAdvice } from "../../scripts/cycles/reports/comparison.ts";
+import { cycleComparison } from "../../scripts/cycles/reports/comparison.ts";
+import { versusAdvice } from "../../scripts/terminal/advice.ts";
 import { renderMarkdown, renderPlain } from "../../scripts/terminal/table.ts";
-import { compareReleases } from "../../src/model/rules/verdict.ts";
+import { compareReleases } from "../../src/model/rules/cycle-changes.ts";
 import { CRASH, type CycleSketch, madeUpCycle } from "../fixtures/cycles.ts";
 
 const cycleOf = (sketch: CycleSketch) =>

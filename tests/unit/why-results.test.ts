@@ -4,11 +4,11 @@ import { expect, test } from "vitest";
 import { dataFolderAt } from "../../scripts/data/data-folder.ts";
 import { listResults, readResult } from "../../scripts/data/results.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
-import { WHY } from "../../scripts/why/stored.ts";
 import { signatureOf } from "../../scripts/why/symptom.ts";
+import { WHY } from "../../src/model/rules/kinds.ts";
 import { objectionTo, showsSaving } from "../../src/model/rules/why.ts";
 import { versusSchema } from "../../src/model/schemas/paired.ts";
-import { whyAfterComparison, whyAfterCycle } from "../../src/model/views/why-advice.ts";
+import { whyAfterComparison, whyAfterCycle } from "../../src/model/views/why/advice.ts";
 import { describeSides } from "../../src/model/views/why-wording.ts";
 import { CRASH, madeUpCycle } from "../fixtures/cycles.ts";
 

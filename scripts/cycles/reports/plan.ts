@@ -3,13 +3,13 @@ import { describeMachine } from "../../../src/model/rules/machine-class.ts";
 import { whyNotOfficial } from "../../../src/model/rules/official.ts";
 import { formatCount } from "../../../src/model/rules/phrases.ts";
 import type { Plan } from "../../../src/model/schemas/plan.ts";
+import { type Block, paragraphs } from "../../../src/model/views/blocks.ts";
+import { describeTarget } from "../../../src/model/views/checked/files.ts";
+import { unresolvedNotes } from "../../../src/model/views/checked/imports.ts";
+import { omissions, ownConfigNotes } from "../../../src/model/views/checked/settings.ts";
 import { formatBytes, formatCommand } from "../../../src/model/views/format.ts";
-import { ownConfigNotes } from "../../../src/model/views/target-notes.ts";
-import { unresolvedNotes } from "../../../src/model/views/unresolved.ts";
-import { describeTarget, omissions } from "../../plan/wording.ts";
 import { DOLLARS_PER_CONTAINER_SECOND } from "../../runners/modal/limits-and-prices.ts";
 import { formatDuration } from "../../terminal/progress.ts";
-import { type Block, paragraphs } from "../../terminal/table.ts";
 import type { CostEstimate } from "../estimate.ts";
 import { allJobs, runsOf } from "../jobs.ts";
 

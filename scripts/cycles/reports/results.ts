@@ -1,26 +1,26 @@
 import { max } from "d3-array";
 import { describeMachine } from "../../../src/model/rules/machine-class.ts";
+import { peakOf } from "../../../src/model/schemas/fields.ts";
 import type { Manifest } from "../../../src/model/schemas/manifest.ts";
-import { keepsCache, type Tool } from "../../../src/model/schemas/plan.ts";
+import type { Tool } from "../../../src/model/schemas/plan.ts";
 import { type Cell, isTimed, type Summary, type TimedCell } from "../../../src/model/schemas/summary.ts";
-import { CAVEATS, type Caveat, explain, signsOf, workCaveats } from "../../../src/model/views/caveats.ts";
+import { type Block, paragraphs } from "../../../src/model/views/blocks.ts";
+import { type Caveat, explain, legendOf, signsOf, workCaveats } from "../../../src/model/views/caveats.ts";
+import { releaseVerdicts } from "../../../src/model/views/changes/cycles.ts";
+import { describeTarget } from "../../../src/model/views/checked/files.ts";
+import { unresolvedNotes } from "../../../src/model/views/checked/imports.ts";
+import { measuringNotes, omissions } from "../../../src/model/views/checked/settings.ts";
+import { rankingBlocks } from "../../../src/model/views/fastest/cycle-ranking.ts";
+import { describeCaches, singleSandboxNote } from "../../../src/model/views/fastest/cycle-wording.ts";
 import {
   formatBytes,
   formatFailure,
   formatIndicator,
   formatOutcome,
-  formatPeak,
   formatSeconds,
   formatSpan,
   INDICATOR_NOTE,
 } from "../../../src/model/views/format.ts";
-import { measuringNotes } from "../../../src/model/views/target-notes.ts";
-import { unresolvedNotes } from "../../../src/model/views/unresolved.ts";
-import { describeCaches, singleSandboxNote } from "../../../src/model/views/wording.ts";
-import { describeTarget, omissions } from "../../plan/wording.ts";
-import { type Block, paragraphs } from "../../terminal/table.ts";
-import { releaseVerdicts } from "./comparison.ts";
-import { rankingsReport } from "./ranking.ts";
 
 type Targets = Summary["targets"];
 
@@ -37,7 +37,10 @@ export function resultsReport(summary: Summary, manifests: readonly Manifest[]):
       ...cellBlocks(summary, target.name, manifests),
       ...paragraphs([...measuringNotes(summary, target), ...unresolvedNotes(target)]),
     ]),
-    ...(summary.cells.some(isTimed) ? rankingsReport(summary) : []),
+    // Cold is the headline, so it comes last, where a terminal leaves it in sight.
+    ...[...summary.scenarios]
+      .reverse()
+      .flatMap((each) => (summary.cells.some(isTimed) ? rankingBlocks(summary, each).flat() : [])),
     ...paragraphs(footnotes(summary.cells, summary.tools, summary.targets)),
     ...paragraphs(summary.scenarios.flatMap((scenario) => singleSandboxNote(protocol, scenario) ?? [])),
     ...releaseVerdicts(summary),
@@ -90,7 +93,8 @@ function peakMemory(cell: Cell, manifests: readonly Manifest[]): string {
   // gVisor inflates it, and by more for one checker than for another.
   if (manifest?.machines.some(({ gvisor }) => gvisor)) return "n/a (gVisor)";
   const samples = manifest?.configs[cell.config]?.sandboxes.flatMap((sandbox) => sandbox.samples);
-  return samples ? formatPeak(max(samples, ({ peakBytes }) => peakBytes) ?? 0, samples) : "";
+  const peak = max(samples ?? [], peakOf);
+  return peak ? formatBytes(peak) : "";
 }
 
 function caveatsOn(cell: TimedCell, targets: Targets): Caveat[] {
@@ -102,12 +106,10 @@ export function footnotes(cells: readonly Cell[], tools: readonly Tool[], target
   const timed = cells.filter(isTimed);
   const used = timed.flatMap((cell) => caveatsOn(cell, targets));
   return [
-    ...Object.values(CAVEATS)
-      .filter((caveat) => used.includes(caveat))
-      .map(explain),
+    ...legendOf(used).map(explain),
     timed.some(({ outcome }) => outcome === "findings") && INDICATOR_NOTE,
     timed.some(({ scenario }) => scenario === "warm") &&
-      tools.some(keepsCache) &&
+      tools.some(({ keepsCache }) => keepsCache) &&
       `Warm means that nothing changed; ${describeCaches(tools)}.`,
     timed.some(({ evicted }) => evicted === false) &&
       "Some files could not be dropped from the page cache, so cold times may be too short.",

@@ -69,7 +69,7 @@ export async function replan(
     const obstacle = whyUnsupported(checker, version, config);
     if (obstacle !== null) throw refusal(`${checker.name} ${obstacle}`);
     // A plan that does not name them was run without regard to them.
-    const hasPackages = layout.hasPackages && (target.hasPackages ?? target.namesakes);
+    const hasPackages = layout.hasPackages && target.hasPackages;
     const command = checker.command({ config, version, ...layout, hasPackages });
     for (const recorded of [manifest.configs[config], pair.commands[config]]) checkCommand(command, recorded);
     return [config, command];

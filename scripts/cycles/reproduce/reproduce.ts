@@ -4,6 +4,7 @@ import { PROTOCOLS, TIMEOUT_SECONDS } from "../../../src/model/rules/methodology
 import { cellsOf } from "../../../src/model/rules/summarize.ts";
 import type { ProtocolName } from "../../../src/model/schemas/axes.ts";
 import { isTimed } from "../../../src/model/schemas/summary.ts";
+import { type Block, paragraphs } from "../../../src/model/views/blocks.ts";
 import { formatInstant, formatRelease } from "../../../src/model/views/format.ts";
 import { type DataOptions, visibleDataFolders } from "../../data/data-folder.ts";
 import { readManifests } from "../../data/stored-cycle.ts";
@@ -12,7 +13,7 @@ import { inScratchFolder } from "../../host/files.ts";
 import { inSession } from "../../measure/session.ts";
 import { createResolver } from "../../plan/resolver.ts";
 import { FolderStore } from "../../stores/folder.ts";
-import { type Block, paragraphs, type Report } from "../../terminal/table.ts";
+import type { Report } from "../../terminal/table.ts";
 import { planReport } from "../reports/plan.ts";
 import { CELL_HEAD, cellRow, footnotes } from "../reports/results.ts";
 import { runJobs } from "../run-jobs.ts";

@@ -1,4 +1,4 @@
-"""Brings the programs of two sides into the page cache in the same way.
+"""Brings the programs of several checkers into the page cache in the same way.
 
 A file that was copied, written in pieces or faulted in lies there in pieces of different sizes. That alone changed the
 CPU time of a short run by a tenth.
@@ -15,10 +15,10 @@ CHUNK = 1 << 20
 
 
 def main(sides: list[dict[str, str]]) -> dict[str, object]:
-    """Returns how many files were read again. One that both sides share favours neither, and is left alone."""
-    first, second = (programs(**side) for side in sides)
-    paths = [path for key, path in {**first, **second}.items() if (key in first) != (key in second)]
-    return {"files": sum(map(reread, paths))}
+    """Returns how many files were read again. One that all sides share favours none, and is left alone."""
+    found = [programs(**side) for side in sides]
+    paths = {key: path for own in found for key, path in own.items() if not all(key in other for other in found)}
+    return {"files": sum(map(reread, paths.values()))}
 
 
 def programs(environment: str, command: str) -> dict[tuple[int, int], str]:

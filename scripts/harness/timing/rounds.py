@@ -1,4 +1,4 @@
-"""Runs the commands of two sandboxes: each alone, or both by turns, so that they meet the same machine."""
+"""Runs the commands of several sandboxes: each alone, or all by turns, so that they meet the same machine."""
 
 from __future__ import annotations
 

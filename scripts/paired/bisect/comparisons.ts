@@ -1,5 +1,5 @@
+import { compare, rangeOf } from "../../../src/model/rules/compare.ts";
 import type { Interval } from "../../../src/model/rules/paired/interval.ts";
-import { UNKNOWN_MEMORY } from "../../../src/model/rules/paired/memory.ts";
 import type { Goal } from "../../../src/model/rules/paired/stopping.ts";
 import type { ReleaseStep } from "../../../src/model/rules/release-steps.ts";
 import type { Metric } from "../../../src/model/schemas/paired.ts";
@@ -15,7 +15,7 @@ const CHANGES = { faster: "less", slower: "more", less: "less", more: "more", sa
 
 /** What the search takes from a comparison. */
 export function observationOf({ older, newer, comparison }: BisectStep, metric: Metric): Observation {
-  const { verdict, memory = UNKNOWN_MEMORY, a, b } = comparison;
+  const { verdict, memory, a, b } = comparison;
   const broken = [...(a.failure ? [older] : []), ...(b.failure ? [newer] : [])];
   const known = { older, newer, broken, unequalWork: verdict === "unequal-work" };
   if (verdict !== "unequal-work" && verdict !== "failed") {
@@ -24,8 +24,8 @@ export function observationOf({ older, newer, comparison }: BisectStep, metric: 
   }
   const [first, second] = [a, b].map((side) => (metric === "time" ? side.seconds : side.peakBytes));
   if (!first || !second) return { ...known, change: "unsure", ratio: null };
-  const [rough, factor] = [second / first, ROUGH_FACTORS[metric]];
-  return { ...known, change: rough > factor ? "more" : rough < 1 / factor ? "less" : "unsure", ratio: rough };
+  const rough = compare(rangeOf([first]), rangeOf([second]), { margin: 0, leastFactor: ROUGH_FACTORS[metric] });
+  return { ...known, change: CHANGES[rough.verdict], ratio: rough.ratio };
 }
 
 /** Lets a comparison end as soon as its interval is narrow enough to place a release. */

@@ -1,14 +1,13 @@
 import { describeMachine } from "../../../src/model/rules/machine-class.ts";
 import { formatList } from "../../../src/model/rules/phrases.ts";
 import type { Metric } from "../../../src/model/schemas/paired.ts";
-import { formatCommand, OUTCOME_LABELS } from "../../../src/model/views/format.ts";
-import { leftOutClause } from "../../../src/model/views/left-out.ts";
-import { formatInterval, formatRatio } from "../../../src/model/views/paired-wording.ts";
-import { PROGRAM } from "../../host/installation.ts";
-import type { Block, Report } from "../../terminal/table.ts";
-import { paragraphs } from "../../terminal/table.ts";
+import { type Block, paragraphs } from "../../../src/model/views/blocks.ts";
+import { comparisonBlocks } from "../../../src/model/views/changes/versus.ts";
+import { leftOutClause } from "../../../src/model/views/checked/files.ts";
+import { formatInterval, formatRatio, OUTCOME_LABELS } from "../../../src/model/views/format.ts";
+import { commandBlock } from "../../terminal/advice.ts";
+import type { Report } from "../../terminal/table.ts";
 import { stepJson } from "../releases/report.ts";
-import { comparisonBlocks } from "../report.ts";
 import { WORKING_TREE } from "./candidates.ts";
 import type { BisectStep } from "./comparisons.ts";
 import type { Observation } from "./observation.ts";
@@ -35,9 +34,7 @@ export function bisectReport(bisection: Bisection, side: string | undefined, fla
   } = deciding[0]?.comparison ?? {};
   const outcome = result?.outcome === "time" ? metric : (result?.outcome ?? "interrupted");
 
-  const repeat = (step: BisectStep): Block => ({
-    command: `${PROGRAM} ${formatCommand(["versus", ...sidesOfStep(bisection, side, step), ...flags])}`,
-  });
+  const repeat = (step: BisectStep): Block => commandBlock(["versus", ...sidesOfStep(bisection, side, step), ...flags]);
   const notes = [
     ...skipped.map(({ version, reason }) => `Skipped ${version}: ${reason}.`),
     ...unlisted.map((words) => `Skipped, as ${words}.`),
@@ -145,7 +142,7 @@ function caveatsOf(result: BisectOutcome, { candidates: { names, subjects }, ski
 
 function rowOf({ older, newer, comparison }: BisectStep, metric: Metric): string[] {
   const { ending, rounds, memory, a, b } = comparison;
-  const figures = metric === "memory" && memory && comparison.verdict !== "unequal-work" ? memory : comparison;
+  const figures = metric === "memory" && comparison.verdict !== "unequal-work" ? memory : comparison;
   const { ratio, verdict } = figures;
   const failures = [a, b].flatMap(({ failure }, index) =>
     failure ? `${[older, newer][index]} ${OUTCOME_LABELS[failure.outcome]}` : [],

@@ -1,3 +1,4 @@
+import { VERSUS } from "../../../src/model/rules/kinds.ts";
 import type { Metric } from "../../../src/model/schemas/paired.ts";
 import { FORMAT_VERSION } from "../../../src/model/schemas/stored.ts";
 import { type DataFolder, prepareDataFolder } from "../../data/data-folder.ts";
@@ -11,7 +12,6 @@ import type { PreparedSide } from "../prepare.ts";
 import { type SkippedRelease, whySkipped } from "../releases/installed.ts";
 import { sidesPlanReport } from "../report.ts";
 import type { VersusRequest } from "../request.ts";
-import { VERSUS } from "../stored.ts";
 import { type Candidates, candidatesOf } from "./candidates.ts";
 import { type BisectStep, goalOf, observationOf } from "./comparisons.ts";
 import { type BisectOutcome, type NextComparison, search } from "./search.ts";

@@ -1,11 +1,11 @@
 import { formatCount } from "../../../src/model/rules/phrases.ts";
 import type { Chain, ChainedRelease } from "../../../src/model/rules/release-chain.ts";
 import type { ReleaseStep } from "../../../src/model/rules/release-steps.ts";
-import { changesIn } from "../../../src/model/views/release-change.ts";
-import { chainNotes, releaseRows } from "../../../src/model/views/release-table.ts";
+import { type Block, paragraphs } from "../../../src/model/views/blocks.ts";
+import { changesIn } from "../../../src/model/views/changes/release-change.ts";
+import { chainBlocks } from "../../../src/model/views/changes/releases.ts";
 import type { Checker } from "../../catalog/checker.ts";
-import type { Block, Report } from "../../terminal/table.ts";
-import { paragraphs } from "../../terminal/table.ts";
+import type { Report } from "../../terminal/table.ts";
 import type { SkippedRelease } from "./installed.ts";
 
 /** What a run made of one checker on one target. */
@@ -29,21 +29,11 @@ function blocksOf({ checker, target, chain, skipped }: ChainUpdate): Block[] {
   const title = `${checker.label} on ${target.label}`;
   const skips = skipped.map(({ version, reason }) => ({ text: `Skipped ${version}: ${reason}.` }));
   if (!chain) return [{ heading: `${title}: fewer than two releases can be compared` }, ...skips];
-  const rows = releaseRows(chain);
-  const head = ["release", "time", "interval", "against the one before", "ratio", "interval"];
-  const cells = rows.map(({ version, time, interval, step }) => [
-    version,
-    time,
-    interval,
-    ...(step ? [step.verdict, step.ratio, step.interval] : []),
-  ]);
   const [all, recent] = changesIn(chain);
-  const breaks = rows.flatMap(({ broken }) => broken ?? []);
   return [
     { heading: `${title}: ${all?.text}` },
     ...paragraphs(recent ? [recent.text] : []),
-    { table: { head, figures: [1, 4], rows: cells } },
-    ...paragraphs([...breaks, ...chainNotes(chain)]),
+    ...chainBlocks(chain),
     ...skips,
   ];
 }

@@ -1,10 +1,11 @@
 import { pairs } from "d3-array";
+import { RELEASES } from "../../../src/model/rules/kinds.ts";
 import { formatCount } from "../../../src/model/rules/phrases.ts";
 import { type Chain, chainsOf, directStep, RECENT_RELEASES, unbroken } from "../../../src/model/rules/release-chain.ts";
 import { type ReleaseStep, stepOf, stepsIn } from "../../../src/model/rules/release-steps.ts";
 import { isBefore } from "../../../src/model/rules/versions.ts";
 import { FORMAT_VERSION } from "../../../src/model/schemas/stored.ts";
-import { describeComparison } from "../../../src/model/views/paired-wording.ts";
+import { describeComparison } from "../../../src/model/views/changes/versus-wording.ts";
 import { whyUnsupported } from "../../catalog/support.ts";
 import { type DataFolder, prepareDataFolder } from "../../data/data-folder.ts";
 import { listResults, readResult, readResults, writeResult } from "../../data/results.ts";
@@ -22,7 +23,6 @@ import { releasesDownFrom } from "./listing.ts";
 import { type ChainUpdate, releasesReport } from "./report.ts";
 import type { ReleasesRequest } from "./request.ts";
 import { enough, spanned, stepsOn } from "./selection.ts";
-import { RELEASES } from "./stored.ts";
 
 interface ReleasesContext {
   session: Session;
@@ -178,7 +178,7 @@ async function storeStep(
   return [step];
 }
 
-/** Method 1 named a step's file without its options. Such a file gets its right name before another takes its place. */
+/** A file of this name may hold another step. That gets its right name before a new one takes its place. */
 async function keepOtherStep(dataFolder: DataFolder, id: string): Promise<void> {
   const files = await listResults(RELEASES, [dataFolder]);
   const file = files.find((each) => each.id === id);

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { chosenBy, type ReleaseStep } from "../../../src/model/rules/release-steps.ts";
+import type { ReleaseStep } from "../../../src/model/rules/release-steps.ts";
 import { isBefore } from "../../../src/model/rules/versions.ts";
 import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
 import type { PlannedSide } from "../planned.ts";
@@ -24,9 +24,8 @@ export function stepsOn(
   return steps.filter(({ comparison: { b, ...measured } }) => {
     const sameTarget = b.target.name === target.name && b.target.kind === target.kind;
     const sameCode = !exact || b.target.version === target.version;
-    // Method 1 kept no trace of a folder's --include but the paths.
     const samePaths = target.kind !== "folder" || isDeepStrictEqual(b.target.paths, target.paths);
-    const sameChoice = samePaths && isDeepStrictEqual(chosenBy(b.target), targetOptions);
+    const sameChoice = samePaths && isDeepStrictEqual(b.target.options ?? [], targetOptions);
     return b.tool.name === checker && measured.config === config && sameTarget && sameCode && sameChoice;
   });
 }

@@ -1,17 +1,25 @@
+import { sort } from "d3-array";
 import {
   type EditMemory,
   type EditRow,
   type EditSession,
   type Edits,
+  type EditsTarget,
   type Measure,
+  type MeasuredEdits,
   type ProvenRow,
   REQUESTS,
   type Series,
   TIMED_MEASURES,
   type TimedMeasure,
 } from "../schemas/edits.ts";
-import { blindWork } from "./equal-work.ts";
-import { tooClose } from "./ranking.ts";
+import type { Coverage } from "../schemas/manifest.ts";
+import { FORMAT_VERSION } from "../schemas/stored.ts";
+import { meanBand } from "./cycle-ranking.ts";
+import { eligibility } from "./equal-work.ts";
+import { longSessions } from "./long-session.ts";
+import { RANKING_POLICY } from "./methodology.ts";
+import { rank } from "./ranking.ts";
 import { median, quartiles, rounded } from "./statistics.ts";
 
 /** A preview: these are not frozen with the methodology. */
@@ -32,15 +40,30 @@ export const EDIT_PROTOCOLS = {
   },
 } as const;
 
-/** All that is said of a measurement of edits, from its samples alone. */
-export function editResults({ targets, series }: Pick<Edits, "targets" | "series">): EditRow[] {
+export const MEASURE_NAMES: Readonly<Record<Measure, string>> = {
+  completion: "Completion",
+  hover: "Hover",
+  definition: "Go to definition",
+  hub: "Diagnostics in open files",
+  leaf: "Diagnostics in one file",
+  project: "Diagnostics in the whole project",
+  open: "Start-up",
+  long: "Long session",
+};
+
+/** Adds all that follows from the sessions. */
+export function withEditResults(edits: MeasuredEdits): Edits {
+  const long = edits.protocol.long && { longSessions: longSessions(edits) };
+  return { ...edits, formatVersion: FORMAT_VERSION, results: editResults(edits), ...long };
+}
+
+function editResults({ targets, series }: MeasuredEdits): EditRow[] {
   return targets.flatMap((target) =>
     TIMED_MEASURES.flatMap((measure) => {
       const rows = series
         .filter((each) => each.target === target.name && each.measures.includes(measure))
         .flatMap((each) => rowOf(each, measure) ?? []);
-      const proven = rows.filter(isProven).sort((a, b) => a.timing.median - b.timing.median);
-      return [...(blindWork(target) ? proven : placed(proven)), ...rows.filter((row) => !isProven(row))];
+      return [...placed(rows.filter(isProven), target), ...rows.filter((row) => !isProven(row))];
     }),
   );
 }
@@ -54,9 +77,9 @@ export function isRequest(measure: Measure): boolean {
 }
 
 /** One failure costs a measure its time, since the samples that passed would flatter the checker. */
-function rowOf({ tool, target, measures, way, sessions }: Series, measure: TimedMeasure): EditRow | undefined {
+function rowOf({ tool, target, measures, way: mode, sessions }: Series, measure: TimedMeasure): EditRow | undefined {
   const warnings = [...new Set(sessions.flatMap((session) => session.warnings))].sort();
-  const base = { tool, target, measure, via: way.via };
+  const base = { tool, target, measure, via: mode.via };
   const failure =
     sessions.flatMap(({ failedRequests = [] }) => failedRequests).find(({ during }) => during === measure) ??
     sessions
@@ -65,10 +88,11 @@ function rowOf({ tool, target, measures, way, sessions }: Series, measure: Timed
   if (failure) {
     const { during, outcome, reason } = failure;
     const isOwn = during === measure || outcome === "install-failed";
-    return { ...base, outcome, reason: (isOwn ? "" : storedPlace(during)) + reason, memory: null, warnings };
+    const place = isOwn ? "" : `in an earlier measure (${MEASURE_NAMES[during].toLowerCase()}), `;
+    return { ...base, outcome, reason: place + reason, memory: null, warnings };
   }
 
-  const apart = measure !== "open" && way.remembers ? 1 : 0;
+  const apart = measure !== "open" && mode.remembers ? 1 : 0;
   const bySession = sessions.map(({ samples }) => samples.filter((sample) => sample.measure === measure));
   const firsts = bySession.flatMap((samples) => samples.slice(0, apart));
   const pooled = bySession.flatMap((samples) => samples.slice(apart));
@@ -96,12 +120,6 @@ function rowOf({ tool, target, measures, way, sessions }: Series, measure: Timed
   };
 }
 
-/** How a row's reason begins if the failure came in an earlier measure. Stored files hold these words. */
-export function storedPlace(during: Measure): string {
-  if (during === "open") return "at opening, ";
-  return isRequest(during) ? `at a request for ${during}, ` : `at an edit of the ${during}, `;
-}
-
 function memoryOf(sessions: readonly EditSession[]): EditMemory | null {
   const middle = (key: keyof EditMemory): number | null => {
     const values = sessions.flatMap(({ memory }) => memory?.[key] ?? []);
@@ -114,16 +132,15 @@ function memoryOf(sessions: readonly EditSession[]): EditMemory | null {
   return { ...idle, peakBytes, ...(processes !== null && { processes }) };
 }
 
-function placed(rows: readonly ProvenRow[]): ProvenRow[] {
-  const fastest = Math.min(...rows.map(({ timing }) => timing.median));
-  return rows.map((row, index) => ({
-    ...row,
-    standing: {
-      place: index + 1,
-      factor: rounded(row.timing.median / fastest),
-      tooCloseTo: rows
-        .filter((other) => other !== row && tooClose(row.timing, other.timing))
-        .map(({ tool, via }) => ({ tool, via })),
-    },
-  }));
+/** By the methodology's policy, for whose next version these measures are proposed. */
+function placed(rows: readonly ProvenRow[], target: EditsTarget): ProvenRow[] {
+  const coverageOf = ({ unannotatedBodies }: ProvenRow): Partial<Coverage> => ({ unannotatedBodies });
+  const { eligible, excluded } = eligibility(rows, [target], coverageOf, RANKING_POLICY);
+  const ranked = rank(eligible, ({ timing }) => meanBand([timing]), RANKING_POLICY).map(
+    ({ entrant, rank, factor, tooCloseTo }, index) => ({
+      ...entrant,
+      standing: { place: index + 1, rank, factor, tooCloseTo: tooCloseTo.map(({ tool, via }) => ({ tool, via })) },
+    }),
+  );
+  return [...ranked, ...sort(excluded.keys(), ({ timing }) => timing.median)];
 }

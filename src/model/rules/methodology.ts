@@ -21,6 +21,12 @@ export const TIMEOUT_SECONDS = 600;
 /** The share of a target's countable files that must come back from the probe. */
 export const MIN_COVERAGE = 0.9;
 
+/** Two checkers are apart if their quartiles are. A few samples say little of those, so then it also takes a factor. */
+export const RANKING_POLICY = { margin: 0, leastFactor: 1.5, enoughSamples: 10, ranksCaveats: true } as const;
+
+/** Two releases are apart if the ranges of their sandboxes are, and the change passes `leastChange` and the noise. */
+export const RELEASE_POLICY = { leastChange: 0.1, sandboxes: 3, sandboxesWithoutControl: 5, leastBound: 2 } as const;
+
 export const DUE_AFTER_DAYS = 13;
 export const STALE_AFTER_DAYS = 14;
 

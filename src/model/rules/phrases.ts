@@ -12,3 +12,7 @@ export function formatCount(count: number, one: string, many = `${one}s`): strin
 export function formatList(items: readonly string[]): string {
   return items.length < 2 ? items.join("") : `${items.slice(0, -1).join(", ")} and ${items.at(-1)}`;
 }
+
+export function formatFactor(factor: number): string {
+  return `${factor.toFixed(factor < 9.95 ? 1 : 0)}×`;
+}

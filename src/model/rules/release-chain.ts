@@ -2,7 +2,7 @@ import { groups, sum } from "d3-array";
 import type { Config } from "../schemas/axes.ts";
 import type { Comparison, Side } from "../schemas/paired.ts";
 import type { Interval } from "./paired/interval.ts";
-import { chosenBy, type ReleaseStep } from "./release-steps.ts";
+import type { ReleaseStep } from "./release-steps.ts";
 import { compareVersions, isBefore } from "./versions.ts";
 
 export interface ChainedRelease {
@@ -34,7 +34,7 @@ export const RECENT_RELEASES = 6;
 /** `steps` come in the order in which they were measured. */
 export function chainsOf(steps: readonly ReleaseStep[]): Chain[] {
   const keyOf = ({ comparison: { b, config } }: ReleaseStep): string =>
-    JSON.stringify([b.tool.name, b.target.name, b.target.kind, config, chosenBy(b.target)]);
+    JSON.stringify([b.tool.name, b.target.name, b.target.kind, config, b.target.options ?? []]);
   return groups(steps, keyOf).flatMap(([, alike]) => {
     const latest = alike.at(-1)?.comparison;
     if (!latest) return [];

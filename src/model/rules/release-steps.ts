@@ -1,7 +1,5 @@
-import type { Comparison, Side, Versus } from "../schemas/paired.ts";
+import type { Comparison, Versus } from "../schemas/paired.ts";
 import { isBefore } from "./versions.ts";
-
-const NOTE_OF_AN_OPTION = /^Added by --with|^Dependencies come from --env|matched by --exclude/;
 
 /** A comparison of a checker's release with an earlier one. */
 export interface ReleaseStep {
@@ -18,7 +16,7 @@ export function stepOf(comparison: Comparison): ReleaseStep | null {
   const [older, newer] = [a.tool.version, b.tool.version];
   if (older === null || newer === null || a.build || b.build) return null;
   if (a.tool.name !== b.tool.name || !isBefore(older, newer)) return null;
-  const options = chosenBy(b.target);
+  const { options = [] } = b.target;
   const words = [
     b.tool.name,
     older,
@@ -33,22 +31,6 @@ export function stepOf(comparison: Comparison): ReleaseStep | null {
     .toLowerCase()
     .replace(/[^a-z0-9.-]/g, "_");
   return { id, older, newer, comparison };
-}
-
-/** What chose a target's files and dependencies. Steps that differ in this measured other code. */
-export function chosenBy({
-  options,
-  selection,
-  notes,
-}: Pick<Side["target"], "options" | "selection" | "notes">): string[] {
-  // Method 1 stored no options, but a package's selection and a folder's notes show most of them.
-  return options ?? [...selectionOptions(selection), ...notes.filter((note) => NOTE_OF_AN_OPTION.test(note))];
-}
-
-export function selectionOptions(selection?: { include: readonly string[]; exclude: readonly string[] }): string[] {
-  return (["include", "exclude"] as const).flatMap((name) =>
-    [...new Set(selection?.[name])].sort().flatMap((glob) => [`--${name}`, glob]),
-  );
 }
 
 /** FNV-1a, in eight hex digits. The model takes nothing from Node. */

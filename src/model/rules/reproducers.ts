@@ -1,36 +1,42 @@
+import type { MeasuredResult } from "../schemas/fastest.ts";
 import type { Tool } from "../schemas/plan.ts";
-import type { Reproducer, ReproducerTrial } from "../schemas/reproducer.ts";
+import type { MeasuredReproducer, Reproducer, ReproducerTrial } from "../schemas/reproducer.ts";
+import { FORMAT_VERSION } from "../schemas/stored.ts";
+import { compare, type Policy, rangeOf } from "./compare.ts";
 import { unequalWork } from "./equal-work.ts";
-import { median } from "./statistics.ts";
 import { isBefore } from "./versions.ts";
 
-/** The trouble shows if the lines take this many times as long as those without it. No noise comes near that. */
-const SHOWS_FACTOR = 3;
-const MENDED_FACTOR = 1.5;
+/** The trouble shows if the lines take over three times as long as those without it. No noise comes near that. */
+const SHOWS_POLICY: Policy = { margin: 0, leastFactor: 3 };
+const FIXED_FACTOR = 1.5;
 
-export function trialSeconds({ samples }: ReproducerTrial["with"]): number | null {
-  return samples.length > 0 ? median(samples.map(({ seconds }) => seconds)) : null;
+export function withTrialVerdicts(reproducer: MeasuredReproducer): Reproducer {
+  const trials = reproducer.trials.map((trial) => ({ ...trial, verdict: trialVerdict(trial) }));
+  return { ...reproducer, formatVersion: FORMAT_VERSION, trials };
 }
 
-/** A checker that cannot be installed, or that stops early, has neither shown the trouble nor mended it. */
+/** A checker that cannot be installed, or that stops early, has neither shown the trouble nor fixed it. */
 export function trialVerdict(trial: Pick<ReproducerTrial, "with" | "without">): ReproducerTrial["verdict"] {
-  const [troubled, plain] = [trialSeconds(trial.with), trialSeconds(trial.without)];
-  if (plain === null) return "unsure";
-  if (troubled === null)
-    return ["crashed", "timed-out", "out-of-memory"].includes(trial.with.outcome) ? "shows" : "unsure";
-  if (trial.with.coverage && trial.without.coverage && unequalWork(trial.with.coverage, trial.without.coverage))
-    return "unsure";
-  if (troubled >= SHOWS_FACTOR * plain) return "shows";
-  return troubled <= MENDED_FACTOR * plain ? "mended" : "unsure";
+  const [plain, troubled] = [trial.without, trial.with].map(({ samples }) => samples.map(({ seconds }) => seconds));
+  if (!plain?.length) return "unsure";
+  if (!troubled?.length) return canExplain(trial.with.outcome) ? "shows" : "unsure";
+  if (unequalWork(trial.with.coverage ?? {}, trial.without.coverage ?? {})) return "unsure";
+  const { verdict, ratio } = compare(rangeOf(plain), rangeOf(troubled), SHOWS_POLICY);
+  return verdict === "slower" ? "shows" : ratio <= FIXED_FACTOR ? "mended" : "unsure";
+}
+
+/** Whether code can be the cause of a failure of this kind, so that `why` can find it. */
+export function canExplain(outcome: MeasuredResult["outcome"] | undefined): boolean {
+  return outcome === "crashed" || outcome === "timed-out" || outcome === "out-of-memory";
 }
 
 /** The last release that showed it, and the first after that which did not, if the newest does not either. */
-export function historyOf({ trials }: Reproducer): Record<"lastShown" | "mendedIn", ReproducerTrial | undefined> {
+export function historyOf({ trials }: Reproducer): Record<"lastShown" | "fixedIn", ReproducerTrial | undefined> {
   const last = trials.findLastIndex(({ verdict }) => verdict === "shows");
-  const isMended = last >= 0 && trials.at(-1)?.verdict === "mended";
+  const isFixed = last >= 0 && trials.at(-1)?.verdict === "mended";
   return {
     lastShown: trials[last],
-    mendedIn: isMended ? trials.slice(last).find(({ verdict }) => verdict === "mended") : undefined,
+    fixedIn: isFixed ? trials.slice(last).find(({ verdict }) => verdict === "mended") : undefined,
   };
 }
 
@@ -41,11 +47,11 @@ export function explaining(
   target: string,
 ): Reproducer[] {
   return all.filter((reproducer) => {
-    const { lastShown, mendedIn } = historyOf(reproducer);
+    const { lastShown, fixedIn } = historyOf(reproducer);
     const isPresent =
       version !== null &&
       !isBefore(version, reproducer.foundIn.checkerVersion) &&
-      (!mendedIn || isBefore(version, mendedIn.version));
+      (!fixedIn || isBefore(version, fixedIn.version));
     return lastShown && isPresent && reproducer.checker === name && reproducer.foundIn.package === target;
   });
 }

@@ -18,9 +18,15 @@ export function geometricMean(values: readonly number[]): number {
   return Math.exp(defined(mean(values, Math.log)));
 }
 
-/** Six significant digits, which is what a summary keeps. */
-export function rounded(value: number): number {
-  return Number(value.toPrecision(6));
+/** By default to six significant digits, which is what a summary keeps. */
+export function rounded(value: number, digits: number = 6): number {
+  return Number(value.toPrecision(digits));
+}
+
+/** Null where no value is known. */
+export function medianOrNull(values: readonly (number | null | undefined)[]): number | null {
+  const known = values.filter((value) => typeof value === "number");
+  return known.length > 0 ? rounded(median(known)) : null;
 }
 
 function at(values: readonly number[], share: number): number {

@@ -1,12 +1,12 @@
-import { greatest, group, least, mean } from "d3-array";
-import type { Sample } from "../schemas/manifest.ts";
-import type { Tool } from "../schemas/plan.ts";
-import type { MeasuredResult, Survey, SurveyResult, ToolSummary } from "../schemas/survey.ts";
-import { MIN_COVERAGE } from "./methodology.ts";
-import { formatCount } from "./phrases.ts";
-import { median, rounded } from "./statistics.ts";
+import { greatest, group, groups, mean, sort } from "d3-array";
+import type { RankedResult } from "../schemas/fastest.ts";
+import { FORMAT_VERSION } from "../schemas/stored.ts";
+import type { MeasuredSurvey, Survey, SurveyResult, ToolSummary } from "../schemas/survey.ts";
+import { compare, type Runs } from "./compare.ts";
+import { rankResults } from "./results.ts";
+import { median, medianOrNull, rounded } from "./statistics.ts";
 
-export const SURVEY_RUNS = { mostRuns: 5, enoughSeconds: 4 } as const;
+export const SURVEY_RUNS = { mostRuns: 5, enoughSeconds: 4, evicted: false } as const;
 
 /** A time is an outlier if it is this many times what the checker's usual standing predicts. */
 export const OUTLIER_FACTOR = 2;
@@ -14,83 +14,64 @@ export const OUTLIER_FACTOR = 2;
 /** The fit settles in two or three. */
 const POLISH_ROUNDS = 10;
 
-/** All that is said of a survey, from its samples alone. */
-export function surveyFigures(
-  tools: readonly Tool[],
-  measured: readonly MeasuredResult[],
-): Pick<Survey, "summary" | "results"> {
-  const timed = measured.map((result) => ({ ...result, ...mediansOf(result.samples) }));
-  const compared = [...group(timed.filter(didAllTheWork), ({ target }) => target).values()]
-    .filter(({ length }) => length > 1)
-    .flat();
-  const typical = typicalSeconds(compared);
-  const results = timed.map((result) => {
+/** Adds all that follows from a survey's samples. */
+export function withSurveyFigures(survey: MeasuredSurvey): Survey {
+  const ranked = groups(survey.results, ({ target }) => target).flatMap(([, own]) => {
+    const results = rankResults(survey, {}, own);
+    const isAlone = results.filter(isCompared).length < 2;
+    return results.map((result) => (isAlone ? { ...result, rank: null, factor: null } : result));
+  });
+  const typical = typicalSeconds(ranked.filter(isCompared));
+  const results = ranked.map((result) => {
     const base = typical.get(result.target);
     return {
       ...result,
       relative: result.seconds === null || base === undefined ? null : rounded(result.seconds / base),
     };
   });
-  const rows = tools.map(({ id }) => summaryOf(id, results));
+  const rows = survey.tools.map(({ id }) => summaryOf(id, results));
   const smallest = Math.min(...rows.flatMap((row) => row.median ?? []));
   const summary = rows.map((row) => ({ ...row, factor: row.median && rounded(row.median / smallest) }));
-  return { summary: summary.sort((a, b) => (a.median ?? Number.MAX_VALUE) - (b.median ?? Number.MAX_VALUE)), results };
+  return { ...survey, formatVersion: FORMAT_VERSION, summary: sort(summary, (row) => row.median ?? Infinity), results };
 }
 
-/** Whether it has a time that no caveat stands beside. */
-export function didAllTheWork({ samples, coverage }: MeasuredResult): boolean {
-  return (
-    samples.length > 0 &&
-    coverage?.unannotatedBodies === true &&
-    coverage.ownImports !== false &&
-    coverage.compiled !== false
-  );
-}
-
-export function isCompared(result: SurveyResult): result is SurveyResult & { relative: number; seconds: number } {
-  return result.relative !== null && didAllTheWork(result);
+export function isCompared({ rank }: RankedResult): boolean {
+  return rank !== null;
 }
 
 export function isOutlier(result: SurveyResult, usual: number | null): boolean {
-  return isCompared(result) && usual !== null && result.relative > OUTLIER_FACTOR * usual;
+  return isCompared(result) && usual !== null && (result.relative ?? 0) > OUTLIER_FACTOR * usual;
 }
 
-/** What is wrong with stored results, such as a time that has no proof. */
-export function unprovenResults(
-  results: readonly MeasuredResult[],
-  tools: readonly Tool[],
-  targets: readonly { name: string }[],
-): string[] {
-  return results.flatMap(({ tool, target, outcome, samples, coverage }, index) => {
-    const isKnown = tools.some(({ id }) => id === tool) && targets.some(({ name }) => name === target);
-    const isTimed = outcome === "clean" || outcome === "findings";
-    if (!isKnown) return `results[${index}] is not of the file's tools and targets`;
-    if (isTimed && (!coverage || coverage.checked < MIN_COVERAGE * coverage.files))
-      return `results[${index}] has a time without proof`;
-    return isTimed === samples.length > 0
-      ? []
-      : `results[${index}] is ${outcome}, but has ${formatCount(samples.length, "sample")}`;
+/** Whether one checker is usually faster than another. Each package on which both are compared counts as a round. */
+export function isUsuallyFaster({ results, machineClass }: Survey, tool: string, other: string): boolean {
+  const names = results.map(({ target }) => target);
+  const [a = [], b = []] = [tool, other].map((id) => results.filter((each) => each.tool === id && isCompared(each)));
+  const shared = a.filter(({ target }) => b.some((each) => each.target === target));
+  const [only] = shared;
+  if (shared.length < 2) return b.some((each) => only?.target === each.target && isAhead(only, each));
+  const runsOf = (checker: string, own: readonly SurveyResult[]): Runs => ({
+    ...{ checker, cores: machineClass.cpus },
+    whole: own.map(({ target, seconds }) => ({ round: names.indexOf(target), seconds: seconds ?? 0, cpuSeconds: 0 })),
   });
+  return compare(runsOf(tool, a), runsOf(other, b)).verdict === "slower";
 }
 
-export function mediansOf(
-  samples: readonly Sample[],
-): Pick<SurveyResult, "seconds" | "cpuSeconds" | "peakBytes" | "runs"> {
-  const middle = (field: "seconds" | "cpuSeconds" | "peakBytes"): number | null =>
-    samples.length === 0 ? null : rounded(median(samples.map((sample) => sample[field])));
-  return {
-    seconds: middle("seconds"),
-    cpuSeconds: middle("cpuSeconds"),
-    peakBytes: middle("peakBytes"),
-    runs: samples.length,
-  };
+/** The packages on which some other checker was surely faster. */
+export function lostOn({ results }: Survey, tool: string): string[] {
+  const own = results.filter((result) => result.tool === tool);
+  return own.filter((each) => results.some((other) => isAhead(other, each))).map(({ target }) => target);
+}
+
+function isAhead(a: RankedResult, b: RankedResult): boolean {
+  return a.target === b.target && (a.factor ?? Infinity) < (b.factor ?? 0) && !a.tooCloseTo.includes(b.tool);
 }
 
 /**
  * What an average checker takes on each package, by Tukey's median polish of the log times. Unlike a mean over the
  * checkers, it does not move when one of them fails on a package, or is far off there.
  */
-function typicalSeconds(results: readonly Omit<SurveyResult, "relative">[]): Map<string, number> {
+function typicalSeconds(results: readonly RankedResult[]): Map<string, number> {
   const effects = { tool: new Map<string, number>(), target: new Map<string, number>() };
   const polish = (axis: "tool" | "target", other: "tool" | "target"): void => {
     for (const [name, own] of group(results, (result) => result[axis])) {
@@ -110,13 +91,8 @@ function summaryOf(tool: string, results: readonly SurveyResult[]): ToolSummary 
   const own = results.filter((result) => result.tool === tool && result.outcome !== "unplanned");
   const compared = own.filter(isCompared);
   const failed = own.filter(({ seconds }) => seconds === null).length;
-  const usual = compared.length > 0 ? rounded(median(compared.map(({ relative }) => relative))) : null;
+  const usual = medianOrNull(compared.map(({ relative }) => relative));
   const worst = greatest(compared, ({ relative }) => relative);
-  const fastest = (name: string): SurveyResult | undefined =>
-    least(
-      results.filter(isCompared).filter(({ target }) => target === name),
-      ({ seconds }) => seconds,
-    );
   return {
     tool,
     compared: compared.length,
@@ -124,8 +100,8 @@ function summaryOf(tool: string, results: readonly SurveyResult[]): ToolSummary 
     failed,
     median: usual,
     factor: null,
-    worst: worst ? { target: worst.target, relative: worst.relative } : null,
-    fastestOn: compared.filter((result) => fastest(result.target) === result).length,
+    worst: worst?.relative ? { target: worst.target, relative: worst.relative } : null,
+    fastestOn: compared.filter(({ rank, tooCloseTo }) => rank === 1 && tooCloseTo.length === 0).length,
     outliers: compared.filter((result) => isOutlier(result, usual)).length,
   };
 }

@@ -110,10 +110,7 @@ export const editSampleSchema = z.object({
 });
 export type EditSample = z.infer<typeof editSampleSchema>;
 
-/**
- * The resident size of the whole process tree. A command has only a peak. Without `processes`, the first two are
- * proportional set sizes and a command's peak is that of its largest process, which compare with no newer figure.
- */
+/** The resident size of the whole process tree. A command has only a peak. */
 export const editMemorySchema = z.object({
   openedBytes: countSchema.nullable(),
   editedBytes: countSchema.nullable(),
@@ -193,10 +190,12 @@ const provenRowSchema = rowBaseSchema.extend({
   memory: editMemorySchema.nullable(),
   channels: z.array(channelSchema),
   unannotatedBodies: z.boolean(),
-  /** Among the rows of the same target and measure; null on a blind target. `factor` is over the fastest median. */
+  /** Among the rows of the same target and measure; null if too many imports are unresolved. `factor` is over the fastest median. */
   standing: z
     .object({
       place: countSchema.min(1),
+      /** Rows that are too close to call share it. */
+      rank: countSchema.min(1),
       factor: z.number(),
       tooCloseTo: z.array(z.object({ tool: toolIdSchema, via: viaSchema })),
     })
@@ -250,8 +249,7 @@ const longSessionSchema = z.discriminatedUnion("outcome", [
 ]);
 export type LongSession = z.infer<typeof longSessionSchema>;
 
-export const editsSchema = z.object({
-  formatVersion: formatVersionSchema,
+export const measuredEditsSchema = z.object({
   id: cycleIdSchema,
   startedAt: instantSchema,
   /** Null while it runs, and if it was cut short. */
@@ -263,10 +261,15 @@ export const editsSchema = z.object({
   omitted: planSchema.shape.omitted,
   /** `files` is null until they are chosen. */
   targets: z.array(targetSchema.extend({ dependencies: versionsSchema, files: editedFilesSchema.nullable() })).min(1),
+  series: z.array(seriesSchema),
+});
+export type MeasuredEdits = z.infer<typeof measuredEditsSchema>;
+
+export const editsSchema = measuredEditsSchema.extend({
+  formatVersion: formatVersionSchema,
   /** By target, then measure, then speed. A measure that does not apply to a tool or a target has no row. */
   results: z.array(rowSchema),
   longSessions: z.array(longSessionSchema).optional(),
-  series: z.array(seriesSchema),
 });
 export type Edits = z.infer<typeof editsSchema>;
 export type EditsTarget = Edits["targets"][number];

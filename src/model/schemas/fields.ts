@@ -19,6 +19,13 @@ export const countSchema = z.int().nonnegative();
  */
 export const processesSchema = countSchema.min(1).optional();
 
+export const MIB = 2 ** 20;
+
+/** A run's peak, unless it must not be shown or compared. */
+export function peakOf(run: { peakBytes: number | null; processes?: number | undefined } | null): number | null {
+  return run?.processes === undefined ? null : run.peakBytes;
+}
+
 export const configSchema = z.enum(ALL_CONFIGS);
 export const scenarioSchema = z.enum(SCENARIOS);
 

@@ -18,7 +18,7 @@ import { formatVersionSchema } from "./stored.ts";
 export const SIDES = ["a", "b"] as const;
 export type SideName = (typeof SIDES)[number];
 
-const timedRunSchema = z.object({
+export const timedRunSchema = z.object({
   /** By turns this is the sum of its turns, which is no wall time. */
   seconds: z.number().positive(),
   cpuSeconds: z.number().positive(),
@@ -34,7 +34,7 @@ const roundSchema = z.object({
   first: z.enum(SIDES),
   a: timedRunSchema.nullable(),
   b: timedRunSchema.nullable(),
-  /** How many cores other work kept busy meanwhile. Null where the kernel hides that, and absent in method 1. */
+  /** How many cores other work kept busy meanwhile. Null where the kernel hides that. */
   otherCores: z.number().nonnegative().nullable().optional(),
 });
 export type Round = z.infer<typeof roundSchema>;
@@ -71,13 +71,12 @@ const measuredSideSchema = z.object({
 });
 export type MeasuredSide = z.infer<typeof measuredSideSchema>;
 
-/** Medians of a side's whole runs; null if it failed. */
+/** From a side's whole runs; null if it failed. The two sides' times are in the comparison's ratio. */
 const ownTimesSchema = z.object({
   seconds: z.number().nullable(),
   cpuSeconds: z.number().nullable(),
   peakBytes: z.number().nullable(),
 });
-export type OwnTimes = z.infer<typeof ownTimesSchema>;
 
 const comparisonVerdictSchema = z.object({
   verdict: z.enum(["faster", "slower", "same", "unsure", "unequal-work", "failed"]),
@@ -115,11 +114,9 @@ export type GuardVerdict = z.infer<typeof guardVerdictSchema>;
 const environmentDifferenceSchema = z.object({ name: z.string(), a: z.string().nullable(), b: z.string().nullable() });
 export type EnvironmentDifference = z.infer<typeof environmentDifferenceSchema>;
 
-const measuredComparisonSchema = z.object({
-  /** Of the rules that turn rounds into a verdict. */
-  method: z.literal([1, 2, 3]),
-  /** Absent in method 1, whose runs were all cold. */
-  scenario: scenarioSchema.optional(),
+export const measuredComparisonSchema = z.object({
+  config: configSchema,
+  scenario: scenarioSchema,
   /** Whether one check ran on two versions of the code, so that whatever sets their work apart is the change itself. */
   isChange: z.boolean().optional(),
   /** Only with a guard. */
@@ -146,21 +143,27 @@ export type Side = z.infer<typeof sideSchema>;
 export const comparisonSchema = z.object({
   /** The name of the second side's target. */
   target: packageNameSchema,
-  config: configSchema,
   ...comparisonVerdictSchema.shape,
-  /** Method 1 has none of the next four. */
-  memory: memoryVerdictSchema.optional(),
+  memory: memoryVerdictSchema,
+  /** Of the rules that turn rounds into a verdict. */
+  method: z.literal(3),
   guard: guardVerdictSchema.optional(),
   /** How many of each side's runs stalled. */
-  stalls: z.object({ a: countSchema, b: countSchema }).optional(),
-  differences: z.array(environmentDifferenceSchema).optional(),
+  stalls: z.object({ a: countSchema, b: countSchema }),
+  differences: z.array(environmentDifferenceSchema),
   ...measuredComparisonSchema.shape,
   a: sideSchema,
   b: sideSchema,
 });
 export type Comparison = z.infer<typeof comparisonSchema>;
 
-/** What one call of `versus` stores and prints. */
+/** What one call of `versus` stores. */
+export const measuredVersusSchema = z.object({
+  id: cycleIdSchema,
+  comparisons: z.array(measuredComparisonSchema).min(1),
+});
+
+/** What it prints. */
 export const versusSchema = z.object({
   formatVersion: formatVersionSchema,
   id: cycleIdSchema,

@@ -39,9 +39,8 @@ export const commandSchema = z.object({
   settings: z.string().nullable().optional(),
   /** Only where it does not check the target's usual files. */
   checks: z
-    .object({
-      /** What it leaves out, if that is not what the target says. Only earlier releases counted its files. */
-      files: countSchema.optional(),
+    .looseObject({
+      /** What it leaves out, if that is not what the target says. */
       leftOut: leftOutSchema.optional(),
       unreadNotebooks: countSchema.optional(),
     })
@@ -57,17 +56,12 @@ export const toolSchema = z.object({
   version: versionSchema.nullable(),
   pinned: z.boolean(),
   strictDocs: webAddressSchema,
-  /** Whether a run leaves a cache that makes the next one faster. Read it with `keepsCache`. */
+  /** Whether a run leaves a cache that makes the next one faster. */
   keepsCache: z.boolean().optional(),
   /** Sentences for the reader, such as why it has no cells in some config. */
   notes: z.array(z.string()).optional(),
 });
 export type Tool = z.infer<typeof toolSchema>;
-
-/** Files from before the field was stored come from a catalog in which mypy alone had a cache. */
-export function keepsCache(tool: Tool): boolean {
-  return tool.keepsCache ?? tool.name === "mypy";
-}
 
 /** The imports that neither the workspace, the environment nor the standard library provides. */
 const unresolvedSchema = z.object({
@@ -170,8 +164,6 @@ export const plannedTargetSchema = targetSchema.extend({
   ...layoutSchema.shape,
   /** Some module lies in a package. The built-in targets do not say so, as the methodology fixes their commands. */
   hasPackages: z.literal(true).optional(),
-  /** Stands for `hasPackages` in older plans, which said so only if a module in a package was named like one at the top. */
-  namesakes: z.literal(true).optional(),
 });
 export type PlannedTarget = z.infer<typeof plannedTargetSchema>;
 
@@ -234,6 +226,12 @@ export type Plan = z.infer<typeof planSchema>;
 /** The dependencies that are installed from the index. */
 export function fetchedFor({ dependencies, environment }: PlannedTarget): Lock {
   return dependencies.filter(({ name }) => !environment?.packages.includes(name));
+}
+
+export function selectionOptions(selection?: { include: readonly string[]; exclude: readonly string[] }): string[] {
+  return (["include", "exclude"] as const).flatMap((name) =>
+    [...new Set(selection?.[name])].sort().flatMap((glob) => [`--${name}`, glob]),
+  );
 }
 
 export function versionsOf(lock: Lock): Record<string, string> {

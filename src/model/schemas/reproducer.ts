@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { measuredResultSchema } from "./fastest.ts";
 import { configSchema, instantSchema, packageNameSchema, versionSchema } from "./fields.ts";
 import { machineClassSchema } from "./machine.ts";
 import { formatVersionSchema } from "./stored.ts";
-import { measuredResultSchema } from "./survey.ts";
 
 const codeSchema = z.array(z.string()).min(1);
 
@@ -19,16 +19,12 @@ const trialSchema = z.object({
   version: versionSchema,
   measuredAt: instantSchema,
   machineClass: machineClassSchema,
-  /** `unsure` if the two runs say neither that the trouble is there nor that it is gone. */
-  verdict: z.enum(["shows", "mended", "unsure"]),
   with: timedCodeSchema,
   without: timedCodeSchema,
 });
-export type ReproducerTrial = z.infer<typeof trialSchema>;
 
 /** A few lines on which a checker is slow or fails. A person writes all of it but `trials`. */
-export const reproducerSchema = z.object({
-  formatVersion: formatVersionSchema,
+export const measuredReproducerSchema = z.object({
   id: packageNameSchema,
   title: z.string().min(1),
   /** What the lines do, and what is known of the cause. */
@@ -52,4 +48,12 @@ export const reproducerSchema = z.object({
   /** Oldest release first. */
   trials: z.array(trialSchema),
 });
+export type MeasuredReproducer = z.infer<typeof measuredReproducerSchema>;
+
+export const reproducerSchema = measuredReproducerSchema.extend({
+  formatVersion: formatVersionSchema,
+  /** `unsure` if the two runs say neither that the trouble is there nor that it is gone. */
+  trials: z.array(trialSchema.extend({ verdict: z.enum(["shows", "mended", "unsure"]) })),
+});
 export type Reproducer = z.infer<typeof reproducerSchema>;
+export type ReproducerTrial = Reproducer["trials"][number];

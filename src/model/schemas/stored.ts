@@ -1,7 +1,11 @@
 import { z } from "zod";
+import { migrated } from "./migrate.ts";
 import { decodeText } from "./text.ts";
 
+/** Of what `--json` prints, and of the files that hold just that. */
 export const FORMAT_VERSION = 1;
+/** Of the files that hold only what was measured. All else is computed when they are read. */
+export const MEASURED_FORMAT_VERSION = 2;
 export const formatVersionSchema = z.literal(FORMAT_VERSION);
 
 /** A stored file that cannot be read. The message names the file and the field. */
@@ -20,12 +24,12 @@ export function parseStored<T>(schema: z.ZodType<T>, content: Uint8Array, name: 
     throw new FormatError(`${name} is damaged: it is not JSON (${detail.replace(/\s+/g, " ")}).`);
   }
   const version = versionedSchema.safeParse(json).data?.formatVersion;
-  if (version !== undefined && version > FORMAT_VERSION) {
+  if (version !== undefined && version > MEASURED_FORMAT_VERSION) {
     throw new FormatError(
-      `${name} has formatVersion ${version}, and this typeclock reads up to ${FORMAT_VERSION}. Upgrade typeclock.`,
+      `${name} has formatVersion ${version}, and this typeclock reads up to ${MEASURED_FORMAT_VERSION}. Upgrade typeclock.`,
     );
   }
-  const result = schema.safeParse(json);
+  const result = schema.safeParse(version === FORMAT_VERSION ? migrated(json) : json);
   if (result.success) return result.data;
   const issues = result.error.issues
     .slice(0, ISSUES_SHOWN)

@@ -1,17 +1,7 @@
 import { z } from "zod";
-import {
-  configSchema,
-  countSchema,
-  cycleIdSchema,
-  instantSchema,
-  packageNameSchema,
-  toolIdSchema,
-  versionSchema,
-} from "./fields.ts";
-import { machineClassSchema } from "./machine.ts";
-import { coverageSchema, sampleSchema, versionsSchema } from "./manifest.ts";
-import { FAILED_OUTCOMES, TIMED_OUTCOMES } from "./outcome.ts";
-import { commandSchema, planSchema, toolSchema } from "./plan.ts";
+import { measuredFastestSchema, rankedResultSchema } from "./fastest.ts";
+import { countSchema, instantSchema, packageNameSchema, toolIdSchema, versionSchema } from "./fields.ts";
+import { versionsSchema } from "./manifest.ts";
 import { formatVersionSchema } from "./stored.ts";
 
 export const CODE_KINDS = ["web", "data", "command line", "SDK", "generated", "other"] as const;
@@ -40,26 +30,7 @@ const surveyTargetSchema = z.object({
 });
 export type SurveyTarget = z.infer<typeof surveyTargetSchema>;
 
-export const measuredResultSchema = z.object({
-  tool: toolIdSchema,
-  target: packageNameSchema,
-  /** `unplanned` is a package that could not be resolved or installed, which is no fault of the checker. */
-  outcome: z.enum([...TIMED_OUTCOMES, ...FAILED_OUTCOMES, "unplanned"]),
-  reason: z.string().nullable(),
-  command: commandSchema.nullable(),
-  coverage: coverageSchema.nullable(),
-  warnings: z.array(z.string()),
-  /** Empty unless every run finished. */
-  samples: z.array(sampleSchema),
-});
-export type MeasuredResult = z.infer<typeof measuredResultSchema>;
-
-/** Medians of the samples, or null without a time. */
-export const surveyResultSchema = measuredResultSchema.extend({
-  seconds: z.number().nullable(),
-  cpuSeconds: z.number().nullable(),
-  peakBytes: z.number().nullable(),
-  runs: countSchema,
+const surveyResultSchema = rankedResultSchema.extend({
   /** `seconds` over the package's typical time. Null too if no two checkers did the same work on it. */
   relative: z.number().nullable(),
 });
@@ -70,7 +41,7 @@ const toolSummarySchema = z.object({
   tool: toolIdSchema,
   /** Those on which it did the same work as another checker. Only these are in the figures below. */
   compared: countSchema,
-  /** Those on which it has a time with a caveat, or the only time without one. */
+  /** Those on which it has a time, but not for the work of the others. */
   uncompared: countSchema,
   failed: countSchema,
   /** Of its relative times. */
@@ -78,33 +49,29 @@ const toolSummarySchema = z.object({
   /** Its median over the smallest of the medians. */
   factor: z.number().nullable(),
   worst: z.object({ target: packageNameSchema, relative: z.number() }).nullable(),
-  /** On how many it had the shortest time, and on how many it took more than twice its usual share. */
+  /** On how many it was surely faster than all others, and on how many it took more than twice its usual share. */
   fastestOn: countSchema,
   outliers: countSchema,
 });
 export type ToolSummary = z.infer<typeof toolSummarySchema>;
 
-export const surveySchema = z.object({
-  formatVersion: formatVersionSchema,
-  id: cycleIdSchema,
-  startedAt: instantSchema,
+export const measuredSurveySchema = measuredFastestSchema.omit({ target: true }).extend({
   /** Null while packages are left. */
   finishedAt: instantSchema.nullable(),
-  machineClass: machineClassSchema,
-  config: configSchema,
-  protocol: z.object({
+  protocol: measuredFastestSchema.shape.protocol.extend({
     /** A checker runs on a package until it has `mostRuns`, or until its runs have taken `enoughSeconds`. */
     mostRuns: z.int().min(1),
     enoughSeconds: z.number().positive(),
-    timeoutSeconds: z.number().positive(),
-    maxMemoryBytes: z.int().positive().optional(),
   }),
   seed: countSchema,
-  tools: z.array(toolSchema).min(1),
-  omitted: planSchema.shape.omitted,
+  targets: z.array(surveyTargetSchema).min(1),
+});
+export type MeasuredSurvey = z.infer<typeof measuredSurveySchema>;
+
+export const surveySchema = measuredSurveySchema.extend({
+  formatVersion: formatVersionSchema,
   /** Usually fastest first. */
   summary: z.array(toolSummarySchema),
-  targets: z.array(surveyTargetSchema).min(1),
   results: z.array(surveyResultSchema),
 });
 export type Survey = z.infer<typeof surveySchema>;

@@ -1,6 +1,11 @@
+import { formatFactor } from "../rules/phrases.ts";
+import { rounded } from "../rules/statistics.ts";
+import type { Config, Scenario } from "../schemas/axes.ts";
 import type { Failure, Outcome, TIMED_OUTCOMES } from "../schemas/outcome.ts";
+import type { ComparisonVerdict } from "../schemas/paired.ts";
 import type { Tool } from "../schemas/plan.ts";
 
+const SHOWN_DIGITS = 3;
 const MONTHS = "January February March April May June July August September October November December".split(" ");
 
 export const OUTCOME_LABELS: Readonly<Record<Outcome, string>> = {
@@ -13,6 +18,23 @@ export const OUTCOME_LABELS: Readonly<Record<Outcome, string>> = {
   incomplete: "incomplete",
   "plugin-failed": "a plugin failed",
 };
+
+export const FAILURE_VERBS: Readonly<Record<Failure["outcome"], string>> = {
+  crashed: "crashed",
+  "timed-out": "timed out",
+  "out-of-memory": "ran out of memory",
+  "install-failed": "failed to install",
+  incomplete: "was incomplete",
+  "plugin-failed": "was stopped by a plugin",
+};
+
+export const CONFIG_LABELS: Readonly<Record<Config, string>> = {
+  defaults: "Defaults",
+  strict: "Strict",
+  own: "Own config",
+};
+
+export const SCENARIO_LABELS: Readonly<Record<Scenario, string>> = { cold: "Cold", warm: "Warm" };
 
 /** "OK", or "error" and its kind. */
 export function formatOutcome(outcome: Outcome): string {
@@ -30,15 +52,46 @@ export function formatFailure({ outcome, reason }: Failure): string {
   return `${OUTCOME_LABELS[outcome]} (${reason})`;
 }
 
-/** Three significant digits, in milliseconds below one second. */
-export function formatSeconds(seconds: number): string {
-  return inMilliseconds(seconds) ? `${threeDigits(seconds * 1000)} ms` : `${threeDigits(seconds)} s`;
+/** In milliseconds below one second. */
+export function formatSeconds(seconds: number, digits: number = SHOWN_DIGITS): string {
+  const shown = rounded(seconds, digits);
+  return shown < 1 ? `${formatDigits(shown * 1000, digits)} ms` : `${formatDigits(shown, digits)} s`;
+}
+
+/** The second time over the first, as a reader would get it from the two as they are shown. */
+export function shownRatio(first: number, second: number): number {
+  return rounded(second, SHOWN_DIGITS) / rounded(first, SHOWN_DIGITS);
+}
+
+export function formatDigits(value: number, digits: number): string {
+  return value.toLocaleString("en-US", { minimumSignificantDigits: digits, maximumSignificantDigits: digits });
 }
 
 /** Such as "1.20–1.45 s". The unit is repeated only if it changes on the way. */
 export function formatSpan(from: number, to: number): string {
-  const start = formatSeconds(from);
-  return `${inMilliseconds(from) === inMilliseconds(to) ? start.replace(/ .*/, "") : start}–${formatSeconds(to)}`;
+  const [start, end] = [formatSeconds(from), formatSeconds(to)];
+  return `${start.endsWith("ms") === end.endsWith("ms") ? start.replace(/ .*/, "") : start}–${end}`;
+}
+
+/** Such as "0.958" or "52.3": a tenth of a percent is the least that matters. */
+export function formatRatio(ratio: number): string {
+  return ratio < 0.1 ? ratio.toPrecision(2) : ratio.toFixed(ratio < 2 ? 3 : ratio < 10 ? 2 : 1);
+}
+
+/** Such as "0.941 to 0.975", or "at least 52.3" for a bound. Empty if neither end is known. */
+export function formatInterval({ low, high }: Pick<ComparisonVerdict, "low" | "high">): string {
+  if (low === null) return high === null ? "" : `at most ${formatRatio(high)}`;
+  return high === null ? `at least ${formatRatio(low)}` : `${formatRatio(low)} to ${formatRatio(high)}`;
+}
+
+/** Such as "4.2% faster" or "3.1× slower". A percentage is of the first side's time. */
+export function formatDifference(
+  ratio: number,
+  [less, more]: readonly [string, string] = ["faster", "slower"],
+): string {
+  const factor = Math.max(ratio, 1 / ratio);
+  const size = factor < 2 ? `${(100 * Math.abs(ratio - 1)).toFixed(1)}%` : formatFactor(factor);
+  return `${size} ${ratio < 1 ? less : more}`;
 }
 
 /** A round time on an axis, without trailing zeros. */
@@ -50,21 +103,6 @@ export function formatTick(seconds: number): string {
 export function formatBytes(bytes: number): string {
   const mebibytes = Math.round(bytes / 2 ** 20);
   return mebibytes < 10 * 1024 ? `${mebibytes.toLocaleString("en-US")} MiB` : `${(mebibytes / 1024).toFixed(1)} GiB`;
-}
-
-/** A peak that an earlier version stored says what it is of, so that nobody compares it with a newer one. */
-export function formatPeak(bytes: number, runs: readonly ({ processes?: number | undefined } | null)[]): string {
-  return formatBytes(bytes) + (runs.some((run) => run && run.processes === undefined) ? " (largest process)" : "");
-}
-
-export function formatFactor(factor: number): string {
-  return `${factor.toFixed(factor < 9.95 ? 1 : 0)}×`;
-}
-
-/** A relative change, where 0.25 is "+25%". */
-export function formatChange(change: number): string {
-  const percent = Math.round(Math.abs(change) * 100);
-  return percent === 0 ? "0%" : `${change < 0 ? "−" : "+"}${percent}%`;
 }
 
 /** The day in UTC of an ISO date or instant. */
@@ -87,16 +125,17 @@ export function formatTool(tool: Tool): string {
   return tool.id === tool.name ? tool.label : formatRelease(tool);
 }
 
+export function toolNamed({ tools }: { tools: readonly Tool[] }, id: string): string {
+  const tool = tools.find((each) => each.id === id);
+  return tool ? formatTool(tool) : id;
+}
+
+/** The name by which a tool takes its checker's colour. */
+export function checkerOf({ tools }: { tools: readonly Tool[] }, id: string): string | undefined {
+  return tools.find((each) => each.id === id)?.name;
+}
+
 /** A command line that a POSIX shell reads back as the same arguments. */
 export function formatCommand(argv: readonly string[]): string {
   return argv.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)).join(" ");
-}
-
-function inMilliseconds(seconds: number): boolean {
-  return Number(seconds.toPrecision(3)) < 1;
-}
-
-function threeDigits(value: number): string {
-  const short = Number(value.toPrecision(3));
-  return short >= 100 ? Math.round(value).toLocaleString("en-US") : short.toPrecision(3);
 }

@@ -15,20 +15,20 @@ export interface Tick {
   label: string;
 }
 
-/** Places seconds along an axis, in percent of its length. */
+/** Places values along an axis, in percent of its length. */
 export interface Scale {
-  at(seconds: number): number;
+  at(value: number): number;
   ticks: Tick[];
 }
 
-/** From just under the shortest time to just over the longest, with the round times between them as ticks. */
-export function logScale(seconds: readonly number[]): Scale {
-  const [least = 1, most = 1] = extent(seconds);
+/** From just under the smallest value to just over the largest, with round values between them as ticks. */
+export function logScale(values: readonly number[], format: (value: number) => string = formatTick, fewest = 2): Scale {
+  const [least = 1, most = 1] = extent(values);
   const [from, to] = [least / MARGIN, most * MARGIN];
   const within = (steps: number[]): number[] =>
     roundTimes(from, to, steps).filter((tick) => tick >= from && tick <= to);
-  const ticks = TICK_STEPS.map(within).find(({ length }) => length >= 2) ?? [Number(least.toPrecision(2))];
-  return scaleOf(scaleLog([from, to], [0, 100]), ticks);
+  const ticks = TICK_STEPS.map(within).find(({ length }) => length >= fewest) ?? [Number(least.toPrecision(2))];
+  return scaleOf(scaleLog([from, to], [0, 100]), ticks, format);
 }
 
 /** With ticks at 1 and 3, which leaves less of a tall chart empty. */
@@ -47,20 +47,10 @@ export function linearScale(seconds: readonly number[]): Scale {
   return scaleOf(position, position.ticks(4));
 }
 
-/** From zero to the longest time itself, for bars that carry their own figures. */
-export function barScale(seconds: readonly number[]): Scale {
-  return scaleOf(scaleLinear([0, max(seconds) ?? 1], [0, 100]), []);
-}
-
 /** The custom properties from which CSS draws a median and its band, in thousandths of the axis. */
 export function bandStyle({ at }: Scale, { q1, median, q3 }: Quartiles): string {
   const [a, m, b] = [q1, median, q3].map((seconds) => Math.round((at(seconds) * 10) / BAND_GRAIN) * BAND_GRAIN);
   return `--a:${a};--m:${m};--b:${b}`;
-}
-
-/** The custom property from which CSS draws a bar, for a share from 0 to 1. */
-export function barStyle(share: number): string {
-  return `--m:${Math.round(share * 1000)}`;
 }
 
 /** The custom property from which CSS draws a grid line under each tick. */
@@ -69,17 +59,21 @@ export function gridStyle({ ticks }: Scale): string {
 }
 
 /** To a tenth, which is finer than a pixel on any of the charts. */
-export function tenths(value: number): number {
+function tenths(value: number): number {
   return Math.round(value * 10) / 10;
 }
 
 /** In order, and reaching beyond both ends. */
-export function roundTimes(least: number, most: number, steps: readonly number[]): number[] {
+function roundTimes(least: number, most: number, steps: readonly number[]): number[] {
   const powers = range(Math.floor(Math.log10(least)) - 1, Math.ceil(Math.log10(most)) + 2);
   return powers.flatMap((power) => steps.map((step) => Number(`${step}e${power}`)));
 }
 
-function scaleOf(position: (seconds: number) => number, ticks: number[]): Scale {
-  const at = (seconds: number): number => tenths(position(seconds));
-  return { at, ticks: ticks.map((seconds) => ({ at: at(seconds), label: seconds === 0 ? "0" : formatTick(seconds) })) };
+export function scaleOf(
+  position: (value: number) => number,
+  ticks: readonly number[],
+  format: (value: number) => string = formatTick,
+): Scale {
+  const at = (value: number): number => tenths(position(value));
+  return { at, ticks: ticks.map((value) => ({ at: at(value), label: value === 0 ? "0" : format(value) })) };
 }

@@ -1,9 +1,8 @@
-import { deviation, sum } from "d3-array";
-import type { Round } from "../../schemas/paired.ts";
 import { rounded } from "../statistics.ts";
-import { around, type Interval, intervalFrom, NORMAL_QUANTILE } from "./interval.ts";
+import { type Interval, intervalFrom } from "./interval.ts";
 import {
   type Conditions,
+  CROWDED_WHOLE,
   DRIFT,
   loadOf,
   priorOf,
@@ -12,7 +11,15 @@ import {
   WORST_FULL_BIAS,
   wholeDeviation,
 } from "./noise.ts";
-import { type CompletedRound, completed, cpuRatio, wallRatio, workingShare } from "./rounds.ts";
+import {
+  type CompletedRound,
+  completed,
+  cpuRatio,
+  type NumberedRun,
+  type PairedRound,
+  wallRatio,
+  workingShare,
+} from "./rounds.ts";
 import { stallingSide, stallsOf } from "./stalls.ts";
 import { combined, halfWidth, type MeanEstimate, NO_PRIOR, type Prior, trimmedMean } from "./trimmed-mean.ts";
 
@@ -20,18 +27,17 @@ import { combined, halfWidth, type MeanEstimate, NO_PRIOR, type Prior, trimmedMe
 export const MARGIN = 0.01;
 /** Asked at every round, so it must be far stricter than the interval. */
 const DISCORD_CONFIDENCE = 0.9999;
-/** Of one whole round's log ratio, taken while rounds are too few to tell: more than a crowded machine showed. */
-const WORST_DEVIATION = 0.35;
 
 /** The wall time of b over that of a, with its interval. */
 export interface Estimate extends Interval {
   /**
-   * `assumed`: too few rounds to measure their noise. `discordant`: turns and whole runs disagree about CPU time, as
+   * `assumed`: too few rounds to pair the runs. `discordant`: turns and whole runs disagree about CPU time, as
    * when a side spins on a clock, so the interval spans what each of them gives. `stalling`: one side keeps stalling.
    */
   basis: "measured" | "assumed" | "discordant" | "stalling";
   /** The standard error of the log ratio. */
   error: number;
+  byTurns?: true;
 }
 
 /** The two independent terms of the log ratio, which is `whole + weight × turns`. */
@@ -42,13 +48,35 @@ export interface Terms {
 }
 
 /** Null until a whole round has both sides. */
-export function estimateOf(rounds: readonly Round[], conditions: Conditions): Estimate | null {
+export function estimateOf(rounds: readonly PairedRound[], conditions: Conditions): Estimate | null {
+  const [first] = completed(rounds, "whole");
+  return first ? (pairedEstimate(rounds, conditions) ?? unpairedEstimate([first.a], [first.b], conditions)) : null;
+}
+
+/** For runs that were not made side by side, by Welch's interval. One run of each decides only from a factor of two on. */
+export function unpairedEstimate(
+  a: readonly NumberedRun[],
+  b: readonly NumberedRun[],
+  conditions: Conditions,
+): Estimate {
+  const prior = priorOf(DRIFT, CROWDED_WHOLE * loadOf([...a, ...b], conditions) * Math.SQRT1_2);
+  const meanOf = (runs: readonly NumberedRun[]): MeanEstimate =>
+    trimmedMean(
+      runs.map(({ seconds }) => Math.log(seconds)),
+      prior,
+    );
+  return { ...measuredEstimate(combined(meanOf(b), -1, meanOf(a))), basis: "assumed" };
+}
+
+/** Null before two whole rounds, as one may have stalled. */
+export function pairedEstimate(rounds: readonly PairedRound[], conditions: Conditions): Estimate | null {
   const whole = completed(rounds, "whole");
-  if (whole.length === 0) return null;
+  if (whole.length < 2) return null;
   const terms = moderatedTermsOf(rounds, conditions);
-  if (!terms) return assumedEstimate(whole);
-  const worst = conditions.method === 2 ? null : moderatedTermsOf(rounds, conditions, WORST_FULL_BIAS);
-  const estimate = unlessDiscordant(widened(terms, worst ?? terms), whole, terms.turns, priorOf(DRIFT));
+  const drift = priorOf(DRIFT, CROWDED_WHOLE * loadOf(rounds, conditions));
+  if (!terms) return measuredEstimate(trimmedMean(whole.map(wallRatio), drift));
+  const worst = moderatedTermsOf(rounds, conditions, WORST_FULL_BIAS);
+  const estimate = unlessDiscordant(widened(terms, worst ?? terms), whole, terms.turns);
 
   // A user waits for the stalls too, so the interval reaches as far as the mean time with them.
   const stalls = stallsOf(rounds);
@@ -57,6 +85,7 @@ export function estimateOf(rounds: readonly Round[], conditions: Conditions): Es
     low: rounded(estimate.low / (1 + Math.max(0, -stalls.cost))),
     high: rounded(estimate.high * (1 + Math.max(0, stalls.cost))),
     basis: stallingSide(stalls, MARGIN) ? "stalling" : estimate.basis,
+    byTurns: true,
   };
 }
 
@@ -75,7 +104,7 @@ function widened(terms: Terms, worst: Terms): Estimate {
  * So that ratio is taken out of the wall times', and the one by turns is put in its place. Any weight will do for that,
  * and the steadiest is the share of the wall time that drifts. These terms hold the rounds' own noise, and nothing else.
  */
-export function termsOf(rounds: readonly Round[]): Terms | null {
+export function termsOf(rounds: readonly PairedRound[]): Terms | null {
   const [whole, turns] = [completed(rounds, "whole"), completed(rounds, "turns")];
   if (whole.length < 2 || turns.length < 2) return null;
   const weight = workingShare(whole);
@@ -86,7 +115,11 @@ export function termsOf(rounds: readonly Round[]): Terms | null {
  * The same, with priors on the noise, and with the possible bias of turns in their variance. Turns then lose weight as
  * the whole runs become many enough to tell the ratio of CPU times better. One whole round is too few: it may have stalled.
  */
-export function moderatedTermsOf(rounds: readonly Round[], conditions: Conditions, fullBias = Math.LN2): Terms | null {
+export function moderatedTermsOf(
+  rounds: readonly PairedRound[],
+  conditions: Conditions,
+  fullBias = Math.LN2,
+): Terms | null {
   const [whole, turns] = [completed(rounds, "whole"), completed(rounds, "turns")];
   if (whole.length < 2 || turns.length < 1) return null;
   const [share, load, ratios] = [workingShare(whole), loadOf(rounds, conditions), turns.map(cpuRatio)];
@@ -110,35 +143,15 @@ function wholeTerm(whole: readonly CompletedRound[], weight: number, prior: Prio
   return trimmedMean(values, prior);
 }
 
-export function assumedEstimate(whole: readonly CompletedRound[]): Estimate {
-  const error = Math.max(WORST_DEVIATION, deviation(whole, wallRatio) ?? 0) / Math.sqrt(whole.length);
-  return { ...around(sum(whole, wallRatio) / whole.length, NORMAL_QUANTILE * error), basis: "assumed", error };
-}
-
-export function measuredEstimate(mean: MeanEstimate): Estimate {
+function measuredEstimate(mean: MeanEstimate): Estimate {
   return { ...intervalFrom(mean), basis: "measured", error: Math.sqrt(mean.variance) };
 }
 
-/** `drift` is the prior for the whole runs' ratios by themselves. */
-export function unlessDiscordant(
-  measured: Estimate,
-  whole: readonly CompletedRound[],
-  turns: MeanEstimate,
-  drift: Prior = NO_PRIOR,
-): Estimate {
+function unlessDiscordant(measured: Estimate, whole: readonly CompletedRound[], turns: MeanEstimate): Estimate {
+  const drift = priorOf(DRIFT);
   const discord = combined(trimmedMean(whole.map(cpuRatio), drift), -1, turns);
   if (Math.abs(discord.value) <= halfWidth(discord, DISCORD_CONFIDENCE)) return measured;
   const alone = measuredEstimate(trimmedMean(whole.map(wallRatio), drift));
   const [low, high] = [Math.min(alone.low, measured.low), Math.max(alone.high, measured.high)];
   return { ...alone, low, high, basis: "discordant" };
-}
-
-export function verdictOf(
-  { low, high, basis }: Pick<Estimate, "low" | "high"> & Partial<Estimate>,
-  precisionPercent: number,
-): "faster" | "slower" | "same" | "unsure" {
-  if (low > 1 + MARGIN) return "slower";
-  if (high < 1 - MARGIN) return "faster";
-  const reach = precisionPercent / 100 + MARGIN;
-  return low >= 1 - reach && high <= 1 + reach && basis !== "stalling" ? "same" : "unsure";
 }

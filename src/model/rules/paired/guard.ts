@@ -1,4 +1,5 @@
 import type { Comparison, GuardVerdict, MeasuredComparison, Metric, Thresholds } from "../../schemas/paired.ts";
+import { verdictOf } from "../compare.ts";
 import type { Interval } from "./interval.ts";
 
 const METRICS = ["time", "memory"] as const;
@@ -7,6 +8,8 @@ type Ends = Pick<Comparison, "low" | "high">;
 
 /** From this many rounds on, an interval must be stretched before it may end the rounds. */
 const UNSTRETCHED_ROUNDS = 3;
+/** Before that there is one whole run of each side, which may have stalled. */
+const EARLY_STRETCH = 1.5;
 /** The larger, the less it is stretched. By simulation, this keeps hundreds of looks within 1% of error. */
 const STRETCH_DIVISOR = 6;
 
@@ -46,7 +49,10 @@ export function guardOf(
  * a chance to be wrong, so the intervals are stretched as the looks add up. The guard then reads the same in the plain ones.
  */
 export function isDecided(estimates: Record<Metric, Interval | null>, thresholds: Thresholds, rounds: number): boolean {
-  const stretch = Math.sqrt(1 + Math.log(Math.max(1, rounds / UNSTRETCHED_ROUNDS)) / STRETCH_DIVISOR);
+  const stretch =
+    rounds < UNSTRETCHED_ROUNDS
+      ? EARLY_STRETCH
+      : Math.sqrt(1 + Math.log(rounds / UNSTRETCHED_ROUNDS) / STRETCH_DIVISOR);
   const answers = askedOf(thresholds).map(([metric, percent]) => {
     const estimate = estimates[metric];
     // Where the kernel's peaks are of no use, more rounds cannot help.
@@ -68,8 +74,10 @@ function askedOf(thresholds: Thresholds): [Metric, number][] {
   return METRICS.flatMap((metric) => (thresholds[metric] === undefined ? [] : [[metric, thresholds[metric]]]));
 }
 
+/** The second side against a first one that is longer by the threshold. */
 function answerOf(ends: Ends | null, percent: number): GuardVerdict["verdict"] {
   const threshold = 1 + percent / 100;
-  if ((ends?.low ?? 0) > threshold) return "failed";
-  return (ends?.high ?? Infinity) <= threshold ? "cleared" : "unsure";
+  const [low, high] = [(ends?.low ?? 0) / threshold, (ends?.high ?? Infinity) / threshold];
+  const verdict = verdictOf({ ratio: low, low, high }, { margin: 0 });
+  return verdict === "slower" ? "failed" : verdict === "faster" ? "cleared" : "unsure";
 }

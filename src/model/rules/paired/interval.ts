@@ -4,8 +4,6 @@ import { halfWidth, type MeanEstimate } from "./trimmed-mean.ts";
 export const CONFIDENCE = 0.99;
 /** Stopping once an interval is narrow favours the lucky ones. Each is drawn at this level, to hold at the one above. */
 const DRAWN_CONFIDENCE = 0.996;
-/** At that level. */
-export const NORMAL_QUANTILE = 2.878;
 
 /** A figure of b over that of a. */
 export interface Interval {
@@ -16,11 +14,8 @@ export interface Interval {
 
 /** From the mean of log ratios. */
 export function intervalFrom(mean: MeanEstimate): Interval {
-  return around(mean.value, halfWidth(mean, DRAWN_CONFIDENCE));
-}
-
-export function around(logRatio: number, half: number): Interval {
-  const at = (offset: number): number => rounded(Math.exp(logRatio + offset));
+  const half = halfWidth(mean, DRAWN_CONFIDENCE);
+  const at = (offset: number): number => rounded(Math.exp(mean.value + offset));
   return { ratio: at(0), low: at(-half), high: at(half) };
 }
 

@@ -1,18 +1,19 @@
-import { max } from "d3-array";
-import type { MeasuredComparison, MemoryVerdict, Round, SideName, TimedRun } from "../../schemas/paired.ts";
+import { peakOf } from "../../schemas/fields.ts";
+import type { MeasuredComparison, MemoryVerdict, Round, SideName } from "../../schemas/paired.ts";
+import { atLeast, compare, type Policy, rangeOf, type Verdict, verdictOf } from "../compare.ts";
 import { rounded } from "../statistics.ts";
 import { type Interval, intervalFrom } from "./interval.ts";
 import { priorOf } from "./noise.ts";
 import { completed } from "./rounds.ts";
 import { trimmedMean } from "./trimmed-mean.ts";
 
-/** Less than this is no difference, and an interval within the next is `same`. */
-const MEMORY_MARGIN = 0.02;
 export const MEMORY_REACH = 0.05;
+const POLICY: Policy = { margin: 0.02, reach: MEMORY_REACH };
+/** A bound rests on one run, whose peak moves by less than this. */
+const BOUND_POLICY: Policy = { margin: 0.25 };
 /** Of one round's log ratio. The Pyrights, whose garbage collector sets the peak, reach this; the others stay far below. */
 const MEMORY_DEVIATION = 0.04;
-/** A bound rests on one run, whose peak moves by less than this factor. */
-const CLEAR_MEMORY_BOUND = 1.25;
+const WORDS = { slower: "more", faster: "less", same: "same", unsure: "unsure" } as const;
 
 export const UNKNOWN_MEMORY: MemoryVerdict = { verdict: "unsure", ratio: null, low: null, high: null };
 
@@ -26,25 +27,26 @@ export function memoryEstimateOf(rounds: readonly Round[]): Interval | null {
 }
 
 export function memoryVerdictOf(estimate: Interval | null): MemoryVerdict {
-  if (!estimate) return UNKNOWN_MEMORY;
-  const { low, high } = estimate;
-  if (low > 1 + MEMORY_MARGIN) return { verdict: "more", ...estimate };
-  if (high < 1 - MEMORY_MARGIN) return { verdict: "less", ...estimate };
-  return { verdict: low >= 1 - MEMORY_REACH && high <= 1 + MEMORY_REACH ? "same" : "unsure", ...estimate };
+  return estimate ? { verdict: WORDS[verdictOf(estimate, POLICY)], ...estimate } : UNKNOWN_MEMORY;
 }
 
-/** What one side held when it was killed, over the other's highest peak. */
+/** What one side held when it was killed, against the other's peaks. */
 export function memoryBoundOf(comparison: MeasuredComparison, killed: SideName): MemoryVerdict {
   const reached = comparison[killed].failure?.killed?.peakBytes;
-  const other = killed === "a" ? "b" : "a";
-  const highest = max(comparison.rounds, (round) => peakOf(round[other]));
-  if (!reached || !highest || reached / highest < CLEAR_MEMORY_BOUND) return UNKNOWN_MEMORY;
-  return killed === "b"
-    ? { ...UNKNOWN_MEMORY, verdict: "more", low: rounded(reached / highest) }
-    : { ...UNKNOWN_MEMORY, verdict: "less", high: rounded(highest / reached) };
+  const peaks = comparison.rounds.flatMap((round) => peakOf(round[killed === "a" ? "b" : "a"]) ?? []);
+  if (!reached || peaks.length === 0) return UNKNOWN_MEMORY;
+  const { verdict, ...ends } = boundOf(killed, reached, peaks, BOUND_POLICY);
+  return verdict === "unsure" ? UNKNOWN_MEMORY : { ...UNKNOWN_MEMORY, verdict: WORDS[verdict], ...ends };
 }
 
-/** A peak without a count of processes is that of the largest alone, which falls when work is spread over several. */
-function peakOf(run: TimedRun | null): number | null {
-  return run?.processes === undefined ? null : run.peakBytes;
+/** A side that was killed on reaching a figure, against the other's `figures`. Only one end of the ratio is known. */
+export function boundOf(
+  killed: SideName,
+  reached: number,
+  figures: readonly number[],
+  policy: Policy,
+): { verdict: Verdict; low?: number; high?: number } {
+  const { verdict, low } = compare(rangeOf(figures), atLeast(reached), policy);
+  if (killed === "b") return { verdict, low };
+  return { verdict: verdict === "slower" ? "faster" : verdict, high: rounded(1 / low) };
 }

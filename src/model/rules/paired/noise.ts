@@ -1,17 +1,15 @@
 // What is assumed of the rounds before they show it. Every deviation is of one round's log ratio.
 
 import { mean } from "d3-array";
-import type { MeasuredComparison, Round, SideName, TimedRun } from "../../schemas/paired.ts";
+import type { MeasuredComparison, Round, SideName } from "../../schemas/paired.ts";
 import { median } from "../statistics.ts";
-import type { CompletedRound } from "./rounds.ts";
+import type { CompletedRound, NumberedRun } from "./rounds.ts";
 import type { Prior } from "./trimmed-mean.ts";
 
 /** What bears on the noise, beside the rounds themselves. */
 export interface Conditions {
   cores: number;
   twoCheckers: boolean;
-  /** That of a stored result, which verifies by its own rules. Without it, today's hold. */
-  method?: MeasuredComparison["method"];
 }
 
 /** Other work on this many cores makes a machine busy. */
@@ -27,7 +25,7 @@ const SEVERAL_THREADS = 0.03;
 /** Of CPU time by turns, for runs of up to a second. Longer runs average over more turns, down to half of it. */
 const SHORT_TURNS = 0.03;
 /** What other work on all the cores adds to each of those, as on the crowded machine whose rounds the tests hold. */
-const CROWDED_WHOLE = 0.25;
+export const CROWDED_WHOLE = 0.25;
 const CROWDED_TURNS = 0.04;
 /** The share of the cores that is taken to be in use where the kernel hides it. */
 const UNSEEN_LOAD = 0.2;
@@ -41,15 +39,12 @@ const LENGTH_BIAS = 0.03;
 /** Turns can make extra work look a third smaller, as they do a tight loop. At worst, this log ratio has all the bias. */
 export const WORST_FULL_BIAS = 0.1;
 
-export function conditionsOf(
-  comparison: Pick<MeasuredComparison, "machineClass" | SideName> & Pick<Conditions, "method">,
-): Conditions {
-  const { machineClass, a, b, method } = comparison;
-  return { cores: machineClass.cpus, twoCheckers: a.tool.name !== b.tool.name, method };
+export function conditionsOf({ machineClass, a, b }: Pick<MeasuredComparison, "machineClass" | SideName>): Conditions {
+  return { cores: machineClass.cpus, twoCheckers: a.tool.name !== b.tool.name };
 }
 
 /** How many cores other work kept busy during the rounds. Null if that is not known. */
-export function otherCoresOf(rounds: readonly Round[]): number | null {
+export function otherCoresOf(rounds: readonly Pick<Round, "otherCores">[]): number | null {
   return mean(rounds, ({ otherCores }) => otherCores) ?? null;
 }
 
@@ -58,7 +53,7 @@ export function priorOf(...deviations: number[]): Prior {
 }
 
 /** The share of the machine that other work took. */
-export function loadOf(rounds: readonly Round[], { cores }: Conditions): number {
+export function loadOf(rounds: readonly Pick<Round, "otherCores">[], { cores }: Conditions): number {
   const others = otherCoresOf(rounds);
   return others === null ? UNSEEN_LOAD : Math.min(1, others / Math.max(1, cores));
 }
@@ -93,6 +88,6 @@ export function turnsBias(
   );
 }
 
-function threadsOf({ cpuSeconds, seconds }: TimedRun): number {
+function threadsOf({ cpuSeconds, seconds }: NumberedRun): number {
   return Math.max(1, cpuSeconds / seconds);
 }

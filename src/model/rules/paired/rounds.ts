@@ -1,13 +1,16 @@
-import type { Round, TimedRun } from "../../schemas/paired.ts";
+import type { RoundSample } from "../../schemas/fastest.ts";
+import type { Round, SideName } from "../../schemas/paired.ts";
 import { median } from "../statistics.ts";
 
-/** A round in which both sides finished. */
-export interface CompletedRound {
-  a: TimedRun;
-  b: TimedRun;
-}
+/** What the statistics take from a run. */
+export type NumberedRun = Pick<RoundSample, "seconds" | "cpuSeconds" | "round" | "otherCores">;
 
-export function completed(rounds: readonly Round[], wanted: Round["kind"]): CompletedRound[] {
+export type PairedRound<Run = NumberedRun> = Pick<Round, "kind" | "otherCores"> & Record<SideName, Run | null>;
+
+/** A round in which both sides finished. */
+export type CompletedRound<Run = NumberedRun> = Record<SideName, Run>;
+
+export function completed<Run>(rounds: readonly PairedRound<Run>[], wanted: Round["kind"]): CompletedRound<Run>[] {
   return rounds.flatMap(({ kind, a, b }) => (kind === wanted && a && b ? [{ a, b }] : []));
 }
 
@@ -22,6 +25,6 @@ export function cpuRatio({ a, b }: CompletedRound): number {
 
 /** The share of whole runs' wall time that drifts with the machine's speed. Time spent asleep does not. */
 export function workingShare(whole: readonly CompletedRound[]): number {
-  const working = ({ cpuSeconds, seconds }: TimedRun): number => Math.min(1, cpuSeconds / seconds);
+  const working = ({ cpuSeconds, seconds }: NumberedRun): number => Math.min(1, cpuSeconds / seconds);
   return median(whole.map(({ a, b }) => (working(a) + working(b)) / 2));
 }

@@ -1,7 +1,7 @@
 import { sum } from "d3-array";
-import type { Round, SideName } from "../../schemas/paired.ts";
+import type { SideName } from "../../schemas/paired.ts";
 import { median } from "../statistics.ts";
-import { type CompletedRound, completed, cpuRatio, wallRatio, workingShare } from "./rounds.ts";
+import { type CompletedRound, completed, cpuRatio, type PairedRound, wallRatio, workingShare } from "./rounds.ts";
 
 /** A run stalls if its round is off by this log ratio, and by this many deviations of the other rounds or a doubling. */
 const LEAST_STALL = 0.25;
@@ -15,7 +15,7 @@ export interface Stalls extends Record<SideName, number> {
   cost: number;
 }
 
-export function stallsOf(rounds: readonly Round[]): Stalls {
+export function stallsOf(rounds: readonly PairedRound[]): Stalls {
   const [whole, turns] = [completed(rounds, "whole"), completed(rounds, "turns")];
   if (whole.length === 0) return { a: 0, b: 0, cost: 0 };
   const share = workingShare(whole);

@@ -1,5 +1,6 @@
 import type { MeasuredComparison, Metric, Round, Thresholds } from "../../schemas/paired.ts";
-import { estimateOf, moderatedTermsOf, termsOf, verdictOf } from "./estimate.ts";
+import { verdictOf, withPrecision } from "../compare.ts";
+import { estimateOf, moderatedTermsOf, termsOf } from "./estimate.ts";
 import { isDecided } from "./guard.ts";
 import { halfOf, type Interval } from "./interval.ts";
 import { memoryEstimateOf, memoryVerdictOf } from "./memory.ts";
@@ -66,7 +67,7 @@ export function endingOf(rounds: readonly Round[], seconds: number, goal: Goal, 
   const estimate = metric === "time" ? time : memory;
   if (!estimate) return "incomparable";
   const memoryVerdict = memoryVerdictOf(memory).verdict;
-  const verdict = metric === "time" ? verdictOf(time, precisionPercent) : memoryVerdict;
+  const verdict = metric === "time" ? verdictOf(time, withPrecision(precisionPercent)) : memoryVerdict;
   const memoryIsOpen = memoryVerdict === "unsure" && Math.abs(Math.log(memory?.ratio ?? 1)) > NOTABLE_MEMORY;
   const stallsMayHide = verdict === "same" && rounds.length < ROUNDS_FOR_STALLS;
   // Within the precision an interval can still lie across two verdicts, and then a few more rounds settle it.

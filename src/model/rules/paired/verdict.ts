@@ -1,29 +1,30 @@
-import { max } from "d3-array";
-import type {
-  Comparison,
-  ComparisonVerdict,
-  MeasuredComparison,
-  MemoryVerdict,
-  OwnTimes,
-  Round,
-  SideName,
-  TimedRun,
+import { MIB, peakOf } from "../../schemas/fields.ts";
+import {
+  type Comparison,
+  type ComparisonVerdict,
+  type MeasuredComparison,
+  type MeasuredSide,
+  type MemoryVerdict,
+  measuredComparisonSchema,
+  type Round,
+  SIDES,
+  type Side,
+  type SideName,
+  type TimedRun,
 } from "../../schemas/paired.ts";
-import { SIDES } from "../../schemas/paired.ts";
-import { keepsCache } from "../../schemas/plan.ts";
-import { blindWork, unequalWork } from "../equal-work.ts";
+import { compare, type Policy, type Runs, secondsAmong, withPrecision } from "../compare.ts";
+import { type Work, whyIncomparable } from "../equal-work.ts";
 import { formatShare } from "../phrases.ts";
-import { median, rounded } from "../statistics.ts";
+import { median, medianOrNull, rounded } from "../statistics.ts";
 import { environmentDifferences } from "./environments.ts";
-import { type Estimate, estimateOf, MARGIN, verdictOf } from "./estimate.ts";
+import { type Estimate, MARGIN } from "./estimate.ts";
 import { guardOf } from "./guard.ts";
-import { memoryBoundOf, memoryEstimateOf, memoryVerdictOf, UNKNOWN_MEMORY } from "./memory.ts";
-import { estimateByMethod1 } from "./method-1.ts";
-import { conditionsOf } from "./noise.ts";
+import { boundOf, memoryBoundOf, memoryEstimateOf, memoryVerdictOf, UNKNOWN_MEMORY } from "./memory.ts";
+import { completed, type NumberedRun } from "./rounds.ts";
 import { stallsOf } from "./stalls.ts";
 
-/** A bound rests on one run, and the machine alone can move that by less than this factor. */
-const CLEAR_BOUND = 1.5;
+/** A bound rests on one run, and the machine alone can move that by less than this. */
+const BOUND_POLICY: Policy = { margin: 0.5 };
 /** About what a verdict takes, where rounds were too few to say. */
 const USUAL_ROUNDS = 20;
 /** Of the 99% interval, once rounds are many. */
@@ -31,41 +32,39 @@ const STANDARD_ERRORS = 3;
 
 const NO_FIGURES = { ratio: null, low: null, high: null, secondsToDecide: null } as const;
 
-/** Adds all that follows from the evidence. Given a stored comparison, it recomputes it. */
-export function withVerdict(comparison: MeasuredComparison & Pick<Comparison, "config">): Comparison {
-  const { config, a, b, rounds } = comparison;
-  const verdict = comparisonVerdictOf(comparison);
-  const lead = { target: b.target.name, config, ...verdict, ...besideTime(comparison, verdict) };
-  const sides = { a: { ...a, ...ownTimes(comparison, "a") }, b: { ...b, ...ownTimes(comparison, "b") } };
-  // `lead` comes twice: first for the order of the keys, then to replace what was stored.
-  return Object.assign({ ...lead }, comparison, lead, sides, { rounds });
+/** The sides' figures are shown with this many digits, and a ratio is that of the figures as they are shown. */
+export const SIDE_DIGITS = 4;
+
+/** Adds all that follows from the rounds. */
+export function withVerdict(comparison: MeasuredComparison): Comparison {
+  const { thresholds, rounds } = comparison;
+  const [time, peaks, stalls] = [timeVerdictOf(comparison), memoryOf(comparison), stallsOf(rounds)];
+  const [a, b] = [sideOf(comparison, "a", time.ratio), sideOf(comparison, "b", time.ratio)];
+  const verdict = withRatioOf(time, a.seconds, b.seconds);
+  const memory = withRatioOf(peaks, a.peakBytes && a.peakBytes / MIB, b.peakBytes && b.peakBytes / MIB);
+  return {
+    ...{ target: b.target.name, ...verdict, memory, method: 3 },
+    guard: thresholds && guardOf({ ...comparison, ...verdict, memory }, thresholds),
+    stalls: { a: stalls.a, b: stalls.b },
+    differences: environmentDifferences(comparison),
+    ...{ ...measuredComparisonSchema.parse(comparison), a, b },
+  };
 }
 
-function besideTime(
-  comparison: MeasuredComparison,
-  verdict: ComparisonVerdict,
-): Pick<Comparison, "memory" | "guard" | "stalls" | "differences"> {
-  const { method, thresholds, rounds } = comparison;
-  if (method === 1) return { memory: undefined, guard: undefined, stalls: undefined, differences: undefined };
-  const memory = memoryOf(comparison);
-  const { a, b } = stallsOf(rounds);
-  return {
-    memory,
-    guard: thresholds && guardOf({ ...comparison, ...verdict, memory }, thresholds),
-    stalls: { a, b },
-    differences: environmentDifferences(comparison),
-  };
+function withRatioOf<T extends { ratio: number | null }>(verdict: T, a: number | null, b: number | null): T {
+  if (verdict.ratio === null || !a || !b) return verdict;
+  return { ...verdict, ratio: rounded(rounded(b, SIDE_DIGITS) / rounded(a, SIDE_DIGITS)) };
 }
 
 /** Why the sides' times may not be compared, or null if nothing shows that. */
 export function inequality({ a, b, isChange }: Pick<MeasuredComparison, SideName | "isChange">): string | null {
-  const unequal = a.probe && b.probe && !isChange ? unequalWork(a.probe, b.probe) : null;
-  return blindWork(a.target) ?? blindWork(b.target) ?? unequal ?? sharedCache({ a, b });
+  const workOf = ({ target, probe }: MeasuredSide): Work => ({ target, coverage: isChange ? null : probe });
+  return whyIncomparable(workOf(a), workOf(b)) ?? sharedCache({ a, b });
 }
 
 /** Why warm runs of these sides prove nothing, or null. A cache outside the sandboxes may be one that both share. */
 function sharedCache({ a, b }: Pick<MeasuredComparison, SideName>): string | null {
-  const leftNone = [a, b].every(({ tool, cacheFiles }) => keepsCache(tool) && cacheFiles === 0);
+  const leftNone = [a, b].every(({ tool, cacheFiles }) => tool.keepsCache && cacheFiles === 0);
   return leftNone ? "neither side left a cache in its own sandbox, so their runs are not known to be warm" : null;
 }
 
@@ -73,8 +72,8 @@ function failedSides(comparison: MeasuredComparison): SideName[] {
   return SIDES.filter((name) => comparison[name].failure || !comparison[name].probe);
 }
 
-function comparisonVerdictOf(comparison: MeasuredComparison): ComparisonVerdict {
-  const { method, rounds, precisionPercent } = comparison;
+function timeVerdictOf(comparison: MeasuredComparison): ComparisonVerdict {
+  const { rounds, precisionPercent } = comparison;
   if (comparison.ending === "unchanged")
     return {
       verdict: "same",
@@ -91,10 +90,10 @@ function comparisonVerdictOf(comparison: MeasuredComparison): ComparisonVerdict 
   if (unequal) return { verdict: "unequal-work", reason: unequal, ...NO_FIGURES };
   if (late) return bounded(comparison, late);
 
-  const estimate = method === 1 ? estimateByMethod1(rounds) : estimateOf(rounds, conditionsOf(comparison));
-  if (!estimate) return { verdict: "unsure", reason: "no round was finished", ...NO_FIGURES };
-  const { ratio, low, high, basis } = estimate;
-  const verdict = verdictOf(estimate, precisionPercent);
+  if (completed(rounds, "whole").length === 0)
+    return { verdict: "unsure", reason: "no round was finished", ...NO_FIGURES };
+  const estimate = compare(runsOf(comparison, "a"), runsOf(comparison, "b"), withPrecision(precisionPercent));
+  const { verdict, ratio, low, high, basis } = estimate;
   const open = verdict === "unsure";
   const reason = {
     measured: open ? "the interval is too wide" : null,
@@ -123,12 +122,9 @@ function memoryOf(comparison: MeasuredComparison): MemoryVerdict {
 function bounded(comparison: MeasuredComparison, late: SideName): ComparisonVerdict {
   const { label, timedOutAfter } = comparison[late];
   const reason = `${label} was still running after ${timedOutAfter} s`;
-  const longest = max(wholeRuns(comparison, late === "a" ? "b" : "a"), ({ seconds }) => seconds);
-  if (longest === undefined || timedOutAfter === null) return { verdict: "unsure", reason, ...NO_FIGURES };
-  const factor = timedOutAfter / longest;
-  const bound = late === "b" ? { low: rounded(factor) } : { high: rounded(1 / factor) };
-  const verdict = factor < CLEAR_BOUND ? "unsure" : late === "b" ? "slower" : "faster";
-  return { verdict, reason, ...NO_FIGURES, ...bound };
+  const others = runsOf(comparison, late === "a" ? "b" : "a").whole.map(({ seconds }) => seconds);
+  if (others.length === 0 || timedOutAfter === null) return { verdict: "unsure", reason, ...NO_FIGURES };
+  return { reason, ...NO_FIGURES, ...boundOf(late, timedOutAfter, others, BOUND_POLICY) };
 }
 
 /** Supposes that the interval closes on the ratio, but counts on no difference that may be noise. */
@@ -144,15 +140,24 @@ function secondsToDecide(
   return Math.ceil(seconds * Math.max(growth, 1.5));
 }
 
-function ownTimes(comparison: MeasuredComparison, name: SideName): OwnTimes {
-  const runs = comparison[name].failure ? [] : wholeRuns(comparison, name);
-  const middle = (field: keyof TimedRun): number | null => {
-    const values = runs.flatMap((run) => run[field] ?? []);
-    return values.length === 0 ? null : rounded(median(values));
-  };
-  return { seconds: middle("seconds"), cpuSeconds: middle("cpuSeconds"), peakBytes: middle("peakBytes") };
+function sideOf(comparison: MeasuredComparison, name: SideName, ratio: number | null): Side {
+  const [side, own] = [comparison[name], runsOf(comparison, name)];
+  const runs = side.failure ? [] : own.whole;
+  const middle = medianOrNull(runs.map(({ seconds }) => seconds));
+  if (middle === null) return { ...side, seconds: null, cpuSeconds: null, peakBytes: null };
+  const seconds = secondsAmong(own, ratio === null ? [] : [runsOf(comparison, name === "a" ? "b" : "a")]);
+  const cpuSeconds = rounded((median(runs.map((run) => run.cpuSeconds)) * seconds) / middle);
+  return { ...side, seconds: rounded(seconds, SIDE_DIGITS), cpuSeconds, peakBytes: medianOrNull(runs.map(peakOf)) };
 }
 
-function wholeRuns({ rounds }: MeasuredComparison, name: SideName): TimedRun[] {
-  return rounds.flatMap((round) => (round.kind === "whole" && round[name]) || []);
+function runsOf(
+  comparison: MeasuredComparison,
+  name: SideName,
+): Omit<Runs, "whole"> & { whole: (TimedRun & NumberedRun)[] } {
+  const of = (wanted: Round["kind"]): (TimedRun & NumberedRun)[] =>
+    comparison.rounds.flatMap(({ kind, otherCores, [name]: run }, round) =>
+      kind === wanted && run ? { ...run, round, otherCores } : [],
+    );
+  const checker = comparison[name].tool.name;
+  return { checker, cores: comparison.machineClass.cpus, whole: of("whole"), turns: of("turns") };
 }

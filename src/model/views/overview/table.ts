@@ -1,64 +1,75 @@
-import { greatest, groups } from "d3-array";
-import { formatList } from "../../rules/phrases.ts";
-import type { Column, Figure } from "./figure.ts";
+import { greatest } from "d3-array";
+import { saidOf, type Table, type TableCell } from "../blocks.ts";
+import { checkerPath } from "../paths.ts";
 
-export interface OverviewCell {
-  column: Column;
-  figure: Figure | undefined;
-  /** What must be said of the figure, in whole sentences. */
-  notes: string[];
+/** One checker's cell, with phrases that follow its name and with sentences. */
+export interface Figure {
+  checker: string;
+  version: string | null;
+  cell: TableCell;
+  said?: readonly string[];
+  remarks?: readonly string[];
 }
 
-export interface OverviewRow {
-  name: string;
-  label: string;
-  /** The release of most of its figures. The note on a figure of another release says so. */
-  version: string | undefined;
-  cells: OverviewCell[];
+export interface Column {
+  title: string;
+  /** The page that its figures come from. */
+  path: string;
+  isPreview?: boolean;
+  /** What they are. */
+  basis?: string;
+  figures?: readonly Figure[];
 }
 
-/** In the catalog's order, which ranks nothing. */
-export function overviewRows(
-  checkers: readonly { name: string; label: string }[],
-  columns: readonly Column[],
-): OverviewRow[] {
-  return checkers.map(({ name, label }) => {
-    const own = columns.map((column) => ({ column, figure: column.figures.find(({ checker }) => checker === name) }));
-    const versions = own.flatMap(({ figure }) => figure?.version ?? []);
-    const version = greatest(versions, (one) => versions.filter((other) => other === one).length);
-    const cells = own.map((cell) => ({
-      ...cell,
-      notes: cell.figure ? describeFigure(cell.figure, label, version) : [],
-    }));
-    return { name, label, version, cells };
+type Checker = { name: string; label: string };
+
+/** In the catalog's order, which ranks nothing. A * leads to what must be said of a figure. */
+export function overviewTable(checkers: readonly Checker[], columns: readonly Column[]): Table {
+  const rows = checkers.map((checker): TableCell[] => {
+    const cells = columns.map((column): TableCell => {
+      const { cell } = figureOf(column, checker) ?? {};
+      if (!cell) return { text: "–" };
+      const links = notesOn(column, [checker], columns).length > 0 ? [{ text: "*", to: `#${anchorOf(column)}` }] : [];
+      return { ...cell, to: cell.tone === "quiet" ? undefined : column.path, links };
+    });
+    const { name, label } = checker;
+    return [
+      { text: label, tool: name, to: checkerPath(name), details: [usualVersion(checker, columns) ?? ""] },
+      ...cells,
+    ];
   });
+  const head = [
+    "checker",
+    ...columns.map(({ title, isPreview }) => ({ text: title, details: isPreview ? ["preview"] : [] })),
+  ];
+  return { label: "Each checker's figures", head, rows };
 }
 
-/** The notes on one column's figures, each once. A caveat has one sentence for all the checkers that carry it. */
-export function notesOn(column: Column, rows: readonly OverviewRow[]): string[] {
-  const figures = rows.flatMap(({ label, version, cells }) => {
-    const figure = cells.find((cell) => cell.column === column)?.figure;
-    return figure ? { label, version, figure } : [];
+/** What must be said of these checkers' figures in one of the `columns`, in whole sentences. */
+export function notesOn(column: Column, checkers: readonly Checker[], columns: readonly Column[]): string[] {
+  const figures = checkers.flatMap((checker) => {
+    const figure = figureOf(column, checker);
+    return figure ? { ...figure, name: checker.label, usual: usualVersion(checker, columns) } : [];
   });
-  const carried = figures.flatMap(({ label, figure }) =>
-    figure.kind === "measured" ? figure.caveats.map(({ meaning }) => ({ label, meaning })) : [],
-  );
-  const caveats = groups(carried, ({ meaning }) => meaning).map(
-    ([meaning, all]) => `${all.length > 1 ? "Each of " : ""}${formatList(all.map(({ label }) => label))} ${meaning}.`,
-  );
-  const others = figures.flatMap(({ label, version, figure }) =>
-    describeFigure(figure.kind === "measured" ? { ...figure, caveats: [] } : figure, label, version),
-  );
-  return [...caveats, ...new Set(others)];
+  return [
+    ...saidOf(figures.flatMap(({ name, said = [] }) => said.map((phrase) => ({ name, text: `${phrase}.` })))),
+    ...new Set(figures.flatMap(({ remarks = [] }) => remarks)),
+    ...figures.flatMap(({ name, version, usual }) =>
+      version && version !== usual ? `The figure is for ${name} ${version}.` : [],
+    ),
+  ];
 }
 
 export function anchorOf({ title }: Column): string {
   return title.toLowerCase().replaceAll(" ", "-");
 }
 
-function describeFigure(figure: Figure, label: string, version: string | undefined): string[] {
-  const release = figure.version && figure.version !== version ? [`The figure is for ${label} ${figure.version}.`] : [];
-  if (figure.kind !== "measured") return [...(figure.remarks ?? []), ...release];
-  const said = [...figure.caveats.map(({ meaning }) => meaning), ...figure.failures];
-  return [...(said.length > 0 ? [`${label} ${formatList(said)}.`] : []), ...figure.remarks, ...release];
+/** The release of most of a checker's figures. */
+export function usualVersion(checker: Checker, columns: readonly Column[]): string | undefined {
+  const versions = columns.flatMap((column) => figureOf(column, checker)?.version ?? []);
+  return greatest(versions, (one) => versions.filter((other) => other === one).length);
+}
+
+function figureOf({ figures }: Column, { name }: Checker): Figure | undefined {
+  return figures?.find(({ checker }) => checker === name);
 }

@@ -1,0 +1,40 @@
+import { max, sum } from "d3-array";
+import type { WithImports } from "../../src/model/rules/equal-work.ts";
+import { nextKind, openGroup } from "../../src/model/rules/fastest.ts";
+import { formatList } from "../../src/model/rules/phrases.ts";
+import { rankResults, type Setting } from "../../src/model/rules/results.ts";
+import type { RankedResult } from "../../src/model/schemas/fastest.ts";
+import { toolNamed } from "../../src/model/views/format.ts";
+import { type Contender, type ContendersRound, resultsOf, timeRounds } from "../measure/contenders.ts";
+import type { Session } from "../measure/session.ts";
+import { shuffled } from "../measure/shuffle.ts";
+import { spareMemoryBytes } from "../runners/local/memory.ts";
+
+/** Lets neighbours whose order is open run side by side, until it is settled or no longer worth the time. */
+export async function settleOrder(
+  session: Session,
+  contenders: readonly Contender[],
+  { targets: [target = {}], seed, ...setting }: Setting & { targets: readonly WithImports[]; seed: number },
+): Promise<void> {
+  const open = (): RankedResult[] => openGroup(setting, rankResults(setting, target, resultsOf(contenders)));
+  const membersOf = (group: readonly RankedResult[]): Contender[] =>
+    contenders.filter(({ run }) => group.some(({ tool }) => tool === run.tool.id));
+
+  function* roundsAmong(held: readonly Contender[]): Generator<ContendersRound> {
+    for (
+      let group = open();
+      group.length > 0 && membersOf(group).every((each) => held.includes(each));
+      group = open()
+    ) {
+      const runs = contenders.flatMap(({ samples, turns }) => [...samples, ...turns]);
+      const number = 1 + (max(runs, ({ round }) => round) ?? 0);
+      // By turns, they are all in memory at once.
+      const kind = sum(group, ({ peakBytes }) => peakBytes) < spareMemoryBytes() ? nextKind(group) : "whole";
+      const name = `Putting ${formatList(group.map(({ tool }) => toolNamed(setting, tool)))} in order`;
+      session.emit({ type: "started", name, position: `round ${number}` });
+      yield { number, kind, members: shuffled(membersOf(group), seed, ({ run }) => `${number} ${run.tool.id}`) };
+    }
+  }
+  for (let held = membersOf(open()); held.length > 0; held = membersOf(open()))
+    await timeRounds(session, held, () => roundsAmong(held));
+}

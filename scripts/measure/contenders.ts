@@ -1,0 +1,163 @@
+// Several checkers on one target, for the measurements that decide their rounds one at a time.
+
+import { medianOrNull } from "../../src/model/rules/statistics.ts";
+import type { Config } from "../../src/model/schemas/axes.ts";
+import type { MeasuredResult, RoundSample } from "../../src/model/schemas/fastest.ts";
+import { coverageSchema } from "../../src/model/schemas/manifest.ts";
+import type { Round } from "../../src/model/schemas/paired.ts";
+import type { Plan } from "../../src/model/schemas/plan.ts";
+import type { Request, TargetRequest, ToolRequest } from "../plan/request.ts";
+import { toolOnTargetOf } from "../plan/tool-on-target.ts";
+import type { Image } from "../runners/runner.ts";
+import { installationOf } from "./install.ts";
+import { finishedOutcome } from "./judge.ts";
+import { prepareChecker } from "./prepare.ts";
+import {
+  type CheckerRun,
+  type PreparedSandbox,
+  prepareRun,
+  quietExitsOf,
+  type RunLimits,
+  sandboxOptionsOf,
+} from "./prepared-sandbox.ts";
+import { runProbe } from "./probe.ts";
+import type { SandboxResult } from "./result.ts";
+import { rereadPrograms, runSideBySide, turnSeconds } from "./rounds.ts";
+import { inSandbox, type StartedSandbox } from "./sandbox.ts";
+import { retrying, type Session } from "./session.ts";
+
+/** Generous, as it only bounds how long a sandbox may live. */
+const MOST_RUNS = 100;
+const FILES_NAMED = 20;
+
+/** One checker, and all that it has shown so far. */
+export interface Contender {
+  run: CheckerRun;
+  /** With the id of the measurement. */
+  limits: RunLimits & { id: string };
+  /** Null once it has failed. */
+  image: Image | null;
+  proof: Pick<SandboxResult, "probe" | "failure" | "checkedFiles">;
+  samples: RoundSample[];
+  turns: RoundSample[];
+}
+
+/** Its members run in this order. */
+export interface ContendersRound {
+  number: number;
+  kind: Round["kind"];
+  members: readonly Contender[];
+}
+
+export function coldRequest(
+  tools: ToolRequest[],
+  target: TargetRequest,
+  config: Config,
+  timeoutSeconds: number,
+): Request {
+  return {
+    tools,
+    targets: [target],
+    configs: [config],
+    scenarios: ["cold"],
+    protocol: "quick",
+    timeoutSeconds,
+    asOf: null,
+  };
+}
+
+export function checkerRunsOf(plan: Plan, config: Config): CheckerRun[] {
+  return plan.pairs.flatMap((pair) => {
+    const command = pair.commands[config];
+    return command ? { ...toolOnTargetOf(plan, pair), config, command } : [];
+  });
+}
+
+/** Installs and proves a checker. `inspect` sees the sandbox before errors are planted in it. */
+export async function prepareContender(
+  session: Session,
+  run: CheckerRun,
+  limits: Contender["limits"],
+  inspect?: (started: StartedSandbox) => Promise<void>,
+): Promise<Contender> {
+  const { image, ...proof } = await prepareChecker(session, installationOf(run, limits.id, session.context.cache), {
+    ...run,
+    sandbox: sandboxOptionsOf(run, limits),
+    async work(started): Promise<SandboxResult> {
+      await inspect?.(started);
+      return runProbe(started, run, limits.timeoutSeconds);
+    },
+  });
+  return { run, limits, image, proof, samples: [], turns: [] };
+}
+
+/** Gives each checker a sandbox, and runs the rounds that `rounds` asks for, each of which may depend on those before. */
+export function timeRounds(
+  session: Session,
+  contenders: readonly Contender[],
+  rounds: () => Iterable<ContendersRound>,
+): Promise<void> {
+  const open = async (
+    [next, ...rest]: readonly Contender[],
+    opened: Map<Contender, PreparedSandbox>,
+  ): Promise<void> => {
+    if (!next) {
+      await rereadPrograms([...opened.values()]);
+      for (const round of rounds()) await addRound(session, round, opened);
+      return;
+    }
+    const { run, limits, image, proof } = next;
+    if (!image) return open(rest, opened);
+    return inSandbox(image, sandboxOptionsOf(run, { ...limits, runs: MOST_RUNS }), async (started) =>
+      open(rest, opened.set(next, await prepareRun(started, run, limits.timeoutSeconds, quietExitsOf(proof.probe)))),
+    );
+  };
+  return retrying(session, `the runs on ${contenders[0]?.run.target.label}`, () => open(contenders, new Map()));
+}
+
+/** One run that fails costs a checker its time, since the others would flatter it. */
+async function addRound(
+  { emit }: Session,
+  { number, kind, members }: ContendersRound,
+  opened: ReadonlyMap<Contender, PreparedSandbox>,
+): Promise<void> {
+  const able = members.filter(({ image }) => image);
+  const lengths = able.map(({ samples }) => medianOrNull(samples.map(({ seconds }) => seconds)) ?? 1);
+  const turns = kind === "turns" ? lengths.map((length) => turnSeconds(length / Math.min(...lengths))) : null;
+  const sandboxes = able.flatMap((each) => opened.get(each) ?? []);
+  const { rounds, otherCores } = await runSideBySide(sandboxes, [{ backward: false, turns }]);
+  for (const [index, contender] of able.entries()) {
+    const run = rounds[0]?.[index];
+    if (!run) continue;
+    const { tool, target } = contender.run;
+    const result = "failure" in run ? { failure: run.failure } : { samples: kind === "whole" ? [run] : [] };
+    emit({ type: "finished", name: `${tool.id} on ${target.name}`, result });
+    if ("failure" in run)
+      Object.assign(contender, { image: null, samples: [], turns: [], proof: { ...contender.proof, ...result } });
+    else contender[kind === "whole" ? "samples" : "turns"].push({ ...run, round: number, otherCores });
+  }
+}
+
+export function resultsOf(contenders: readonly Contender[]): MeasuredResult[] {
+  const lists = contenders.flatMap(({ image, proof }) =>
+    image && proof.checkedFiles ? [new Set(proof.checkedFiles)] : [],
+  );
+  return contenders.map(
+    ({ run: { tool, target, command }, proof: { failure, probe, checkedFiles = [] }, samples, turns }) => {
+      const { outcome, reason } = failure ?? finishedOutcome(samples);
+      const extra = checkedFiles.filter((name) => lists.some((list) => !list.has(name)));
+      return {
+        ...{
+          tool: tool.id,
+          target: target.name,
+          outcome,
+          reason,
+          command,
+          coverage: probe && coverageSchema.parse(probe),
+        },
+        extraFiles: extra.length > 0 ? { count: extra.length, names: extra.slice(0, FILES_NAMED) } : undefined,
+        ...{ warnings: [], samples, turns },
+      };
+    },
+  );
+}

@@ -1,0 +1,85 @@
+// What a result looks like, in a form that a terminal, Markdown and a page can each draw.
+
+import { groups } from "d3-array";
+import { formatList } from "../rules/phrases.ts";
+import type { Caveat } from "./caveats.ts";
+import type { LineChart } from "./line-chart.ts";
+import type { Scale } from "./scale.ts";
+
+export interface Link {
+  text: string;
+  /** A path of the site, a `#` anchor or a web address. Only pages have links. */
+  to: string;
+}
+
+/** Every length is a share of the full one, from 0 to 1. */
+export interface Bar {
+  share: number;
+  whisker?: [from: number, to: number] | undefined;
+  /** Whether the full length means all of something, and so is drawn too. */
+  whole?: boolean | undefined;
+}
+
+/** Positions are in percent. A `hollow` dot is not in the median. */
+export interface Dots {
+  label: string;
+  dots: { x: number; y: number; hollow?: boolean; title?: string }[];
+  median: number | null;
+}
+
+export interface TableCell {
+  text: string;
+  signs?: readonly Caveat[];
+  tone?: "failed" | "good" | "caution" | "marked" | "quiet" | undefined;
+  bar?: Bar | undefined;
+  /** These say something of the cell's whole row: the checker that colours it, its anchor, and a remark. */
+  tool?: string | undefined;
+  id?: string;
+  note?: string | undefined;
+  /** Only a page has room for the rest. */
+  to?: string | undefined;
+  details?: readonly string[];
+  links?: readonly Link[];
+  dots?: Dots;
+}
+
+export interface Table {
+  label?: string;
+  head: (string | TableCell)[];
+  /** The indexes of the columns that hold figures, which are set flush right. */
+  figures?: number[];
+  /** The last cell of a short row takes the columns that are left. */
+  rows: (string | TableCell)[][];
+  /** Stands over the column of dots. */
+  scale?: Scale;
+}
+
+/** A `lead` answers the reader's question, and a `note` is small print. Only a page draws a chart. */
+export type Block =
+  | { heading: string; id?: string; isMinor?: boolean }
+  | { lead: string }
+  | { text: string }
+  | { note: string }
+  | { command: string }
+  | { code: string[] }
+  | { table: Table }
+  | { chart: LineChart };
+
+export function paragraphs(texts: readonly string[]): Block[] {
+  return texts.map((text) => ({ text }));
+}
+
+export function smallPrint(notes: readonly string[]): Block[] {
+  return notes.map((note) => ({ note }));
+}
+
+export function tableCell(cell: string | TableCell): TableCell {
+  return typeof cell === "string" ? { text: cell } : cell;
+}
+
+/** One sentence for each thing that is said, after the names of all those of whom it is said. */
+export function saidOf(remarks: readonly { name: string; text: string }[]): string[] {
+  return groups(remarks, ({ text }) => text).map(
+    ([text, alike]) => `${formatList([...new Set(alike.map(({ name }) => name))])} ${text}`,
+  );
+}

@@ -1,0 +1,106 @@
+import { extent, groups, pairs, range } from "d3-array";
+import { scaleLinear, scaleLog } from "d3-scale";
+import { describeMachine } from "../../rules/machine-class.ts";
+import { formatList } from "../../rules/phrases.ts";
+import type { Chain } from "../../rules/release-chain.ts";
+import type { Comparison } from "../../schemas/paired.ts";
+import type { Block, TableCell } from "../blocks.ts";
+import { explanationOf, workCaveats } from "../caveats.ts";
+import { formatDate, formatInterval, formatRatio } from "../format.ts";
+import { type Line, type LineChart, lineChart } from "../line-chart.ts";
+import { stepPath } from "../paths.ts";
+import { scaleOf } from "../scale.ts";
+import { whyBroken } from "./release-change.ts";
+import { ratioCells } from "./versus.ts";
+
+/** In percent of the chart's width. */
+const INSET = 7;
+const MOST_LABELS = 6;
+/** The axis reaches at least this far to each side of 1, so that a change too small to matter looks small. */
+const LEAST_REACH = 1.1;
+const PADDING = 1.02;
+const MOST_TICKS = 5;
+const WIDE_TICKS = [[1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1]];
+
+/** One checker's releases on one target, newest first. A time is relative to the newest, or to the one before a break. */
+export function chainBlocks(chain: Chain): Block[] {
+  const { releases, tool, target } = chain;
+  const newest = releases.at(-1)?.version;
+  const rows = releases.map((release, index): (string | TableCell)[] => {
+    const { version, base, relative, step, joined } = release;
+    const [before, apart] = [releases[index - 1], base === newest ? "" : ` of ${base}`];
+    const note = before && !joined ? `The line is broken here. ${whyBroken(before, release)}` : undefined;
+    const own =
+      relative && base !== version
+        ? [formatRatio(relative.ratio), formatInterval(relative) + apart]
+        : ["1", apart && "a new base"];
+    return [
+      { text: version, note, to: step ? stepPath(step) : undefined },
+      ...(relative ? own : ["no time", ""]),
+      ...(step ? ratioCells(step.comparison) : ["", "", ""]),
+    ];
+  });
+  const head = ["release", "time", "interval", "against the one before", "ratio", "interval"];
+  const label = `The time of each release of ${tool.label} on ${target.label}`;
+  return [
+    { chart: releaseChart(chain, label) },
+    { table: { label, head, figures: [1, 4], rows: rows.reverse() } },
+    { note: chainNotes(chain).join(" ") },
+  ];
+}
+
+/** What the steps were measured on, and the caveats of the newest release, as sentences. */
+function chainNotes({ releases, target }: Chain): string[] {
+  const comparisons = releases.flatMap(({ step }) => step?.comparison ?? []);
+  const distinct = (read: (comparison: Comparison) => string): string[] => [...new Set(comparisons.map(read))];
+  const days = comparisons.map(({ startedAt }) => startedAt).sort();
+  const [from, to] = [days[0], days.at(-1)].map((day) => day && formatDate(day));
+  const machines = distinct(({ machineClass }) => describeMachine(machineClass));
+  const versions = target.kind === "folder" ? "" : ` ${formatList(distinct(({ b }) => b.target.version))}`;
+  const newest = comparisons.at(-1)?.b;
+  const caveats = newest?.failure ? [] : workCaveats(newest?.probe, newest?.target);
+  const mixed = pairs(comparisons).some(([a, b]) => a.b.target.version !== b.b.target.version) || machines.length > 1;
+  return [
+    `Measured ${from === to ? `on ${from}` : `from ${from} to ${to}`}, on ${target.label}${versions}, with ${machines.length === 1 ? machines[0] : `${machines.length} machine classes`}.`,
+    ...(mixed ? ["A ratio can depend on the code and the machine, and the intervals do not hold that."] : []),
+    ...caveats.map((caveat) => `${newest?.label} ${explanationOf(caveat)}`),
+  ];
+}
+
+function releaseChart({ releases, tool }: Chain, label: string): LineChart {
+  const edges = releases.flatMap(({ relative }) => (relative ? [relative.low, relative.high] : []));
+  const [least = 1, most = 1] = extent([...edges, 1 / LEAST_REACH, LEAST_REACH]);
+  const y = scaleOf(
+    scaleLog([least / PADDING, most * PADDING], [0, 100]),
+    ticksBetween(least, most),
+    (tick) => `${tick}×`,
+  );
+  const across = scaleOf(scaleLinear([0, releases.length - 1], [INSET, 100 - INSET]), []);
+  const labelled = range(releases.length - 1, -1, -Math.ceil(releases.length / MOST_LABELS)).reverse();
+  const x = {
+    ...across,
+    ticks: labelled.map((index) => ({ at: across.at(index), label: releases[index]?.version ?? "" })),
+  };
+
+  const lines = groups(releases.entries(), ([, { base }]) => base).map(([base, members]): Line => {
+    const dots = members.flatMap(([x, { version, relative }]) =>
+      relative ? { x, y: relative.ratio, ...relative, isRing: version === base, title: version } : [],
+    );
+    return { tool: base === releases.at(-1)?.version ? tool.name : undefined, stretches: [dots], dots };
+  });
+  const marks = releases.flatMap(({ joined }, index) =>
+    joined || index === 0 ? [] : { at: x.at(index - 0.5), label: "" },
+  );
+  return lineChart({ label, x, y, lines, marks });
+}
+
+/** Round ratios, 1 among them. */
+function ticksBetween(least: number, most: number): number[] {
+  const within = (ticks: number[]): number[] =>
+    ticks.filter((tick) => tick >= least / PADDING && tick <= most * PADDING);
+  const powers = [-4, -3, -2, -1, 0, 1, 2, 3, 4];
+  const even = [0.1, 0.2].map((step) => Array.from({ length: 15 }, (_, at) => Number(((at + 1) * step).toFixed(1))));
+  const wide = WIDE_TICKS.map((steps) => powers.flatMap((power) => steps.map((step) => Number(`${step}e${power}`))));
+  const candidates = [...(most / least < 2.5 && most < 1.6 ? even : []), ...wide].map(within);
+  return candidates.find(({ length }) => length <= MOST_TICKS) ?? candidates.at(-1) ?? [];
+}

@@ -1,0 +1,47 @@
+import { formatCount, formatList } from "../../rules/phrases.ts";
+import type { Unresolved } from "../../schemas/plan.ts";
+
+const MODULES_SHOWN = 6;
+
+const ADVICE =
+  "To fix it, add the package of each with --with PACKAGE or --requirements FILE, or take all from an existing environment with --env PATH.";
+
+/** What a target's imports miss, as sentences. Empty for a file of an earlier version, which does not say. */
+export function unresolvedNotes({ unresolved }: { unresolved?: Unresolved | undefined }): string[] {
+  if (unresolved === undefined) return [];
+  if (!unresolved.blind) return [describeUnresolved(unresolved)];
+  return [
+    `Too many imports are missing: ${affected(unresolved)}. No checker can check what it cannot see, so these are not the times of the real project.`,
+    ADVICE,
+    unresolved.allowed
+      ? "Rankings and verdicts are given all the same, because of --allow-unresolved."
+      : "Until then there is no ranking and no verdict; --allow-unresolved gives them all the same.",
+  ];
+}
+
+/** One sentence for each target with too many unresolved imports, for where a whole cycle is described. */
+export function missingImportNotes(
+  targets: readonly { label: string; unresolved?: Unresolved | undefined }[],
+): string[] {
+  return targets.flatMap(({ label, unresolved }) =>
+    unresolved?.blind ? [`Too many imports are missing in ${label}: ${affected(unresolved)}.`] : [],
+  );
+}
+
+function describeUnresolved({ files, modules, conditional = 0 }: Unresolved): string {
+  if (modules.length === 0) return "Unresolved imports: none.";
+  if (files === 0) return `All required imports were found, but not these optional ones: ${commonest(modules)}.`;
+  const end = modules.length - conditional;
+  const optional = conditional > 0 ? ` These optional ones are missing too: ${commonest(modules.slice(end))}.` : "";
+  return `Unresolved imports in ${formatCount(files, "file")}: ${commonest(modules.slice(0, end))}.${optional}`;
+}
+
+function affected({ files, of = files, modules, conditional = 0 }: Unresolved): string {
+  const required = commonest(modules.slice(0, modules.length - conditional));
+  return `they are unresolved in ${files.toLocaleString("en-US")} of ${formatCount(of, "file")} (${required})`;
+}
+
+function commonest(modules: readonly string[]): string {
+  const more = modules.length - MODULES_SHOWN;
+  return formatList(more > 1 ? [...modules.slice(0, MODULES_SHOWN), `${more} more`] : modules);
+}

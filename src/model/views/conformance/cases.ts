@@ -1,0 +1,107 @@
+import { group, sort } from "d3-array";
+import type {
+  CaseDescription,
+  CaseResult,
+  Chapter,
+  Mismatch,
+  SuiteResult,
+  ToolResult,
+} from "../../schemas/conformance.ts";
+import type { Table } from "../blocks.ts";
+import { formatRelease, OUTCOME_LABELS } from "../format.ts";
+import { describePasses, describeUnchecked } from "./wording.ts";
+
+/** A case that was run, with each tool's result. */
+export interface CaseRow extends CaseDescription {
+  results: { tool: ToolResult; result: CaseResult }[];
+}
+
+export interface ChapterRows extends Chapter {
+  /** The id of its heading, unique on the page. */
+  anchor: string;
+  rows: CaseRow[];
+  passes: { tool: ToolResult; passed: number }[];
+}
+
+const KINDS: readonly SuiteResult["kind"][] = ["custom", "upstream", "own"];
+
+/** Whoever built the site with a suite of their own is looking for that one. */
+export function inPageOrder(suites: readonly SuiteResult[]): SuiteResult[] {
+  return suites.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || a.id.localeCompare(b.id));
+}
+
+export function caseRows({ cases, tools }: SuiteResult): CaseRow[] {
+  const indexed = tools.map((tool) => ({ tool, byName: new Map(tool.cases.map((result) => [result.name, result])) }));
+  return cases
+    .filter(({ skipped }) => skipped === null)
+    .map((description) => ({
+      ...description,
+      results: indexed.flatMap(({ tool, byName }) => {
+        const result = byName.get(description.name);
+        return result ? [{ tool, result }] : [];
+      }),
+    }));
+}
+
+/** The chapters in which some case was run. */
+export function chapterRows(suite: SuiteResult): ChapterRows[] {
+  const byChapter = group(caseRows(suite), ({ chapter }) => chapter);
+  return suite.chapters.flatMap((chapter, index) => {
+    const rows = byChapter.get(chapter.id);
+    if (rows === undefined) return [];
+    const passing = rows.flatMap(({ results }) => results).filter(({ result }) => result.passed);
+    const passes = suite.tools.map((tool) => ({ tool, passed: passing.filter((one) => one.tool === tool).length }));
+    return [{ ...chapter, anchor: `${suite.id}-${index + 1}`, rows, passes }];
+  });
+}
+
+export function passShare({ passed, total }: ToolResult): number {
+  return total === 0 ? 0 : passed / total;
+}
+
+/** A tool's label, with its version if the suite ran several releases of it. */
+export function labelOf(tool: ToolResult): string {
+  return tool.tool === tool.name ? tool.label : formatRelease(tool);
+}
+
+export function isMarkdownCase({ passages }: CaseDescription): boolean {
+  return passages.length > 0;
+}
+
+/** What each tool revealed on a line. A checker that finds the line unreachable says nothing. */
+export function answersOf({ results }: CaseRow, line: number): { tool: ToolResult; answer: string }[] {
+  return results.map(({ tool, result: { failure, revealed } }) => {
+    const types = revealed.filter((reveal) => reveal.line === line).map(({ type }) => type);
+    return { tool, answer: types.join("; ") || `(${failure ? OUTCOME_LABELS[failure.outcome] : "nothing revealed"})` };
+  });
+}
+
+/** The failing lines of a result under two words: a surplus error is an unexpected one. */
+export function failingLines({ mismatches }: CaseResult): { word: string; mismatches: Mismatch[] }[] {
+  const byWord = group(mismatches, ({ kind }) => (kind === "missing" ? "missing" : "unexpected"));
+  return [...byWord]
+    .map(([word, members]) => ({ word, mismatches: members }))
+    .sort((a, b) => a.word.localeCompare(b.word));
+}
+
+/** A block of a case's code, with the lines marked on which some tool fails. */
+export function numberedLines(
+  { results }: CaseRow,
+  block: { text: string; line: number },
+): { line: number; text: string; failing: boolean }[] {
+  const failing = new Set(results.flatMap(({ result }) => result.mismatches.flatMap(({ lines }) => lines)));
+  return block.text.split("\n").map((text, offset) => {
+    const line = block.line + offset;
+    return { line, text, failing: failing.has(line) };
+  });
+}
+
+/** Most passes first. A tool that checked nothing has none, and so comes last. */
+export function passesTable({ name, tools }: SuiteResult): Table {
+  const rows = sort(tools, ({ passed }) => -passed).map((tool) => [
+    { text: formatRelease(tool), tool: tool.name, note: describeUnchecked(tool) ?? undefined },
+    describePasses(tool),
+    { text: "", bar: tool.failure ? undefined : { share: passShare(tool), whole: true } },
+  ]);
+  return { label: `Automated passes of ${name}`, head: ["checker", "passed", ""], figures: [1], rows };
+}

@@ -1,0 +1,72 @@
+import { formatCount } from "../../rules/phrases.ts";
+import type { Mismatch, SuiteResult, ToolResult } from "../../schemas/conformance.ts";
+import { formatFailure, formatRelease } from "../format.ts";
+
+/** What was missing or unexpected, without the lines. */
+export function describeMismatch(mismatch: Mismatch): string {
+  switch (mismatch.kind) {
+    case "missing":
+      return mismatch.tag === null ? "missing error" : `missing error on one of these lines (tag ${mismatch.tag})`;
+    case "surplus":
+      return `errors on all of these lines, where one is expected (tag ${mismatch.tag})`;
+    case "unexpected":
+      return `unexpected error: ${mismatch.message}`;
+  }
+}
+
+/** What may make a suite's verdicts unfair to a checker, as sentences. */
+export function caveatsOf({ python, interpreter, tools }: SuiteResult): string[] {
+  const caveats = tools.flatMap((tool) =>
+    tool.unknownSettings.map(
+      (complaint) =>
+        `The settings were not written for ${formatRelease(tool)}, which may cost it some passes. It said: ${complaint}`,
+    ),
+  );
+  if (interpreter.startsWith(`${python}.`)) return caveats;
+  return [
+    `The suite is written for Python ${python}, but ran on CPython ${interpreter}. The checkers were told to assume ${python}; verdicts may still differ.`,
+    ...caveats,
+  ];
+}
+
+export function suiteTitle({ kind, name }: Pick<SuiteResult, "kind" | "name">): string {
+  return { upstream: "The typing specification's suite", own: "Our own cases", custom: `Suite: ${name}` }[kind];
+}
+
+export function shortCommit(commit: string): string {
+  return commit.slice(0, 8);
+}
+
+/** Such as "line 4" or "lines 4, 7". */
+export function describeLines({ lines }: Mismatch): string {
+  return `${lines.length === 1 ? "line" : "lines"} ${lines.join(", ")}`;
+}
+
+/** Why a tool has no verdict on all or some of the cases, or null if it checked them all. */
+export function describeUnchecked({ failure, cases }: ToolResult): string | null {
+  if (failure) return formatFailure(failure);
+  const count = cases.filter((result) => result.failure !== null).length;
+  return count === 0 ? null : `${formatCount(count, "case")} could not be checked`;
+}
+
+/** A tool that checked nothing has no score, not even a score of zero. */
+export function describePasses({ failure, passed, total }: ToolResult): string {
+  return failure ? "no score" : `${passed} of ${total}`;
+}
+
+/** Splits text at its backticks. */
+export function spansOf(text: string): { text: string; isCode: boolean }[] {
+  return text.split(/`([^`]+)`/).map((span, index) => ({ text: span, isCode: index % 2 === 1 }));
+}
+
+export const UPSTREAM_REPOSITORY = "https://github.com/python/typing";
+
+/** Where python/typing's tests are at the commit that was run. Null for any other suite, or without a commit. */
+export function sourceFolder({ kind, commit }: SuiteResult): string | null {
+  return kind === "upstream" && commit !== null ? `${UPSTREAM_REPOSITORY}/blob/${commit}/conformance/tests` : null;
+}
+
+export function sourceLink(suite: SuiteResult, file: string, line?: number): string | null {
+  const folder = sourceFolder(suite);
+  return folder && `${folder}/${encodeURIComponent(file)}${line === undefined ? "" : `#L${line}`}`;
+}

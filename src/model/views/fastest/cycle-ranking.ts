@@ -1,0 +1,143 @@
+import { groups } from "d3-array";
+import { type CycleRanking, rankCycle, type ToolCells } from "../../rules/cycle-ranking.ts";
+import { type Exclusion, lacksImports } from "../../rules/equal-work.ts";
+import { formatCount } from "../../rules/phrases.ts";
+import type { Config, Scenario } from "../../schemas/axes.ts";
+import type { Tool } from "../../schemas/plan.ts";
+import type { Summary, SummaryTarget } from "../../schemas/summary.ts";
+import { type Block, saidOf } from "../blocks.ts";
+import { CAVEATS, type Caveat, legendOf, workCaveats } from "../caveats.ts";
+import { labelList, leftOutClause } from "../checked/files.ts";
+import { missingImportNotes } from "../checked/imports.ts";
+import { FAILURE_VERBS, formatRelease, formatTool, SCENARIO_LABELS } from "../format.ts";
+import {
+  describeSpread,
+  describeTies,
+  leadersOf,
+  longestOf,
+  type RankingRow,
+  rankingClaim,
+  rankingTable,
+} from "../ranking.ts";
+
+/** A ranking of the methodology, ready to be drawn. */
+export interface RankingView {
+  ranking: CycleRanking;
+  rows: RankingRow[];
+  answer: string;
+  /** Its spread, its ties, and whatever must be said against a leader. */
+  details: string[];
+}
+
+/** `unratified` are the tools whose strict command still awaits their maintainers' word. */
+export function rankingView(
+  summary: Summary,
+  scenario: Scenario,
+  config: Config,
+  unratified: readonly Tool[] = [],
+): RankingView {
+  const ranking = rankCycle(summary, scenario, config);
+  const rowOf = (cells: ToolCells, ...remarks: string[]): RankingRow => {
+    const { tool } = cells;
+    if (config === "strict" && unratified.includes(tool)) remarks.push("command not yet ratified");
+    return {
+      ...{ tool: tool.name, name: formatTool(tool), release: formatRelease(tool), rank: null, seconds: null },
+      signs: toolCaveats(summary, cells).map(({ caveat }) => caveat),
+      note: [...remarksOn(summary, cells), ...remarks].join("; "),
+    };
+  };
+  const rows = [
+    ...ranking.ranked.map(({ entrant, rank, seconds, band, tooCloseTo }) => ({
+      ...{ ...rowOf(entrant), rank, seconds, band },
+      tooCloseTo: tooCloseTo.map(({ tool }) => formatTool(tool)),
+    })),
+    ...[...ranking.excluded].map(([cells, why]) => ({ ...rowOf(cells), instead: unranked(summary, cells, why) })),
+  ];
+  const claim = rankingClaim(rows, scenario === "warm" ? " when nothing has changed" : "");
+  const leaders = ranking.ranked.slice(0, leadersOf(rows).length).map(({ entrant }) => entrant);
+  const against = leaders.flatMap((cells) =>
+    remarksOn(summary, cells).map((remark) => ({ name: formatTool(cells.tool), text: `${remark}.` })),
+  );
+  const details = [
+    ...describeSpread(rows),
+    ...describeTies(rows),
+    ...saidOf(against),
+    ...missingImportNotes(summary.targets),
+    ...leftOutNotes(ranking),
+  ];
+  return { ranking, rows, answer: claim ? `${claim}.` : "No checker is ranked.", details };
+}
+
+/** The rankings of a scenario, with one length of bar. */
+export function rankingBlocks(summary: Summary, scenario: Scenario, unratified?: readonly Tool[]): Block[][] {
+  const views = summary.configs.map((config) => rankingView(summary, scenario, config, unratified));
+  const longest = longestOf(views.flatMap(({ rows }) => rows));
+  return views.map(({ ranking, rows, answer, details }) => {
+    const label = `${SCENARIO_LABELS[scenario]}, ${ranking.config}`;
+    return [
+      { heading: `${label}: ${answer}`, isMinor: true },
+      { table: rankingTable(rows, { label: `Ranking: ${label}`, longest }) },
+      { note: [...details, rankingBasis(ranking)].join(" ") },
+    ];
+  });
+}
+
+/** One for each config: cold, unless the cycle is warm alone. */
+export function headlineRankings(summary: Summary): RankingView[] {
+  const scenario = summary.scenarios.includes("cold") ? "cold" : "warm";
+  return summary.configs.map((config) => rankingView(summary, scenario, config));
+}
+
+/** Which targets a ranking's times stand for. */
+export function rankingBasis({ summary, targets }: CycleRanking): string {
+  const missing = summary.targets.filter(lacksImports);
+  const unfinished = summary.targets.filter((target) => !targets.includes(target) && !missing.includes(target));
+  return [
+    targets.length > 0 &&
+      `${targets.length > 1 ? "Geometric mean of the medians" : "Median"} on ${labelList(targets)}.`,
+    targets.length > 0 &&
+      unfinished.length > 0 &&
+      `Left out, as not every ranked checker finished: ${labelList(unfinished)}.`,
+    missing.length > 0 && `Left out, as too many imports are missing: ${labelList(missing)}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+/** Phrases that follow a checker's name, such as "crashed on Django and pandas". */
+export function remarksOn(summary: Summary, cells: ToolCells): string[] {
+  const failures = groups(cells.failures, ({ outcome }) => outcome).map(([outcome, alike]) => {
+    const hit = summary.targets.filter(({ name }) => alike.some(({ target }) => target === name));
+    return `${FAILURE_VERBS[outcome]} on ${labelList(hit)}`;
+  });
+  return [...failures, ...toolCaveats(summary, cells).map(({ remark }) => remark)];
+}
+
+/** A `remark` names the targets, unless it holds on all or is the checker's habit. */
+function toolCaveats({ targets }: Summary, { timed }: ToolCells): { caveat: Caveat; remark: string }[] {
+  const on = (target: SummaryTarget): Caveat[] =>
+    workCaveats(timed.find((cell) => cell.target === target.name)?.coverage, target);
+  return legendOf(targets.flatMap(on)).map((caveat) => {
+    const hit = targets.filter((target) => on(target).includes(caveat));
+    const isGeneral = caveat === CAVEATS.skipped || hit.length === targets.length;
+    return { caveat, remark: caveat.meaning + (isGeneral ? "" : ` on ${labelList(hit)}`) };
+  });
+}
+
+function unranked({ targets }: Summary, { timed }: ToolCells, why: Exclusion): string {
+  const reasons = {
+    "other-work": "checked other files",
+    "unresolved-imports": "too many imports are missing",
+    "too-few-targets": `timed on ${timed.length} of ${formatCount(targets.length, "target")}`,
+  };
+  return `unranked: ${reasons[why]}`;
+}
+
+function leftOutNotes({ summary, config, targets, ranked }: CycleRanking): string[] {
+  return targets.flatMap((target) => {
+    const own = summary.commands.filter((each) => each.target === target.name && each.config === config);
+    const counted = own.filter(({ tool }) => ranked.some(({ entrant }) => entrant.tool.id === tool));
+    const clause = leftOutClause(counted.map((command) => ({ target, command })));
+    return clause === "" ? [] : `The ranking is for ${target.label}${clause}.`;
+  });
+}

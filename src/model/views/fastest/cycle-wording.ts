@@ -1,0 +1,95 @@
+import { describeMachine } from "../../rules/machine-class.ts";
+import { RANKING_POLICY } from "../../rules/methodology.ts";
+import { formatCount, formatFactor, formatList } from "../../rules/phrases.ts";
+import { UNSEEN_WORK } from "../../rules/results.ts";
+import type { Scenario } from "../../schemas/axes.ts";
+import type { Protocol, Tool } from "../../schemas/plan.ts";
+import type { Cell, Summary } from "../../schemas/summary.ts";
+import { ownWarnings } from "../caveats.ts";
+import { labelList } from "../checked/files.ts";
+import { missingImportNotes } from "../checked/imports.ts";
+import { formatDate, formatInstant, formatRelease, SCENARIO_LABELS } from "../format.ts";
+import { headlineRankings } from "./cycle-ranking.ts";
+
+export function cycleTitle({ asOf, finishedAt }: Summary): string {
+  return asOf === null ? `Cycle of ${formatInstant(finishedAt)}` : `Versions as of ${formatDate(asOf)}`;
+}
+
+/** A whole cycle in a paragraph, for readers who do not see its page. */
+export function cycleDigest(summary: Summary): string {
+  const answers = headlineRankings(summary).map(({ ranking, answer, details }) =>
+    [`${SCENARIO_LABELS[ranking.scenario]}, ${ranking.config}:`, answer, ...details].join(" "),
+  );
+  return [
+    `${describeScope(summary)}.`,
+    ...answers,
+    `Measured ${formatList(summary.tools.map(formatRelease))} on ${describeMachine(summary.machineClass)}.`,
+    ...(summary.official ? [] : [`Not official: ${summary.whyNotOfficial.join("; ")}.`]),
+  ].join(" ");
+}
+
+export function describeScope({ tools, targets, cells }: Summary): string {
+  const failed = cells.filter(({ timing }) => timing === undefined).length;
+  const checkers = new Set(tools.map(({ name }) => name)).size;
+  const matrix = `${formatCount(checkers, "checker")} on ${targets.length > 2 ? formatCount(targets.length, "codebase") : labelList(targets)}`;
+  return `${matrix}: ${formatCount(cells.length, "result")}${failed > 0 ? `, ${failed} failed` : ""}`;
+}
+
+/** Such as "only mypy keeps a cache". */
+export function describeCaches(tools: readonly Tool[]): string {
+  const labels = [...new Set(tools.filter(({ keepsCache }) => keepsCache).map(({ label }) => label))];
+  if (labels.length === 0) return "none of these checkers keeps a cache";
+  return `only ${formatList(labels)} ${labels.length > 1 ? "keep" : "keeps"} a cache`;
+}
+
+export function describeSampling({ cold, warm }: Protocol, scenario: Scenario): string {
+  return scenario === "cold"
+    ? `${formatCount(cold.sandboxes, "run")}, each from a fresh start`
+    : `${formatCount(warm.runs, "run")} after ${warm.sandboxes > 1 ? `each of ${warm.sandboxes} fresh starts` : "one fresh start"}`;
+}
+
+/** For a scenario whose bands rest on one sandbox each, and so look narrower than they are. */
+export function singleSandboxNote(protocol: Protocol, scenario: Scenario): string | null {
+  return protocol[scenario].sandboxes === 1
+    ? `Each ${scenario} band is from a single fresh start, so it hides how much one start differs from the next.`
+    : null;
+}
+
+/** What a reader must know of a cycle as a whole before trusting its times, as sentences. */
+export function cycleCaveats({ cells, omitted, targets, tools }: Summary): string[] {
+  const cached = cells.filter(({ evicted }) => evicted === false).length;
+  const warned = cells.filter((cell) => ownWarnings(cell).length > 0);
+  const [example, ...others] = new Set(warned.flatMap(ownWarnings));
+  return [
+    ...missingImportNotes(targets),
+    ...omitted.map(({ name, reason }) => `${name} was left out: ${sentence(reason)}`),
+    ...tools.flatMap(({ notes = [] }) => notes),
+    ...unsteadiness(cells),
+    ...(cells.some(({ warnings }) => warnings.includes(UNSEEN_WORK)) ? [UNSEEN_WORK] : []),
+    ...(cached > 0
+      ? [
+          `In ${formatCount(cached, "result")}, files could not be dropped from the page cache, so cold times may be too short.`,
+        ]
+      : []),
+    ...(example === undefined
+      ? []
+      : [
+          `Warning on ${formatCount(warned.length, "result")}: ${sentence(example)}${others.length > 0 ? " The targets' pages have more." : ""}`,
+        ]),
+  ];
+}
+
+/** Quartiles of a few samples hide an outlier, which shows how far any one time may be off. */
+function unsteadiness(cells: readonly Cell[]): string[] {
+  const spreads = cells
+    .flatMap(({ timing }) => (timing ? Math.max(...timing.sandboxMedians) / Math.min(...timing.sandboxMedians) : []))
+    .filter((spread) => spread > RANKING_POLICY.leastFactor);
+  if (spreads.length === 0) return [];
+  return [
+    `Times were unsteady: in ${formatCount(spreads.length, "result")}, one fresh start took over ${formatFactor(RANKING_POLICY.leastFactor)} as long as another, and at worst ${formatFactor(Math.max(...spreads))}.`,
+  ];
+}
+
+function sentence(text: string): string {
+  return /[.!?]$/.test(text) ? text : `${text}.`;
+}

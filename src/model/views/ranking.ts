@@ -1,0 +1,88 @@
+// How any ranking is shown: as one table with bars, and in the same sentences.
+
+import { groups, max, range } from "d3-array";
+import type { Band } from "../rules/compare.ts";
+import { formatFactor, formatList } from "../rules/phrases.ts";
+import type { Bar, Table, TableCell } from "./blocks.ts";
+import type { Caveat } from "./caveats.ts";
+import { formatSeconds, shownRatio } from "./format.ts";
+
+export interface RankingRow {
+  /** The checker's name, for its colour. */
+  tool: string | undefined;
+  /** What a sentence calls it, and what the table does if that is more. */
+  name: string;
+  release?: string;
+  rank: number | null;
+  seconds: number | null;
+  runs?: number | undefined;
+  band?: Pick<Band, "low" | "high">;
+  /** The names of those that it cannot be told from. */
+  tooCloseTo?: readonly string[];
+  /** What happened, where it has no time. */
+  instead?: string;
+  signs?: readonly Caveat[];
+  note?: string;
+  more?: readonly (string | TableCell)[];
+}
+
+/** The ranked rows come first. `more` heads their further columns, and a full bar is `longest` seconds. */
+export function rankingTable(
+  rows: readonly RankingRow[],
+  { label, more = [], longest = longestOf(rows) }: { label: string; more?: readonly string[]; longest?: number },
+): Table {
+  const head = ["rank", "checker", ...more, "time", "factor", ""];
+  const cellsOf = (row: RankingRow): (string | TableCell)[] => {
+    const { tool, name, release = name, rank, seconds, band, instead = "", signs = [], note } = row;
+    const start = [String(rank ?? "–"), { text: release, tool, signs, note }];
+    if (seconds === null) return [...start, { text: instead, tone: "failed" }];
+    const bar: Bar = { share: seconds / longest, whisker: band && [band.low / longest, band.high / longest] };
+    return [...start, ...(row.more ?? []), formatSeconds(seconds), factorOf(row, rows), { text: "", bar }];
+  };
+  return { label, head, figures: [0, ...range(2, head.length - 1)], rows: rows.map(cellsOf) };
+}
+
+export function longestOf(rows: readonly RankingRow[]): number {
+  return max(rows, ({ seconds, band }) => band?.high ?? seconds) ?? 1;
+}
+
+/** Who is fastest, as a sentence without its end. `where` is such as " on Flask". Null if nobody is ranked. */
+export function rankingClaim(rows: readonly RankingRow[], where: string): string | null {
+  const [first, second] = rows.filter(({ rank }) => rank !== null);
+  if (!first?.seconds) return null;
+  const [leaders, time] = [leadersOf(rows).map(({ name }) => name), formatSeconds(first.seconds)];
+  if (!second) return `${first.name} took ${time}${where}`;
+  return leaders.length > 1
+    ? `${formatList(leaders)} are too close to call${where}, at about ${time}`
+    : `${first.name} is the fastest${where}, at ${time}`;
+}
+
+/** The fastest, and those that cannot be told from it. */
+export function leadersOf(rows: readonly RankingRow[]): RankingRow[] {
+  return rows.filter(({ rank, name }, index) => rank !== null && (index === 0 || rows[0]?.tooCloseTo?.includes(name)));
+}
+
+/** How far behind the next and the last are, in a sentence or none. */
+export function describeSpread(rows: readonly RankingRow[]): string[] {
+  const [next, ...rest] = rows.filter((row) => row.rank !== null && !leadersOf(rows).includes(row));
+  const last = rest.slice(-1).map((row) => `, and ${row.name} ${factorOf(row, rows)} as long`);
+  return next ? [`${next.name} takes ${factorOf(next, rows)} as long${last.join("")}.`] : [];
+}
+
+/** A sentence for each rank that is shared, except by those that `rankingClaim` has named already. */
+export function describeTies(rows: readonly RankingRow[], named: readonly RankingRow[] = leadersOf(rows)): string[] {
+  return groups(rows, ({ rank }) => rank).flatMap(([rank, members]) => {
+    if (rank === null || members.length < 2 || members.every((row) => named.includes(row))) return [];
+    const isWhole = members.every(({ tooCloseTo = [] }) => tooCloseTo.length === members.length - 1);
+    const tie = members.every(({ runs }) => runs === 1)
+      ? "share a rank, as they ran only once each"
+      : isWhole
+        ? "are too close to call"
+        : "share a rank, as each is too close to another to call";
+    return `${formatList(members.map(({ name }) => name))} ${tie}.`;
+  });
+}
+
+function factorOf({ rank, seconds }: RankingRow, [first]: readonly RankingRow[]): string {
+  return rank !== null && seconds && first?.seconds ? formatFactor(shownRatio(first.seconds, seconds)) : "";
+}
