@@ -18,7 +18,7 @@ export const cycleOverhead: Benchmark = async (host, folder) => {
   // The first cycle builds whatever image is missing.
   await cycle(host, folder, ["--target", "requests", "--scenario", "warm"]);
   const { seconds, checkerSeconds } = await cycle(host, folder, ["--target", "requests"]);
-  return [{ what: "a cycle over its checker runs", unit: "s", measured: seconds, base: checkerSeconds, atMost: 1.12 }];
+  return [{ what: "a cycle over its checker runs", unit: "s", measured: seconds, base: checkerSeconds, atMost: 1.08 }];
 };
 
 /** Whether a checker's output stays in its sandbox. */

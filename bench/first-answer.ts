@@ -38,7 +38,7 @@ export const firstAnswer: Benchmark = async (host, folder) => {
   return [
     within("--help, over its limit", median(help), 0.5),
     within("the first time, over its limit", first, 20),
-    within("the whole answer, over its limit", whole, 60),
+    within("the whole answer, over its limit", whole, 33),
     { what: "the first time, over that of a cold run", unit: "s", measured: first, base: run.first },
     { what: "the whole answer, over that of a cold run", unit: "s", measured: whole, base: run.whole },
   ];

@@ -10,18 +10,21 @@ import { cycleOverhead, workerMemory } from "./cycle.ts";
 import { editClient } from "./editing.ts";
 import { firstAnswer } from "./first-answer.ts";
 import { openJournal } from "./journal.ts";
+import { putInOrder } from "./order.ts";
 import { guardOnSlowChecker } from "./paired/guard.ts";
 import { plantedSlowdown } from "./paired/planted.ts";
 import { falseVerdicts } from "./paired/self.ts";
 import { FOUR, PYRIGHTS, speedup } from "./paired/speedup.ts";
-import type { Benchmark, Ratio } from "./ratio.ts";
-import { holds } from "./ratio.ts";
+import { type Benchmark, holds, type Ratio } from "./ratio.ts";
 import { siteGrowth } from "./site.ts";
 import { costAtScale, needlesFound, searchCost } from "./why/needles.ts";
 import { falseAccusations, pandasPanic, richLines } from "./why/packages.ts";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   "first-answer": firstAnswer,
+  order: putInOrder(1.25, 20, { atLeast: 0.95 }),
+  "order-close": putInOrder(1.1, 20, {}),
+  "order-self": putInOrder(1, 50, { atMost: 0.02 }),
   overhead: cycleOverhead,
   clock: clockBias,
   memory: workerMemory,

@@ -1,9 +1,9 @@
 import type { Config, Scenario } from "../../src/model/schemas/axes.ts";
+import { FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
 import { logKey } from "../../src/model/schemas/keys.ts";
 import { type Manifest, manifestSchema } from "../../src/model/schemas/manifest.ts";
 import { type Pair, type Plan, versionsOf } from "../../src/model/schemas/plan.ts";
 import type { SandboxRecord } from "../../src/model/schemas/record.ts";
-import { FORMAT_VERSION } from "../../src/model/schemas/stored.ts";
 import { environmentOf } from "../measure/harness.ts";
 import { finishedOutcome } from "../measure/judge.ts";
 import { toolOnTargetOf } from "../plan/tool-on-target.ts";

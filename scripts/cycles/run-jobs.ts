@@ -1,5 +1,5 @@
+import { FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
 import type { Pair, Plan } from "../../src/model/schemas/plan.ts";
-import { FORMAT_VERSION } from "../../src/model/schemas/stored.ts";
 import { inPool } from "../host/pool.ts";
 import { installationOf, installChecker } from "../measure/install.ts";
 import type { SandboxResult } from "../measure/result.ts";

@@ -2,7 +2,8 @@ import { existsSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { ResultKind } from "../../src/model/rules/kinds.ts";
-import { MEASURED_FORMAT_VERSION, parseStored, serialize } from "../../src/model/schemas/stored.ts";
+import { MEASURED_FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
+import { parseStored, serialize } from "../../src/model/schemas/stored.ts";
 import { replaceFile } from "../host/files.ts";
 import type { DataFolder } from "./data-folder.ts";
 

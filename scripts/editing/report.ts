@@ -13,10 +13,10 @@ import { measureBlocks } from "../../src/model/views/editor/measures.ts";
 import {
   describeEditProtocol,
   differenceNotes,
-  editCaveats,
   editedFileNotes,
   RESPONSE_TIME_NOTE,
   seriesName,
+  usedCaveats,
 } from "../../src/model/views/editor/wording.ts";
 import { formatCommand, formatRelease } from "../../src/model/views/format.ts";
 
@@ -48,8 +48,7 @@ export function editsPlanReport(edits: Edits): Block[] {
 
 export function editsReport(edits: Edits): Block[] {
   const { targets } = edits;
-  const results = [...edits.results, ...(edits.longSessions ?? [])];
-  const used = results.flatMap((row) => editCaveats(edits, row));
+  const used = usedCaveats(edits);
   return [
     ...targets.flatMap((target): Block[] => [
       { heading: describeTarget(target) },

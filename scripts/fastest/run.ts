@@ -89,7 +89,7 @@ async function prove(session: Session, runs: readonly CheckerRun[], plan: Plan):
 }
 
 /** One round, a checker at a time, so that each time is shown and kept in `timed` as soon as it is known. */
-function* firstRuns(
+export function* firstRuns(
   { emit }: Session,
   group: Contender[],
   number: number,

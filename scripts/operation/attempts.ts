@@ -1,5 +1,5 @@
-import { cycleId } from "../../src/model/schemas/fields.ts";
-import { FORMAT_VERSION, serialize } from "../../src/model/schemas/stored.ts";
+import { cycleId, FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
+import { serialize } from "../../src/model/schemas/stored.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import type { Store } from "../stores/store.ts";
 

@@ -1,7 +1,7 @@
 import { VERSUS } from "../../src/model/rules/kinds.ts";
+import { FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
 import type { Comparison, Versus } from "../../src/model/schemas/paired.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
-import { FORMAT_VERSION } from "../../src/model/schemas/stored.ts";
 import { versusBlocks } from "../../src/model/views/changes/versus.ts";
 import { type DataFolder, prepareDataFolder } from "../data/data-folder.ts";
 import { writeResult } from "../data/results.ts";

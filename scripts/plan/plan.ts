@@ -8,9 +8,8 @@ import {
 } from "../../src/model/rules/methodology.ts";
 import { formatList } from "../../src/model/rules/phrases.ts";
 import { CONFIGS, SCENARIOS } from "../../src/model/schemas/axes.ts";
-import { cycleId } from "../../src/model/schemas/fields.ts";
+import { cycleId, FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
 import { type Pair, type Plan, planSchema, type StoreLocation } from "../../src/model/schemas/plan.ts";
-import { FORMAT_VERSION } from "../../src/model/schemas/stored.ts";
 import { CHECKERS, checkerNamed } from "../catalog/index.ts";
 import { whyUnsupported } from "../catalog/support.ts";
 import { Fault, UsageError } from "../errors.ts";

@@ -1,8 +1,8 @@
 import { basename, resolve } from "node:path";
 import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { rounded } from "../../src/model/rules/statistics.ts";
+import { FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
 import { targetSchema, versionsOf } from "../../src/model/schemas/plan.ts";
-import { FORMAT_VERSION } from "../../src/model/schemas/stored.ts";
 import { type Why, type WhyMeasure, whySchema } from "../../src/model/schemas/why.ts";
 import { sideNames } from "../../src/model/views/changes/versus-wording.ts";
 import { Fault, Interrupted } from "../errors.ts";

@@ -6,7 +6,7 @@ import { runEditSession } from "../../scripts/editing/session.ts";
 import { recipeOf } from "../../scripts/measure/install.ts";
 import { inSandbox } from "../../scripts/measure/sandbox.ts";
 import { toolOnTargetOf } from "../../scripts/plan/tool-on-target.ts";
-import { editResults, isProven } from "../../src/model/rules/edits.ts";
+import { isProven, withEditResults } from "../../src/model/rules/edits.ts";
 import { longSessions } from "../../src/model/rules/long-session.ts";
 import type { Series } from "../../src/model/schemas/edits.ts";
 import { type Plan, planSchema } from "../../src/model/schemas/plan.ts";
@@ -59,8 +59,8 @@ async function rowsOf(tool: string, files: Record<string, string> = {}, paths = 
       pair: { ...subject.pair, commands: { defaults } },
     }).map(take),
   );
-  const result = { targets: [target], series };
-  return { rows: editResults(result), long: longSessions(result) };
+  const result = { targets: [target], series, protocol: {} };
+  return { rows: withEditResults(result).results, long: longSessions(result) };
 }
 
 test.concurrent.each(Object.keys(RELEASES))("%s proves every measure that applies to it", async (tool) => {

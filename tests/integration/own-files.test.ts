@@ -5,7 +5,7 @@ import { rank } from "../../src/model/rules/ranking.ts";
 import { leftOutClause } from "../../src/model/views/checked/files.ts";
 import { unresolvedNotes } from "../../src/model/views/checked/imports.ts";
 import { measuringNotes } from "../../src/model/views/checked/settings.ts";
-import { rankingLimits } from "../../src/model/views/left-out.ts";
+import { rankingView } from "../../src/model/views/fastest/cycle-ranking.ts";
 import { flags, playground, writeFiles } from "../support/cli.ts";
 import { pinned } from "../support/releases.ts";
 
@@ -32,9 +32,8 @@ test("settings choose the files, and a checker with other files is not ranked ag
   expect(summary.commands.map(({ argv }) => argv.join(" "))).toEqual(["ty check", "mypy", "zuban check"]);
   expect(summary.cells.map(({ coverage }) => coverage?.checked)).toEqual([4, 3, 3]);
   expect(stored(summary.cells[1].log ?? "")).toContain("no issues found in 3 source files");
-  expect(rankingLimits(summary, rank(summary, "warm", "own"))).toEqual([
-    "Not ranked, as ty checked other files than the ranked checkers.",
-  ]);
+  const unranked = rankingView(summary, "warm", "own").rows.filter(({ rank }) => rank === null);
+  expect(unranked).toMatchObject([{ name: "ty", instead: "unranked: checked other files" }]);
   expect((await typeclock(["verify", summary.id])).code).toBe(0);
 });
 

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { madeUpCycle } from "../fixtures/cycles.ts";
-import { BLIND, withCoverage, withUnresolved } from "../fixtures/proofs.ts";
+import { UNRESOLVED, withCoverage, withUnresolved } from "../fixtures/proofs.ts";
 import { buildMadeUpSite } from "../fixtures/sites.ts";
 import { scratchFolder } from "../support/cli.ts";
 
@@ -27,7 +27,7 @@ test("the site shows blind runs, missed own imports and an uncompiled mypy besid
   const blind = withUnresolved(
     madeUpCycle({ startedAt: "2030-03-02T06:00:00.000Z", targets: { shop: "1" } }),
     "shop",
-    BLIND,
+    UNRESOLVED,
   );
   await buildMadeUpSite(data, { cycles: [featured, blind], builtAt: "2030-03-03T06:00:00.000Z" });
 

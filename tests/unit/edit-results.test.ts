@@ -1,12 +1,15 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { editResults } from "../../src/model/rules/edits.ts";
+import { editsReport } from "../../scripts/editing/report.ts";
+import { renderPlain } from "../../scripts/terminal/table.ts";
+import { withEditResults } from "../../src/model/rules/edits.ts";
 import { EDITS } from "../../src/model/rules/kinds.ts";
 import { isLong, longSessions } from "../../src/model/rules/long-session.ts";
 import type { EditFailure, EditSession, Edits, Measure, Series } from "../../src/model/schemas/edits.ts";
+import { migrated } from "../../src/model/schemas/migrate.ts";
 import { longSessionCharts } from "../../src/model/views/editor/long-session.ts";
-import { editorMemory, editWait } from "../../src/model/views/overview/editor.ts";
-import { notesOn, overviewRows } from "../../src/model/views/overview/table.ts";
+import { editorColumns } from "../../src/model/views/overview/columns.ts";
+import { notesOn } from "../../src/model/views/overview/table.ts";
 import { madeUpEdits } from "../fixtures/editing-site.ts";
 
 const TARGET: Edits["targets"][number] = {
@@ -43,6 +46,7 @@ function series(tool: string, measures: Measure[], sessions: EditSession[], reme
   return { tool, target: "tiny", measures, way, versions: {}, sessions };
 }
 
+const editResults = (edits) => withEditResults({ protocol: {}, ...edits }).results;
 const resultsOf = (...all: Series[]) => editResults({ targets: [TARGET], series: all });
 
 test("each server's first edit stands apart, and the rest are pooled", () => {
@@ -72,7 +76,7 @@ test("one failed edit takes the time from its measure and from those after it, b
   const rows = resultsOf(series("ty", ["open", "hub", "leaf"], [good, bad]));
   expect(rows.map(({ measure, reason, timing }) => [measure, reason, timing?.median])).toEqual([
     ["open", null, 1],
-    ["leaf", "at an edit of the hub, was stale", undefined],
+    ["leaf", "in an earlier measure (diagnostics in open files), was stale", undefined],
     ["hub", "was stale", undefined],
   ]);
 });
@@ -92,7 +96,7 @@ test("tools are placed within a measure, and close ones are too close to call", 
   ]);
 });
 
-test("a blind target keeps its times, and is ranked only if that is allowed", () => {
+test("a target with many unresolved imports keeps its times, and is ranked only if that is allowed", () => {
   const all = [series("ty", ["open"], [session({ open: [1] })])];
   const rows = (allowed: boolean) =>
     editResults({
@@ -160,11 +164,11 @@ test.each<[string, (edit: number) => number]>([
 
 test("the overview takes memory from the long session, and mypy's figures from its daemon", () => {
   const edits = madeUpEdits("2030-01-01T00:00:00.000Z");
-  const [wait, memory] = [editWait(edits), editorMemory(edits)];
-  expect(wait.figures.find(({ checker }) => checker === "mypy")).toMatchObject({ text: "800 ms" });
+  const [wait, memory] = editorColumns(edits);
+  expect(wait.figures.find(({ checker }) => checker === "mypy")).toMatchObject({ cell: { text: "800 ms" } });
   expect(memory.basis).toContain("the most held during 200 edits");
-  expect(memory.figures.find(({ checker }) => checker === "zuban")).toMatchObject({ text: "158 MiB" });
-  expect(memory.figures.find(({ checker }) => checker === "mypy")).toMatchObject({ share: null });
+  expect(memory.figures.find(({ checker }) => checker === "zuban")).toMatchObject({ cell: { text: "158 MiB" } });
+  expect(memory.figures.find(({ checker }) => checker === "mypy")).toMatchObject({ cell: { bar: undefined } });
 });
 
 function released(path: string) {
@@ -177,9 +181,13 @@ test("the overview calls no two checkers close that are only close to a third", 
   edits.targets = [TARGET];
   edits.series = Object.entries(times).map(([tool, time]) => series(tool, ["hub"], [session({ hub: [9, time] })]));
   edits.results = editResults(edits);
-  const remarks = editWait(edits).figures.flatMap((figure) => figure.remarks ?? []);
+  const remarks = editorColumns(edits)[0].figures.flatMap((figure) => figure.remarks ?? []);
   expect(new Set(remarks)).toEqual(
-    new Set(["ty and pyrefly are too close to call.", "pyrefly and Zuban are too close to call."]),
+    new Set([
+      "ty: too close to call with pyrefly.",
+      "pyrefly: too close to call with ty, Zuban.",
+      "Zuban: too close to call with pyrefly.",
+    ]),
   );
 });
 
@@ -190,41 +198,29 @@ test("the overview has one sentence for a caveat that several checkers carry", (
     series(tool, ["hub"], [{ ...session({ hub: [9, 2 ** index] }), unannotatedBodies: tool === "ty" }]),
   );
   edits.results = editResults(edits);
-  const column = editWait(edits);
-  expect(notesOn(column, overviewRows(edits.tools, [column]))).toEqual([
-    "Each of pyrefly and Zuban skipped unannotated bodies.",
-  ]);
+  const column = editorColumns(edits)[0];
+  expect(notesOn(column, edits.tools, [column])).toEqual(["pyrefly and Zuban skipped unannotated bodies."]);
 });
 
 test("a long session that ended before its first point has no curve", () => {
   const edits = madeUpEdits("2030-01-01T00:00:00.000Z");
   edits.series = [longSeries("ty", 40, () => 2 ** 26), longSeries("zuban", 3, () => 2 ** 25)];
-  const labels = longSessionCharts(edits, TARGET).map(({ curves }) => curves.map(({ label }) => label));
+  const labels = longSessionCharts(edits, TARGET).map(({ chart }) => chart.lines.map(({ label }) => label));
   expect(labels).toEqual([["ty"], ["ty"]]);
 });
 
-test("the overview says what an older result's memory is", () => {
-  const edits = EDITS.schema.parse(released("format-1/edits/20261220T200555Z.json"));
-  expect(editorMemory(edits).basis).toContain("proportional set size after only 12 edits");
+test("a report says what an older result's memory is", () => {
+  const edits = EDITS.schema.parse(migrated(released("format-1/edits/20261220T200555Z.json")));
+  expect(editorColumns(edits)[1].basis).toContain("after only 12 edits");
+  expect(renderPlain(editsReport(edits))).toContain("measured this memory as proportional set size");
 });
 
 test("a series that was never started has no row", () => {
   expect(resultsOf(series("ty", ["open", "hub"], []))).toEqual([]);
 });
 
-test("a stored result of format 1 opens whole, and its samples still give its rows", () => {
-  const json = released("format-1/edits/20261220T200555Z.json");
-  const edits = EDITS.schema.parse(json);
-  expect(edits).toMatchObject(json);
-  expect(edits.results).toHaveLength(5);
-  expect(EDITS.problems(edits)).toEqual([]);
-});
-
-test("a stored result with requests and a long session opens whole, and its samples still give its rows", () => {
+test("a long session's figures follow its samples, whatever the file says of them", () => {
   const json = released("format-1-long-session/edits/20261224T123146Z.json");
-  const edits = EDITS.schema.parse(json);
-  expect(edits).toEqual(json);
-  expect(EDITS.problems(edits)).toEqual([]);
-  edits.series.filter(isLong)[0].sessions[0].samples[9].bytes = 2 ** 40;
-  expect(EDITS.problems(edits).join()).toContain("longSessions[0].compared.mostBytes");
+  json.series.filter(isLong)[0].sessions[0].samples[9].bytes = 2 ** 40;
+  expect(EDITS.schema.parse(json).longSessions[0].compared.mostBytes).toBe(2 ** 40);
 });

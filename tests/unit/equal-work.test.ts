@@ -3,15 +3,15 @@ import { resultsReport } from "../../scripts/cycles/reports/results.ts";
 import { readOwnImports } from "../../scripts/measure/own-imports.ts";
 import { renderPlain } from "../../scripts/terminal/table.ts";
 import { compareCycles, compareReleases } from "../../src/model/rules/cycle-changes.ts";
+import { rankCycle } from "../../src/model/rules/cycle-ranking.ts";
 import { unequalWork } from "../../src/model/rules/equal-work.ts";
-import { rank } from "../../src/model/rules/ranking.ts";
 import type { Coverage } from "../../src/model/schemas/manifest.ts";
 import { summaryCsv } from "../../src/model/views/fastest/cycle-csv.ts";
 import { legend, resultTable } from "../../src/model/views/fastest/cycle-tables.ts";
 import { cycleDigest } from "../../src/model/views/fastest/cycle-wording.ts";
 import { incompatibilities } from "../../src/model/views/fastest/incompatibilities.ts";
 import { type CycleSketch, madeUpCycle } from "../fixtures/cycles.ts";
-import { BLIND, withCoverage, withUnresolved } from "../fixtures/proofs.ts";
+import { UNRESOLVED, withCoverage, withUnresolved } from "../fixtures/proofs.ts";
 
 const FULL: Coverage = { files: 300, checked: 300, unannotatedBodies: true, ownImports: true, compiled: true };
 
@@ -53,31 +53,31 @@ function cycleOf(tools: Record<string, string>, targets: CycleSketch["targets"] 
 const RIVALS = { zuban: "1.0", ty: "1.0" };
 const RELEASES = { "ty@2": "2", "ty@1": "1" };
 
-test("unequal work and blindness block a verdict, in a cycle and between two", () => {
+test("unequal work and unresolved imports block a verdict, in a cycle and between two", () => {
   const cycle = cycleOf(RELEASES);
   const within = (summary: typeof cycle) => compareReleases(summary)[0].cells[0].verdict;
   const none = (reason: RegExp) => ({ kind: "none", reason: expect.stringMatching(reason) });
   expect(within(cycle)).toEqual({ kind: "faster" });
   expect(within(withCoverage(cycle, { tool: "ty@2" }, { unannotatedBodies: false }))).toEqual(none(/unannotated/));
-  expect(within(withUnresolved(cycle, "rich", BLIND))).toEqual(none(/blind/));
-  expect(within(withUnresolved(cycle, "rich", { ...BLIND, allowed: true }))).toEqual({ kind: "faster" });
+  expect(within(withUnresolved(cycle, "rich", UNRESOLVED))).toEqual(none(/imports are unresolved/));
+  expect(within(withUnresolved(cycle, "rich", { ...UNRESOLVED, allowed: true }))).toEqual({ kind: "faster" });
 
   const [before, after] = ["1", "2"].map((version) => cycleOf({ mypy: version }));
   const between = (first: typeof cycle, second: typeof cycle) => compareCycles(first, second).tools[0].cells[0].verdict;
   expect(between(withCoverage(before, {}, { compiled: false }), withCoverage(after, {}, { compiled: true }))).toEqual(
     none(/compiled/),
   );
-  expect(between(withUnresolved(before, "rich", BLIND), after)).toEqual(none(/blind/));
+  expect(between(withUnresolved(before, "rich", UNRESOLVED), after)).toEqual(none(/imports are unresolved/));
 });
 
-test("a blind run has marked times and no leader, until it is allowed", () => {
-  const blind = withUnresolved(cycleOf(RIVALS), "rich", BLIND);
-  const allowed = withUnresolved(blind, "rich", { ...BLIND, allowed: true });
-  expect(cycleDigest(blind)).not.toContain("fastest");
-  expect(cycleDigest(allowed)).toContain("Zuban is fastest.");
-  expect(renderPlain(resultsReport(blind, []))).not.toContain("Ranking:");
+test("a run with many unresolved imports has marked times and no leader, until it is allowed", () => {
+  const lacking = withUnresolved(cycleOf(RIVALS), "rich", UNRESOLVED);
+  const allowed = withUnresolved(lacking, "rich", { ...UNRESOLVED, allowed: true });
+  expect(cycleDigest(lacking)).not.toContain("fastest");
+  expect(cycleDigest(allowed)).toContain("Zuban is the fastest");
+  expect(renderPlain(resultsReport(lacking, []))).toContain("No checker is ranked.");
   expect(renderPlain(resultsReport(allowed, []))).toMatch(/1 +Zuban 1\.0 \? +1\.00 s/);
-  for (const summary of [blind, allowed]) {
+  for (const summary of [lacking, allowed]) {
     expect(cycleDigest(summary)).toContain(": they are unresolved in 3 of 20 files (attrs and click)");
     expect(renderPlain(resultsReport(summary, []))).toMatch(/zuban \? +1\.00 s.*\n.*ty \? +4\.00 s/);
     expect(legend(resultTable(summary, "cold")).map(({ sign }) => sign)).toEqual(["?"]);
@@ -87,10 +87,10 @@ test("a blind run has marked times and no leader, until it is allowed", () => {
   }
 });
 
-test("a blind target is left out of a ranking over others", () => {
-  const summary = withUnresolved(cycleOf(RIVALS, { rich: "1", mine: "1", yours: "1" }), "mine", BLIND);
-  const { ranked, targets, leftOut, blind } = rank(withUnresolved(summary, "yours", BLIND), "cold", "defaults");
-  expect([ranked.length, targets.length, leftOut.length, blind.length]).toEqual([2, 1, 0, 2]);
+test("such a target is left out of a ranking over others", () => {
+  const summary = withUnresolved(cycleOf(RIVALS, { rich: "1", mine: "1", yours: "1" }), "mine", UNRESOLVED);
+  const { ranked, targets } = rankCycle(withUnresolved(summary, "yours", UNRESOLVED), "cold", "defaults");
+  expect([ranked.length, targets.map(({ name }) => name)]).toEqual([2, ["rich"]]);
 });
 
 test("a checker that missed the own imports keeps its time, with a mark, and is a known incompatibility", () => {

@@ -1,51 +1,116 @@
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { CHECKERS, describeChecker } from "../../scripts/catalog/index.ts";
 import { fastestReport } from "../../scripts/fastest/report.ts";
 import { renderPlain } from "../../scripts/terminal/table.ts";
-import { worthAnotherRun } from "../../src/model/rules/fastest.ts";
-import { rankResults } from "../../src/model/rules/results.ts";
+import { nextKind, openGroup } from "../../src/model/rules/fastest.ts";
+import { rankResults, UNSEEN_WORK } from "../../src/model/rules/results.ts";
+import { migrated } from "../../src/model/schemas/migrate.ts";
 
 const WHOLE = { files: 100, checked: 100, unannotatedBodies: true, ownImports: true };
+const TOOLS = CHECKERS.map((checker) => ({
+  ...describeChecker(checker),
+  id: checker.name,
+  version: "1.0",
+  pinned: false,
+}));
+const SETTING = { tools: TOOLS, machineClass: { cpus: 2 } };
 const TARGET = { name: "shop", label: "shop" };
 
 function timed(tool: string, seconds: number[], coverage = {}) {
-  const samples = seconds.map((each) => ({ seconds: each, exitCode: 0, cpuSeconds: each, peakBytes: 2 ** 26 }));
+  const samples = seconds.map((each) => ({
+    seconds: each,
+    exitCode: 0,
+    cpuSeconds: each,
+    peakBytes: 2 ** 26,
+    processes: 1,
+  }));
   const common = { tool, target: "shop", reason: null, command: null, warnings: [] };
   return { ...common, outcome: "clean", coverage: { ...WHOLE, ...coverage }, samples };
 }
 
 const crashed = (tool: string) => ({ ...timed(tool, []), outcome: "crashed", reason: "panicked", coverage: null });
-const ranks = (measured, target = TARGET) => rankResults(target, measured).map(({ tool, rank }) => `${rank} ${tool}`);
+const ranks = (measured, target = TARGET) =>
+  rankResults(SETTING, target, measured).map(({ tool, rank }) => `${rank} ${tool}`);
 
-function report(measured, { target = TARGET, planned = measured.map(({ tool }) => tool) } = {}) {
-  const tools = CHECKERS.filter(({ name }) => planned.includes(name)).map((checker) => ({
-    ...{ ...describeChecker(checker), id: checker.name, version: "1.0", pinned: false },
-  }));
-  const fastest = { config: "strict", tools, omitted: [], target, results: rankResults(target, measured) };
+const openAmong = (measured) => openGroup(SETTING, rankResults(SETTING, TARGET, measured)).map(({ tool }) => tool);
+
+function report(measured, { target = TARGET, planned = measured.map(({ tool }) => tool), config = "strict" } = {}) {
+  const tools = TOOLS.filter(({ name }) => planned.includes(name));
+  const fastest = { config, tools, omitted: [], protocol: {}, target, results: rankResults(SETTING, target, measured) };
   return renderPlain(fastestReport(fastest, { target: ["--target", "my shop"], command: [], limits: [], data: [] }));
 }
 
 test.each([
-  ["one run each, far apart", [1], [1.6], ["1 ty", "2 zuban"]],
-  ["one run each, close", [1], [1.4], ["1 ty", "1 zuban"]],
-  ["five wins of five", [1, 1, 1, 1, 1.1], [1.2, 1.2, 1.2, 1.2, 1.2], ["1 ty", "2 zuban"]],
-  ["four runs", [1, 1, 1, 1], [1.2, 1.2, 1.2, 1.2], ["1 ty", "1 zuban"]],
-  ["one loss in five", [1, 1, 1, 1, 1.3], [1.2, 1.2, 1.2, 1.2, 1.2], ["1 ty", "1 zuban"]],
+  ["one run each, far apart", [1], [2.5], ["1 ty", "2 zuban"]],
+  ["one run each, which a slow run could explain", [1], [1.8], ["1 ty", "1 zuban"]],
+  ["five steady runs each", [1, 1, 1, 1, 1.02], [1.3, 1.3, 1.3, 1.3, 1.3], ["1 ty", "2 zuban"]],
+  ["five unsteady runs each", [0.7, 1, 1, 1.2, 1.4], [1, 1.2, 1.3, 1.5, 1.6], ["1 ty", "1 zuban"]],
   ["five wins by too little", [1, 1, 1, 1, 1], [1.05, 1.05, 1.05, 1.05, 1.05], ["1 ty", "1 zuban"]],
 ])("the ranks with %s", (_, ty, zuban, expected) => {
   expect(ranks([timed("zuban", zuban), timed("ty", ty)])).toEqual(expected);
 });
 
+test("checkers share a rank wherever a chain of close neighbours joins them", () => {
+  const measured = [timed("ty", [1]), timed("zuban", [1.6]), timed("pyrefly", [2.6]), timed("mypy", [9])];
+  expect(ranks(measured)).toEqual(["1 ty", "1 zuban", "1 pyrefly", "4 mypy"]);
+  expect(rankResults(SETTING, TARGET, measured)[0].tooCloseTo).toEqual(["zuban"]);
+});
+
 test.each([
-  ["far apart", [0.2], [0.5], []],
-  ["close and cheap", [0.2], [0.25], ["ty", "zuban"]],
-  ["close, but too slow to settle", [8], [9], []],
-  ["apart by less than one slow run could explain", [0.2], [0.36], ["ty", "zuban"]],
-  ["apart after three runs", [0.2, 0.2, 0.2], [0.36, 0.36, 0.36], []],
-  ["overlapping after three runs", [0.2, 0.2, 0.3], [0.25, 0.25, 0.25], []],
-  ["still apart, with one ahead in runs", [0.2, 0.2, 0.2, 0.2, 0.2], [0.25, 0.25, 0.25], ["zuban"]],
-])("further runs for two checkers that are %s", (_, ty, zuban, expected) => {
-  expect(worthAnotherRun(TARGET, [timed("ty", ty), timed("zuban", zuban)])).toEqual(expected);
+  ["far apart", { ty: 0.2, zuban: 0.5 }, []],
+  ["close and cheap, all in one group", { ty: 0.2, zuban: 0.25, pyrefly: 0.4, mypy: 3 }, ["ty", "zuban", "pyrefly"]],
+  ["close and slow, but the fastest", { mypy: 80, pyright: 90 }, ["mypy", "pyright"]],
+  ["close and slow, and far behind", { ty: 0.2, mypy: 8, pyright: 9 }, []],
+  ["close and cheap, though behind", { ty: 0.1, mypy: 1, pyright: 1.2 }, ["mypy", "pyright"]],
+])("further runs for checkers that are %s", (_, times, expected) => {
+  expect(openAmong(Object.entries(times).map(([tool, seconds]) => timed(tool, [seconds])))).toEqual(expected);
+});
+
+/** Plays the rounds that `fastest` would ask for, with a drift of 12% a whole round and 2% of noise in each other term. */
+function played(ratio: number, normal: () => number) {
+  const measured = ["ty", "zuban"].map((tool) => ({ ...timed(tool, []), turns: [] }));
+  for (let round = 0; round === 0 || openAmong(measured).length > 0; round++) {
+    const [kind, shared] = [round === 0 ? "whole" : nextKind(measured), 0.085 * normal()];
+    for (const [index, result] of measured.entries()) {
+      const noise = kind === "whole" ? 0.085 * normal() : shared + 0.014 * normal();
+      const cpuSeconds = 0.7 * ratio ** index * Math.exp(noise);
+      const run = { cpuSeconds, seconds: cpuSeconds * Math.exp(0.014 * normal()), round, otherCores: 0 };
+      result[kind === "whole" ? "samples" : "turns"].push(run);
+    }
+  }
+  return rankResults(SETTING, TARGET, measured);
+}
+
+test.each([
+  [1.25, 0.95, 1],
+  [1, 0, 0.01],
+])(
+  "neighbours %d× apart are put in order in %d to %d of the cases, and their times agree",
+  async (ratio, least, most) => {
+    const draws = await fc.sample(fc.noBias(fc.integer({ min: 1, max: 1e9 })), { seed: 30, numRuns: 60_000 });
+    const normal = () => Math.sqrt(-2 * Math.log(draws.pop() / 1e9)) * Math.cos((2 * Math.PI * draws.pop()) / 1e9);
+    const rankings = Array.from({ length: 300 }, () => played(ratio, normal));
+    const ordered = rankings.filter(([, second]) => second.rank === 2);
+    expect(ordered.length / rankings.length).toBeGreaterThanOrEqual(least);
+    expect(ordered.length / rankings.length).toBeLessThanOrEqual(most);
+    expect(ordered.filter(([first]) => ratio > 1 && first.tool !== "ty")).toEqual([]);
+    for (const [first, second] of rankings) expect(second.seconds / first.seconds).toBeCloseTo(second.factor, 4);
+  },
+);
+
+test("a peak that gVisor inflated is not shown, in an old file either", () => {
+  const old = { ...timed("ty", [1]), warnings: [UNSEEN_WORK] };
+  const { results } = migrated({ config: "strict", protocol: {}, results: [old, timed("mypy", [9])] });
+  expect(rankResults(SETTING, TARGET, results).map(({ peakBytes }) => peakBytes)).toEqual([null, 2 ** 26]);
+});
+
+test("when no two did the same work, it names the files that differ and the command that makes them equal", () => {
+  const extraFiles = { count: 6, names: ["a.py", "b.py", "c.py", "d.py", "e.py", "f.py"] };
+  const measured = [{ ...timed("ty", [1], { selection: "a" }), extraFiles }, timed("mypy", [9], { selection: "b" })];
+  const text = report(measured, { config: "own" });
+  expect(text).toContain("ty checked 6 files that another checker did not: a.py, b.py, c.py, d.py and 2 more.");
+  expect(text).toMatch(/same files and strict settings:\n.* 'my shop' --tool ty --tool mypy\n/);
 });
 
 test.each([
@@ -61,7 +126,7 @@ test.each([
     timed("mypy", [3], same),
   ];
   expect(ranks(measured)).toEqual(["1 ty", "2 mypy", "null zuban"]);
-  expect(worthAnotherRun(TARGET, measured)).toEqual([]);
+  expect(openAmong(measured)).toEqual([]);
   expect(report(measured)).toContain("Of the 2 ranked checkers, ty is the fastest on shop, at 110 ms.");
   expect(report(measured)).toContain(reason);
 });
@@ -100,7 +165,7 @@ test("the answer names ties, what was left out and what failed, and advises two 
     ["–", "basedpyright 1.0", "not run"],
   ]);
   expect(text).toContain("ty and pyrefly are too close to call on shop, at about 1.00 s; this leaves out 3 test files");
-  expect(text).toContain("mypy and Pyright are too close to call.\nZuban crashed (panicked).");
+  expect(text).toContain("mypy and Pyright share a rank, as they ran only once each.\nZuban crashed (panicked).");
   expect(text).toContain("interrupted before it had timed basedpyright");
   expect(text.match(/(?<=typeclock -- ).*/g)).toEqual([
     "why zuban --target 'my shop' --config strict",

@@ -13,7 +13,7 @@ test.each([
   [0.9996, "1.00 s"],
   [9.996, "10.0 s"],
   [99.96, "100 s"],
-  [1234.5, "1,235 s"],
+  [1234.5, "1,230 s"],
 ])("%d seconds are %s", (seconds, text) => {
   expect(formatSeconds(seconds)).toBe(text);
 });
@@ -32,7 +32,7 @@ test("a span repeats its unit only when that changes", () => {
 
 test("factors, changes and instants", () => {
   expect([1, 9.94, 9.96].map(formatFactor)).toEqual(["1.0×", "9.9×", "10×"]);
-  expect([-0.001, -0.25, 1.5].map(formatChange)).toEqual(["0%", "−25%", "+150%"]);
+  expect([0.999, 0.75, 2.5].map(formatChange)).toEqual(["0%", "−25%", "+150%"]);
   expect(formatInstant("2030-01-31T23:30:00-02:00")).toBe("1 February 2030, 01:30 UTC");
 });
 

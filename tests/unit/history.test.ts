@@ -3,15 +3,22 @@ import { expect, test } from "vitest";
 import { history } from "../../src/model/rules/history.ts";
 import { withPrevious } from "../../src/model/rules/timeline.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
-import { type Chart, historyChart } from "../../src/model/views/history-chart.ts";
+import { historyBlocks } from "../../src/model/views/changes/history.ts";
 import { fineLogScale, linearScale, logScale } from "../../src/model/views/scale.ts";
 import { CRASH, type CycleSketch, madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
 
-function chartsOf(cycles: Summary[], target: string): Chart[] {
+function chartsOf(cycles: Summary[], target: string) {
   return (
     history(cycles, undefined, "cold", "defaults")
       .find(({ name }) => name === target)
-      ?.tracks.map(historyChart) ?? []
+      ?.tracks.map((track) => {
+        const [{ chart }, ...notes] = historyBlocks(track, "");
+        return {
+          ...chart,
+          notes: notes.map(({ note }) => note),
+          of: (name) => chart.lines.find(({ tool }) => tool === name),
+        };
+      }) ?? []
   );
 }
 
@@ -20,12 +27,12 @@ const on = (month: number, official = false): Summary =>
 
 test("two machine classes never share a chart", () => {
   const charts = chartsOf([on(1), on(2, true), on(3)], "rich");
-  expect(charts.map(({ series }) => series[0]?.points.length)).toEqual([2, 1]);
+  expect(charts.map(({ of }) => of("ty").dots.length)).toEqual([2, 1]);
 });
 
 test("cycles that are not official are lone points", () => {
-  const [ty] = chartsOf(madeUpHistory(4), "rich")[0].series;
-  expect([ty.line, ty.band, ty.loneBands.match(/M/g)?.length]).toEqual(["", "", 4]);
+  const ty = chartsOf(madeUpHistory(4), "rich")[0].of("ty");
+  expect([ty.line, ty.band.match(/M/g)?.length]).toEqual(["", 4]);
 });
 
 test("a trial among official cycles neither bends nor breaks their line", () => {
@@ -34,17 +41,16 @@ test("a trial among official cycles neither bends nor breaks their line", () => 
     official: false,
   });
   for (const between of [trial(() => [50]), trial(() => CRASH)]) {
-    const { series } = chartsOf([on(1, true), between, on(3, true)], "rich")[0];
-    const { line, points } = series.filter(({ name }) => name === "ty")[0];
-    const [first, , last] = points;
-    expect(line).toBe(`M${first.x} ${first.y?.median}L${last.x} ${last.y?.median}`);
-    expect(last.newRelease).toBe(false);
+    const { line, dots } = chartsOf([on(1, true), between, on(3, true)], "rich")[0].of("ty");
+    const [first, last] = [dots[0], dots.at(-1)];
+    expect(line).toBe(`M${first.x} ${first.y}L${last.x} ${last.y}`);
+    expect(last.isRing).toBe(false);
   }
 });
 
 test("a failure in an official cycle leaves a gap", () => {
   const [chart] = chartsOf(madeUpHistory(5, { official: true }), "pandas");
-  expect(chart?.series.find(({ name }) => name === "zuban")?.line).toMatch(/^M[^M]+M[^M]+$/);
+  expect(chart.of("zuban").line).toMatch(/^M[^M]+M[^M]+$/);
 });
 
 test("a long history is cut to its newest cycles, and trials push no official one out", () => {
@@ -66,14 +72,14 @@ test("the targets that were measured last are kept, after the featured ones", ()
 
 test("releases of the checker and of the target are marked where they first appear", () => {
   const [chart] = chartsOf(madeUpHistory(5), "django");
-  const ty = chart?.series.find(({ name }) => name === "ty");
-  expect(ty?.points.map(({ newRelease }) => newRelease)).toEqual([false, false, true, false, true]);
-  expect(chart?.targetChanges).toEqual([{ at: ty?.points[3]?.x, label: "6.1" }]);
+  const ty = chart.of("ty");
+  expect(ty.dots.map(({ isRing }) => isRing)).toEqual([false, false, true, false, true]);
+  expect(chart.marks).toEqual([{ at: ty.dots[3].x, label: "6.1" }]);
 });
 
 test("labels of lines that coincide stay apart, and inside the plot", () => {
   const [chart] = chartsOf([madeUpCycle({ measure: () => [1] })], "rich");
-  expect(chart?.series.map(({ labelY }) => labelY)).toEqual([70, 76, 82, 88, 94, 100]);
+  expect(chart.lines.map(({ labelY }) => labelY)).toEqual([70, 76, 82, 88, 94, 100]);
 });
 
 test("a cycle of past releases takes its place by their date", () => {
@@ -89,7 +95,7 @@ test("a cycle of past releases takes its place by their date", () => {
 test("past releases that were measured on one day share a sentence", () => {
   const past = (month: number, asOf: string) => ({ ...on(month), asOf });
   const [chart] = chartsOf([past(5, "2030-01-01"), past(5, "2030-02-01"), past(6, "2030-03-01")], "rich");
-  expect(chart?.backdated).toEqual([
+  expect(chart.notes).toEqual([
     "The releases of 1 January 2030 and 1 February 2030 were measured on 1 May 2030.",
     "The releases of 1 March 2030 were measured on 1 June 2030.",
   ]);
@@ -101,10 +107,9 @@ test("a chart names the days whose points have a warning", () => {
     cells: summary.cells.map((cell) => ({ ...cell, warnings: cell.target === "rich" ? ["It was busy."] : [] })),
   });
   const cycles = [busy(on(1)), on(2), busy({ ...on(5), asOf: "2030-03-01" })];
-  expect(["rich", "django"].map((target) => chartsOf(cycles, target)[0]?.warnings)).toEqual([
-    ["Warning on points of 1 January 2030 and 1 March 2030: It was busy."],
-    [],
-  ]);
+  expect(
+    ["rich", "django"].map((target) => chartsOf(cycles, target)[0].notes.filter((note) => note.startsWith("Warning"))),
+  ).toEqual([["Warning on points of 1 January 2030 and 1 March 2030: It was busy."], []]);
 });
 
 test("the previous cycle shares a machine class and a cell, and is official if this one is", () => {

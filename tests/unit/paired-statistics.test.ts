@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { verdictOf } from "../../src/model/rules/compare.ts";
+import { verdictOf, withPrecision } from "../../src/model/rules/compare.ts";
 import { type Estimate, estimateOf } from "../../src/model/rules/paired/estimate.ts";
 import { wallRatio } from "../../src/model/rules/paired/rounds.ts";
 import { budgetFor, endingOf, type Goal } from "../../src/model/rules/paired/stopping.ts";
@@ -44,7 +44,7 @@ function trials(machine: Machine, ratio: number, count: number, goal = GOAL, con
   return Array.from({ length: count }, () => {
     const result = simulate(machine, ratio, goal, random, conditions);
     const estimate = estimated(result.rounds, conditions);
-    return { ...result, ...estimate, verdict: verdictOf(estimate, goal.precisionPercent) };
+    return { ...result, ...estimate, verdict: verdictOf(estimate, withPrecision(goal.precisionPercent)) };
   });
 }
 
@@ -163,9 +163,7 @@ describe("unlike sides", () => {
     const pool = (wanted: Round["kind"]) => rounds.filter(({ kind }) => kind === wanted);
     const truth = Math.exp(trimmedMean(pool("whole").map(wallRatio)).value);
     const machine: Machine = (kind, _, random) => pool(kind)[Math.floor(random() * pool(kind).length)];
-    const held = (method: 2 | 3) => share(trials(machine, 1, 100, GOAL, { ...ALIKE, method }), covers(truth));
-    expect(held(3)).toBeGreaterThanOrEqual(0.95);
-    expect(held(2)).toBeLessThan(0.8);
+    expect(share(trials(machine, 1, 100, GOAL, ALIKE), covers(truth))).toBeGreaterThanOrEqual(0.95);
   });
 
   test.each(UNLIKE)("get an interval that holds the ratio of their recorded whole runs: %s", (name, rounds) => {
@@ -211,9 +209,9 @@ test.each([
   [1.011, 1.02, "slower"],
   [1.01, 1.03, "same"],
   [0.97, 0.989, "faster"],
-  [0.97, 0.99, "same"],
+  [0.97, 0.991, "same"],
   [1.005, 1.031, "unsure"],
   [0.969, 1, "unsure"],
 ])("%f to %f is %s", (low, high, verdict) => {
-  expect(verdictOf({ low, high }, 2)).toBe(verdict);
+  expect(verdictOf({ ratio: Math.sqrt(low * high), low, high }, withPrecision(2))).toBe(verdict);
 });

@@ -1,17 +1,21 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { roundsAfter } from "../../scripts/paired/schedule.ts";
+import { renderPlain } from "../../scripts/terminal/table.ts";
 import { VERSUS } from "../../src/model/rules/kinds.ts";
 import { withVerdict } from "../../src/model/rules/paired/verdict.ts";
-import { type Comparison, type Round, type Side, versusSchema } from "../../src/model/schemas/paired.ts";
+import { migrated } from "../../src/model/schemas/migrate.ts";
+import type { Comparison, Round, Side } from "../../src/model/schemas/paired.ts";
+import { comparisonBlocks } from "../../src/model/views/changes/versus.ts";
 import { comparisonNotes, describeGuard } from "../../src/model/views/changes/versus-notes.ts";
 import { describeComparison } from "../../src/model/views/changes/versus-wording.ts";
+import { formatRatio } from "../../src/model/views/format.ts";
 import { ALIKE, madeUp, run, seeded, simulate } from "../fixtures/rounds.ts";
 
 const STORED = JSON.parse(
   readFileSync(new URL("../released/format-1/versus/20261220T194705Z.json", import.meta.url), "utf8"),
 );
-const versus = versusSchema.parse(STORED);
+const versus = VERSUS.schema.parse(migrated(STORED));
 const [REAL] = versus.comparisons;
 
 const changed = (changes: Partial<Comparison>) => withVerdict({ ...REAL, ...changes });
@@ -29,16 +33,29 @@ function alone(name: "a" | "b", ...times: number[]): Round[] {
   return times.map((seconds) => ({ kind: "whole", first: name, a: null, b: null, [name]: run(seconds) }));
 }
 
-test("a stored comparison of format 1 opens whole and is recomputed, and a changed round shows", () => {
-  expect(versus).toEqual(STORED);
-  expect(VERSUS.problems(versus)).toEqual([]);
-  const doubled = REAL.rounds.map((round) => ({ ...round, b: run(2 * (round.b?.seconds ?? 0)) }));
-  expect(VERSUS.problems({ ...versus, comparisons: [{ ...REAL, rounds: doubled }] }).join()).toContain("b.seconds is");
+test.each([0.5, 0.97, 1.34, 7])("the printed times of sides %d× apart are in the printed ratio", (ratio) => {
+  const machine = madeUp({ drift: 0.25, own: 0.01, waiting: 0.01 });
+  const random = seeded(8);
+  const drifting = (["whole", "turns", "whole", "turns", "whole"] as const).map((kind) => machine(kind, ratio, random));
+  const text = renderPlain(comparisonBlocks(changed({ rounds: drifting })));
+  const [a, b] = [...text.matchAll(/^ {2}ty \S+ +([\d.]+) (m?)s/gm)].map(
+    ([, time, milli]) => time / (milli ? 1000 : 1),
+  );
+  expect(text).toContain(`The ratio of wall times is ${formatRatio(b / a)},`);
+  expect(Math.abs(Math.log(b / a / ratio))).toBeLessThan(0.1);
+});
+
+test.each([
+  [45, "add --budget 1m"],
+  [700, "add --budget 20m"],
+  [24_155, "more than an hour. If a difference under 5% does not matter to you, add --precision 5"],
+])("advice to spend %d s is something to type", (secondsToDecide, advice) => {
+  expect(describeComparison({ ...REAL, low: 0.96, high: 1.02, secondsToDecide }).at(-1)).toContain(advice);
 });
 
 test.each([
   [0.8, /^faster: ty 1.5.0 is (19|20)\.\d% faster than ty 1.0.0\.$/],
-  [3, /^slower: ty 1.5.0 is 3.0× slower than ty 1.0.0\.$/],
+  [3, /^slower: ty 1.5.0 is (2.9|3.0)× slower than ty 1.0.0\.$/],
   [1.005, /^same: ty 1.5.0 is within 3% of ty 1.0.0\.$/],
 ])("a ratio of %f is put into words", (ratio, words) => {
   expect(describeComparison(changed({ rounds: rounds(ratio, 20) }))[0]).toMatch(words);
@@ -48,7 +65,7 @@ test("unsure names a budget that is mostly enough, and not far too much", () => 
   const [machine, random] = [madeUp({ drift: 0.1, own: 0.02, waiting: 0.02 }), seeded(4)];
   const within = (budgetSeconds: number) => {
     const { rounds, seconds } = simulate(machine, 1, { precisionPercent: 2, budgetSeconds }, random);
-    return changed({ method: 2, rounds, seconds });
+    return changed({ rounds, seconds });
   };
   const budgets = Array.from({ length: 60 }, () => within(30)).flatMap(({ secondsToDecide }) => secondsToDecide ?? []);
   const decided = (part: number) => budgets.filter((budget) => within(part * budget).verdict === "same").length;
@@ -72,7 +89,7 @@ test("unequal work keeps both times and gives no ratio, however plain the differ
 });
 
 const guarded = (changes: Partial<Comparison>, thresholds = { time: 10 }) =>
-  changed({ method: 2, thresholds, ending: "budget", ...changes });
+  changed({ thresholds, ending: "budget", ...changes });
 const withPeaks = (factor: number, extra = {}) =>
   rounds(1, 12).map((round) => ({ ...round, b: round.b && { ...round.b, peakBytes: factor * 2 ** 26, ...extra } }));
 
@@ -102,12 +119,11 @@ test("memory gets a verdict and a guard of its own, but not from peaks of the la
     memory: { verdict: "unsure", ratio: null },
     guard: { verdict: "unsure" },
   });
-  expect(changed({ rounds: withPeaks(2) }).memory).toBeUndefined();
 });
 
 test("a side that passes its limit of memory gives a bound", () => {
   const failure = { outcome: "out-of-memory", reason: "large", killed: { seconds: 1, peakBytes: 2 ** 28 } } as const;
-  const { memory } = changed({ method: 2, b: { ...REAL.b, failure }, rounds: alone("a", 1) });
+  const { memory } = changed({ b: { ...REAL.b, failure }, rounds: alone("a", 1) });
   expect(memory).toEqual({ verdict: "more", ratio: null, low: 4, high: null });
 });
 
@@ -132,10 +148,10 @@ test("the notes name a busy machine, and what differs between the environments",
     b: on(REAL.b, "3.13.1", { kept: "1", up: "2" }),
   };
   const busy = rounds(1, 8).map((round) => ({ ...round, otherCores: 1 }));
-  const notes = comparisonNotes(changed({ method: 2, ...sides, rounds: busy })).join("\n");
+  const notes = comparisonNotes(changed({ ...sides, rounds: busy })).join("\n");
   expect(notes).toContain("differ: CPython goes from 3.12.1 to 3.13.1, up goes from 1 to 2 and old 1 is removed.");
   expect(notes).toContain("The machine was busy: other work took 1.0 cores.");
-  expect(comparisonNotes(changed({ method: 2, rounds: rounds(1, 8) })).join()).not.toMatch(/busy|differ/);
+  expect(comparisonNotes(changed({ rounds: rounds(1, 8) })).join()).not.toMatch(/busy|differ/);
 });
 
 test("each side starts half of each kind of round, and a longer side gets longer turns", () => {

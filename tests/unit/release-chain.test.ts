@@ -4,11 +4,11 @@ import { enough, spanned, stepsOn } from "../../scripts/paired/releases/selectio
 import { RELEASES } from "../../src/model/rules/kinds.ts";
 import { chained, chainsOf } from "../../src/model/rules/release-chain.ts";
 import { stepsIn } from "../../src/model/rules/release-steps.ts";
+import { migrated } from "../../src/model/schemas/migrate.ts";
 import type { Versus } from "../../src/model/schemas/paired.ts";
 import { describeChange, recentChange } from "../../src/model/views/changes/release-change.ts";
-import { releaseChanges } from "../../src/model/views/overview/releases.ts";
-import { releaseChart } from "../../src/model/views/release-chart.ts";
-import { chainNotes, releaseRows } from "../../src/model/views/release-table.ts";
+import { chainBlocks } from "../../src/model/views/changes/releases.ts";
+import { recentReleases } from "../../src/model/views/overview/columns.ts";
 import { CRASH } from "../fixtures/cycles.ts";
 import { HANG, madeUpComparison, madeUpSteps, type ReleaseSketch, resultOf } from "../fixtures/releases.ts";
 
@@ -16,6 +16,8 @@ const chainsIn = (...results: Versus[][]) => chainsOf(stepsIn(results.flat()));
 /** Releases 1, 2 and so on, with these seconds. */
 const numbered = (...seconds: ReleaseSketch[1][]) => seconds.map((each, at): ReleaseSketch => [`${at + 1}`, each]);
 const ty = (...seconds: ReleaseSketch[1][]) => madeUpSteps("ty", numbered(...seconds));
+const rowsOf = (chain) => chainBlocks(chain)[1].table.rows;
+const releaseChart = (chain) => chainBlocks(chain)[0].chart;
 const timesOf = (...results: Versus[][]) =>
   chainsIn(...results)[0].releases.map(
     ({ version, base, relative }) => `${version}/${base} ${relative?.ratio.toFixed(1)}`,
@@ -55,16 +57,16 @@ test("unequal work breaks the line, and nothing behind it is relative to the new
   ]);
   const [chain] = chainsIn(steps);
   expect(timesOf(steps)).toEqual(["1/2 2.0", "2/2 1.0", "3/4 2.0", "4/4 1.0"]);
-  expect(releaseRows(chain).map(({ broken }) => broken)).toEqual([
-    null,
-    "From 2 to 3, unequal work: only one side checks unannotated bodies.",
-    null,
-    null,
+  expect(rowsOf(chain).map(([{ note }]) => note)).toEqual([
+    undefined,
+    "The line is broken here. From 2 to 3, unequal work: only one side checks unannotated bodies.",
+    undefined,
+    undefined,
   ]);
-  expect(releaseRows(chain)[3].interval).toMatch(/ of 2$/);
-  expect(releaseChart(chain).stretches.map(({ current, points }) => [current, points.length])).toEqual([
-    [false, 2],
-    [true, 2],
+  expect(rowsOf(chain)[3][2]).toMatch(/ of 2$/);
+  expect(releaseChart(chain).lines.map(({ tool, dots }) => [tool, dots.length])).toEqual([
+    [undefined, 2],
+    ["ty", 2],
   ]);
   expect(recentChange([chain], "ty")).toMatchObject({
     first: "3",
@@ -85,7 +87,7 @@ test.each([CRASH, HANG])("a release that has $outcome has no time and no point",
 test("releases that were never compared are not joined", () => {
   const steps = ty(2, 1, 6, 3).filter((_, index) => index !== 1);
   expect(timesOf(steps)).toEqual(["1/2 2.0", "2/2 1.0", "3/4 2.0", "4/4 1.0"]);
-  expect(releaseRows(chainsIn(steps)[0])[1].broken).toContain("have not been compared");
+  expect(rowsOf(chainsIn(steps)[0])[1][0].note).toContain("have not been compared");
 });
 
 test("the shortest steps count, and of those the latest, in the order of versions", () => {
@@ -114,9 +116,7 @@ test("the shortest steps count, and of those the latest, in the order of version
     ),
   ];
   expect(timesOf(others, steps)).toEqual(["1.9/1.11 6.0", "1.10/1.11 3.0", "1.11/1.11 1.0"]);
-  expect(chainNotes(chainsIn(others, steps)[0]).join(" ")).toMatch(
-    /rich 15.0.0 and 16.0.0.*intervals do not hold that/,
-  );
+  expect(chainBlocks(chainsIn(others, steps)[0])[2].note).toMatch(/rich 15.0.0 and 16.0.0.*intervals do not hold that/);
 });
 
 test("two states of a folder are never chained", () => {
@@ -155,8 +155,8 @@ test("the recent change spans six releases, and steps that are each within the m
 test.each([1, 1.3, 0.6, 2.2, 7, 60, 0.01, 900])(
   "a chart that reaches %d× holds every point, with few ticks and one at 1×",
   (factor) => {
-    const { stretches, ratios } = releaseChart(chainsIn(ty(factor, 1))[0]);
-    const heights = [...stretches[0].points.flatMap(({ low, high }) => [low, high]), ...ratios.map(({ at }) => at)];
+    const { lines, ticks: ratios } = releaseChart(chainsIn(ty(factor, 1))[0]);
+    const heights = [...lines[0].band.match(/(?<= )[-\d.]+/g).map(Number), ...ratios.map(({ at }) => at)];
     expect(heights.filter((y) => !(y >= 0 && y <= 100))).toEqual([]);
     expect(ratios.map(({ label }) => label)).toContain("1×");
     expect([2, 3, 4, 5]).toContain(ratios.length);
@@ -185,7 +185,11 @@ test("steps on other files or dependencies have other names, and are neither reu
   ]);
   expect(chainsIn(...results)).toHaveLength(3);
   // As method 1 stored it.
-  expect(stepsIn(chosen({ selection }))[0].id).toBe(steps[1].id);
+  const old = chosen({ selection }).map(({ id, comparisons }) => ({
+    id,
+    comparisons: [{ ...comparisons[0], method: 1 }],
+  }));
+  expect(stepsIn(old.map((each) => RELEASES.schema.parse(migrated(each))))[0].id).toBe(steps[1].id);
   const { target } = steps[0].comparison.b;
   expect(stepsOn(steps, "ty", { target, config: "defaults" })).toEqual([steps[0]]);
   expect(stepsOn(steps, "ty", { target, config: "defaults", targetOptions: options })).toEqual([steps[1]]);
@@ -194,11 +198,16 @@ test("steps on other files or dependencies have other names, and are neither reu
 test("the overview takes a direct comparison of the two ends, and without one says so and draws no undecided bar", () => {
   const steps = madeUpSteps("ty", numbered(1, 0.99, 0.98, 0.97, 0.96, 0.95), { noise: 0.05 });
   const direct = (newer: string) => [resultOf(madeUpComparison("ty", ["1", 1], [newer, 0.95]))];
-  const figureOf = (...results: Versus[][]) => releaseChanges(chainsIn(...results)).figures[0];
-  const product = { text: "unsure", share: null, remarks: [expect.stringContaining("the product of 5 comparisons")] };
+  const figureOf = (...results: Versus[][]) => recentReleases(chainsIn(...results)).figures[0];
+  const product = {
+    cell: { text: "unsure", bar: undefined },
+    remarks: [expect.stringContaining("the product of 5 comparisons")],
+  };
   expect(figureOf(steps)).toMatchObject(product);
   expect(figureOf(steps, direct("5"))).toMatchObject(product);
-  expect(figureOf(steps, direct("6"))).toMatchObject({ text: "5.0% faster", share: expect.closeTo(0.95, 2) });
+  expect(figureOf(steps, direct("6"))).toMatchObject({
+    cell: { text: "5.0% faster", bar: { share: expect.closeTo(0.95, 2) } },
+  });
   expect(timesOf(steps, direct("6"))).toEqual(timesOf(steps));
 });
 
@@ -226,12 +235,12 @@ test("unasked, a run goes back six releases or to the stored steps", () => {
   ]).toEqual([6, 10, 2, 24]);
 });
 
-test("verify names a figure that the rounds do not give, and a file that is no step", () => {
+test("a stored verdict counts for nothing, and verify names a time without proof and a file that is no step", () => {
   const comparison = madeUpComparison("ty", ["1", 1], ["2", 1]);
   expect(RELEASES.problems(resultOf(comparison))).toEqual([]);
-  expect(RELEASES.problems(resultOf({ ...comparison, verdict: "faster" }))).toEqual([
-    expect.stringContaining('verdict is "faster"'),
-  ]);
+  expect(RELEASES.schema.parse(resultOf({ ...comparison, verdict: "faster" })).comparisons[0].verdict).toBe("same");
+  const a = { ...comparison.a, probe: { ...comparison.a.probe, checked: 3 } };
+  expect(RELEASES.problems(resultOf({ ...comparison, a }))).toEqual(["ty 1 has a time without proof"]);
   expect(RELEASES.problems(resultOf(madeUpComparison("ty", ["2", 1], ["1", 1])))).toEqual([
     "ty 1 is no later release of ty 2",
   ]);

@@ -1,98 +1,87 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
-import { readConformance } from "../../scripts/conformance/stored.ts";
+import { describe, expect, test } from "vitest";
 import { dataFolderAt } from "../../scripts/data/data-folder.ts";
-import { listResults, readResult } from "../../scripts/data/results.ts";
+import { listResults, readResult, readResults, writeResult } from "../../scripts/data/results.ts";
 import { readManifest, readPlan } from "../../scripts/data/stored-cycle.ts";
 import { readSummaries } from "../../scripts/data/summaries.ts";
 import { discrepancies } from "../../scripts/data/verification.ts";
+import { inScratchFolder } from "../../scripts/host/files.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
 import { FolderStore } from "../../scripts/stores/folder.ts";
-import { FASTEST, RELEASES, REPRODUCERS, SURVEYS, VERSUS } from "../../src/model/rules/kinds.ts";
+import { CONFORMANCE, CYCLES, RELEASES, SAMPLED_KINDS, VERSUS } from "../../src/model/rules/kinds.ts";
+import { planKey } from "../../src/model/schemas/keys.ts";
 
 // Real files, as a released typeclock stored them. Never edit them: a new format gets a folder of its own.
-const dataFolder = dataFolderAt(join(ROOT, "tests/released/format-1"));
-const store = new FolderStore(dataFolder.manifests);
-const ID = "20261220T091243Z";
-const MANIFESTS = [`${ID}/pandas/zuban/cold.json`, `${ID}/requests/mypy/cold.json`];
+const RELEASED = join(ROOT, "tests/released");
+const KINDS = [...SAMPLED_KINDS, CYCLES, CONFORMANCE];
 
-const json = (folder: string, name: string) => JSON.parse(readFileSync(join(folder, name), "utf8"));
+/** What is computed on reading. Such a field must still be there, but today's rules may give it another value. */
+const COMPUTED = [
+  /^\.comparisons\.\d+\.(method|verdict|reason|ratio|low|high|secondsToDecide|memory|guard|[ab]\.(seconds|cpuSeconds|peakBytes)$)/,
+  /^\.results\.[^.]+\.(rank|factor|tooCloseTo|relative|seconds|cpuSeconds|peakBytes|standing|warnings|reason)\b/,
+  /^\.(summary\.|formatVersion$)/,
+];
 
-test("a summary of format 1 opens whole", async () => {
-  expect(await readSummaries([dataFolder])).toMatchObject([json(dataFolder.cycles, `${ID}.json`)]);
+/** Every value by its path. Results are listed in today's order, so they are named by what they are of. */
+function valuesOf(value, path = ""): [string, unknown][] {
+  if (typeof value !== "object" || value === null) return [[path, value]];
+  return Object.entries(value).flatMap(([key, field]) => {
+    const name =
+      path === ".results" ? [field.tool, field.target, field.measure, field.via].join(" ").replaceAll(".", "") : key;
+    return valuesOf(field, `${path}.${name}`);
+  });
+}
+
+function lostFrom(path: string, opened: unknown): string[] {
+  const now = new Map(valuesOf(opened));
+  const isLost = ([name, value]) =>
+    COMPUTED.some((pattern) => pattern.test(name))
+      ? !name.includes("tooCloseTo") && !now.has(name)
+      : now.get(name) !== value;
+  return valuesOf(JSON.parse(readFileSync(path, "utf8")))
+    .filter(isLost)
+    .map(([name]) => name);
+}
+
+describe.each(readdirSync(RELEASED))("the data folder %s", (name) => {
+  const dataFolder = dataFolderAt(join(RELEASED, name));
+
+  test("opens whole, and is the same after it is stored again", async () => {
+    const files = (await Promise.all(KINDS.map((kind) => listResults(kind, [dataFolder])))).flatMap((found, index) =>
+      found.map((file) => ({ file, kind: KINDS[index] })),
+    );
+    expect(files.length).toBeGreaterThan(0);
+    for (const { kind, file } of files) {
+      const result = await readResult(kind, file);
+      expect(lostFrom(file.path, result), file.path).toEqual([]);
+      await inScratchFolder(async (folder) => {
+        const path = await writeResult(kind, dataFolderAt(folder), file.id, result);
+        expect(await readResult(kind, { ...file, path })).toEqual(result);
+        if (kind.measured) expect(readFileSync(path, "utf8")).not.toMatch(/"(verdict|rank|factor|standing|ratio)"/);
+      });
+    }
+  });
+
+  test("passes verify, with its plans and manifests whole", async () => {
+    const store = new FolderStore(dataFolder.manifests);
+    for (const summary of await readSummaries([dataFolder])) {
+      expect(await discrepancies(summary, store)).toEqual([]);
+      expect(lostFrom(join(dataFolder.manifests, planKey(summary.id)), await readPlan(store, summary.id))).toEqual([]);
+      for (const key of Object.keys(summary.manifests)) {
+        const path = join(dataFolder.manifests, key);
+        expect(lostFrom(path, readManifest(readFileSync(path), key).manifest)).toEqual([]);
+      }
+    }
+    for (const kind of SAMPLED_KINDS)
+      for (const result of await readResults(kind, [dataFolder])) expect(kind.problems(result)).toEqual([]);
+  });
 });
 
-test("a plan of format 1 opens whole", async () => {
-  expect(await readPlan(store, ID)).toMatchObject(json(dataFolder.manifests, `${ID}/plan.json`));
+test.each([
+  ["format-1", RELEASES, { verdict: "faster", scenario: "cold", method: 3 }],
+  ["method-2", VERSUS, { scenario: "warm", a: { revision: { name: "main" } }, guard: { verdict: "failed" } }],
+])("a comparison in %s gets its verdict by today's rules", async (name, kind, expected) => {
+  const [{ comparisons }] = await readResults(kind, [dataFolderAt(join(RELEASED, name))]);
+  expect(comparisons).toMatchObject([expected]);
 });
-
-test.each(MANIFESTS)("the manifest %s of format 1 opens whole", (key) => {
-  const { manifest } = readManifest(readFileSync(join(dataFolder.manifests, key)), key);
-  expect(manifest).toMatchObject(json(dataFolder.manifests, key));
-});
-
-test("a conformance result of format 1 opens whole", async () => {
-  expect(await readConformance([dataFolder])).toMatchObject(
-    json(dataFolder.results, "conformance/typeclock.json").suites,
-  );
-});
-
-test("those manifests and that plan still give the summary's numbers and hashes", async () => {
-  const [summary] = await readSummaries([dataFolder]);
-  const problems = await discrepancies(summary, store);
-  // The copy leaves out the logs and the other manifests.
-  const notCopied = (problem: string) => problem.endsWith(" is missing");
-  expect(problems.filter((problem) => !notCopied(problem))).toEqual([]);
-  const copied = [`${ID}/plan.json`, ...MANIFESTS];
-  expect(problems.filter((problem) => copied.some((key) => problem.includes(key)))).toEqual([]);
-});
-
-test("a blind cycle with a project's own config opens whole, and verifies", async () => {
-  const own = dataFolderAt(join(ROOT, "tests/released/format-1-own"));
-  const [summary] = await readSummaries([own]);
-  expect(summary).toEqual(json(own.cycles, `${summary.id}.json`));
-  expect(summary).toMatchObject({ configs: ["own"], targets: [{ unresolved: { blind: true } }] });
-  expect(await discrepancies(summary, new FolderStore(own.manifests))).toEqual([]);
-});
-
-test("a step between two releases opens whole, and its rounds still give its verdict", async () => {
-  const [file] = await listResults(RELEASES, [dataFolder]);
-  const step = await readResult(RELEASES, file);
-  expect(step).toEqual(JSON.parse(readFileSync(file.path, "utf8")));
-  expect(RELEASES.problems(step)).toEqual([]);
-});
-
-test("a warm, guarded comparison of method 2 with a git revision opens whole, and is recomputed", async () => {
-  const [file] = await listResults(VERSUS, [dataFolderAt(join(ROOT, "tests/released/method-2"))]);
-  const result = await readResult(VERSUS, file);
-  expect(result).toEqual(JSON.parse(readFileSync(file.path, "utf8")));
-  expect(result.comparisons).toMatchObject([{ method: 2, scenario: "warm", a: { revision: { name: "main" } } }]);
-  expect(VERSUS.problems(result)).toEqual([]);
-});
-
-test("a comparison of method 3 opens whole, and is recomputed by other rules than those of method 2", async () => {
-  const [file] = await listResults(VERSUS, [dataFolderAt(join(ROOT, "tests/released/method-3"))]);
-  const result = await readResult(VERSUS, file);
-  expect(result).toEqual(JSON.parse(readFileSync(file.path, "utf8")));
-  expect(VERSUS.problems(result)).toEqual([]);
-  const comparisons = result.comparisons.map((each) => ({ ...each, method: 2 as const }));
-  expect(VERSUS.problems({ ...result, comparisons })).not.toEqual([]);
-});
-
-test("a ranking opens whole, and its samples still give its ranks", async () => {
-  const [file] = await listResults(FASTEST, [dataFolderAt(join(ROOT, "tests/released/format-1-fastest"))]);
-  const result = await readResult(FASTEST, file);
-  expect(result).toEqual(JSON.parse(readFileSync(file.path, "utf8")));
-  expect(FASTEST.problems(result)).toEqual([]);
-});
-
-test.each([SURVEYS, REPRODUCERS])(
-  "a file in $folder/ opens whole, and its samples still give its figures",
-  async (kind) => {
-    const [file] = await listResults(kind, [dataFolderAt(join(ROOT, "tests/released/format-1-survey"))]);
-    const result = await readResult(kind, file);
-    expect(result).toEqual(JSON.parse(readFileSync(file.path, "utf8")));
-    expect(kind.problems(result)).toEqual([]);
-  },
-);

@@ -3,8 +3,8 @@ import { SURVEY_PACKAGES } from "../../scripts/survey/packages.ts";
 import { SURVEYS } from "../../src/model/rules/kinds.ts";
 import { TARGETS } from "../../src/model/rules/methodology.ts";
 import { explaining, trialVerdict } from "../../src/model/rules/reproducers.ts";
-import { surveyHeadline, surveyOmissions } from "../../src/model/views/fastest/survey-wording.ts";
-import { tiedGroups } from "../../src/model/views/ties.ts";
+import { usualTimesTable } from "../../src/model/views/fastest/survey.ts";
+import { describeToolInSurvey, surveyHeadline, surveyOmissions } from "../../src/model/views/fastest/survey-wording.ts";
 import { describeStatus } from "../../src/model/views/why/reproducers.ts";
 import { CRASHED, MADE_UP_SURVEY, madeUpReproducer, madeUpSurvey, timedAt } from "../fixtures/survey.ts";
 
@@ -45,16 +45,18 @@ test("a time for other work wins nothing", () => {
       : undefined;
   });
   expect(rowOf(survey, "mypy")).toMatchObject({ compared: 2, uncompared: 1, fastestOn: 0 });
-  expect(surveyHeadline(survey).details[1]).toContain("shortest time on all 3 packages");
+  expect(surveyHeadline(survey)).toContain("No checker was surely faster than ty on any of its 3 packages");
   expect(surveyOmissions(survey)[0]).toContain("mypy did not follow the project's own imports on package-1");
 });
 
-test("verify names a changed figure, and a time without proof", () => {
+test("a stored figure counts for nothing, and verify names a time without proof", () => {
   const [first, ...rest] = MADE_UP_SURVEY.results;
   const problemsWith = (change: object) =>
     SURVEYS.problems({ ...MADE_UP_SURVEY, results: [{ ...first, ...change }, ...rest] });
   expect(problemsWith({})).toEqual([]);
-  expect(problemsWith({ seconds: 9 })).toEqual([expect.stringMatching(/^results\[0\]\.seconds is 9/)]);
+  expect(SURVEYS.schema.parse({ ...MADE_UP_SURVEY, results: [{ ...first, seconds: 9 }, ...rest] })).toEqual(
+    MADE_UP_SURVEY,
+  );
   expect(problemsWith({ coverage: null })).toContain("results[0] has a time without proof");
 });
 
@@ -70,23 +72,31 @@ test.each([
   expect(trialVerdict({ with: troubled, without: plain })).toBe(verdict);
 });
 
-test("a reproducer explains only the releases that have the trouble, and one that comes back is not mended", () => {
+test("a reproducer explains only the releases that have the trouble, and one that comes back is not fixed", () => {
   const [slow, fast] = [
     [timedAt(5), timedAt(0.1)],
     [timedAt(0.1), timedAt(0.1)],
   ];
   const mended = madeUpReproducer("a", "rich", { "0.11.1": slow, "0.12.0": slow, "0.13.0": fast, "0.14.0": fast });
-  expect(describeStatus(mended, "Zuban")).toBe("Mended in Zuban 0.13.0. It last showed in 0.12.0.");
+  expect(describeStatus(mended, "Zuban")).toBe("Fixed in Zuban 0.13.0. It last showed in 0.12.0.");
   const explains = (version: string) => explaining([mended], { name: "zuban", version }, "rich").length > 0;
   expect(["0.10.0", "0.11.1", "0.12.5", "0.13.0"].map(explains)).toEqual([false, true, true, false]);
   const back = madeUpReproducer("a", "rich", { "0.11.1": slow, "0.12.0": fast, "0.13.0": slow });
   expect(describeStatus(back, "Zuban")).toContain("It shows in Zuban 0.13.0");
 });
 
-test("a tie is one group, which says so if its ends can be told apart", () => {
-  expect(tiedGroups([10, 11, 12, 20, 30, 31], (a, b) => Math.abs(a - b) <= 1)).toEqual([
-    { members: [10, 11, 12], whole: false },
-    { members: [20], whole: true },
-    { members: [30, 31], whole: true },
-  ]);
+test("a shorter time counts against the usual winner only where it is surely shorter", () => {
+  const survey = madeUpSurvey(9, (tool, index, seconds) => {
+    if (tool !== "zuban") return undefined;
+    return index === 2 ? timedAt(seconds / 1.4) : index === 4 ? timedAt(seconds / 5) : undefined;
+  });
+  expect(surveyHeadline(survey)).toContain("Another checker was surely faster on 1 of its 9 packages: package-4.");
+  expect(rowOf(survey, "zuban").fastestOn).toBe(1);
+});
+
+test("every figure of a survey is against the same checker", () => {
+  const survey = madeUpSurvey(9);
+  expect(surveyHeadline(survey)).toContain("pyrefly 1.4×");
+  expect(usualTimesTable(survey).rows[2].map(({ text }) => text)).toEqual(["pyrefly", "", "1.4×", "1.4×", "0"]);
+  expect(describeToolInSurvey(survey, rowOf(survey, "pyrefly"))[0]).toContain("usually takes 1.4×, and at worst 1.4×");
 });

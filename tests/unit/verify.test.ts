@@ -56,7 +56,7 @@ test.each([
     "cells[requests/mypy/warm/defaults].timing.median is 19.4 in the summary, but the store gives 19.5",
   ],
   [SUMMARY, '"official": false', '"official": true', "official is true in the summary"],
-  [SUMMARY, '"formatVersion": 1', '"formatVersion": 2', "has formatVersion 2, and this typeclock reads up to 1"],
+  [SUMMARY, '"formatVersion": 1', '"formatVersion": 3', "has formatVersion 3, and this typeclock reads up to 2"],
   [SUMMARY, '"q1": 11.25', '"q1": "fast"', "is damaged at cells[0].timing.q1"],
   [SUMMARY, '"outcome": "clean"', '"outcome": "crashed"', "a failed cell has no timing"],
   [SUMMARY, /.{9}$/s, "", "it is not JSON"],

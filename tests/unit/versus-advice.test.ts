@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
-import { cycleComparison } from "../../scripts/cycles/reports/comparison.ts";
 import { versusAdvice } from "../../scripts/terminal/advice.ts";
 import { renderMarkdown, renderPlain } from "../../scripts/terminal/table.ts";
-import { compareReleases } from "../../src/model/rules/cycle-changes.ts";
+import { compareCycles, compareReleases } from "../../src/model/rules/cycle-changes.ts";
 import { CRASH, type CycleSketch, madeUpCycle } from "../fixtures/cycles.ts";
 
 const cycleOf = (sketch: CycleSketch) =>
@@ -19,7 +18,7 @@ test("compare gives a command for each config of a checker that changed, on the 
     cycleOf({ ...sketch, configs: [...sketch.configs], tools: { ty, mypy: "2.5" }, measure });
   const before = at("1.0", () => [1, 1, 1]);
   const after = at("1.5", ({ tool, target }) => (tool === "ty" && target === "django" ? [2, 2, 2] : [1, 1, 1]));
-  expect(commandsIn(renderPlain(cycleComparison(before, after)))).toEqual([
+  expect(commandsIn(renderPlain(versusAdvice(compareCycles(before, after).tools)))).toEqual([
     "versus ty==1.0 ty==1.5 --target rich==15.0.0 --target httpx==0.28",
     "versus ty==1.0 ty==1.5 --target rich==15.0.0 --target httpx==0.28 --config strict",
   ]);

@@ -5,9 +5,9 @@ import { dataFolderAt } from "../../scripts/data/data-folder.ts";
 import { listResults, readResult } from "../../scripts/data/results.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
 import { signatureOf } from "../../scripts/why/symptom.ts";
-import { WHY } from "../../src/model/rules/kinds.ts";
+import { VERSUS, WHY } from "../../src/model/rules/kinds.ts";
 import { objectionTo, showsSaving } from "../../src/model/rules/why.ts";
-import { versusSchema } from "../../src/model/schemas/paired.ts";
+import { migrated } from "../../src/model/schemas/migrate.ts";
 import { whyAfterComparison, whyAfterCycle } from "../../src/model/views/why/advice.ts";
 import { describeSides } from "../../src/model/views/why-wording.ts";
 import { CRASH, madeUpCycle } from "../fixtures/cycles.ts";
@@ -53,7 +53,7 @@ test("a cycle advises why once for each crash and each large slowdown, on that o
 
 test("a comparison advises why for a failure, a large slowdown or much more memory, and for nothing less", () => {
   const file = readFileSync(join(ROOT, "tests/released/format-1/versus/20261220T194705Z.json"), "utf8");
-  const [stored] = versusSchema.parse(JSON.parse(file)).comparisons;
+  const [stored] = VERSUS.schema.parse(migrated(JSON.parse(file))).comparisons;
   const b = { ...stored.b, target: { ...stored.b.target, kind: "folder" as const } };
   const advice = (changes: Partial<typeof stored>) =>
     whyAfterComparison({ ...stored, b, config: "defaults", ...changes }, ["a", "b"], ["--target", "my app"]);

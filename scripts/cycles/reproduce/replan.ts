@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { HYPERFINE_VERSION, METHODOLOGY_VERSION, TARGETS } from "../../../src/model/rules/methodology.ts";
 import { CONFIGS } from "../../../src/model/schemas/axes.ts";
-import { cycleId } from "../../../src/model/schemas/fields.ts";
+import { cycleId, FORMAT_VERSION } from "../../../src/model/schemas/fields.ts";
 import {
   type Command,
   type Lock,
@@ -10,7 +10,6 @@ import {
   planSchema,
   versionsOf,
 } from "../../../src/model/schemas/plan.ts";
-import { FORMAT_VERSION } from "../../../src/model/schemas/stored.ts";
 import { formatCommand } from "../../../src/model/views/format.ts";
 import { checkerNamed, describeChecker } from "../../catalog/index.ts";
 import { whyUnsupported } from "../../catalog/support.ts";

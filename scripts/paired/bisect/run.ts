@@ -1,6 +1,6 @@
 import { VERSUS } from "../../../src/model/rules/kinds.ts";
+import { FORMAT_VERSION } from "../../../src/model/schemas/fields.ts";
 import type { Metric } from "../../../src/model/schemas/paired.ts";
-import { FORMAT_VERSION } from "../../../src/model/schemas/stored.ts";
 import { type DataFolder, prepareDataFolder } from "../../data/data-folder.ts";
 import { writeResult } from "../../data/results.ts";
 import { Fault, Interrupted } from "../../errors.ts";

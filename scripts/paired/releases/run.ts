@@ -4,7 +4,7 @@ import { formatCount } from "../../../src/model/rules/phrases.ts";
 import { type Chain, chainsOf, directStep, RECENT_RELEASES, unbroken } from "../../../src/model/rules/release-chain.ts";
 import { type ReleaseStep, stepOf, stepsIn } from "../../../src/model/rules/release-steps.ts";
 import { isBefore } from "../../../src/model/rules/versions.ts";
-import { FORMAT_VERSION } from "../../../src/model/schemas/stored.ts";
+import { FORMAT_VERSION } from "../../../src/model/schemas/fields.ts";
 import { describeComparison } from "../../../src/model/views/changes/versus-wording.ts";
 import { whyUnsupported } from "../../catalog/support.ts";
 import { type DataFolder, prepareDataFolder } from "../../data/data-folder.ts";

@@ -13,8 +13,8 @@ import {
   TIMED_MEASURES,
   type TimedMeasure,
 } from "../schemas/edits.ts";
+import { FORMAT_VERSION } from "../schemas/fields.ts";
 import type { Coverage } from "../schemas/manifest.ts";
-import { FORMAT_VERSION } from "../schemas/stored.ts";
 import { meanBand } from "./cycle-ranking.ts";
 import { eligibility } from "./equal-work.ts";
 import { longSessions } from "./long-session.ts";

@@ -1,7 +1,7 @@
 import type { MeasuredResult } from "../schemas/fastest.ts";
+import { FORMAT_VERSION } from "../schemas/fields.ts";
 import type { Tool } from "../schemas/plan.ts";
 import type { MeasuredReproducer, Reproducer, ReproducerTrial } from "../schemas/reproducer.ts";
-import { FORMAT_VERSION } from "../schemas/stored.ts";
 import { compare, type Policy, rangeOf } from "./compare.ts";
 import { unequalWork } from "./equal-work.ts";
 import { isBefore } from "./versions.ts";

@@ -18,15 +18,19 @@ export function geometricMean(values: readonly number[]): number {
   return Math.exp(defined(mean(values, Math.log)));
 }
 
-/** By default to six significant digits, which is what a summary keeps. */
-export function rounded(value: number, digits: number = 6): number {
+/** Six significant digits, which is what a summary keeps. */
+export function rounded(value: number): number {
+  return roundedTo(value, 6);
+}
+
+export function roundedTo(value: number, digits: number): number {
   return Number(value.toPrecision(digits));
 }
 
 /** Null where no value is known. */
 export function medianOrNull(values: readonly (number | null | undefined)[]): number | null {
   const known = values.filter((value) => typeof value === "number");
-  return known.length > 0 ? rounded(median(known)) : null;
+  return known.length > 0 ? roundedTo(median(known), 12) : null;
 }
 
 function at(values: readonly number[], share: number): number {

@@ -1,6 +1,6 @@
 import { greatest, group, groups, mean, sort } from "d3-array";
 import type { RankedResult } from "../schemas/fastest.ts";
-import { FORMAT_VERSION } from "../schemas/stored.ts";
+import { FORMAT_VERSION } from "../schemas/fields.ts";
 import type { MeasuredSurvey, Survey, SurveyResult, ToolSummary } from "../schemas/survey.ts";
 import { compare, type Runs } from "./compare.ts";
 import { rankResults } from "./results.ts";

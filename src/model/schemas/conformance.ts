@@ -2,6 +2,8 @@ import { z } from "zod";
 import {
   countSchema,
   cycleIdSchema,
+  FORMAT_VERSION,
+  formatVersionSchema,
   instantSchema,
   packageNameSchema,
   toolIdSchema,
@@ -11,7 +13,6 @@ import {
 import { versionsSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
 import { commandSchema } from "./plan.ts";
-import { FORMAT_VERSION, formatVersionSchema } from "./stored.ts";
 
 /** Lines are those of the case's own file, which for a Markdown case is the Markdown. */
 const lineSchema = z.int().positive();

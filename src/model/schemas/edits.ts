@@ -3,6 +3,7 @@ import { PROTOCOL_NAMES } from "./axes.ts";
 import {
   countSchema,
   cycleIdSchema,
+  formatVersionSchema,
   instantSchema,
   packageNameSchema,
   processesSchema,
@@ -11,7 +12,6 @@ import {
 import { machineClassSchema } from "./machine.ts";
 import { versionsSchema } from "./manifest.ts";
 import { planSchema, protocolSchema, targetSchema, toolSchema } from "./plan.ts";
-import { formatVersionSchema } from "./stored.ts";
 
 /** What only a language server can be asked. */
 export const REQUESTS = ["completion", "hover", "definition"] as const;

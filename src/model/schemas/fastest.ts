@@ -1,10 +1,9 @@
 import { z } from "zod";
-import { configSchema, countSchema, packageNameSchema, toolIdSchema } from "./fields.ts";
+import { configSchema, countSchema, formatVersionSchema, packageNameSchema, toolIdSchema } from "./fields.ts";
 import { coverageSchema } from "./manifest.ts";
 import { FAILED_OUTCOMES, TIMED_OUTCOMES } from "./outcome.ts";
 import { timedRunSchema } from "./paired.ts";
 import { commandSchema, planSchema, protocolSchema } from "./plan.ts";
-import { formatVersionSchema } from "./stored.ts";
 import { summaryTargetSchema } from "./summary.ts";
 
 const roundSampleSchema = timedRunSchema.extend({

@@ -1,6 +1,12 @@
 import { z } from "zod";
 import { ALL_CONFIGS, SCENARIOS } from "./axes.ts";
 
+/** Of what `--json` prints, and of the files that hold just that. */
+export const FORMAT_VERSION = 1;
+/** Of the files that hold only what was measured. All else is computed when they are read. */
+export const MEASURED_FORMAT_VERSION = 2;
+export const formatVersionSchema = z.literal(FORMAT_VERSION);
+
 // Names and versions end up in keys, addresses and lock files, so their shapes are narrow.
 export const packageNameSchema = z.string().regex(/^[a-z0-9]([a-z0-9-]*[a-z0-9])?$/);
 export const versionSchema = z.string().regex(/^[0-9][0-9A-Za-z.!+-]*$/);

@@ -3,6 +3,7 @@ import {
   configSchema,
   countSchema,
   cycleIdSchema,
+  formatVersionSchema,
   instantSchema,
   keySchema,
   packageNameSchema,
@@ -13,7 +14,6 @@ import {
 import { snapshotSchema } from "./machine.ts";
 import { FAILED_OUTCOMES, killedSchema, TIMED_OUTCOMES } from "./outcome.ts";
 import { commandSchema, protocolSchema, targetSchema, toolSchema } from "./plan.ts";
-import { formatVersionSchema } from "./stored.ts";
 
 export const sampleSchema = z.object({
   seconds: z.number().positive(),

@@ -3,6 +3,7 @@ import {
   configSchema,
   countSchema,
   cycleIdSchema,
+  formatVersionSchema,
   instantSchema,
   packageNameSchema,
   processesSchema,
@@ -13,7 +14,6 @@ import { machineClassSchema } from "./machine.ts";
 import { probeSchema, versionsSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
 import { commandSchema, targetSchema, toolSchema } from "./plan.ts";
-import { formatVersionSchema } from "./stored.ts";
 
 export const SIDES = ["a", "b"] as const;
 export type SideName = (typeof SIDES)[number];

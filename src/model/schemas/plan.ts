@@ -4,6 +4,7 @@ import {
   configSchema,
   countSchema,
   cycleIdSchema,
+  formatVersionSchema,
   instantSchema,
   packageNameSchema,
   scenarioSchema,
@@ -13,7 +14,6 @@ import {
   webAddressSchema,
 } from "./fields.ts";
 import { machineClassSchema } from "./machine.ts";
-import { formatVersionSchema } from "./stored.ts";
 
 /** An entry has no hashes only if its index gave none, as a plain folder of wheels does. */
 export const lockSchema = z.array(

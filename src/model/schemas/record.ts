@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { formatVersionSchema } from "./fields.ts";
 import { snapshotSchema } from "./machine.ts";
 import { probeSchema, sandboxSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
-import { formatVersionSchema } from "./stored.ts";
 
 /** What one finished sandbox leaves in the store until its manifest is written. */
 export const recordSchema = sandboxSchema.omit({ machine: true }).extend({

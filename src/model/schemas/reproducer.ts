@@ -1,8 +1,7 @@
 import { z } from "zod";
 import { measuredResultSchema } from "./fastest.ts";
-import { configSchema, instantSchema, packageNameSchema, versionSchema } from "./fields.ts";
+import { configSchema, formatVersionSchema, instantSchema, packageNameSchema, versionSchema } from "./fields.ts";
 import { machineClassSchema } from "./machine.ts";
-import { formatVersionSchema } from "./stored.ts";
 
 const codeSchema = z.array(z.string()).min(1);
 

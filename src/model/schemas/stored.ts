@@ -1,12 +1,7 @@
 import { z } from "zod";
+import { FORMAT_VERSION, MEASURED_FORMAT_VERSION } from "./fields.ts";
 import { migrated } from "./migrate.ts";
 import { decodeText } from "./text.ts";
-
-/** Of what `--json` prints, and of the files that hold just that. */
-export const FORMAT_VERSION = 1;
-/** Of the files that hold only what was measured. All else is computed when they are read. */
-export const MEASURED_FORMAT_VERSION = 2;
-export const formatVersionSchema = z.literal(FORMAT_VERSION);
 
 /** A stored file that cannot be read. The message names the file and the field. */
 export class FormatError extends Error {}

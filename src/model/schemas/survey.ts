@@ -1,8 +1,14 @@
 import { z } from "zod";
 import { measuredFastestSchema, rankedResultSchema } from "./fastest.ts";
-import { countSchema, instantSchema, packageNameSchema, toolIdSchema, versionSchema } from "./fields.ts";
+import {
+  countSchema,
+  formatVersionSchema,
+  instantSchema,
+  packageNameSchema,
+  toolIdSchema,
+  versionSchema,
+} from "./fields.ts";
 import { versionsSchema } from "./manifest.ts";
-import { formatVersionSchema } from "./stored.ts";
 
 export const CODE_KINDS = ["web", "data", "command line", "SDK", "generated", "other"] as const;
 export type CodeKind = (typeof CODE_KINDS)[number];

@@ -1,10 +1,9 @@
 import { z } from "zod";
-import { configSchema, countSchema, cycleIdSchema, instantSchema } from "./fields.ts";
+import { configSchema, countSchema, cycleIdSchema, formatVersionSchema, instantSchema } from "./fields.ts";
 import { machineClassSchema } from "./machine.ts";
 import { probeSchema, versionsSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
 import { commandSchema, targetSchema, toolSchema } from "./plan.ts";
-import { formatVersionSchema } from "./stored.ts";
 
 export const WHY_MEASURES = ["time", "memory"] as const;
 export type WhyMeasure = (typeof WHY_MEASURES)[number];

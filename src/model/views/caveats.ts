@@ -11,11 +11,11 @@ export interface Caveat {
 export const CAVEATS = {
   skipped: { sign: "†", meaning: "skipped unannotated bodies" },
   ownImportsMissed: { sign: "‡", meaning: "did not follow the project's own imports" },
-  otherDefaults: { sign: "¶", meaning: "does more or less than the others by default" },
+  otherDefaults: { sign: "¶", meaning: "did more or less than the others by default" },
   uncompiled: { sign: "§", meaning: "was not compiled" },
   importsMissing: { sign: "?", meaning: "ran with many imports missing" },
   unratified: { sign: "*", meaning: "strict command not yet ratified" },
-  warned: { sign: "!", meaning: "has a warning, such as of a busy machine" },
+  warned: { sign: "!", meaning: "had a warning, such as of a busy machine" },
   close: { sign: "≈", meaning: "too close to call" },
 } satisfies Record<string, Caveat>;
 

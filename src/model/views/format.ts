@@ -1,5 +1,5 @@
 import { formatFactor } from "../rules/phrases.ts";
-import { rounded } from "../rules/statistics.ts";
+import { roundedTo } from "../rules/statistics.ts";
 import type { Config, Scenario } from "../schemas/axes.ts";
 import type { Failure, Outcome, TIMED_OUTCOMES } from "../schemas/outcome.ts";
 import type { ComparisonVerdict } from "../schemas/paired.ts";
@@ -52,15 +52,19 @@ export function formatFailure({ outcome, reason }: Failure): string {
   return `${OUTCOME_LABELS[outcome]} (${reason})`;
 }
 
+export function formatSeconds(seconds: number): string {
+  return formatSecondsTo(seconds, SHOWN_DIGITS);
+}
+
 /** In milliseconds below one second. */
-export function formatSeconds(seconds: number, digits: number = SHOWN_DIGITS): string {
-  const shown = rounded(seconds, digits);
+export function formatSecondsTo(seconds: number, digits: number): string {
+  const shown = roundedTo(seconds, digits);
   return shown < 1 ? `${formatDigits(shown * 1000, digits)} ms` : `${formatDigits(shown, digits)} s`;
 }
 
 /** The second time over the first, as a reader would get it from the two as they are shown. */
 export function shownRatio(first: number, second: number): number {
-  return rounded(second, SHOWN_DIGITS) / rounded(first, SHOWN_DIGITS);
+  return roundedTo(second, SHOWN_DIGITS) / roundedTo(first, SHOWN_DIGITS);
 }
 
 export function formatDigits(value: number, digits: number): string {
@@ -92,6 +96,12 @@ export function formatDifference(
   const factor = Math.max(ratio, 1 / ratio);
   const size = factor < 2 ? `${(100 * Math.abs(ratio - 1)).toFixed(1)}%` : formatFactor(factor);
   return `${size} ${ratio < 1 ? less : more}`;
+}
+
+/** Such as "+25%". */
+export function formatChange(ratio: number): string {
+  const percent = Math.round(Math.abs(ratio - 1) * 100);
+  return percent === 0 ? "0%" : `${ratio < 1 ? "−" : "+"}${percent}%`;
 }
 
 /** A round time on an axis, without trailing zeros. */

@@ -15,7 +15,7 @@ import {
 import { compare, type Policy, type Runs, secondsAmong, withPrecision } from "../compare.ts";
 import { type Work, whyIncomparable } from "../equal-work.ts";
 import { formatShare } from "../phrases.ts";
-import { median, medianOrNull, rounded } from "../statistics.ts";
+import { median, medianOrNull, rounded, roundedTo } from "../statistics.ts";
 import { environmentDifferences } from "./environments.ts";
 import { type Estimate, MARGIN } from "./estimate.ts";
 import { guardOf } from "./guard.ts";
@@ -53,7 +53,7 @@ export function withVerdict(comparison: MeasuredComparison): Comparison {
 
 function withRatioOf<T extends { ratio: number | null }>(verdict: T, a: number | null, b: number | null): T {
   if (verdict.ratio === null || !a || !b) return verdict;
-  return { ...verdict, ratio: rounded(rounded(b, SIDE_DIGITS) / rounded(a, SIDE_DIGITS)) };
+  return { ...verdict, ratio: rounded(roundedTo(b, SIDE_DIGITS) / roundedTo(a, SIDE_DIGITS)) };
 }
 
 /** Why the sides' times may not be compared, or null if nothing shows that. */
@@ -147,7 +147,7 @@ function sideOf(comparison: MeasuredComparison, name: SideName, ratio: number | 
   if (middle === null) return { ...side, seconds: null, cpuSeconds: null, peakBytes: null };
   const seconds = secondsAmong(own, ratio === null ? [] : [runsOf(comparison, name === "a" ? "b" : "a")]);
   const cpuSeconds = rounded((median(runs.map((run) => run.cpuSeconds)) * seconds) / middle);
-  return { ...side, seconds: rounded(seconds, SIDE_DIGITS), cpuSeconds, peakBytes: medianOrNull(runs.map(peakOf)) };
+  return { ...side, seconds: roundedTo(seconds, SIDE_DIGITS), cpuSeconds, peakBytes: medianOrNull(runs.map(peakOf)) };
 }
 
 function runsOf(

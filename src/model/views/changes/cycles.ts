@@ -10,7 +10,7 @@ import { formatCount, formatFactor, formatList, formatShare } from "../../rules/
 import { isTimed, type Summary } from "../../schemas/summary.ts";
 import type { Block, Table, TableCell } from "../blocks.ts";
 import { leftOutClause } from "../checked/files.ts";
-import { formatBytes, formatRelease, formatSeconds, OUTCOME_LABELS, shownRatio } from "../format.ts";
+import { formatBytes, formatChange, formatRelease, formatSeconds, OUTCOME_LABELS, shownRatio } from "../format.ts";
 import { setupChanges } from "./setup.ts";
 import { verdictCell } from "./versus.ts";
 
@@ -87,10 +87,4 @@ function describeNoise(noise: number | null): string {
   return noise === null
     ? `Each time is the median over fresh starts. No unchanged checker shows how far times drift by themselves, so a verdict needs ${RELEASE_POLICY.sandboxesWithoutControl} fresh starts a side.`
     : `Each time is the median over fresh starts. Checkers that did not change moved by up to ${formatFactor(noise)}. A verdict needs more than that, and more than ${formatShare(RELEASE_POLICY.leastChange)}.`;
-}
-
-/** Such as "+25%". */
-function formatChange(ratio: number): string {
-  const percent = Math.round(Math.abs(ratio - 1) * 100);
-  return percent === 0 ? "0%" : `${ratio < 1 ? "−" : "+"}${percent}%`;
 }

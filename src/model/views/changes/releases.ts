@@ -40,11 +40,11 @@ export function chainBlocks(chain: Chain): Block[] {
       ...(step ? ratioCells(step.comparison) : ["", "", ""]),
     ];
   });
-  const head = ["release", "time", "interval", "against the one before", "ratio", "interval"];
+  const head = ["release", "time", "interval", "step", "ratio", "interval"];
   const label = `The time of each release of ${tool.label} on ${target.label}`;
   return [
     { chart: releaseChart(chain, label) },
-    { table: { label, head, figures: [1, 4], rows: rows.reverse() } },
+    { table: { label, head, figures: [1, 2, 4, 5], rows: rows.reverse() } },
     { note: chainNotes(chain).join(" ") },
   ];
 }

@@ -1,7 +1,7 @@
 import { range } from "d3-array";
 import { SIDE_DIGITS } from "../../rules/paired/verdict.ts";
 import { formatCount } from "../../rules/phrases.ts";
-import { rounded } from "../../rules/statistics.ts";
+import { roundedTo } from "../../rules/statistics.ts";
 import { MIB } from "../../schemas/fields.ts";
 import type { Comparison, Round, Side, Versus } from "../../schemas/paired.ts";
 import { type Block, paragraphs, type Table, type TableCell } from "../blocks.ts";
@@ -9,7 +9,14 @@ import { type Caveat, explain, workCaveats } from "../caveats.ts";
 import { describeTarget } from "../checked/files.ts";
 import { unresolvedNotes } from "../checked/imports.ts";
 import { countNotes, uncountedNotes } from "../checked/settings.ts";
-import { formatDigits, formatInstant, formatInterval, formatRatio, formatSeconds, OUTCOME_LABELS } from "../format.ts";
+import {
+  formatDigits,
+  formatInstant,
+  formatInterval,
+  formatRatio,
+  formatSecondsTo,
+  OUTCOME_LABELS,
+} from "../format.ts";
 import { versusPath } from "../paths.ts";
 import { comparisonNotes, describeGuard, describeSetting } from "./versus-notes.ts";
 import { describeComparison, sideNames } from "./versus-wording.ts";
@@ -58,7 +65,7 @@ function rowOf(name: string, side: Side): (string | TableCell)[] {
   const { failure, seconds, cpuSeconds, peakBytes } = side;
   if (seconds === null || cpuSeconds === null)
     return [name, { text: failure ? OUTCOME_LABELS[failure.outcome] : "no time", tone: "failed" }];
-  const times = [seconds, cpuSeconds].map((each) => formatSeconds(each, SIDE_DIGITS));
+  const times = [seconds, cpuSeconds].map((each) => formatSecondsTo(each, SIDE_DIGITS));
   const memory = peakBytes === null ? "" : `${formatDigits(peakBytes / MIB, SIDE_DIGITS)} MiB`;
   return [{ text: name, signs: caveatsOf(side) }, ...times, memory];
 }
@@ -86,8 +93,8 @@ export function verdictCell(verdict: Comparison["verdict"]): TableCell {
 /** Taking turns gives no wall time. `label` tells the table from others on its page. */
 export function roundBlocks({ rounds }: Comparison, label: string): Block[] {
   const figuresOf = ({ a, b }: Round, field: "seconds" | "cpuSeconds"): string[] => {
-    const [first, second] = [a, b].map((run) => run && rounded(run[field], SIDE_DIGITS));
-    const times = [first, second].map((each) => (each ? formatSeconds(each, SIDE_DIGITS) : ""));
+    const [first, second] = [a, b].map((run) => run && roundedTo(run[field], SIDE_DIGITS));
+    const times = [first, second].map((each) => (each ? formatSecondsTo(each, SIDE_DIGITS) : ""));
     return [...times, first && second ? formatRatio(second / first) : ""];
   };
   const rows = rounds

@@ -1,7 +1,8 @@
 import { least, max, sort } from "d3-array";
-import { formatCount, formatList } from "../../rules/phrases.ts";
+import { formatCount } from "../../rules/phrases.ts";
 import type { EditRow, Edits, EditsTarget, LongSession, TimedMeasure } from "../../schemas/edits.ts";
 import type { Block, TableCell } from "../blocks.ts";
+import { CAVEATS } from "../caveats.ts";
 import { formatBytes, formatSeconds, formatTool } from "../format.ts";
 import { comparedEdits, describeTrend, longSessionsOn, tooFewEdits } from "./long-session.ts";
 import { leadingMeasure, rankingRowOf, rowsOf } from "./measures.ts";
@@ -79,7 +80,7 @@ export function memoryColumn(edits: Edits, target: EditsTarget): EditorColumn {
 function waitColumn(edits: Edits, target: EditsTarget, measure: TimedMeasure, title: string): EditorColumn {
   const cells = cellsOf(edits, target, rowsOf(edits, target, measure), (row) => {
     const { seconds, note, tooCloseTo = [] } = rankingRowOf(edits, row);
-    const details = [note, tooCloseTo.length > 0 && `too close to call with ${formatList(tooCloseTo)}`];
+    const details = [note, tooCloseTo.length > 0 && `${CAVEATS.close.sign} ${tooCloseTo.join(", ")}`];
     return seconds === null
       ? null
       : { text: formatSeconds(seconds), amount: seconds, details: details.flatMap((each) => each || []) };

@@ -12,7 +12,7 @@ import {
   type Series,
   type TimedMeasure,
 } from "../../schemas/edits.ts";
-import { CAVEATS, type Caveat } from "../caveats.ts";
+import { CAVEATS, type Caveat, legendOf } from "../caveats.ts";
 import { toolNamed } from "../format.ts";
 
 /** In the order in which a reader meets them. */
@@ -144,4 +144,8 @@ export function warningNotes(edits: Edits, rows: readonly (EditRow | LongSession
     const names = rows.filter(({ warnings }) => warnings.includes(warning)).map((row) => rowName(edits, row));
     return `${CAVEATS.warned.sign} ${formatList(names)}: ${warning}`;
   });
+}
+
+export function usedCaveats(edits: Edits): Caveat[] {
+  return legendOf([...edits.results, ...(edits.longSessions ?? [])].flatMap((row) => editCaveats(edits, row)));
 }

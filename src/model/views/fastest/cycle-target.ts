@@ -62,6 +62,6 @@ export function repeatArguments(
 }
 
 export function dotsOf({ sandboxMedians, median }: Timing, { at }: Scale): Dots {
-  const label = `The median of each fresh start: ${sandboxMedians.map((each) => formatSeconds(each)).join(", ")}`;
+  const label = `The median of each fresh start: ${sandboxMedians.map(formatSeconds).join(", ")}`;
   return { label, dots: sandboxMedians.map((each) => ({ x: at(each), y: 50 })), median: at(median) };
 }

@@ -8,6 +8,7 @@ import type { Edits } from "../../schemas/edits.ts";
 import type { Summary } from "../../schemas/summary.ts";
 import type { Survey } from "../../schemas/survey.ts";
 import type { TableCell } from "../blocks.ts";
+import { CAVEATS } from "../caveats.ts";
 import { describeChange, recentChange } from "../changes/release-change.ts";
 import { passShare } from "../conformance/cases.ts";
 import { describeUnchecked } from "../conformance/wording.ts";
@@ -78,8 +79,12 @@ export function editorColumns(edits: Edits | undefined): Column[] {
     const { basis, cells } = read(edits, target);
     const figures = edits.tools.map(({ name, label, version }, index): Figure => {
       const { signs = [], details = [], ...cell } = cells[index] ?? { text: "" };
-      const remarks = [...signs.map(({ meaning }) => meaning), ...details.filter((each) => each !== LEVELS_OFF)];
-      return { checker: name, version, cell, remarks: remarks.length > 0 ? [`${label}: ${remarks.join("; ")}.`] : [] };
+      const phrases = details
+        .filter((each) => each !== LEVELS_OFF)
+        .join("; ")
+        .replace(CAVEATS.close.sign, "too close to call with");
+      const said = signs.map(({ meaning }) => meaning);
+      return { checker: name, version, cell, said, remarks: phrases ? [`${label}: ${phrases}.`] : [] };
     });
     return { ...column, basis: `${subject}, on ${target.label}: ${basis}.`, figures };
   });

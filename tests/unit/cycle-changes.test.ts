@@ -1,12 +1,16 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { cycleComparison } from "../../scripts/cycles/reports/comparison.ts";
 import { renderPlain } from "../../scripts/terminal/table.ts";
 import { compareCycles, compareReleases } from "../../src/model/rules/cycle-changes.ts";
 import { MODAL_CLASS } from "../../src/model/rules/methodology.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
-import { describeVerdict, releaseVerdicts } from "../../src/model/views/changes/cycles.ts";
+import {
+  changeBlocks,
+  cycleChangeNotes,
+  describeVerdict,
+  releaseVerdicts,
+} from "../../src/model/views/changes/cycles.ts";
 import { CRASH, madeUpCycle } from "../fixtures/cycles.ts";
 
 type Result = number[] | Failure;
@@ -35,7 +39,9 @@ test.each<[string, Result, Result, number | null]>([
   ["no verdict: fewer than 5 fresh starts a side", times(2, 4), times(1, 5), null],
   ["no verdict: the ranges overlap", [2, 2, 1], times(1, 3), 1],
   ["no verdict: the change is within 10%", times(1, 3), times(1.1, 3), 1],
-  ["no verdict: an unchanged checker moved by 40%", times(1, 3), times(1.3, 3), 0.6],
+  ["no verdict: an unchanged checker moved by 1.7×", times(1, 3), times(1.6, 3), 0.6],
+  ["no verdict: an unchanged checker moved by 2.0×", times(1, 3), times(0.6, 3), 2.02],
+  ["faster", times(100, 3), times(1, 3), 2.02],
   ["no verdict: only one side has a time", times(1, 5), CRASH, 1],
   ["no verdict: neither side has a time", CRASH, CRASH, 1],
 ])("%s", (verdict, before, after, controlAfter) => {
@@ -91,12 +97,10 @@ test("two releases in a cycle are compared older to newer, whatever their order 
 
 test("a comparison names what changed, and a new failure", () => {
   const before = cycleOf({ zuban: ["1", [1]], mypy: ["1", [1]] });
-  const text = renderPlain(
-    cycleComparison(
-      before,
-      withTarget(cycleOf({ zuban: ["2", CRASH], ty: ["3", [1]] }), { dependencies: { idna: "3.10" } }),
-    ),
-  );
+  const after = withTarget(cycleOf({ zuban: ["2", CRASH], ty: ["3", [1]] }), { dependencies: { idna: "3.10" } });
+  const comparison = compareCycles(before, after);
+  const text =
+    cycleChangeNotes(before, after, comparison).join(" ") + renderPlain(comparison.tools.flatMap(changeBlocks));
   for (const part of [
     "Zuban went from 1 to 2.",
     "mypy was not run.",
