@@ -51,12 +51,9 @@ export async function prepareChecker(
 
 export function proveChecker(session: Session, image: Image, proof: Proof): Promise<SandboxResult> {
   return runInSandbox(session, image, proof, async (started) => {
-    // Neither is timed. Both must have ended before the sandbox does.
-    const checks = [askVersion(started.harness, proof), started.harness.checkStrayModules()] as const;
-    await Promise.allSettled(checks);
-    const asked = await checks[0];
+    const asked = await askVersion(started.harness, proof);
     if (asked.failure) return asked;
-    await checks[1];
+    await started.harness.checkStrayModules();
     const { probe, checkerSeconds, ...result } = (await proof.work?.(started)) ?? NO_RESULT;
     const compiled = /\(compiled: (yes|no)\)/.exec(asked.log)?.[1];
     const build = {

@@ -84,10 +84,10 @@ export function stepsOf(recipe: Recipe, { image, python, uv }: ImageLayout): Bui
     ...copy,
     ...locked("target", source.kind === "wheel" ? source.wheel : [], "target", intoFolder("source")),
     ...locked("dependencies", dependencies, "target", intoEnv),
-    { argv: [...harnessArgv(python, image, "image.finish"), finishing], blame: "harness" },
+    { argv: harnessArgv(python, image, "image.finish", finishing), blame: "harness" },
     ...locked("tool", tool, "tool", intoEnv),
     ...build,
-    { argv: [...harnessArgv(python, image, "image.bytecode"), JSON.stringify({ image })], blame: "harness" },
+    { argv: harnessArgv(python, image, "image.bytecode", JSON.stringify({ image })), blame: "harness" },
     ...environmentSteps(recipe, { image, python, uv }),
   ];
 }
@@ -95,12 +95,12 @@ export function stepsOf(recipe: Recipe, { image, python, uv }: ImageLayout): Bui
 function environmentSteps({ environment }: Recipe, { image, python }: ImageLayout): BuildStep[] {
   if (environment === undefined) return [];
   const request = JSON.stringify({ image, packages: environment.path, runs_code: environment.runsCode });
-  return [{ argv: [...harnessArgv(python, image, "image.environment"), request], blame: "harness" }];
+  return [{ argv: harnessArgv(python, image, "image.environment", request), blame: "harness" }];
 }
 
 /** Isolated, without site-packages, and writing no bytecode: the harness touches nothing that it measures. */
-export function harnessArgv(python: string, image: string, operation: string): string[] {
-  return [python, "-I", "-S", "-B", "-X", "utf8", `${image}/harness`, operation];
+export function harnessArgv(python: string, image: string, ...args: string[]): string[] {
+  return [python, "-I", "-S", "-B", "-X", "utf8", `${image}/harness`, ...args];
 }
 
 export function hashOf(recipe: Recipe, layout: ImageLayout): string {

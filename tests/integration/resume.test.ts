@@ -53,8 +53,8 @@ test.each(["SIGINT", "SIGKILL"] as const)(
   "%s during a run leaves no process, and a second cycle is refused until then",
   async (signal) => {
     const { child, exit } = start(["run", "--tool", standIn("hangs"), ...ONE_CELL, "--data", signal]);
-    // The harness, hyperfine, the checker, and a child that has left the checker's group.
-    await vi.waitFor(() => expect(running()).toHaveLength(4), PATIENTLY);
+    // The fork server, the harness, hyperfine, the checker, and a child that has left the checker's group.
+    await vi.waitFor(() => expect(running()).toHaveLength(5), PATIENTLY);
 
     const second = await typeclock(["run", "--tool", standIn("honest"), ...ONE_CELL, "--data", "second"]);
     expect(second).toMatchObject({ code: 1, stderr: expect.stringContaining("Another typeclock cycle is running") });

@@ -14,6 +14,7 @@ from process.machine import Background
 from process.output import excerpt, mapped
 from process.run import Run
 from process.supervise import supervised
+from timing.evict import evict
 
 
 def main(command: dict[str, Any], image: str, warmups: int, runs: int, evict_first: bool) -> dict[str, object]:
@@ -27,11 +28,7 @@ def main(command: dict[str, Any], image: str, warmups: int, runs: int, evict_fir
     argv += ["--ignore-failure", "--warmup", str(warmups), "--runs", str(runs), "--conclude", conclude]
     argv += ["--export-json", export, shlex.join(command["argv"])]
 
-    eviction = None
-    if evict_first:
-        from timing.evict import evict
-
-        eviction = evict(image, os.path.join(root, "workspace"))
+    eviction = evict(image, os.path.join(root, "workspace")) if evict_first else None
 
     peaks: list[list[int]] = []
     lengths: list[float] = []

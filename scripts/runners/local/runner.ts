@@ -1,11 +1,13 @@
+import { dirname } from "node:path";
 import { describeMachine, sameMachineClass } from "../../../src/model/rules/machine-class.ts";
 import { type MachineClass, type Snapshot, snapshotSchema } from "../../../src/model/schemas/machine.ts";
 import { Fault } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { runProcess } from "../../host/process.ts";
 import { anyPython, type Python, pythonsFor } from "../../host/python.ts";
-import { HARNESS_FOLDER, type Recipe } from "../recipe.ts";
+import { HARNESS_FOLDER, harnessArgv, type Recipe } from "../recipe.ts";
 import type { Image, Interpreter, Runner, Sandbox } from "../runner.ts";
+import { ForkServers } from "./fork-server.ts";
 import { ensureImage } from "./image.ts";
 import { lockMachine, lockName } from "./lock.ts";
 import { startSandbox } from "./sandbox.ts";
@@ -18,6 +20,7 @@ export class LocalRunner implements Runner {
 
   readonly #host: Host;
   readonly #pythons = new Map<string, Python>();
+  readonly #servers = new Map<string, ForkServers>();
   #sandboxRoot: string | undefined;
   #unlock: (() => Promise<void>) | undefined;
 
@@ -27,7 +30,7 @@ export class LocalRunner implements Runner {
 
   async machineClass(): Promise<MachineClass> {
     const { path } = await anyPython(this.#host);
-    const argv = [path, "-I", "-B", HARNESS_FOLDER, "sandbox.snapshot", '{"platform_variables": []}'];
+    const argv = harnessArgv(path, dirname(HARNESS_FOLDER), "sandbox.snapshot", '{"platform_variables": []}');
     const { exitCode, stdout, stderr } = await runProcess(argv, { env: {}, signal: this.#host.signal });
     if (exitCode !== 0) throw new Fault(`Could not read this machine's description from /proc.\n${stderr.trim()}`);
     return classOf(snapshotSchema.omit({ image: true }).parse(JSON.parse(stdout)));
@@ -60,12 +63,18 @@ export class LocalRunner implements Runner {
       start: (): Promise<Sandbox> => {
         const sandboxRoot = this.#sandboxRoot;
         if (sandboxRoot === undefined) throw new Error("The runner is not open.");
-        return startSandbox({ sandboxRoot, image: folder, python: python.path, signal: this.#host.signal });
+        // Every image holds the same harness, so all that have this interpreter share its servers.
+        const argv = harnessArgv(python.path, folder);
+        const servers = this.#servers.get(python.path) ?? new ForkServers(argv, sandboxRoot, this.#host.signal);
+        this.#servers.set(python.path, servers);
+        return startSandbox(servers, { sandboxRoot, image: folder, python: python.path });
       },
     };
   }
 
   async close(): Promise<void> {
+    for (const servers of this.#servers.values()) await servers.close();
+    this.#servers.clear();
     if (this.#sandboxRoot !== undefined) await removeFolder(this.#sandboxRoot);
     await this.#unlock?.();
     this.#sandboxRoot = undefined;
