@@ -1,12 +1,11 @@
 import { join } from "node:path";
+import { cumsum } from "d3-array";
 import { z } from "zod";
-import { heldSince } from "../host/cache-lock.ts";
 import type { Environment, Host } from "../host/context.ts";
 import { readIfPresent, replaceFile } from "../host/files.ts";
 import { parseSize } from "../host/quantities.ts";
 import { bytesOf, type CacheEntry, listEntries, type SizedEntry, withSizes } from "./entries.ts";
-import { discard, isNeeded } from "./prune.ts";
-import { resumableCycles } from "./resumable.ts";
+import { discard, takeStock } from "./prune.ts";
 
 const DEFAULT_LIMIT = "10G";
 
@@ -31,18 +30,11 @@ export async function keepWithinLimit(host: Host, limitBytes: number, stores: st
     return [];
   }
 
-  const needs = { heldSince: await heldSince(cache), resumable: await resumableCycles(cache, stores) };
-  const isSpare = (entry: CacheEntry): boolean =>
-    (entry.kind === "images" || entry.kind === "sources") && !isNeeded(cache, entry, needs);
-  const spare = entries.filter(isSpare);
-  const sized = await withSizes([...entries.filter((entry) => !spare.includes(entry)), ...spare], host);
-  let total = 0;
-  const beyond = sized.filter((entry, index) => {
-    total += entry.bytes;
-    return total > limitBytes && index >= entries.length - spare.length;
-  });
+  const { kept, spare } = await takeStock(host, stores, ({ kind }) => kind === "images" || kind === "sources");
+  const totals = cumsum(spare, ({ bytes }) => bytes);
+  const beyond = spare.filter((_, index) => bytesOf(kept) + (totals[index] ?? 0) > limitBytes);
   const gone = await discard(cache, beyond, stores);
-  const left = sized.filter((entry) => !gone.includes(entry));
+  const left = [...kept, ...spare].filter((entry) => !gone.includes(entry));
   await writeTally(cache, bytesOf(left), left);
   return gone;
 }

@@ -3,26 +3,23 @@ import { existsSync } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { codeOf } from "../errors.ts";
-import { asPruner } from "../host/cache-lock.ts";
+import { asPruner, heldSince } from "../host/cache-lock.ts";
+import type { Host } from "../host/context.ts";
 import { namesIn } from "../host/files.ts";
 import { usedByCycle } from "../runners/local/image.ts";
-import { type CacheEntry, lastUse } from "./entries.ts";
+import { type CacheEntry, lastUse, listEntries, type SizedEntry, withSizes } from "./entries.ts";
 import { type ResumableCycle, resumableCycles } from "./resumable.ts";
 
 const TRASH = "trash";
 const DISCARDED = /^[0-9a-f-]{36}\.discarded$/;
 
-export interface InUse {
+interface InUse {
   /** When the oldest running command began to use the cache; infinite if none is running. */
   heldSince: number;
   resumable: readonly ResumableCycle[];
 }
 
-export function isNeeded(
-  cache: string,
-  { kind, id, paths, usedAt }: CacheEntry,
-  { heldSince, resumable }: InUse,
-): boolean {
+function isNeeded(cache: string, { kind, id, paths, usedAt }: CacheEntry, { heldSince, resumable }: InUse): boolean {
   switch (kind) {
     case "images":
       return (
@@ -34,6 +31,23 @@ export function isNeeded(
     default:
       return Number.isFinite(heldSince) || resumable.length > 0;
   }
+}
+
+/**
+ * Measures the entries, the most recently used first, and says which of them may go. A file that entries share counts
+ * for one that must stay, if there is one. `mayGo` can protect more than is needed.
+ */
+export async function takeStock(
+  host: Host,
+  stores: string[],
+  mayGo: (entry: CacheEntry) => boolean = () => true,
+): Promise<InUse & { kept: SizedEntry[]; spare: SizedEntry[] }> {
+  const { cache } = host;
+  const entries = await listEntries(cache);
+  const needs = { heldSince: await heldSince(cache), resumable: await resumableCycles(cache, stores) };
+  const kept = entries.filter((entry) => !mayGo(entry) || isNeeded(cache, entry, needs));
+  const sized = await withSizes([...kept, ...entries.filter((entry) => !kept.includes(entry))], host);
+  return { ...needs, kept: sized.slice(0, kept.length), spare: sized.slice(kept.length) };
 }
 
 /** Removes entries, except those that have become needed since they were chosen. Returns the ones that went. */

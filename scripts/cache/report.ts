@@ -1,13 +1,11 @@
 import { formatCount } from "../../src/model/rules/phrases.ts";
 import { formatBytes } from "../../src/model/views/format.ts";
-import { heldSince } from "../host/cache-lock.ts";
 import type { Host } from "../host/context.ts";
 import { PROGRAM } from "../host/installation.ts";
 import { type Block, paragraphs, type Report } from "../terminal/table.ts";
-import { bytesOf, type CacheEntry, type EntryKind, KINDS, listEntries, type SizedEntry, withSizes } from "./entries.ts";
+import { bytesOf, type EntryKind, KINDS, type SizedEntry } from "./entries.ts";
 import { cacheLimit } from "./limit.ts";
-import { discard, isNeeded } from "./prune.ts";
-import { resumableCycles } from "./resumable.ts";
+import { discard, takeStock } from "./prune.ts";
 
 const CONTENTS: Readonly<Record<EntryKind, string>> = {
   toolchain: "uv and other pinned programs",
@@ -34,19 +32,15 @@ interface CacheUsage {
 export async function cacheReport(host: Host, stores: string[], prune: boolean): Promise<Report<CacheUsage>> {
   const { cache } = host;
   const limitBytes = cacheLimit(host.env);
-  const entries = await listEntries(cache);
-  const needs = { heldSince: await heldSince(cache), resumable: await resumableCycles(cache, stores) };
-  const needed = new Set(entries.filter((entry) => isNeeded(cache, entry, needs)).map(({ paths }) => paths));
-  const isSpare = ({ paths }: CacheEntry): boolean => !needed.has(paths);
-  const sized = await withSizes([...entries.filter((entry) => !isSpare(entry)), ...entries.filter(isSpare)], host);
-  const gone = prune ? await discard(cache, sized.filter(isSpare), stores) : [];
-  const left = sized.filter((entry) => !gone.includes(entry));
+  const { kept, spare, ...needs } = await takeStock(host, stores);
+  const gone = prune ? await discard(cache, spare, stores) : [];
+  const left = [...kept, ...spare].filter((entry) => !gone.includes(entry));
   const json: CacheUsage = {
     folder: cache,
     bytes: bytesOf(left),
     limitBytes,
     ...(prune && { freedBytes: bytesOf(gone) }),
-    spareBytes: bytesOf(left.filter(isSpare)),
+    spareBytes: bytesOf(spare) - bytesOf(gone),
     kinds: KINDS.map((kind) => {
       const own = left.filter((entry) => entry.kind === kind);
       return { kind, entries: own.length, bytes: bytesOf(own) };

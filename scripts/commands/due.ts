@@ -1,7 +1,5 @@
-import type { Context } from "../host/context.ts";
 import { annotate, setOutputs, withFailureOutputs } from "../operation/actions.ts";
-import { decideFromBucket, SCHEDULE_MODES } from "../operation/due.ts";
-import type { ValuesOf } from "./declare.ts";
+import { decideFromBucket, SCHEDULE_MODES } from "../operation/schedule.ts";
 import { choice, withOptions } from "./declare.ts";
 import { DATA, PUBLISH } from "./options.ts";
 import type { Register } from "./program.ts";
@@ -15,14 +13,12 @@ const OPTIONS = [choice("--mode <mode>", "who is asking (default: schedule)", SC
 export const registerDue: Register = (program, context) => {
   const command = program.command("due").description("say whether an official cycle is due or unfinished");
   withOptions(command.addHelpText("after", HELP), OPTIONS).action((options) =>
-    withFailureOutputs(context.env, () => due(options, context)),
+    withFailureOutputs(context.env, async () => {
+      const decision = await decideFromBucket(options, context);
+      const { action, reason } = decision;
+      annotate(context, action === "wait" ? "warning" : "notice", `${action}: ${reason}`);
+      const cycle = "cycle" in decision ? decision.cycle : "";
+      await setOutputs(context.env, { action, reason, cycle, work: String(action === "start" || cycle !== "") });
+    }),
   );
 };
-
-async function due(options: ValuesOf<typeof OPTIONS>, context: Context): Promise<void> {
-  const decision = await decideFromBucket(options, context);
-  const { action, reason } = decision;
-  annotate(context, action === "wait" ? "warning" : "notice", `${action}: ${reason}`);
-  const cycle = "cycle" in decision ? decision.cycle : "";
-  await setOutputs(context.env, { action, reason, cycle, work: String(action === "start" || cycle !== "") });
-}

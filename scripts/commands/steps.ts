@@ -1,15 +1,14 @@
 import { join } from "node:path";
-import { Argument, type Command, InvalidArgumentError } from "@commander-js/extra-typings";
+import { Argument, InvalidArgumentError } from "@commander-js/extra-typings";
 import { COMMITTED } from "../data/data-folder.ts";
 import { parseCycleId } from "../data/stored-cycle.ts";
 import { listSummaries } from "../data/summaries.ts";
-import type { Context } from "../host/context.ts";
 import { inScratchFolder } from "../host/files.ts";
 import { withFailureOutputs } from "../operation/actions.ts";
 import { checkPush, commitResults } from "../operation/commit.ts";
 import { deployToPages } from "../operation/github-pages.ts";
 import { confirmLive } from "../operation/live-site.ts";
-import { runScheduledCycle } from "../operation/scheduled-cycle.ts";
+import { runScheduledCycle } from "../operation/schedule.ts";
 import { gatherStudies, recordStudies } from "../operation/studies.ts";
 import { sweepAfterRun } from "../runners/modal/sweeps.ts";
 import { buildSite } from "../site/build.ts";
@@ -21,10 +20,6 @@ import { describeSweep } from "./sweep.ts";
 
 /** The steps of the workflows that are of no use outside them, and so are not among typeclock's commands. */
 export const registerSteps: Register = (program, context) => {
-  for (const register of [cycleSteps, studySteps, deploySteps]) register(program, context);
-};
-
-function cycleSteps(program: Command, context: Context): void {
   program
     .command("check-push")
     .description("push an empty commit to main, to see that a cycle's summary could be pushed")
@@ -58,9 +53,6 @@ function cycleSteps(program: Command, context: Context): void {
       const results = { folder: "content/cycles", message: `Add the cycle ${cycle}` };
       context.stdout.write(describePaths("Committed", await commitResults(results, context)));
     });
-}
-
-function studySteps(program: Command, context: Context): void {
   program
     .command("gather")
     .description("copy the studies' new results into a folder")
@@ -78,9 +70,6 @@ function studySteps(program: Command, context: Context): void {
         buildSite(context, { dataFolders: [COMMITTED], out: join(scratch, "site") });
       return recordStudies({ from, cycle, buildSite: () => inScratchFolder(build) }, context);
     });
-}
-
-function deploySteps(program: Command, context: Context): void {
   program
     .command("deploy")
     .description("deploy an uploaded site to GitHub Pages")
@@ -96,15 +85,11 @@ function deploySteps(program: Command, context: Context): void {
     .option("--stamp <file>", "a file at the top of the built site, which must be served too")
     .action(async (address, { minutes, stamp }) => {
       const cycle = (await listSummaries([COMMITTED])).at(-1)?.id;
-      await confirmLive(
-        address,
-        { cycle, stamp },
-        { seconds: minutes * 60, pauseMilliseconds: 10_000 },
-        context.signal,
-      );
+      const wait = { seconds: minutes * 60, pauseMilliseconds: 10_000 };
+      await confirmLive(address, { cycle, stamp }, wait, context.signal);
       context.stdout.write(`${address} is up to date.\n`);
     });
-}
+};
 
 function describePaths(verb: string, paths: readonly string[]): string {
   return paths.length === 0 ? "Nothing has changed.\n" : `${verb} ${paths.join(", ")}\n`;

@@ -1,4 +1,4 @@
-import { least, max, mean, sum } from "d3-array";
+import { mean, sum } from "d3-array";
 import type { Scenario } from "../../src/model/schemas/axes.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
@@ -44,12 +44,7 @@ function secondsPerRun(job: Job, plan: Plan, { cells, tools }: Summary): number 
   return (cold + (runs - 1) * (median("warm") ?? cold)) / runs;
 }
 
-/** How long work takes when the longest goes first, each piece to the lane that is free soonest. */
+/** With the longest started first, work takes about its share of the whole, but no less than its longest job. */
 function wallSeconds(lengths: readonly number[], concurrency: number): number {
-  const lanes = Array.from({ length: concurrency }, () => ({ busy: 0 }));
-  for (const length of lengths.toSorted((a, b) => b - a)) {
-    const lane = least(lanes, ({ busy }) => busy);
-    if (lane) lane.busy += length;
-  }
-  return max(lanes, ({ busy }) => busy) ?? 0;
+  return Math.max(sum(lengths) / concurrency, ...lengths);
 }

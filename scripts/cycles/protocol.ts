@@ -1,17 +1,16 @@
-import { describeMachine } from "../../src/model/rules/machine-class.ts";
-import type { Snapshot } from "../../src/model/schemas/machine.ts";
 import type { Probe } from "../../src/model/schemas/manifest.ts";
 import type { Plan, Protocol } from "../../src/model/schemas/plan.ts";
-import { Drift } from "../errors.ts";
 import { proveChecker, runInSandbox } from "../measure/prepare.ts";
 import { type PreparedSandbox, prepareRun, quietExitsOf, sandboxOptionsOf } from "../measure/prepared-sandbox.ts";
 import { runProbe } from "../measure/probe.ts";
 import type { SandboxResult } from "../measure/result.ts";
-import type { SandboxOptions } from "../measure/sandbox.ts";
+import { driftCheck, type SandboxOptions } from "../measure/sandbox.ts";
 import type { Session } from "../measure/session.ts";
 import { time } from "../measure/timing.ts";
-import type { Image, Runner } from "../runners/runner.ts";
+import type { Image } from "../runners/runner.ts";
 import { describeJob, type Job, runsOf } from "./jobs.ts";
+
+const DRIFT_ADVICE = "Such times cannot be pooled: resume on the planned class, or start a new cycle.";
 
 /** Starts one sandbox, takes it through its part of the protocol, and ends it. */
 export function runJob(
@@ -26,8 +25,7 @@ export function runJob(
   const name = describeJob(job, protocol);
   const sandbox: SandboxOptions = {
     ...sandboxOptionsOf(job, { ...protocol, id, runs: runsOf(job, protocol) }),
-    platformVariables: runner.platformVariables,
-    checkMachine: (snapshot) => checkMachine(snapshot, job, plan, runner),
+    checkMachine: driftCheck(runner, plan.machineClass, job.target.python, DRIFT_ADVICE),
   };
   const limit = protocol.timeoutSeconds;
   if (job.kind === "probe") {
@@ -39,15 +37,6 @@ export function runJob(
       ? timeWarm(prepared, protocol.warm)
       : time(prepared, { evictFirst: runner.sharesPageCache });
   });
-}
-
-function checkMachine(snapshot: Snapshot, { target }: Job, plan: Plan, runner: Runner): void {
-  const differences = runner.drift(plan.machineClass, snapshot);
-  if (snapshot.python !== target.python) differences.push(`CPython is ${snapshot.python}, not ${target.python}`);
-  if (differences.length === 0) return;
-  throw new Drift(
-    `The machine class has drifted. The plan is for ${describeMachine(plan.machineClass)}, but ${differences.join(", and ")}. Such times cannot be pooled: resume on the planned class, or start a new cycle.`,
-  );
 }
 
 async function timeWarm(prepared: PreparedSandbox, { warmups, runs }: Protocol["warm"]): Promise<SandboxResult> {

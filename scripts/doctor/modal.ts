@@ -1,14 +1,14 @@
 import { describeMachine } from "../../src/model/rules/machine-class.ts";
 import { MODAL_CLASS } from "../../src/model/rules/methodology.ts";
 import type { Snapshot } from "../../src/model/schemas/machine.ts";
-import { Drift, Fault } from "../errors.ts";
+import { Fault } from "../errors.ts";
 import type { Host } from "../host/context.ts";
 import { retry } from "../host/retry.ts";
-import { inSandbox, type StartedSandbox } from "../measure/sandbox.ts";
+import { driftCheck, inSandbox, type StartedSandbox } from "../measure/sandbox.ts";
 import { createRunner } from "../runners/index.ts";
-import { OWN_CPUS } from "../runners/modal/affinity.ts";
 import { BASE } from "../runners/modal/layers.ts";
-import type { Image, Runner } from "../runners/runner.ts";
+import { OWN_CPUS } from "../runners/modal/sandbox.ts";
+import type { Image } from "../runners/runner.ts";
 import { BRIEF_RETRY_POLICY, type Checklist, type DoctorCheck } from "./checklist.ts";
 import { buildTestImage, TEST_SANDBOX, TEST_TARGET } from "./test-image.ts";
 
@@ -21,8 +21,9 @@ export async function checkModal(checklist: Checklist, host: Host): Promise<void
     const describe = ({ id }: Image): string => `${id} holds ${TEST_TARGET.name} and hyperfine`;
     const image = await checklist.check("Modal image", build, describe);
     if (!image) return checklist.skip("It needs the image.", "Modal container");
-    const options = { ...TEST_SANDBOX, platformVariables: runner.platformVariables };
-    const start = (): Promise<Snapshot> => inSandbox(image, options, (started) => checkContainer(started, runner));
+    const advice = "A cycle would stop for drift. Try again in case it was one host, and then ask Modal.";
+    const options = { ...TEST_SANDBOX, checkMachine: driftCheck(runner, MODAL_CLASS, BASE.python, advice) };
+    const start = (): Promise<Snapshot> => inSandbox(image, options, checkContainer);
     const snapshot = await checklist.check(
       "Modal container",
       () => retry(start, BRIEF_RETRY_POLICY, host.signal),
@@ -41,14 +42,7 @@ function checkCpuCount({ cpus }: Snapshot): DoctorCheck {
   return { name: "Modal CPUs", status: "warning", text };
 }
 
-async function checkContainer({ harness, snapshot }: StartedSandbox, runner: Runner): Promise<Snapshot> {
-  const differences = runner.drift(MODAL_CLASS, snapshot);
-  if (snapshot.python !== BASE.python) differences.push(`CPython is ${snapshot.python}, not ${BASE.python}`);
-  if (differences.length > 0) {
-    throw new Drift(
-      `A cycle would stop for drift: the class is ${describeMachine(MODAL_CLASS)}, but ${differences.join(", and ")}. Try again in case it was one host, and then ask Modal.`,
-    );
-  }
+async function checkContainer({ harness, snapshot }: StartedSandbox): Promise<Snapshot> {
   const argv = ["test", "-s", `${TEST_TARGET.name}/__init__.py`];
   const { runs } = await harness.hyperfine({ argv, env: {} }, { limitSeconds: TEST_SANDBOX.seconds });
   if (runs[0].exitCode !== 0) {

@@ -71,13 +71,9 @@ export class Harness {
   }
 
   /** Writes files into the workspace, makes sure that no tool cache is there, and describes the machine. */
-  async prepare(
-    files: Record<string, string>,
-    caches: readonly string[],
-    platformVariables: readonly string[] = [],
-  ): Promise<Omit<Snapshot, "image">> {
+  async prepare(files: Record<string, string>, caches: readonly string[]): Promise<Omit<Snapshot, "image">> {
     const schema = z.object({ leftovers: z.array(z.string()), machine: snapshotSchema.omit({ image: true }) });
-    const request = { root: this.#sandbox.root, files, caches, platform_variables: platformVariables };
+    const request = { root: this.#sandbox.root, files, caches };
     const { leftovers, machine } = await this.call("sandbox.prepare", schema, request);
     if (leftovers.length > 0) throw new Transient(`A new sandbox already held ${leftovers.join(", ")}.`);
     return machine;
@@ -99,10 +95,8 @@ export class Harness {
   /** Makes sure that nothing above the sandbox can stand in for a module that the target imports. */
   async checkStrayModules(): Promise<void> {
     const { root, image } = this.#sandbox;
-    const { strays } = await this.call("sandbox.stray_modules", z.object({ strays: z.array(z.string()) }), {
-      root,
-      image,
-    });
+    const schema = z.object({ strays: z.array(z.string()) });
+    const { strays } = await this.call("sandbox.stray_modules", schema, { root, image });
     if (strays.length === 0) return;
     throw new Fault(
       `A checker that searches upward would import ${strays.join(", ")}. Move that away, or set TYPECLOCK_SANDBOXES to another folder.`,
@@ -111,12 +105,8 @@ export class Harness {
 
   /** Plants errors in the files at or under `paths`, and writes the `extra` ones beside them. */
   plant(extra: Record<string, string>, paths?: readonly string[], notebooks: boolean = false): Promise<Planted> {
-    return this.call(
-      "probe.plant",
-      plantedSchema,
-      { root: this.#sandbox.root, extra, paths, notebooks },
-      10 * OVERHEAD_SECONDS,
-    );
+    const request = { root: this.#sandbox.root, extra, paths, notebooks };
+    return this.call("probe.plant", plantedSchema, request, 10 * OVERHEAD_SECONDS);
   }
 
   /** Runs a command once. `found` has the distinct matches of each Python pattern in `find`, from all of the output. */

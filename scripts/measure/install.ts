@@ -10,8 +10,7 @@ import { type Image, type Runner, StepFailed } from "../runners/runner.ts";
 import { quoted } from "./judge.ts";
 import { NO_RESULT, type SandboxResult } from "./result.ts";
 import { excerptOf, logOf } from "./run-record.ts";
-import type { Session } from "./session.ts";
-import { retrying } from "./session.ts";
+import { retrying, type Session } from "./session.ts";
 
 /** The result of a tool that cannot be installed. */
 type Uninstalled = SandboxResult & { failure: Failure };

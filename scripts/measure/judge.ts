@@ -3,8 +3,7 @@ import type { Sample } from "../../src/model/schemas/manifest.ts";
 import type { Failure, Outcome } from "../../src/model/schemas/outcome.ts";
 import { formatBytes } from "../../src/model/views/format.ts";
 import type { Checker } from "../catalog/checker.ts";
-import type { RunRecord } from "./run-record.ts";
-import { logOf } from "./run-record.ts";
+import { logOf, type RunRecord } from "./run-record.ts";
 
 /** A server that has exited has only an exit code and an output. */
 type JudgedRun = Pick<RunRecord, "exitCode" | "output"> & Partial<RunRecord>;

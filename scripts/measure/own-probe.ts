@@ -56,12 +56,8 @@ export async function runOwnProbe(
   if (counted.failure || plain.failure) return counted.failure ? counted : plain;
 
   const request = { root: sandbox.root, paths: target.own?.paths ?? [] };
-  const { names } = await harness.call(
-    "probe.plant_everywhere",
-    z.object({ names: z.array(z.string()) }),
-    request,
-    10 * OVERHEAD_SECONDS,
-  );
+  const schema = z.object({ names: z.array(z.string()) });
+  const { names } = await harness.call("probe.plant_everywhere", schema, request, 10 * OVERHEAD_SECONDS);
   const links = await plantLinks(started, target.own?.roots);
   if (warm) await run(told);
   const probed = await run(told, [...PLANTED, fileCount.source, ...OWN_IMPORT_PATTERNS]);

@@ -2,20 +2,14 @@ import { namesVersion } from "../../src/model/rules/versions.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";
 import type { Tool } from "../../src/model/schemas/plan.ts";
 import { checkerNamed } from "../catalog/index.ts";
-import type { Image } from "../runners/runner.ts";
-import { OutOfMemory } from "../runners/runner.ts";
-import type { Invocation } from "./harness.ts";
-import { type Harness, OVERHEAD_SECONDS } from "./harness.ts";
-import type { Installation } from "./install.ts";
-import { installChecker } from "./install.ts";
+import { type Image, OutOfMemory } from "../runners/runner.ts";
+import { type Harness, type Invocation, OVERHEAD_SECONDS } from "./harness.ts";
+import { type Installation, installChecker } from "./install.ts";
 import { judge, quoted } from "./judge.ts";
-import type { SandboxResult } from "./result.ts";
-import { NO_RESULT } from "./result.ts";
+import { NO_RESULT, type SandboxResult } from "./result.ts";
 import { logOf } from "./run-record.ts";
-import type { SandboxOptions, StartedSandbox } from "./sandbox.ts";
-import { inSandbox } from "./sandbox.ts";
-import type { Session } from "./session.ts";
-import { retrying } from "./session.ts";
+import { inSandbox, type SandboxOptions, type StartedSandbox } from "./sandbox.ts";
+import { retrying, type Session } from "./session.ts";
 
 const VERSION_LENGTH = 200;
 

@@ -6,8 +6,7 @@ import type { Evicted, Harness, HyperfineOptions, Runs } from "./harness.ts";
 import { judge, type Rules } from "./judge.ts";
 import type { PreparedSandbox } from "./prepared-sandbox.ts";
 import { NO_RESULT, type SandboxResult } from "./result.ts";
-import type { Background } from "./run-record.ts";
-import { logOf } from "./run-record.ts";
+import { type Background, logOf } from "./run-record.ts";
 
 export const BUSY_WARNING = "The machine was busy with other work, so these times may be too long.";
 /** Less than this is within the error of the kernel's tick counts. */

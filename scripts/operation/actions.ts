@@ -34,11 +34,3 @@ export function annotate(
   const escaped = text.replace(/[%\r\n]/g, encodeURIComponent);
   stdout.write(env.GITHUB_ACTIONS ? `::${level}::${escaped}\n` : `${text}\n`);
 }
-
-export function workflowRunUrl({
-  GITHUB_SERVER_URL,
-  GITHUB_REPOSITORY,
-  GITHUB_RUN_ID,
-}: Environment): string | undefined {
-  return GITHUB_RUN_ID && `${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}/actions/runs/${GITHUB_RUN_ID}`;
-}

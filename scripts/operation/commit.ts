@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { inScratchFolder } from "../host/files.ts";
 import { type RetryPolicy, retry } from "../host/retry.ts";
@@ -8,11 +9,9 @@ const PUSH_RETRY_POLICY: RetryPolicy = { attempts: 5, pauseMilliseconds: 1000 };
 
 /** The JSON files directly inside a folder, such as content/cycles, that are new or changed since the checkout. */
 export async function changedResults(folder: string, checkout: Checkout): Promise<string[]> {
-  const git = gitIn(checkout, BRANCH);
-  const listed = async (...kinds: string[]): Promise<string[]> =>
-    (await git(["ls-files", "-z", ...kinds, "--", `:(glob)${folder}/*.json`])).split("\0").filter(Boolean);
-  const deleted = await listed("--deleted");
-  return (await listed("--others", "--modified")).filter((path) => !deleted.includes(path));
+  const listing = ["ls-files", "-z", "--others", "--modified", "--", `:(glob)${folder}/*.json`];
+  const paths = (await gitIn(checkout, BRANCH)(listing)).split("\0");
+  return paths.filter((path) => path !== "" && existsSync(join(checkout.cwd, path)));
 }
 
 /** Commits and pushes a folder's new and changed results, and returns their paths. */

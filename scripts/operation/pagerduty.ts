@@ -3,7 +3,6 @@ import type { Environment } from "../host/context.ts";
 import { request } from "../host/request.ts";
 import { type RetryPolicy, retry } from "../host/retry.ts";
 import { checkSettings, settingOf, withoutSecrets } from "../host/settings.ts";
-import { workflowRunUrl } from "./actions.ts";
 import { ALERT_TITLES, type AlertCause, STUDIES } from "./causes.ts";
 
 export interface Alert {
@@ -37,16 +36,16 @@ export class PagerDuty {
 
   trigger({ cause, detail }: Alert): Promise<void> {
     const text = withoutSecrets(detail, this.#env).slice(0, DETAIL_LENGTH);
-    const href = workflowRunUrl(this.#env);
+    const { GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: repository, GITHUB_RUN_ID: run } = this.#env;
     return this.#send(cause, {
       event_action: "trigger",
       payload: {
         summary: `typeclock [${cause}] ${ALERT_TITLES[cause]}: ${text.replace(/\s+/g, " ")}`.slice(0, SUMMARY_LENGTH),
-        source: this.#env.GITHUB_REPOSITORY || "typeclock",
+        source: repository || "typeclock",
         severity: STUDIES.some((study) => study === cause) ? "warning" : "error",
         custom_details: { error: text, advice: `See "${cause}" in docs/operating.md.` },
       },
-      links: href ? [{ href, text: "The workflow's run" }] : [],
+      links: run ? [{ href: `${server}/${repository}/actions/runs/${run}`, text: "The workflow's run" }] : [],
     });
   }
 

@@ -1,12 +1,12 @@
-import { existsSync } from "node:fs";
-import { cp, readdir, readFile, rm } from "node:fs/promises";
+import { cp } from "node:fs/promises";
 import { join } from "node:path";
+import { globSync } from "tinyglobby";
 import { Fault, messageOf } from "../errors.ts";
 import type { Context } from "../host/context.ts";
-import { readIfPresent, replaceFile } from "../host/files.ts";
 import { setOutputs } from "./actions.ts";
 import { STUDIES, type Study } from "./causes.ts";
 import { changedResults, commitResults } from "./commit.ts";
+import { gitIn } from "./git.ts";
 
 type StudyContext = Pick<Context, "cwd" | "env" | "signal" | "stdout">;
 
@@ -36,14 +36,17 @@ export async function recordStudies(
   for (const study of STUDIES) {
     const folder = folderOf(study);
     try {
-      await withCopiedFiles(join(from, folder), join(job.cwd, folder), async () => {
-        await buildSite();
-        const paths = await commitResults({ folder, message: `${COMMIT_MESSAGES[study]} ${cycle}` }, job);
-        job.stdout.write(`Committed ${paths.join(", ") || `no change to ${folder}`}\n`);
-      });
+      const names = globSync("*.json", { cwd: join(from, folder), dot: true, followSymbolicLinks: false });
+      if (names.length === 0) continue;
+      for (const name of names) await cp(join(from, folder, name), join(job.cwd, folder, name));
+      await buildSite();
+      const paths = await commitResults({ folder, message: `${COMMIT_MESSAGES[study]} ${cycle}` }, job);
+      job.stdout.write(`Committed ${paths.join(", ") || `no change to ${folder}`}\n`);
     } catch (error) {
       job.signal.throwIfAborted();
       failures.set(study, `${folder} was not committed. ${messageOf(error)}`);
+      // The site must build for the next study without these files.
+      await gitIn(job, "main")(["stash", "push", "--all", "--", folder]);
     }
   }
   await setOutputs(job.env, Object.fromEntries(failures));
@@ -52,24 +55,4 @@ export async function recordStudies(
 
 function folderOf(study: Study): string {
   return `content/${study}`;
-}
-
-/** Copies a folder's JSON files into another and runs `work`, unless there are none. If it fails, the copy is undone. */
-async function withCopiedFiles(from: string, into: string, work: () => Promise<void>): Promise<void> {
-  const entries = existsSync(from) ? await readdir(from, { withFileTypes: true }) : [];
-  const names = entries.filter((entry) => entry.isFile() && entry.name.endsWith(".json")).map(({ name }) => name);
-  if (names.length === 0) return;
-  const earlier = new Map<string, Buffer | undefined>();
-  try {
-    for (const name of names) {
-      earlier.set(join(into, name), await readIfPresent(join(into, name)));
-      await replaceFile(join(into, name), await readFile(join(from, name), "utf8"));
-    }
-    await work();
-  } catch (error) {
-    for (const [path, content] of earlier) {
-      await (content ? replaceFile(path, content.toString()) : rm(path, { force: true }));
-    }
-    throw error;
-  }
 }

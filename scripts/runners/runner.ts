@@ -10,8 +10,6 @@ export interface Runner {
   readonly concurrency: number;
   /** Whether a new sandbox may find its files in the page cache, so that a cold run must evict them. */
   readonly sharesPageCache: boolean;
-  /** The environment variables in which the host describes itself, for the snapshot. */
-  readonly platformVariables: readonly string[];
   /** How often a build or a sandbox is tried, where the usual is too little. */
   readonly retryPolicy?: RetryPolicy;
 

@@ -92,7 +92,7 @@ describe.each([
   test("a sandbox is of the runner's class, and drifts from a larger one", async () => {
     const { runner, recipe } = await open(name);
     const image = await runner.build(recipe());
-    const machine = await new Harness(await image.start(START)).prepare({}, [], runner.platformVariables);
+    const machine = await new Harness(await image.start(START)).prepare({}, []);
     const snapshot = { ...machine, image: image.id };
     const planned = await runner.machineClass();
     expect(snapshot.python).toBe(recipe().python);
@@ -125,6 +125,20 @@ describe.each([
     await runner.close();
     expect(survivors()).toEqual([]);
   });
+});
+
+test("locally, a command that outlasts its time is gone before the next one runs", async () => {
+  const sandbox = await (await open("local")).start();
+  await expect(shell(sandbox, "trap '' TERM; sleep 600", { timeoutSeconds: 0.5 })).rejects.toThrow(Transient);
+  expect(sandboxProcesses(env.TYPECLOCK_LOCK)).toEqual([]);
+  expect((await shell(sandbox, "echo next")).stdout).toBe("next\n");
+});
+
+test("locally, commands may overlap, and one need not read its input", async () => {
+  const sandbox = await (await open("local")).start();
+  const waiting = shell(sandbox, "until [ -e done ]; do sleep 0.01; done; echo first");
+  const second = await shell(sandbox, "touch done; echo second", { stdin: "x".repeat(1_000_000) });
+  expect([(await waiting).stdout, second.stdout]).toEqual(["first\n", "second\n"]);
 });
 
 describe("on Modal", () => {

@@ -103,7 +103,6 @@ export function recordingRunner({ leftovers = [] as string[] } = {}) {
     ...{
       concurrency: 1,
       sharesPageCache: true,
-      platformVariables: [],
       retryPolicy: { attempts: 2, pauseMilliseconds: 0 },
     },
     machineClass: async () => MACHINE,

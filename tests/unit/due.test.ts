@@ -1,8 +1,7 @@
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
-import { recordAttempt } from "../../scripts/operation/attempts.ts";
-import { decide, type ScheduleMode } from "../../scripts/operation/due.ts";
+import { decide, recordAttempt, type ScheduleMode } from "../../scripts/operation/schedule.ts";
 import { StepFailed } from "../../scripts/runners/runner.ts";
 import { FolderStore } from "../../scripts/stores/folder.ts";
 import { planKey } from "../../src/model/schemas/keys.ts";

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { walk } from "../../scripts/host/walk.ts";
-import { commandsToWriteFiles } from "../../scripts/runners/modal/embedded-files.ts";
+import { commandsToWriteFiles } from "../../scripts/runners/modal/layers.ts";
 import { scratchFolder } from "../support/cli.ts";
 
 const folder = join(scratchFolder(), "an image");

@@ -13,7 +13,7 @@ from sandbox import snapshot
 os.uname = lambda: os.uname_result(("Linux", "", release, version, "x86_64"))
 snapshot.read_lscpu = lambda: ""
 builtins.open = lambda path: io.StringIO(files[path])
-print(json.dumps({**snapshot.main([]), "others": machine.others_cpu_seconds()}))`;
+print(json.dumps({**snapshot.main(), "others": machine.others_cpu_seconds()}))`;
 
 // As runsc 20221219 gives them on an AMD EPYC of family 25.
 const OLD = ["4.4.0", "#1 SMP Sun Jan 10 15:06:54 PST 2016"];

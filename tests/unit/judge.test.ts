@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { checkerNamed } from "../../scripts/catalog/index.ts";
 import { judge } from "../../scripts/measure/judge.ts";
-import { readProbe } from "../../scripts/measure/read-probe.ts";
+import { readProbe } from "../../scripts/measure/probe.ts";
 import { excerptOf } from "../../scripts/measure/run-record.ts";
 
 const verdict = (tool: string, exitCode: number, output: string, oomKilled: boolean | null = false) =>

@@ -7,7 +7,7 @@ import os
 from sandbox import snapshot
 
 
-def main(root: str, files: dict[str, str], caches: list[str], platform_variables: list[str]) -> dict[str, object]:
+def main(root: str, files: dict[str, str], caches: list[str]) -> dict[str, object]:
     """Writes `files` into the workspace, and names whatever an earlier run must have left behind."""
     workspace = os.path.join(root, "workspace")
     leftovers = [name for name in caches if os.path.lexists(os.path.join(workspace, name))]
@@ -19,4 +19,4 @@ def main(root: str, files: dict[str, str], caches: list[str], platform_variables
         os.makedirs(os.path.dirname(path), exist_ok=True)
         with open(path, "w", encoding="utf-8", newline="") as file:
             file.write(text)
-    return {"leftovers": leftovers, "machine": snapshot.main(platform_variables)}
+    return {"leftovers": leftovers, "machine": snapshot.main()}

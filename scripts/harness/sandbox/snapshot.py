@@ -10,9 +10,11 @@ import sys
 UNSTEADY = re.compile(r"(?i)^(processor|core id|physical id|(initial )?apicid|cpu mhz|bogomips|.*scaling mhz)\s*:")
 # gVisor gives this as its kernel's version, whatever its own is. Only newer ones name themselves in the release.
 GVISOR_VERSION = "#1 SMP Sun Jan 10 15:06:54 PST 2016"
+# Nothing here differs between the containers of one host, so that equal machines are stored once.
+PLATFORM_VARIABLES = ("MODAL_CLOUD_PROVIDER", "MODAL_FUNCTION_RUNTIME", "MODAL_IMAGE_ID", "MODAL_REGION")
 
 
-def main(platform_variables: list[str]) -> dict[str, object]:
+def main() -> dict[str, object]:
     with open("/proc/cpuinfo") as file:
         blocks = list(dict.fromkeys(steady(block) for block in file.read().strip().split("\n\n")))
     lscpu = steady(read_lscpu())
@@ -26,7 +28,7 @@ def main(platform_variables: list[str]) -> dict[str, object]:
         "cpuinfo": "\n\n".join(blocks),
         "lscpu": lscpu,
         "python": ".".join(map(str, sys.version_info[:3])),
-        "platform": {name: os.environ[name] for name in platform_variables if name in os.environ},
+        "platform": {name: os.environ[name] for name in PLATFORM_VARIABLES if name in os.environ},
         **({"gvisor": True} if is_gvisor() else {}),
     }
 

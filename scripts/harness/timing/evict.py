@@ -65,7 +65,7 @@ def evict_files(paths: Iterator[str]) -> Counts:
             # The kernel drops anyone's file, but tells only of one that we own or may write.
             measurable = user == 0 or os.fstat(descriptor).st_uid == user or os.access(path, os.W_OK)
             size = os.lseek(descriptor, 0, os.SEEK_END) if measurable else 0
-            measure = measure or (way_to_measure(descriptor) if size else None)
+            measure = measure or (choose_measure(descriptor) if size else None)
             drop(descriptor)
             left = measure(descriptor, size) if measure and size else 0
             if left and measure and not synced:
@@ -94,7 +94,7 @@ def drop(descriptor: int) -> None:
     os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
 
 
-def way_to_measure(descriptor: int) -> Callable[[int, int], int]:
+def choose_measure(descriptor: int) -> Callable[[int, int], int]:
     """cachestat(2) is three times faster, but it is new, and it sees no pages at all under an overlay."""
     os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_RANDOM)  # So that only one page is read.
     os.pread(descriptor, 1, 0)

@@ -16,7 +16,6 @@ import { createSandboxRoot, removeFolder } from "./sandbox-root.ts";
 export class LocalRunner implements Runner {
   readonly concurrency = 1;
   readonly sharesPageCache = true;
-  readonly platformVariables = [];
 
   readonly #host: Host;
   readonly #pythons = new Map<string, Python>();
@@ -30,7 +29,7 @@ export class LocalRunner implements Runner {
 
   async machineClass(): Promise<MachineClass> {
     const { path } = await anyPython(this.#host);
-    const argv = harnessArgv(path, dirname(HARNESS_FOLDER), "sandbox.snapshot", '{"platform_variables": []}');
+    const argv = harnessArgv(path, dirname(HARNESS_FOLDER), "sandbox.snapshot", "{}");
     const { exitCode, stdout, stderr } = await runProcess(argv, { env: {}, signal: this.#host.signal });
     if (exitCode !== 0) throw new Fault(`Could not read this machine's description from /proc.\n${stderr.trim()}`);
     return classOf(snapshotSchema.omit({ image: true }).parse(JSON.parse(stdout)));

@@ -2,9 +2,6 @@ import { describeMachine, sameMachineClass } from "../../../src/model/rules/mach
 import { MODAL_CLASS } from "../../../src/model/rules/methodology.ts";
 import type { MachineClass, Snapshot } from "../../../src/model/schemas/machine.ts";
 
-/** Nothing here differs between the containers of one host, so that equal machines are stored once. */
-export const PLATFORM_VARIABLES = ["MODAL_CLOUD_PROVIDER", "MODAL_FUNCTION_RUNTIME", "MODAL_IMAGE_ID", "MODAL_REGION"];
-
 const ARCH = "x86_64";
 /** A kernel keeps some memory for itself. */
 const MIN_MEMORY_SHARE = 0.9;

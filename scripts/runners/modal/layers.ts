@@ -1,8 +1,8 @@
+import { deflateSync } from "node:zlib";
 import { formatCommand } from "../../../src/model/views/format.ts";
 import { Drift, UsageError } from "../../errors.ts";
 import { UV_VERSION } from "../../host/toolchain.ts";
 import { type Blame, type ImageLayout, type Recipe, stepsOf } from "../recipe.ts";
-import { commandsToWriteFiles } from "./embedded-files.ts";
 
 export const BASE = {
   python: "3.13.11",
@@ -25,6 +25,18 @@ export const READ_CAPTURE = ["cat", STATUS, LOG];
 // Python throws away bytecode whose source has another time than it had, and a layer need not keep a file's time.
 const UNTIMED_BYTECODE = ["-f", "--invalidation-mode", "unchecked-hash"];
 const STEP_VARIABLES = ["UV_NO_CACHE=1", "NO_COLOR=1", "PYC_INVALIDATION_MODE=UNCHECKED_HASH"];
+
+/** Keeps a Dockerfile's line well under the limit of 64 kB. */
+const CHUNK_CHARACTERS = 48_000;
+
+const UNPACK = [
+  "import base64, json, pathlib, sys, zlib",
+  "archive, folder = map(pathlib.Path, sys.argv[1:])",
+  "files = json.loads(zlib.decompress(base64.b64decode(archive.read_bytes())))",
+  "[(folder / name).parent.mkdir(parents=True, exist_ok=True) for name in files]",
+  "[(folder / name).write_bytes(text.encode()) for name, text in files.items()]",
+  "archive.unlink()",
+].join("; ");
 
 /** One command, after the shell lines that write the files it needs. */
 export interface Layer {
@@ -78,4 +90,18 @@ export function capturingDockerfileOf({ preparation, argv }: Layer): string[] {
 
 function ownLayer(argv: string[]): Layer {
   return { preparation: [], argv, blame: "harness" };
+}
+
+/**
+ * Shell lines that write files into a folder of an image, as the SDK cannot send one with a build.
+ * They travel as one compressed archive, so that the lines stay few however many files there are.
+ */
+export function commandsToWriteFiles(files: Record<string, string>, folder: string, python: string): string[] {
+  const archive = `${folder}/archive`;
+  const text = deflateSync(JSON.stringify(files), { level: 9 }).toString("base64");
+  const lines = Array.from({ length: Math.ceil(text.length / CHUNK_CHARACTERS) }, (_, index) => {
+    const chunk = text.slice(index * CHUNK_CHARACTERS, (index + 1) * CHUNK_CHARACTERS);
+    return `${formatCommand(["mkdir", "-p", folder])} && echo '${chunk}' >> ${formatCommand([archive])}`;
+  });
+  return [...lines, formatCommand([python, "-I", "-B", "-c", UNPACK, archive, folder])];
 }

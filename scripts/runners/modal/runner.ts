@@ -9,7 +9,7 @@ import type { Image, Interpreter, Runner, Sandbox } from "../runner.ts";
 import { createImageBuilder, type ImageBuilder } from "./builder.ts";
 import { ModalConnection } from "./connection.ts";
 import { Containers } from "./containers.ts";
-import { driftOf, PLATFORM_VARIABLES } from "./drift.ts";
+import { driftOf } from "./drift.ts";
 import { BASE } from "./layers.ts";
 import { CONCURRENCY } from "./limits-and-prices.ts";
 
@@ -17,7 +17,6 @@ export class ModalRunner implements Runner {
   readonly concurrency = CONCURRENCY;
   readonly drift = driftOf;
   readonly sharesPageCache = false;
-  readonly platformVariables = PLATFORM_VARIABLES;
   /** A minute in all, which outlasts a throttle or a brief lack of machines. */
   readonly retryPolicy: RetryPolicy = { attempts: 6, pauseMilliseconds: 2000 };
 

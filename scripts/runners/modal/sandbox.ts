@@ -1,9 +1,9 @@
 import { text } from "node:stream/consumers";
 import type { Sandbox as Container, ContainerProcess } from "modal";
+import { MODAL_CLASS } from "../../../src/model/rules/methodology.ts";
 import { Transient } from "../../errors.ts";
 import type { ProcessResult } from "../../host/process.ts";
 import { OutOfMemory, type Sandbox } from "../runner.ts";
-import { OWN_CPUS, withAffinity } from "./affinity.ts";
 import { CALL_SECONDS, type ModalConnection } from "./connection.ts";
 import { LAYOUT, SANDBOX_ROOT } from "./layers.ts";
 
@@ -18,6 +18,13 @@ const EXIT_STATUS_SECONDS = 10;
  * 8, an eviction from a host that is short of memory, is not the tool's doing.
  */
 const OUT_OF_MEMORY_STATUSES = [9, 10];
+/** Modal counts physical cores, each of which has two hardware threads. */
+export const OWN_CPUS: number = 2 * MODAL_CLASS.cpus;
+
+// Not taskset, which would need to be told the numbers of the CPUs that the container may use.
+const NARROW = `import os, sys
+os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(sys.argv[1])])
+os.execvp(sys.argv[2], sys.argv[2:])`;
 
 export function sandboxOf(container: Container, connection: ModalConnection, signal: AbortSignal): Sandbox {
   async function run(argv: readonly string[], stdin: string, seconds: number): Promise<ProcessResult> {
@@ -92,4 +99,12 @@ async function waitForCommand(
     feed(),
   ]);
   return { exitCode, stdout, stderr };
+}
+
+/**
+ * The same command, for which at most `cpus` CPUs exist. Modal's limit only throttles a container, so a checker would
+ * start a thread for each CPU of the host, and its time would depend on which host it got.
+ */
+export function withAffinity(argv: readonly string[], cpus: number, python: string): string[] {
+  return [python, "-I", "-S", "-c", NARROW, String(cpus), ...argv];
 }

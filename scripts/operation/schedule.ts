@@ -2,23 +2,30 @@ import { addDays, isAfter } from "../../src/model/rules/calendar.ts";
 import { DUE_AFTER_DAYS } from "../../src/model/rules/methodology.ts";
 import { whyNotOfficial } from "../../src/model/rules/official.ts";
 import { cellsOf } from "../../src/model/rules/summarize.ts";
+import { cycleId } from "../../src/model/schemas/fields.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
+import { FORMAT_VERSION, serialize } from "../../src/model/schemas/stored.ts";
 import { isTimed, type Summary } from "../../src/model/schemas/summary.ts";
 import { formatDate } from "../../src/model/views/format.ts";
+import { rebuildSummary } from "../cycles/rebuild.ts";
+import type { CycleOptions } from "../cycles/run.ts";
 import { chosenDataFolder, type DataOptions, visibleDataFolders } from "../data/data-folder.ts";
 import { listStoredCycles, readManifests } from "../data/stored-cycle.ts";
 import { readSummaries } from "../data/summaries.ts";
 import type { Context } from "../host/context.ts";
 import { checkSettings, hasAnySecret } from "../host/settings.ts";
+import { SpendLimitReached } from "../runners/modal/connection.ts";
 import { createStore } from "../stores/index.ts";
 import type { Store } from "../stores/store.ts";
-import { countFailedAttempts, lastOfficialCycle } from "./attempts.ts";
+import type { Report } from "../terminal/table.ts";
+import { setOutputs } from "./actions.ts";
+import { runCycleWithAlert } from "./cycle-with-alert.ts";
 
 /** A person who starts the workflow chooses `continue` or `fresh`. Both ignore the date and the count of attempts. */
 export const SCHEDULE_MODES = ["schedule", "continue", "fresh"] as const;
 export type ScheduleMode = (typeof SCHEDULE_MODES)[number];
 
-export type CycleTask = { action: "start" } | { action: "resume" | "rebuild"; cycle: string };
+type CycleTask = { action: "start" } | { action: "resume" | "rebuild"; cycle: string };
 export type ScheduleDecision = (CycleTask | { action: "none" | "wait" | "skip" }) & { reason: string };
 
 const RESUME_WITHIN_DAYS = 2;
@@ -98,4 +105,52 @@ async function unpublishedCycles(store: Store, last: Summary | undefined): Promi
     cycles.unshift({ plan, state: hasTimes ? "finished" : finished ? "nothing timed" : "unfinished" });
   }
   return cycles;
+}
+
+/** Does what `due` decided, on Modal and R2. A summary that is only rebuilt has no report. */
+export async function runScheduledCycle(
+  task: CycleTask,
+  cycleOptions: CycleOptions,
+  context: Context,
+): Promise<Report | undefined> {
+  const { env, cwd, now } = context;
+  checkSettings(env, ["modal", "r2"]);
+  const dataFolder = chosenDataFolder(cycleOptions, cwd);
+  const store = await createStore("r2", dataFolder, context);
+  if (task.action === "rebuild") {
+    await rebuildSummary(task.cycle, store, dataFolder, context.stdout);
+    return void (await setOutputs(env, { cycle: task.cycle }));
+  }
+  const last = lastOfficialCycle(await readSummaries(visibleDataFolders(cycleOptions, cwd)));
+  const attemptKey = await recordAttempt(store, last, now());
+  const resume = task.action === "resume" ? task.cycle : undefined;
+  try {
+    const report = await runCycleWithAlert({ ...cycleOptions, runner: "modal", store: "r2", resume }, context);
+    await setOutputs(env, { cycle: report.json.id });
+    return report;
+  } catch (error) {
+    // Attempts are counted to cap spending. Here Modal caps it, so the schedule may go on once the limit allows.
+    if (error instanceof SpendLimitReached) await store.remove(attemptKey).catch(() => {});
+    throw error;
+  }
+}
+
+function lastOfficialCycle(summaries: readonly Summary[]): Summary | undefined {
+  return summaries.filter(({ official }) => official).sort((a, b) => b.id.localeCompare(a.id))[0];
+}
+
+/** Called before the attempt, so that one which is killed counts too. Returns the record's key. */
+export async function recordAttempt(store: Store, last: Summary | undefined, now: Date): Promise<string> {
+  const key = `${prefixAfter(last)}${cycleId(now)}.json`;
+  await store.put(key, serialize({ formatVersion: FORMAT_VERSION, startedAt: now.toISOString() }));
+  return key;
+}
+
+/** Attempts are filed under the cycle that they try to follow, so a committed success starts the count afresh. */
+async function countFailedAttempts(store: Store, last: Summary | undefined): Promise<number> {
+  return (await store.list(prefixAfter(last))).length;
+}
+
+function prefixAfter(last: Summary | undefined): string {
+  return `attempts/${last ? `after-${last.id}` : "first"}/`;
 }
