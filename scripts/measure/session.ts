@@ -1,4 +1,5 @@
 import { randomInt } from "node:crypto";
+import { PYTHON } from "../../src/model/rules/methodology.ts";
 import type { Plan, StoreLocation } from "../../src/model/schemas/plan.ts";
 import { cacheLimit, keepWithinLimit } from "../cache/limit.ts";
 import { describeTrim } from "../cache/report.ts";
@@ -7,7 +8,6 @@ import { messageOf } from "../errors.ts";
 import { holdCache, releaseCache, unlessUnwritable } from "../host/cache-lock.ts";
 import type { Context } from "../host/context.ts";
 import { DEFAULT_RETRY_POLICY, retry } from "../host/retry.ts";
-import { makePlan } from "../plan/plan.ts";
 import type { Request } from "../plan/request.ts";
 import { createRunner, type RunnerName } from "../runners/index.ts";
 import type { Runner } from "../runners/runner.ts";
@@ -67,12 +67,15 @@ async function trimCache(context: Context, limitBytes: number, emit: Listener): 
   if (gone.length > 0) emit({ type: "note", text: describeTrim(gone, limitBytes) });
 }
 
-export function planIn(
+export async function planIn(
   { context, runner, emit }: Session,
   request: Request,
   store: StoreLocation = { kind: "folder" },
 ): Promise<Plan> {
   emit({ type: "resolving" });
+  // The runner remembers both answers. A shim such as pyenv's is slow to give them, so the planner loads meanwhile.
+  const asking = [runner.machineClass(), runner.interpreters(PYTHON)[Symbol.asyncIterator]().next()];
+  const [{ makePlan }] = await Promise.all([import("../plan/plan.ts"), Promise.allSettled(asking)]);
   const say = (text: string): void => emit({ type: "note", text });
   return makePlan(request, { host: context, runner, store, start: context.now(), seed: randomInt(2 ** 32), say });
 }

@@ -20,6 +20,7 @@ export class LocalRunner implements Runner {
   readonly #host: Host;
   readonly #pythons = new Map<string, Python>();
   readonly #servers = new Map<string, ForkServers>();
+  #machineClass: MachineClass | undefined;
   #sandboxRoot: string | undefined;
   #unlock: (() => Promise<void>) | undefined;
 
@@ -28,11 +29,13 @@ export class LocalRunner implements Runner {
   }
 
   async machineClass(): Promise<MachineClass> {
+    if (this.#machineClass) return this.#machineClass;
     const { path } = await anyPython(this.#host);
     const argv = harnessArgv(path, dirname(HARNESS_FOLDER), "sandbox.snapshot", "{}");
     const { exitCode, stdout, stderr } = await runProcess(argv, { env: {}, signal: this.#host.signal });
     if (exitCode !== 0) throw new Fault(`Could not read this machine's description from /proc.\n${stderr.trim()}`);
-    return classOf(snapshotSchema.omit({ image: true }).parse(JSON.parse(stdout)));
+    this.#machineClass = classOf(snapshotSchema.omit({ image: true }).parse(JSON.parse(stdout)));
+    return this.#machineClass;
   }
 
   async *interpreters(wanted: string, path?: string): AsyncIterable<Interpreter> {
