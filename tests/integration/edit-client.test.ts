@@ -237,7 +237,7 @@ test("a server's memory does not fall when another process maps the same file", 
 });
 
 test("none of them leaves a process", () => {
-  expect(sandboxProcesses(env.TYPECLOCK_LOCK)).toEqual([]);
+  expect(sandboxProcesses(env.TYPECLOCK_LOCK, { servers: false })).toEqual([]);
 });
 
 describe.concurrent("the files to edit", () => {

@@ -149,7 +149,9 @@ async function held(name: string) {
   await expect
     .poll(() => sleepers().length === 2 && sleepers().some((id) => /\) T /.test(read(id, "stat"))), { timeout: 60_000 })
     .toBe(true);
-  const harness = Number(ours().find((id) => read(id, "cmdline").endsWith("\0timing.rounds\0")));
+  // The fork server, and its child that runs the rounds.
+  const harness = ours().filter((id) => read(id, "cmdline").endsWith("/harness\0"));
+  expect(harness).toHaveLength(2);
   return { ...worker, harness, noneLeft: () => expect.poll(ours, { timeout: 30_000 }).toEqual([]) };
 }
 
@@ -165,7 +167,7 @@ test("Ctrl-C prints and stores what is known", async () => {
 
 test.each([false, true])("no process, held or running, outlives kill -9 (of the harness too: %s)", async (both) => {
   const { child, harness, noneLeft } = await held(`killed-${both}`);
-  if (both) process.kill(harness, "SIGKILL");
+  if (both) for (const id of harness) process.kill(Number(id), "SIGKILL");
   child.kill("SIGKILL");
   await noneLeft();
 });

@@ -88,7 +88,9 @@ test("under uvx, the commands that it advises start with uvx too", async () => {
 test("a signal reaches the worker, which ends its checker", async () => {
   const { child, saw, exit } = launch(["typeclock", ".", "--tool", standIn("hangs")], project, user);
   await saw(/Probing/);
-  await expect.poll(() => sandboxProcesses(env.TYPECLOCK_LOCK).length, { timeout: 60_000 }).toBeGreaterThan(0);
+  await expect
+    .poll(() => sandboxProcesses(env.TYPECLOCK_LOCK, { servers: false }).length, { timeout: 60_000 })
+    .toBeGreaterThan(0);
   child.kill("SIGTERM");
   expect(await exit).toMatchObject({ code: 130, stderr: expect.stringContaining("Interrupted") });
   expect(sandboxProcesses(env.TYPECLOCK_LOCK)).toEqual([]);

@@ -31,7 +31,8 @@ export class ForkServers {
       // A server that has failed is noticed by its missing reply.
       for (const each of [child, child.stdin]) each.on("error", () => {});
       const replies = createInterface(child.stdout)[Symbol.asyncIterator]();
-      const server = { input: child.stdin, replies, stderr: text(child.stderr) };
+      const ending = Promise.all([text(child.stderr), new Promise((resolve) => child.on("close", resolve))]);
+      const server = { input: child.stdin, replies, stderr: ending.then(([stderr]) => stderr) };
       this.#all.push(server);
       return server;
     };
