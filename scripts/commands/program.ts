@@ -12,7 +12,7 @@ import { requireWritableData } from "./writable-data.ts";
 export type Register = (program: Command, context: Context) => void;
 
 /** These run no checker. */
-const ON_ANY_UNIX = ["site", "verify", "compare", "cache", "due", "sweep"];
+const ON_ANY_UNIX = ["site", "show", "verify", "compare", "cache", "due", "sweep"];
 
 /** Runs one command line and returns its exit code. */
 export async function runProgram(args: string[], commands: readonly Register[], context: Context): Promise<number> {

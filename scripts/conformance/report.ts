@@ -1,13 +1,8 @@
 import { join } from "node:path";
 import type { SuiteResult, ToolResult } from "../../src/model/schemas/conformance.ts";
 import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
-import {
-  answersOf,
-  type CaseRow,
-  caseRows,
-  isMarkdownCase,
-  passesTable,
-} from "../../src/model/views/conformance/cases.ts";
+import { answersOf, type CaseRow, caseRows, isMarkdownCase } from "../../src/model/views/conformance/cases.ts";
+import { passesTable } from "../../src/model/views/conformance/tables.ts";
 import { caveatsOf, describeMismatch, shortCommit } from "../../src/model/views/conformance/wording.ts";
 import { formatFailure, formatRelease } from "../../src/model/views/format.ts";
 

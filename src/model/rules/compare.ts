@@ -36,7 +36,7 @@ export interface Policy {
 }
 
 /** For everything outside the methodology. */
-export const DEFAULT_POLICY: Policy = { margin: MARGIN };
+const DEFAULT_POLICY: Policy = { margin: MARGIN };
 
 export type Verdict = "faster" | "slower" | "same" | "unsure";
 

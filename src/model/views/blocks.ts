@@ -10,6 +10,7 @@ export interface Link {
   text: string;
   /** A path of the site, a `#` anchor or a web address. Only pages have links. */
   to: string;
+  title?: string;
 }
 
 /** Every length is a share of the full one, from 0 to 1. */

@@ -58,7 +58,7 @@ export function explanationOf(caveat: Caveat): string {
   return EXPLANATIONS.get(caveat) ?? `${caveat.meaning}.`;
 }
 
-export const NOT_EVICTED = "Files could not be dropped from the page cache, so this cold time may be too short.";
+const NOT_EVICTED = "Files could not be dropped from the page cache, so this cold time may be too short.";
 
 export function ownWarnings({ warnings }: Cell): string[] {
   return warnings.filter((warning) => warning !== UNSEEN_WORK);

@@ -1,6 +1,11 @@
 import { range } from "d3-array";
+import { describeMachine } from "../../rules/machine-class.ts";
 import { inTimelineOrder } from "../../rules/timeline.ts";
 import type { Summary } from "../../schemas/summary.ts";
+import type { Table } from "../blocks.ts";
+import { cycleTitle, describeScope } from "../fastest/cycle-wording.ts";
+import { formatDate, formatRelease } from "../format.ts";
+import { cyclePath } from "../paths.ts";
 
 /** About a year of official cycles. */
 const CYCLES_A_PAGE = 26;
@@ -21,4 +26,25 @@ export function cyclePages(cycles: readonly Summary[]): CyclePage[] {
     cycles: newestFirst.slice(start, start + CYCLES_A_PAGE),
     isLast: start + CYCLES_A_PAGE >= cycles.length,
   }));
+}
+
+export function cyclesTable({ cycles }: CyclePage, featured: Summary | undefined): Table {
+  const rows = cycles.map((summary) => {
+    const { id, official, asOf, startedAt, tools, machineClass, protocol } = summary;
+    const standing = [
+      summary === featured && "featured",
+      official ? "official" : "not official",
+      asOf && `measured on ${formatDate(startedAt)}`,
+    ];
+    const setting = [
+      tools.map(formatRelease).join(", "),
+      `${describeMachine(machineClass)}; ${protocol.name} protocol`,
+    ];
+    return [
+      { text: cycleTitle(summary), to: cyclePath(summary), details: [id, standing.filter(Boolean).join(", ")] },
+      { text: describeScope(summary), details: setting },
+      { text: "", links: ["JSON", "CSV"].map((text) => ({ text, to: `cycles/${id}.${text.toLowerCase()}` })) },
+    ];
+  });
+  return { label: "Cycles", head: ["cycle", "what it measured", "data"], rows };
 }

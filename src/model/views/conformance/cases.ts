@@ -1,15 +1,6 @@
-import { group, sort } from "d3-array";
-import type {
-  CaseDescription,
-  CaseResult,
-  Chapter,
-  Mismatch,
-  SuiteResult,
-  ToolResult,
-} from "../../schemas/conformance.ts";
-import type { Table } from "../blocks.ts";
+import { group } from "d3-array";
+import type { CaseDescription, CaseResult, Chapter, SuiteResult, ToolResult } from "../../schemas/conformance.ts";
 import { formatRelease, OUTCOME_LABELS } from "../format.ts";
-import { describePasses, describeUnchecked } from "./wording.ts";
 
 /** A case that was run, with each tool's result. */
 export interface CaseRow extends CaseDescription {
@@ -76,14 +67,6 @@ export function answersOf({ results }: CaseRow, line: number): { tool: ToolResul
   });
 }
 
-/** The failing lines of a result under two words: a surplus error is an unexpected one. */
-export function failingLines({ mismatches }: CaseResult): { word: string; mismatches: Mismatch[] }[] {
-  const byWord = group(mismatches, ({ kind }) => (kind === "missing" ? "missing" : "unexpected"));
-  return [...byWord]
-    .map(([word, members]) => ({ word, mismatches: members }))
-    .sort((a, b) => a.word.localeCompare(b.word));
-}
-
 /** A block of a case's code, with the lines marked on which some tool fails. */
 export function numberedLines(
   { results }: CaseRow,
@@ -94,14 +77,4 @@ export function numberedLines(
     const line = block.line + offset;
     return { line, text, failing: failing.has(line) };
   });
-}
-
-/** Most passes first. A tool that checked nothing has none, and so comes last. */
-export function passesTable({ name, tools }: SuiteResult): Table {
-  const rows = sort(tools, ({ passed }) => -passed).map((tool) => [
-    { text: formatRelease(tool), tool: tool.name, note: describeUnchecked(tool) ?? undefined },
-    describePasses(tool),
-    { text: "", bar: tool.failure ? undefined : { share: passShare(tool), whole: true } },
-  ]);
-  return { label: `Automated passes of ${name}`, head: ["checker", "passed", ""], figures: [1], rows };
 }

@@ -1,10 +1,13 @@
+import { formatCount, formatList } from "../../rules/phrases.ts";
 import { ALL_CONFIGS, SCENARIOS } from "../../schemas/axes.ts";
 import type { Tool } from "../../schemas/plan.ts";
-import type { Cell, Summary, SummaryTarget, Timing } from "../../schemas/summary.ts";
-import type { Dots } from "../blocks.ts";
-import { formatCommand, formatSeconds } from "../format.ts";
-import { linearScale, type Scale } from "../scale.ts";
-import { resultTable } from "./cycle-tables.ts";
+import type { Cell, Summary, SummaryTarget } from "../../schemas/summary.ts";
+import type { Table, TableCell } from "../blocks.ts";
+import { warningsOn, workCaveats } from "../caveats.ts";
+import { formatCommand, formatOutcome, formatRelease, formatSeconds, formatSpan, SCENARIO_LABELS } from "../format.ts";
+import { storedPath } from "../paths.ts";
+import { linearScale } from "../scale.ts";
+import { resultTable, timeCell } from "./cycle-tables.ts";
 
 /** All that a cycle holds on one tool and one target. */
 export interface ToolDetail {
@@ -12,8 +15,6 @@ export interface ToolDetail {
   target: SummaryTarget;
   cells: Cell[];
   commands: Summary["commands"];
-  /** The tool's own: on a shared scale, the fast tools' dots would all fall on one spot. */
-  scale: Scale;
 }
 
 /** In the order of the results' first table. */
@@ -25,8 +26,7 @@ export function toolDetails(summary: Summary, target: SummaryTarget): ToolDetail
     const own = (item: { tool: string; target: string }): boolean =>
       item.tool === tool.id && item.target === target.name;
     const cells = summary.cells.filter(own).sort((a, b) => position(a) - position(b));
-    const scale = linearScale(cells.flatMap(({ timing }) => timing?.sandboxMedians ?? []));
-    return { tool, target, cells, commands: summary.commands.filter(own), scale };
+    return { tool, target, cells, commands: summary.commands.filter(own) };
   });
 }
 
@@ -61,7 +61,38 @@ export function repeatArguments(
   return [...new Set(cells.map(({ manifest }) => manifest))].map((key) => ["reproduce", locate(key)]);
 }
 
-export function dotsOf({ sandboxMedians, median }: Timing, { at }: Scale): Dots {
-  const label = `The median of each fresh start: ${sandboxMedians.map(formatSeconds).join(", ")}`;
-  return { label, dots: sandboxMedians.map((each) => ({ x: at(each), y: 50 })), median: at(median) };
+/** A dot is the median of one fresh start. The scale is the tool's own, or the fast tools' dots would all fall on one spot. */
+export function cellsTable(summary: Summary, { tool, target, cells }: ToolDetail): Table {
+  const scale = linearScale(cells.flatMap(({ timing }) => timing?.sandboxMedians ?? []));
+  const rows = cells.map((cell): (string | TableCell)[] => {
+    const { timing, coverage, manifest, log } = cell;
+    const facts = [
+      timing ? formatOutcome(cell.outcome) : cell.reason,
+      timing && `${formatCount(timing.samples, "sample")}, with ${formatSeconds(timing.cpuSeconds)} of CPU time`,
+      coverage && `${coverage.checked} of ${formatCount(coverage.files, "file")} checked`,
+      coverage?.unannotatedBodies && "unannotated bodies checked",
+      coverage?.ownImports && "own imports followed",
+      ...(timing ? workCaveats(coverage, target) : []).map(({ meaning }) => meaning),
+      summary.runner === "modal" && formatList(cell.cpuKinds),
+      ...warningsOn(cell).map((warning) => `Warning: ${warning}`),
+    ];
+    const name = { text: `${SCENARIO_LABELS[cell.scenario]}, ${cell.config}`, note: facts.filter(Boolean).join(" · ") };
+    const links = Object.entries({ manifest, log }).flatMap(([text, key]) =>
+      key ? { text, to: storedPath(summary, key) } : [],
+    );
+    if (!timing) return [name, { text: formatOutcome(cell.outcome), tone: "failed", links }];
+    const dots = {
+      label: `The median of each fresh start: ${timing.sandboxMedians.map(formatSeconds).join(", ")}`,
+      dots: timing.sandboxMedians.map((each) => ({ x: scale.at(each), y: 50 })),
+      median: scale.at(timing.median),
+    };
+    return [name, { text: "", dots }, timeCell(cell, target), formatSpan(timing.q1, timing.q3), { text: "", links }];
+  });
+  return {
+    label: `Runs of ${formatRelease(tool)}`,
+    head: ["check", "", "median", "IQR", "files"],
+    figures: [2, 3],
+    rows,
+    scale,
+  };
 }

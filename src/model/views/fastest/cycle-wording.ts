@@ -3,6 +3,7 @@ import { RANKING_POLICY } from "../../rules/methodology.ts";
 import { formatCount, formatFactor, formatList } from "../../rules/phrases.ts";
 import { UNSEEN_WORK } from "../../rules/results.ts";
 import type { Scenario } from "../../schemas/axes.ts";
+import type { MachineClass } from "../../schemas/machine.ts";
 import type { Protocol, Tool } from "../../schemas/plan.ts";
 import type { Cell, Summary } from "../../schemas/summary.ts";
 import { ownWarnings } from "../caveats.ts";
@@ -92,4 +93,13 @@ function unsteadiness(cells: readonly Cell[]): string[] {
 
 function sentence(text: string): string {
   return /[.!?]$/.test(text) ? text : `${text}.`;
+}
+
+/** With the kinds of CPU that some cells ran on, where the class does not name them. */
+export function describeMachineOf(machineClass: MachineClass, cells: readonly Cell[]): string {
+  const description = describeMachine(machineClass);
+  const kinds = [...new Set(cells.flatMap(({ cpuKinds }) => cpuKinds))].sort();
+  return kinds.every((kind) => description.includes(kind))
+    ? description
+    : `${description}. CPUs seen: ${formatList(kinds)}`;
 }
