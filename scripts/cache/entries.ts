@@ -12,7 +12,7 @@ import { runProcess } from "../host/process.ts";
  */
 const NAMES = {
   images: /^([0-9a-f]{32})(-\w{6})?$/,
-  sources: /^(0\+[0-9a-f]{12}|draft-\w{6})$/,
+  sources: /^(0\+[0-9a-f]{12}(?:\.draft-\w{6})?|draft-\w{6})$/,
   toolchain: /^([\w-]+-\d[\d.]*(?:\.draft-\w{6})?)$/,
   pythons: /^(cpython-\d.*)$/,
 };

@@ -3,11 +3,11 @@
 import { rmSync } from "node:fs";
 import { lutimes } from "node:fs/promises";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-import { codeOf } from "../errors.ts";
+import { codeOf, Transient } from "../errors.ts";
 import type { Host } from "./context.ts";
 import { namesIn, writeWithFolders } from "./files.ts";
 import { isRunning, ownStamp } from "./process-stamp.ts";
+import { retry } from "./retry.ts";
 
 const HOLDS = "holds";
 
@@ -22,12 +22,12 @@ const PAUSE_MILLISECONDS = 50;
 const own = new Map<string, string>();
 
 /** Keeps a pruner from the toolchain, and from whatever is made or used from now on, until release or exit. */
-export async function holdCache({ cache, signal }: CacheUser): Promise<void> {
+export async function holdCache({ cache, signal = new AbortController().signal }: CacheUser): Promise<void> {
   await register(cache, "user").catch(unlessUnwritable);
-  while ((await holders(cache, "pruner")).length > 0) {
-    signal?.throwIfAborted();
-    await sleep(PAUSE_MILLISECONDS);
-  }
+  const requireNoPruner = async (): Promise<void> => {
+    if ((await holders(cache, "pruner")).length > 0) throw new Transient("The cache is being pruned.");
+  };
+  await retry(requireNoPruner, { seconds: Infinity, pauseMilliseconds: PAUSE_MILLISECONDS }, signal);
 }
 
 export function releaseCache(cache: string): void {

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { link, lstat, mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import { codeOf, DiskFull, Interrupted, messageOf, UsageError } from "../errors.ts";
 import { isRunning, ownStamp } from "./process-stamp.ts";
 
@@ -29,6 +29,12 @@ export async function namesIn(folder: string): Promise<string[]> {
     if (codeOf(error) === "ENOENT") return [];
     throw error;
   }
+}
+
+/** The files under a folder, relative to `root` and sorted. Links are not followed. */
+export async function walk(root: string, folder: string = "."): Promise<string[]> {
+  const entries = await readdir(join(root, folder), { recursive: true, withFileTypes: true });
+  return entries.flatMap((each) => (each.isDirectory() ? [] : relative(root, join(each.parentPath, each.name)))).sort();
 }
 
 /** The code of the error, such as EROFS, that making this folder or writing in it would meet. It changes nothing. */
@@ -108,5 +114,21 @@ async function writeAtomically(path: string, content: string, publish: typeof re
     await publish(draft, path);
   } finally {
     await rm(draft, { force: true });
+  }
+}
+
+/** Makes all of a folder or none of it, unless it is there already. */
+export async function createFolderOnce(folder: string, fill: (draft: string) => Promise<void>): Promise<void> {
+  if (existsSync(folder)) return;
+  await mkdir(dirname(folder), { recursive: true });
+  const draft = await mkdtemp(`${folder}.draft-`);
+  try {
+    await fill(draft);
+    await rename(draft, folder);
+  } catch (error) {
+    // Another process got there first.
+    if (codeOf(error) !== "ENOTEMPTY") throw error;
+  } finally {
+    await rm(draft, { recursive: true, force: true });
   }
 }

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import pRetry from "p-retry";
 import { Fault, Transient } from "../errors.ts";
 
 export interface RetryPolicy {
@@ -16,28 +16,27 @@ export interface PollPolicy {
 export const DEFAULT_RETRY_POLICY: RetryPolicy = { attempts: 4, pauseMilliseconds: 1000 };
 
 /** Repeats work that met a Transient fault. The last one is thrown as its cause, if that is a Fault, or as itself. */
-export async function retry<T>(
+export function retry<T>(
   work: () => Promise<T>,
   policy: RetryPolicy | PollPolicy,
   signal: AbortSignal,
   onRetry: (error: Transient) => void = () => {},
 ): Promise<T> {
-  const timeUp = "seconds" in policy ? AbortSignal.timeout(policy.seconds * 1000) : undefined;
-  for (let attempt = 1; ; attempt++) {
+  const limit =
+    "seconds" in policy
+      ? { retries: Infinity, factor: 1, maxRetryTime: policy.seconds * 1000 }
+      : { retries: policy.attempts - 1 };
+  return pRetry(() => work(), {
+    ...limit,
+    minTimeout: policy.pauseMilliseconds,
+    // Node warns when many listen to one signal.
+    signal: AbortSignal.any([signal]),
+    shouldRetry: ({ error }) => {
+      if (error instanceof Transient && !signal.aborted) onRetry(error);
+      return error instanceof Transient;
+    },
+  }).catch((error: unknown) => {
     signal.throwIfAborted();
-    try {
-      return await work();
-    } catch (error) {
-      signal.throwIfAborted();
-      if (!(error instanceof Transient)) throw error;
-      const isLast = "seconds" in policy ? timeUp?.aborted : attempt >= policy.attempts;
-      if (isLast) throw error.cause instanceof Fault ? error.cause : error;
-      onRetry(error);
-    }
-    // An abort ends the pause, and the next turn throws its reason. Node warns when many listen to one signal.
-    const own = AbortSignal.any([signal]);
-    await sleep(policy.pauseMilliseconds * (timeUp ? 1 : 2 ** (attempt - 1)), undefined, { signal: own }).catch(
-      () => {},
-    );
-  }
+    throw error instanceof Transient && error.cause instanceof Fault ? error.cause : error;
+  });
 }

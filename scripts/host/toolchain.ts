@@ -1,10 +1,9 @@
-import { existsSync } from "node:fs";
-import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { codeOf, DiskFull, Fault } from "../errors.ts";
+import { DiskFull, Fault } from "../errors.ts";
 import { redact } from "../packages/uv-log.ts";
 import { holdCache } from "./cache-lock.ts";
 import type { Environment, Host } from "./context.ts";
+import { createFolderOnce } from "./files.ts";
 import { type ProcessResult, runProcess } from "./process.ts";
 
 export const UV_VERSION = "0.13.15";
@@ -53,28 +52,16 @@ export async function installOnce(
   requirement: string,
   install: (requirement: string, into: string) => Promise<ProcessResult>,
 ): Promise<string> {
-  const toolchain = join(host.cache, "toolchain");
-  const folder = join(toolchain, requirement.replace("==", "-"));
+  const folder = join(host.cache, "toolchain", requirement.replace("==", "-"));
   await holdCache(host);
-  if (existsSync(folder)) return folder;
-
-  await mkdir(toolchain, { recursive: true });
-  const draft = await mkdtemp(`${folder}.draft-`);
-  try {
+  await createFolderOnce(folder, async (draft) => {
     const { exitCode, stderr } = await install(requirement, draft);
     if (DiskFull.isIn(stderr)) throw new DiskFull("TYPECLOCK_CACHE");
-    if (exitCode !== 0) {
-      const detail = redact(stderr.trim().split("\n").at(-1) ?? "").trim();
-      throw new Fault(
-        `Could not install ${requirement}. Check that the package index can be reached. The installer said: ${detail}`,
-      );
-    }
-    await rename(draft, folder);
-  } catch (error) {
-    // Another process got there first.
-    if (codeOf(error) !== "ENOTEMPTY") throw error;
-  } finally {
-    await rm(draft, { recursive: true, force: true });
-  }
+    if (exitCode === 0) return;
+    const detail = redact(stderr.trim().split("\n").at(-1) ?? "").trim();
+    throw new Fault(
+      `Could not install ${requirement}. Check that the package index can be reached. The installer said: ${detail}`,
+    );
+  });
   return folder;
 }

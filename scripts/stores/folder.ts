@@ -3,8 +3,7 @@ import { access, rm, rmdir } from "node:fs/promises";
 import { dirname, join, posix } from "node:path";
 import { keySchema } from "../../src/model/schemas/fields.ts";
 import { codeOf, Fault } from "../errors.ts";
-import { createFile, readIfPresent } from "../host/files.ts";
-import { walk } from "../host/walk.ts";
+import { createFile, readIfPresent, walk } from "../host/files.ts";
 import { KeyTaken, type Store } from "./store.ts";
 
 export class FolderStore implements Store {

@@ -1,7 +1,7 @@
 import { lstatSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { walk } from "../../scripts/host/walk.ts";
+import { walk } from "../../scripts/host/files.ts";
 import { flags, playground, writeFiles } from "../support/cli.ts";
 import { pinned } from "../support/releases.ts";
 import { standIn } from "../support/wheels.ts";

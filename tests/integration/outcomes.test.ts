@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { homedir, hostname } from "node:os";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { walk } from "../../scripts/host/walk.ts";
+import { walk } from "../../scripts/host/files.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { flags, playground } from "../support/cli.ts";
 import { sandboxProcesses } from "../support/processes.ts";

@@ -1,8 +1,8 @@
 import { existsSync, lstatSync, readdirSync, readFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { walk } from "../../scripts/host/files.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
-import { walk } from "../../scripts/host/walk.ts";
 import { launch, playground, writeFiles } from "../support/cli.ts";
 import { pinned } from "../support/releases.ts";
 

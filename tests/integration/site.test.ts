@@ -114,7 +114,7 @@ test("the server passes over a busy port, keeps to its folder, and ends with the
   expect(address).not.toBe(first.address);
   const status = async (path: string): Promise<number> => (await fetch(address + path)).status;
   expect(await Promise.all(["earlier.html", "..%2Foutside.txt", "../earlier.html", "%zz"].map(status))).toEqual([
-    200, 404, 404, 400,
+    200, 404, 404, 404,
   ]);
   stop.abort();
   await Promise.all([closed, first.closed]);

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { walk } from "../../scripts/host/walk.ts";
+import { walk } from "../../scripts/host/files.ts";
 import { commandsToWriteFiles } from "../../scripts/runners/modal/embedded-files.ts";
 import { scratchFolder } from "../support/cli.ts";
 

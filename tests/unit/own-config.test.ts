@@ -2,7 +2,7 @@ import { existsSync, lstatSync, mkdirSync, mkdtempSync, readFileSync, symlinkSyn
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { CHECKERS, checkerNamed } from "../../scripts/catalog/index.ts";
-import { walk } from "../../scripts/host/walk.ts";
+import { walk } from "../../scripts/host/files.ts";
 import { commandOf } from "../../scripts/plan/command.ts";
 import { chooseFiles } from "../../scripts/plan/folder/choose-files.ts";
 import { snapshotFolder } from "../../scripts/plan/folder/snapshot.ts";

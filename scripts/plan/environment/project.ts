@@ -5,7 +5,7 @@ import { glob } from "tinyglobby";
 import { formatList } from "../../../src/model/rules/phrases.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
-import { walk } from "../../host/walk.ts";
+import { walk } from "../../host/files.ts";
 import { redact } from "../../packages/uv-log.ts";
 import { foldersUpTo } from "../imports/finder.ts";
 import { readConda } from "./declarations/conda.ts";

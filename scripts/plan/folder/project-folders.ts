@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
-import { readdir } from "node:fs/promises";
 import { homedir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
+import { fdir } from "fdir";
 import { isAuxiliaryFolder, isProjectFolder, PROJECT_FILES } from "./discover.ts";
 
 /** The folders in which a project may keep its packages. */
@@ -42,14 +42,12 @@ export function enclosingFolders(start: string, isTop: (folder: string) => boole
 }
 
 /** The projects in a folder, such as the members of a workspace. */
-export async function projectsBelow(folder: string, depth: number = PROJECT_DEPTH): Promise<string[]> {
-  const projects: string[] = [];
-  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
-  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-    const path = join(folder, entry.name);
-    if (!entry.isDirectory() || isAuxiliaryFolder(entry.name) || isPackage(path)) continue;
-    if (isProject(path)) projects.push(path);
-    if (depth > 1) projects.push(...(await projectsBelow(path, depth - 1)));
-  }
-  return projects;
+export async function projectsBelow(folder: string): Promise<string[]> {
+  const crawler = new fdir({ exclude: (name, path): boolean => isAuxiliaryFolder(name) || isPackage(path) });
+  const folders = await crawler.onlyDirs().withMaxDepth(PROJECT_DEPTH).crawl(folder).withPromise();
+  return folders
+    .sort()
+    .slice(1)
+    .map((path) => resolve(path))
+    .filter(isProject);
 }

@@ -1,9 +1,8 @@
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
-import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
+import { mkdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { codeOf } from "../../errors.ts";
 import { useCached } from "../../host/cache-lock.ts";
+import { createFolderOnce } from "../../host/files.ts";
 import type { Tree } from "./tree.ts";
 
 /** Where the copy of a folder target is kept. A plan names it by version alone, and so holds no path. */
@@ -59,17 +58,6 @@ export async function fillOnce(
 ): Promise<string> {
   const folder = snapshotFolder(cache, version);
   await useCached({ cache }, folder);
-  if (existsSync(folder)) return version;
-  await mkdir(dirname(folder), { recursive: true, mode: 0o700 });
-  const draft = await mkdtemp(snapshotFolder(cache, "draft-"));
-  try {
-    await fill(draft);
-    await rename(draft, folder);
-  } catch (error) {
-    // Another process got there first.
-    if (codeOf(error) !== "ENOTEMPTY") throw error;
-  } finally {
-    await rm(draft, { recursive: true, force: true });
-  }
+  await createFolderOnce(folder, fill);
   return version;
 }

@@ -3,7 +3,7 @@ import { MAX_UNRESOLVED_SHARE } from "../../../src/model/rules/equal-work.ts";
 import { TARGETS } from "../../../src/model/rules/methodology.ts";
 import { fetchedFor, type PlannedTarget, type Unresolved } from "../../../src/model/schemas/plan.ts";
 import { DiskFull, Fault, TargetUnfetchable } from "../../errors.ts";
-import { walk } from "../../host/walk.ts";
+import { walk } from "../../host/files.ts";
 import { snapshotFolder } from "../folder/snapshot.ts";
 import { covers, isSource } from "../layout.ts";
 import type { ResolvedTarget } from "../package-target.ts";
