@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import shutil
 import subprocess
 import tempfile
@@ -39,8 +40,9 @@ def install_for_bundling(copy: Path) -> None:
     code = b"".join(
         path.read_bytes() for glob in ("scripts/**/*.[jt]s", "src/model/**/*.ts") for path in copy.glob(glob)
     )
+    imported = set(re.findall(r'from "((?:@[^/"]+/)?[^/"]+)', code.decode()))
     for group in ("dependencies", "devDependencies"):
-        package[group] = {name: wanted for name, wanted in package[group].items() if f'from "{name}"'.encode() in code}
+        package[group] = {name: wanted for name, wanted in package[group].items() if name in imported}
     manifest.write_text(json.dumps(package))
     npm(["ci", "--include=dev", *QUIET], cwd=copy, check=True)
     manifest.write_bytes(original)

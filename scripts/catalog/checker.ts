@@ -93,6 +93,8 @@ export interface OwnSupport {
   reporting(version: string | null): string[];
   /** Where it then says how many files it checked. Python reads this pattern. */
   fileCount: RegExp;
+  /** The files of settings that it still reads after a byte-order mark. */
+  allowsByteOrderMark?: RegExp;
   /** What keeps a project's settings from naming a program for it to run. */
   confining?: readonly string[];
 }

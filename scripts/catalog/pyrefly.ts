@@ -73,6 +73,7 @@ export const pyrefly: Checker = {
     printing: /^(-[ov]|--(output(-format)?|summary|only|color|verbose))$/,
     reporting: (version) =>
       predates(version, "0.25.1") ? [] : ["--output-format=min-text", "--summary=full", "--color=never"],
+    allowsByteOrderMark: /\.toml$/,
     fileCount: /INFO ([\d,]+) modules? \(/,
   },
   serving: {

@@ -59,6 +59,7 @@ export const ty: Checker = {
     configuring: /^--config-file$/,
     printing: /^(-[qv]+|--(quiet|verbose|output-format|color))$/,
     reporting: () => ["--verbose", "--output-format=concise", "--color=never"],
+    allowsByteOrderMark: /\.toml$/,
     fileCount: /Indexed (\d+) file/,
   },
   serving: {

@@ -21,6 +21,7 @@ export const zuban: Checker = {
     subcommands: ["check", "mypy"],
     valued: new RegExp(`${mypy.own.valued.source}|^--(mode|untyped-function-return-mode|extra-search-path)$`),
     reporting: () => ["--error-summary"],
+    allowsByteOrderMark: /\.toml$/,
     confining: [],
   },
   serving: {

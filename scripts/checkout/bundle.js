@@ -12,6 +12,8 @@ const { output } = await build({
   transform: { target: "node20.19" },
   // The Modal SDK does without this native module where it is missing.
   external: ["cbor-extract"],
+  // Its `main` is a UMD file, whose imports no bundler can follow.
+  resolve: { alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" } },
   logLevel: "warn",
   output: { dir: "dist/scripts" },
 });

@@ -1,10 +1,9 @@
 import { join } from "node:path";
-import { ROOT } from "../host/installation.ts";
+import { HARNESS_FOLDER, ROOT } from "../host/installation.ts";
 import { runProcess } from "../host/process.ts";
 import { processContext } from "../host/process-context.ts";
 import { anyPython } from "../host/python.ts";
 import { ensureWheel } from "../host/toolchain.ts";
-import { HARNESS_FOLDER } from "../runners/recipe.ts";
 
 // Lints all of the project's Python and type-checks the harness. With --write, it mends what it can first.
 const context = processContext();

@@ -1,4 +1,4 @@
-import { homedir } from "node:os";
+import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -27,5 +27,9 @@ export interface Context extends Host {
 }
 
 export function cacheFolder(env: Environment): string {
-  return resolve(env.TYPECLOCK_CACHE || join(env.XDG_CACHE_HOME || join(homedir(), ".cache"), "typeclock"));
+  return resolve(env.TYPECLOCK_CACHE || join(env.XDG_CACHE_HOME || join(homeFolder(env), ".cache"), "typeclock"));
+}
+
+export function homeFolder(env: Environment): string {
+  return env.HOME || userInfo().homedir;
 }

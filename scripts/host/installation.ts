@@ -7,6 +7,8 @@ import { formatCommand } from "../../src/model/views/format.ts";
 /** The folder with typeclock's package.json, for the source and for the bundle. */
 export const ROOT: string = packageFolder(dirname(fileURLToPath(import.meta.url)));
 
+export const HARNESS_FOLDER: string = join(ROOT, "scripts", "harness");
+
 /** The lock file is in every checkout and in no package. */
 export const IS_CHECKOUT: boolean = existsSync(join(ROOT, "package-lock.json"));
 

@@ -1,10 +1,8 @@
-import { existsSync } from "node:fs";
-import { readdir } from "node:fs/promises";
-import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import { compareVersions, isBefore } from "../../src/model/rules/versions.ts";
 import { Fault, UsageError } from "../errors.ts";
-import type { Host } from "./context.ts";
+import { type Host, homeFolder } from "./context.ts";
+import { namesIn } from "./files.ts";
 import { runProcess } from "./process.ts";
 import { ensureUv } from "./toolchain.ts";
 
@@ -60,9 +58,9 @@ async function* candidates(
   yield "python3";
 
   const ours = join(host.cache, "pythons");
-  const data = host.env.XDG_DATA_HOME || join(homedir(), ".local", "share");
+  const data = host.env.XDG_DATA_HOME || join(homeFolder(host.env), ".local", "share");
   const uvs = host.env.UV_PYTHON_INSTALL_DIR || join(data, "uv", "python");
-  const pyenvs = join(host.env.PYENV_ROOT || join(homedir(), ".pyenv"), "versions");
+  const pyenvs = join(host.env.PYENV_ROOT || join(homeFolder(host.env), ".pyenv"), "versions");
   for (const folder of [ours, uvs, pyenvs]) yield* await installedIn(folder);
 
   if (!satisfied()) {
@@ -74,8 +72,7 @@ async function* candidates(
 }
 
 async function installedIn(folder: string): Promise<string[]> {
-  const names = existsSync(folder) ? await readdir(folder) : [];
-  const newestFirst = names.sort((a, b) => b.localeCompare(a, "en", { numeric: true }));
+  const newestFirst = (await namesIn(folder)).sort((a, b) => b.localeCompare(a, "en", { numeric: true }));
   return newestFirst.map((name) => join(folder, name, "bin", "python3"));
 }
 

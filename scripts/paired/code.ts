@@ -19,7 +19,7 @@ export interface CodeOptions extends TargetOptions {
   after?: string;
 }
 
-export type CodeContext = Pick<Context, "cwd" | "env" | "signal">;
+export type CodeContext = Pick<Context, "cwd" | "env" | "cache" | "signal">;
 
 const PACKAGE = /^[a-z0-9][\w.-]*(==.*)?$/i;
 

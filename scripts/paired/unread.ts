@@ -4,15 +4,14 @@ import { readFileSync, readlinkSync, statSync } from "node:fs";
 import { basename, extname, join, relative, resolve } from "node:path";
 import { group } from "d3-array";
 import picomatch from "picomatch";
-import { valuesOf } from "../catalog/settings/formats.ts";
-import { isReadByCheckers } from "../catalog/settings/needs.ts";
+import { isReadByCheckers, valuesOf } from "../catalog/settings.ts";
+import type { Host } from "../host/context.ts";
 import { DATA_BYTES, linksOf, type Tree, treeOf } from "../plan/folder/tree.ts";
 import { attempt, isInside } from "../plan/imports/finder.ts";
 import { isNotebook, isSource } from "../plan/layout.ts";
 import { mypySettings } from "../plan/own/given.ts";
 import { isFolder } from "../plan/request.ts";
 import { type Difference, differenceOf, LINK } from "./git/difference.ts";
-import type { GitContext } from "./git/repository.ts";
 import type { VersusRequest } from "./request.ts";
 
 /** What is written for people, or for their CI. */
@@ -22,7 +21,7 @@ const PROSE =
 const MAY_BE_CODE = /(^|\/)[a-z_][^./]*$|\.(so|pyd|whl|zip|tar\.gz)$/;
 
 /** False wherever that is in doubt. */
-export async function changesNothingRead(request: VersusRequest, context: GitContext): Promise<boolean> {
+export async function changesNothingRead(request: VersusRequest, context: Host): Promise<boolean> {
   const { a, config, isChange, before, targets } = request;
   const [[first] = [], [second]] = [before ?? [], targets];
   const top = first?.revision?.top;
@@ -46,7 +45,7 @@ export async function changesNothingRead(request: VersusRequest, context: GitCon
   const changed = withAliases(edited, linksOf(tree));
   if (edited.some(isLink) || changed.some((name) => isReadByCheckers(name) || MAY_BE_CODE.test(name))) return false;
 
-  const [, settings] = await mypySettings(second);
+  const [, settings] = await mypySettings(second, context);
   const words = [...a.flags, ...(second.command?.args.flatMap((each) => each.words) ?? []), second.requirements ?? ""];
   const paths = [...words, ...valuesOf(settings, "files")].map((word) =>
     resolve(second.folder, word.replace(/^@|^-.*=/, "")),

@@ -1,3 +1,5 @@
+import { isUtf8 } from "node:buffer";
+import { readFileSync } from "node:fs";
 import { posix } from "node:path";
 import type { PlannedTarget } from "../../src/model/schemas/plan.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
@@ -20,6 +22,12 @@ export function isNotebook(path: string): boolean {
   return /\.ipynb$/i.test(path);
 }
 
+/** ty, pyrefly and Zuban read no other source, whatever encoding it declares. Python allows no zero byte. */
+export function isUtf8File(path: string): boolean {
+  const content = readFileSync(path);
+  return isUtf8(content) && !content.includes(0);
+}
+
 export function checkFileCount(count: number, name: string): void {
   if (count <= MAX_SOURCE_FILES) return;
   throw new UsageError(
@@ -38,15 +46,13 @@ export function sourcesOfWheel(files: readonly string[]): string[] {
 interface LayoutOptions extends Pick<SourceLayout, "roots" | "bases"> {
   /** Names each file, where its folder would do. */
   singly?: boolean;
-  /** Those of the other files that are imported, if not all are. */
-  imported?: readonly string[];
 }
 
 /** What to point the checkers at, so that they check some of a workspace's files and can only import the others. */
 export function layoutOf(
   checked: readonly string[],
   importable: readonly string[] = [],
-  { singly = false, roots = [], bases = [], imported = importable }: LayoutOptions = {},
+  { singly = false, roots = [], bases = [] }: LayoutOptions = {},
 ): SourceLayout {
   const present = new Set([...checked, ...importable]);
   const isPackage = (folder: string): boolean =>
@@ -63,7 +69,7 @@ export function layoutOf(
     return [...named].filter((path) => !shadowed(path)).map((path) => (/^[-@]/.test(path) ? `./${path}` : path));
   }
   const sources = checked.filter((file) => !isNotebook(file));
-  const modules = [...sources, ...imported.filter(isSource)].map((file) => {
+  const modules = [...sources, ...importable.filter(isSource)].map((file) => {
     const base = bases.findLast((each) => file.startsWith(`${each}/`));
     return { base: base ?? ".", name: base === undefined ? file : file.slice(base.length + 1) };
   });

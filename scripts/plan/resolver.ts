@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Lock } from "../../src/model/schemas/plan.ts";
 import { DiskFull, Fault } from "../errors.ts";
 import type { Host } from "../host/context.ts";
-import { inScratchFolder, walk } from "../host/files.ts";
+import { inScratchFolder } from "../host/files.ts";
 import { type ProcessResult, runProcess } from "../host/process.ts";
 import { anyPython } from "../host/python.ts";
 import { ensureUv, uvEnvironment } from "../host/toolchain.ts";
@@ -40,8 +40,6 @@ export interface Resolver {
   /** Runs uv for an interpreter, with the settings that it finds in the folder `cwd`. */
   uv(args: readonly string[], interpreter: Interpreter, cwd: string): Promise<ProcessResult>;
   resolve(query: Query): Promise<Resolution>;
-  /** The files that a wheel installs, relative to site-packages. */
-  filesOf(wheel: Lock, interpreter: Interpreter): Promise<string[]>;
   /** Lends a folder into which the wheels are installed. */
   unpack<T>(wheels: Lock, interpreter: Interpreter, use: (folder: string) => Promise<T>): Promise<T>;
 }
@@ -95,7 +93,6 @@ export async function createResolver(host: Host): Promise<Resolver> {
         throw faultOf(stderr);
       }),
 
-    filesOf: (wheel, interpreter) => unpack(wheel, interpreter, walk),
     unpack,
     uv,
   };

@@ -47,7 +47,7 @@ export function runWhy(request: WhyRequest, dataFolder: DataFolder, context: Con
     const sides = await planWhy(session, request);
     await prepareDataFolder(dataFolder);
     const { targets, config } = request.sides;
-    const pathOf = targets[0] && (await projectPaths(targets[0], config, context.signal));
+    const pathOf = targets[0] && (await projectPaths(targets[0], config, context));
     const json = await explainCost(session, sides, { ...request, pathOf });
     return {
       json,

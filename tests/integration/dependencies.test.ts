@@ -320,6 +320,16 @@ test.each([
   await expect(plan(project({}), options)).rejects.toThrow(message);
 });
 
+test.each([
+  ["Latin-1", Buffer.from('# coding: latin-1\nNAME = "café"\n', "latin1")],
+  ["UTF-16", Buffer.from("\ufeffx = 1\n", "utf16le")],
+  ["UTF-16 without a mark", Buffer.from("x = 1\n", "utf16le")],
+])("a source in %s is refused by name, unless it is excluded", async (_, content) => {
+  const target = writeFiles(project({}), { "old.py": content });
+  await expect(plan(target)).rejects.toThrow("Checkers cannot read old.py, because the text is not UTF-8.");
+  expect((await plan(target, { exclude: ["old.py"] })).notes).toContain("Chose 1 file: m.py.");
+});
+
 test("--env needs a folder", () => {
   expect(() => parseTargets({ target: ["requests"], env: "." }, folder)).toThrow("--env needs a folder or a file");
 });

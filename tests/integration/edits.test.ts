@@ -20,7 +20,7 @@ function stored(data: string) {
 
 test.concurrent("a folder without a hub gets open and leaf, stays as it is, and verifies", async () => {
   // As a Windows editor saves it.
-  const source = Buffer.from('\ufeff"""Größe."""\r\nx = 1\r\n', "utf16le");
+  const source = Buffer.from('\ufeff"""Größe."""\r\nx = 1\r\n');
   const project = writeFiles(join(folder, "small"), { "only.py": source });
   const { code, stdout, stderr } = await typeclock([
     "edits",

@@ -19,7 +19,7 @@ test("all six real checkers prove their work on an untidy project, which is left
     "src/shop/crlf.py":
       '"""Docs."""\r\nfrom __future__ import annotations\r\nfrom tiny.a import double\r\nX = double(1)\r\n',
     "src/shop/bom.py": "\ufeffimport shop.crlf\n",
-    "src/shop/legacy.py": Buffer.from('# -*- coding: latin-1 -*-\nNAME = "caf\xe9"\n', "latin1"),
+    "src/shop/legacy.py": '# -*- coding: utf-8 -*-\nNAME = "café"\n',
     "src/shop/größe.py": "SIZE = 1",
     "src/shop/stubbed.py": "def f(): ...\n",
     "src/shop/stubbed.pyi": "def f() -> None: ...\n",

@@ -20,6 +20,7 @@ const { typeclock, cycle, folder, env } = playground([
   wheel("mypy", "0.0.9"),
   wheel("pyrefly", "2.0rc1"),
   wheel("typeclock-stubs-only", "1.0", { files: { "m/__init__.pyi": "" } }),
+  wheel("typeclock-unreadable", "1.0", { files: { "m.py": "", "wide.py": "x\0=\0y\0" } }),
   wheel("typeclock-future", "1.0", { requiresPython: ">=3.99" }),
   wheel("typeclock-ahead", "1.0"),
   wheel("typeclock-ahead", "2.0", { requires: ["typeclock-tiny>=2"] }),
@@ -54,6 +55,11 @@ test("a dry run prints the plan and the number of runs, in any letter case, and 
   expect(stdout).toContain("mypy requests --strict");
   expect(stdout).toContain("4 cells, 28 sandboxes (2 probes), 106 runs (80 timed)");
   expect(existsSync(join(folder, "dry"))).toBe(false);
+});
+
+test("a package's file that is not UTF-8 is named and left out", async () => {
+  const [{ paths, notes }] = (await plan([...HONEST, "--target", "typeclock-unreadable"])).targets;
+  expect([paths, notes[0]]).toEqual([["m.py"], "Left out (not UTF-8, which checkers cannot read): wide.py."]);
 });
 
 test("--as-of takes that day's releases, leaves out a tool below 0.1.0, and spares pins", async () => {

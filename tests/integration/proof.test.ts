@@ -56,13 +56,13 @@ function tenFiles(name: string, sources: (string | Uint8Array)[], more: Record<s
 }
 
 test("planning finds what neither the workspace, the dependencies nor Python provide", async () => {
-  const wide = Buffer.from("\ufeffimport yaml\r\nimport zmq\r\n", "utf16le");
+  const marked = "\ufeffimport yaml\r\nimport zmq\r\n";
   const optional = "try:\n    import ujson\nexcept ImportError:\n    pass\n";
   const { targets } = await planOf(
     pinned("ty"),
     [
       tenFiles("tenth", ["import zmq\n", optional, "import m0, idna.core\n"], { "requirements.txt": "idna==3.10\n" }),
-      tenFiles("fifth", [wide, "from zmq import Context\n"]),
+      tenFiles("fifth", [marked, "from zmq import Context\n"]),
       caseAt("projects/scripts-with-siblings"),
       "requests==2.34.2",
     ],

@@ -91,11 +91,10 @@ test("every marker keeps its line, however the file is laid out and saved", () =
   );
   const saving = fc.tuple(
     fc.constantFrom("\n", "\r\n"),
-    fc.constantFrom("", "\uFEFF"),
-    fc.constantFrom("utf8", "utf16le"),
+    fc.constantFrom(["", "utf8"], ["\uFEFF", "utf8"], ["\uFEFF", "utf16le"]),
   );
   fc.assert(
-    fc.property(fc.array(part, { maxLength: 20 }), saving, (parts, [end, mark, encoding]) => {
+    fc.property(fc.array(part, { maxLength: 20 }), saving, (parts, [end, [mark, encoding]]) => {
       const lines = ["# Top", ...parts].join("\n").split("\n");
       const cases = read(decodeText(Buffer.from(mark + lines.join(end), encoding)));
       const required = cases.flatMap(({ expectations }) => [...expectations.values()].flatMap((one) => one.required));

@@ -60,6 +60,7 @@ test("beside Markdown, a Python file that asserts nothing is there to be importe
 test("a declared encoding is read, and an undeclared one is refused at its line", async () => {
   const declared = await load("declared", { "a.py": Buffer.from("# coding: latin-1\r\ncafé = 1\r\n", "latin1") });
   expect(declared.files).toEqual({ "a.py": "# coding: utf-8\ncafé = 1\n" });
+  await expect(load("unmarked", { "a.md": Buffer.from(CASE, "utf16le") })).rejects.toThrow("Save the file as UTF-8");
   await expect(load("undeclared", { "a.md": Buffer.from(`${CASE}Café`, "latin1") })).rejects.toThrow(
     "undeclared/a.md:5: this line is not valid UTF-8",
   );

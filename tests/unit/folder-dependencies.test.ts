@@ -8,9 +8,8 @@ import { readLockFile } from "../../scripts/plan/environment/declarations/lock-f
 import { readPipfile } from "../../scripts/plan/environment/declarations/pipfile.ts";
 import { readPyproject } from "../../scripts/plan/environment/declarations/pyproject.ts";
 import { readRequirements } from "../../scripts/plan/environment/declarations/requirements.ts";
-import { readSetupCfg } from "../../scripts/plan/environment/declarations/setup-cfg.ts";
-import { readSetupPy } from "../../scripts/plan/environment/declarations/setup-py.ts";
-import { isWithin, nearestWithin } from "../../scripts/plan/environment/python-range.ts";
+import { readSetupCfg, readSetupPy } from "../../scripts/plan/environment/declarations/setuptools.ts";
+import { isWithin, nearestWithin } from "../../scripts/plan/environment/interpreter.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
 const folder = scratchFolder();
@@ -54,6 +53,8 @@ test("paths get one spelling, and addresses and indexes are kept for uv", async 
     "../z",
     "-i https://example.org",
     "--pre",
+    '--no-binary :all: --find-links="my wheels"',
+    "old>=1, ; os.name == 'nt'",
   ];
   expect(await requirements(lines.join("\n"))).toEqual([
     "-e .[cli]",
@@ -61,6 +62,8 @@ test("paths get one spelling, and addresses and indexes are kept for uv", async 
     "-e /srv/y",
     "-e ../z",
     "--index-url https://example.org",
+    "--find-links my wheels",
+    "old>=1, ; os.name == 'nt'",
   ]);
 });
 
@@ -72,6 +75,8 @@ test("a line that is no requirement is quoted without its password", async () =>
 
 test.each([
   ["a\n\nPackage    Version\n", 'requirements.txt line 3: "Package Version" is not a requirement'],
+  [Buffer.from("idna", "utf16le"), "requirements.txt is not UTF-8 text"],
+  ['a \\\n --hash=sha256:00\n-r "b.txt', "requirements.txt line 3: a quote is not closed"],
   ["-r .", "is a folder, where a file should be"],
   ["-r missing.txt", "There is no file at"],
 ])("%j is refused", async (text, message) => {
@@ -120,6 +125,7 @@ test("Poetry's constraints become standard ones", async () => {
     'f = ">= 1, < 3"',
     'g = { version = "1", optional = true }',
     'h = { path = "../h" }',
+    'i = "^6.0.12.20240311"',
   ];
   const { required, python } = await pyproject(`[tool.poetry.dependencies]\n${lines.join("\n")}`);
   expect(required).toEqual([
@@ -130,6 +136,7 @@ test("Poetry's constraints become standard ones", async () => {
     "e[x]==1.0",
     "f>=1,<3",
     "-e ../h",
+    "i>=6.0.12.20240311,==6.*",
   ]);
   expect(python).toBe(">=3.9,==3.*");
 });
@@ -155,13 +162,13 @@ test.each([
   ["[flake8]\ninstall_requires = idna", undefined],
 ])("setup.cfg %j requires %j", async (text, expected) => {
   writeFiles(folder, { "setup.cfg": text, "base.in": "idna" });
-  expect((await readSetupCfg(join(folder, "setup.cfg"))).required).toEqual(expected);
+  expect((await readSetupCfg(join(folder, "setup.cfg"), host)).required).toEqual(expected);
 });
 
 test.each([
   ['BASE = ["a"]\nsetuptools.setup(install_requires=BASE + ["b>=1"] + [*BASE])', ["a", "b>=1", "a"], []],
   ['options = dict(install_requires="""\n  a  # why\n  b\n""")\nsetup(**options)', ["a", "b"], []],
-  ['setup(install_requires=["a"], extras_require={":os_name==\'nt\'": ["b"]})', ["a", "b; os_name=='nt'"], []],
+  ['setup(install_requires=["a"], extras_require={":os_name==\'nt\'": ["b"]})', ["a", "b ; os_name=='nt'"], []],
   ['needs = ["a"]\nif old:\n  needs.append("b")\nsetup(install_requires=needs)', ["a"], ["install_requires"]],
   [
     'setup(install_requires=open("x").readlines(), extras_require=f())',
@@ -256,9 +263,11 @@ test.each([
   [">=3.9, !=3.13.*, <=3.13", "3.12", "3.12.1", "3.13.0"],
   ["==3.12.4", "3.12", "3.12.4", "3.12.1"],
   ["==3.9.*||==3.11.*", "3.11", "3.9.1", "3.10.0"],
+  [">=3.6.*, <=3.11", "3.11", "3.11.7", "3.12.0"],
+  ["3.11", "3.11", "3.11.7", "3.12.0"],
   ["==3.6.*", "3.9", "3.6.1", "3.9.0"],
 ])("Python %s is sought at %s, and holds %s but not %s", (range, nearest, inside, outside) => {
-  expect([nearestWithin([range], "3.13"), isWithin(inside, range), isWithin(outside, range)]).toEqual([
+  expect([nearestWithin(range, "3.13"), isWithin(inside, range), isWithin(outside, range)]).toEqual([
     nearest,
     true,
     false,

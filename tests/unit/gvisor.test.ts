@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { HARNESS_FOLDER } from "../../scripts/runners/recipe.ts";
+import { HARNESS_FOLDER } from "../../scripts/host/installation.ts";
 import { UNSEEN_WORK, warningsOn } from "../../src/model/views/caveats.ts";
 import { cycleCaveats } from "../../src/model/views/wording.ts";
 import { madeUpCycle } from "../fixtures/cycles.ts";

@@ -19,7 +19,7 @@ function project(...entries: string[]) {
 
 async function chosen(folder: string, options: TargetOptions) {
   const [request] = parseTargets({ target: ["."], ...options }, folder).filter(isFolder);
-  const code = await chooseFiles(request, new AbortController().signal);
+  const code = await chooseFiles(request, { env: process.env, signal: new AbortController().signal });
   const { names, layout, notes } = workspaceOf(code, request.file !== undefined);
   return {
     ...code,

@@ -13,7 +13,7 @@ import { parseTargets } from "../../scripts/plan/request.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
 const scratch = scratchFolder();
-const host = { cache: join(scratch, "cache"), signal: new AbortController().signal };
+const host = { env: process.env, cache: join(scratch, "cache"), signal: new AbortController().signal };
 const NO_PACKAGES = { roots: [], hooks: new Map(), pins: [], planned: { dependencies: [] } };
 
 const project = (files: Record<string, string | Uint8Array>) =>
@@ -22,14 +22,9 @@ const project = (files: Record<string, string | Uint8Array>) =>
 async function planned(folder: string, { target = ".", command = "", runsNoCode = false, ...options } = {}) {
   const given = command ? { command: parseCommand(command) } : {};
   const request = { ...parseTargets({ target: [target], ...given, ...options }, folder)[0], runsNoCode };
-  const chosen = request.file || options.include ? await chooseFiles(request, host.signal) : undefined;
+  const chosen = request.file || options.include ? await chooseFiles(request, host) : undefined;
   const said: string[] = [];
-  const check = await readOwnCheck(
-    request,
-    chosen,
-    { checkers: CHECKERS, say: (line) => said.push(line) },
-    host.signal,
-  );
+  const check = await readOwnCheck(request, chosen, { checkers: CHECKERS, say: (line) => said.push(line) }, host);
   if (!check.runsCode) refuseCode(check);
   const { planned: own } = await planOwn(request, check, NO_PACKAGES, host);
   const commandFor = (name: string, version = null) =>
@@ -40,13 +35,26 @@ async function planned(folder: string, { target = ".", command = "", runsNoCode 
 test.each([
   [{ "pyproject.toml": "[tool.ruff]\n# [tool.ty]\n" }, ""],
   [{ "pyproject.toml": "[tool]\nty.rules = {}\n" }, "ty"],
-  [{ "pyproject.toml": "\ufeff[[tool.mypy.overrides]]\r\nmodule = 'a'\r\n" }, "pyrefly mypy zuban"],
+  [{ "pyproject.toml": "[[tool.mypy.overrides]]\r\nmodule = 'a'\r\n" }, "pyrefly mypy zuban"],
   [{ "pyproject.toml": "[tool.basedpyright]\n[tool.zuban]\n" }, "basedpyright zuban"],
   [{ "setup.cfg": "[flake8]\r\n[mypy]\r\nstrict = True\r\n" }, "mypy zuban"],
   [{ "pyrightconfig.json": "{}" }, "pyrefly pyright basedpyright"],
 ])("in %j a config is found by: %s", async (files, names) => {
   const { commandFor } = await planned(project(files));
   expect(CHECKERS.flatMap(({ name }) => (commandFor(name).settings === null ? [] : name)).join(" ")).toBe(names);
+});
+
+test.each([
+  ["mypy.ini", "\ufeff[mypy]\n", "pyrefly"],
+  ["pyproject.toml", "\ufeff[tool.mypy]\n", "mypy"],
+  ["setup.cfg", Buffer.from("[mypy]\n# café\n", "latin1"), "mypy"],
+  ["ty.toml", Buffer.from("\ufeff[rules]\n", "utf16le"), "ty"],
+])("a %s that its checker cannot decode is refused by name", async (name, content, label) => {
+  await expect(planned(project({ [name]: content }))).rejects.toThrow(`${label} cannot read ${name}. Save it as UTF-8`);
+});
+
+test("ty reads its settings after a byte-order mark", async () => {
+  expect((await planned(project({ "ty.toml": "\ufeff[rules]\n" }))).commandFor("ty").settings).toBe("ty.toml");
 });
 
 test("pyrefly borrows mypy's settings only from 0.64.0", async () => {
@@ -59,6 +67,7 @@ const FILES = { "tests/test_a.py": "", "tests/test_b.py": "", "src/app/b.py": ""
 test.each([
   [{}, {}, "mypy .", "ty check"],
   [{ "mypy.ini": "[mypy]\r\nfiles = src,\r\n  tests\r\n" }, {}, "mypy", "ty check"],
+  [{ "mypy.ini": "[DEFAULT]\nfiles = src\n  [a]\n[mypy]\n  strict: True\n" }, {}, "mypy", "ty check"],
   [{ "setup.cfg": "[mypy]\npackages = app\n" }, {}, "mypy", "ty check"],
   [{ "ty.toml": "" }, { target: "src/app" }, "mypy src/app", "ty check src/app"],
   [{ "ty.toml": "" }, { target: "src/app/b.py" }, "mypy src/app/b.py", "ty check src/app/b.py"],

@@ -1,9 +1,10 @@
 import { parse } from "smol-toml";
 import { expect, test } from "vitest";
-import { withoutEnvironment } from "../../scripts/catalog/settings/environment.ts";
+import { withoutEnvironment } from "../../scripts/catalog/settings.ts";
 
 test.each([
-  ["a.json", '{ "venvPath": "C:\\\\envs", "venv": "py", "strict": ["."] }', '{   "strict": ["."] }'],
+  ["a.json", '{ "venvPath": "C:\\\\envs", "venv": "py", "strict": ["."] }', '{"strict": ["."] }'],
+  ["a.json", '{"include": ["a"], "venv": "py", /* "venv": "old" */}', '{"include": ["a"], /* "venv": "old" */}'],
   ["a.json", '{\n"include": ["venv"],\n"venv": "py"\n}', '{\n"include": ["venv"]\n}'],
   ["a.ini", "[mypy]\npython_executable = ../env/bin/python\nstrict = True\n", "[mypy]\n\nstrict = True\n"],
   ["pyproject.toml", '[tool.poe.tasks] # kept\npython = """a"""\n', '[tool.poe.tasks] # kept\npython = """a"""\n'],

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { HARNESS_FOLDER } from "../../scripts/runners/recipe.ts";
+import { HARNESS_FOLDER } from "../../scripts/host/installation.ts";
 import { flatten, projectWithout, render } from "../../scripts/why/pieces.ts";
 import { playground, writeFiles } from "../support/cli.ts";
 

@@ -19,22 +19,22 @@ export function within({ path, shown }: SuiteFolder, name: string): SuiteFolder 
 /** Python's declaration of a file's encoding, on its first or second line. */
 const DECLARATION = /^((?:.*\n)??[ \t]*#.*?coding[:=][ \t]*)([\w.-]+)/;
 
-/** Reads UTF-8, UTF-16, or the encoding that a Python file declares. A code page is never guessed. */
+/** Reads UTF-8, UTF-16 with a byte-order mark, or the encoding that a Python file declares. A code page is never guessed. */
 export async function readText({ path, shown }: SuiteFolder, file: string): Promise<string> {
   const bytes = await readFile(join(path, file));
   const text = decodeText(bytes);
   const declared = isSource(file) ? DECLARATION.exec(text)?.[2] : undefined;
-  const damage = isUtf8(bytes) ? -1 : text.indexOf("\uFFFD");
-  const whole = damage === -1 ? text : decodeAs(bytes, declared);
+  const damage = text.search(isUtf8(bytes) ? /\0/ : /[\0\uFFFD]/);
+  const whole = damage === -1 ? text : declared ? decodeAs(bytes, declared) : null;
   // The checkers get the file in UTF-8.
   if (whole !== null) return declared ? whole.replace(DECLARATION, "$1utf-8") : whole;
   const line = text.slice(0, damage).split("\n").length;
   throw new SuiteError(join(shown, file), line, "this line is not valid UTF-8. Save the file as UTF-8.");
 }
 
-function decodeAs(bytes: Uint8Array, encoding: string | undefined): string | null {
+function decodeAs(bytes: Uint8Array, encoding: string): string | null {
   try {
-    const decoder = new TextDecoder(encoding?.replace(/^latin[-_]/i, "latin"), { fatal: true });
+    const decoder = new TextDecoder(encoding.replace(/^latin[-_]/i, "latin"), { fatal: true });
     return decoder.decode(bytes).replace(/\r\n?/g, "\n");
   } catch {
     return null;

@@ -1,15 +1,11 @@
-"""Finishes an image: its workspace, the typed package that the probe imports, and the harness's bytecode."""
+"""Finishes an image: its workspace, and the typed package that the probe imports."""
 
 from __future__ import annotations
 
-import io
-import py_compile
 import re
 import shutil
-import tokenize
 from pathlib import Path
 
-DECLARATION = re.compile(r"(?m)^([ \t\f]*#.*?coding[:=][ \t]*)[-\w.]+")
 DEPENDENCY = """\
 def answer() -> int:
     return 42
@@ -38,8 +34,6 @@ def main(image: str, paths: list[str] | None, without: list[str], config_files: 
     for path in list(workspace.rglob("*")):
         if path.name in config_files and path.is_file():
             path.unlink()
-        elif path.suffix in (".py", ".pyi") and path.is_file():
-            recode(path)
 
     (site_packages,) = root.glob("env/lib/python3*/site-packages")
     remove_startup_hooks(site_packages)
@@ -47,26 +41,7 @@ def main(image: str, paths: list[str] | None, without: list[str], config_files: 
     package.mkdir()
     (package / "py.typed").touch()
     (package / "__init__.py").write_text(DEPENDENCY)
-    # Every sandbox starts the harness more than once, and may not write its bytecode.
-    for module in Path(__file__).parents[1].rglob("*.py"):
-        py_compile.compile(str(module), doraise=True, invalidation_mode=py_compile.PycInvalidationMode.UNCHECKED_HASH)
     return {}
-
-
-def recode(path: Path) -> None:
-    """Saves a file in UTF-8, since some checkers read nothing else. A file that cannot be decoded stays as it is."""
-    data = path.read_bytes()
-    try:
-        wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        encoding = "utf-16" if wide else tokenize.detect_encoding(io.BytesIO(data).readline)[0]
-        if encoding == "utf-8":
-            return
-        lines = data.decode(encoding).split("\n", 2)
-    except (SyntaxError, UnicodeError, LookupError):
-        return
-    lines[:2] = [DECLARATION.sub(r"\g<1>utf-8", line) for line in lines[:2]]
-    path.unlink()  # It may be a hard link into uv's cache.
-    path.write_bytes("\n".join(lines).encode())
 
 
 def remove_startup_hooks(site_packages: Path) -> None:

@@ -93,7 +93,7 @@ class Script:
     def lines(self, node: ast.expr) -> list[str]:
         node = self.follow(node)
         if (text := self.text(node)) is not None:
-            return [line.partition(" #")[0] for line in text.splitlines() if not line.lstrip().startswith("#")]
+            return text.splitlines()
         if isinstance(node, (ast.List, ast.Tuple, ast.Set)):
             return [line for item in node.elts for line in self.lines(item)]
         if isinstance(node, ast.Starred):

@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { basename, join, relative } from "node:path";
 import { groups } from "d3-array";
-import { isReadByCheckers } from "../../catalog/settings/needs.ts";
+import { isReadByCheckers } from "../../catalog/settings.ts";
 import { UsageError } from "../../errors.ts";
+import type { Host } from "../../host/context.ts";
 import { inScratchFolder } from "../../host/files.ts";
 import { writeTree } from "../../plan/folder/snapshot.ts";
 import { DATA_BYTES, type Tree, treeOf } from "../../plan/folder/tree.ts";
@@ -19,7 +20,7 @@ import { type GitContext, placeIn, type Revision, readGit } from "./repository.t
 export async function withCheckout<T>(
   target: FolderRequest,
   { top, revision }: { top: string; revision: Revision | undefined },
-  context: GitContext,
+  context: Host,
   work: (target: FolderRequest, warnings: string[]) => Promise<T>,
 ): Promise<T> {
   const { files, tracked, untracked, warnings } = await differenceOf(context, top, revision);
@@ -28,7 +29,7 @@ export async function withCheckout<T>(
   if (!revision && files.size === 0) return work({ ...target, tracked: trackedIn(top) }, warnings);
 
   const name = revision?.name ?? "the working tree";
-  const outputs = (await outputsOf(target)).map((path) => relative(top, path));
+  const outputs = (await outputsOf(target, context)).map((path) => relative(top, path));
   const tree = new Map(
     await treeOf(top, context.signal, { kept: [...files.keys(), ...outputs], tracked: trackedIn(top) }),
   );

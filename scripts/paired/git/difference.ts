@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, lstatSync, readFileSync, readlinkSync } from "node:fs";
 import { join, posix, resolve } from "node:path";
-import { isReadByCheckers } from "../../catalog/settings/needs.ts";
+import { isReadByCheckers } from "../../catalog/settings.ts";
 import { UsageError } from "../../errors.ts";
 import { attempt } from "../../plan/imports/finder.ts";
 import { type GitContext, type Revision, readGit } from "./repository.ts";

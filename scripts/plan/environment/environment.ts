@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatCount } from "../../../src/model/rules/phrases.ts";
 import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
+import { decodeText } from "../../../src/model/schemas/text.ts";
 import type { Host } from "../../host/context.ts";
 import { pinOf } from "../../packages/lock.ts";
 import type { Interpreter } from "../../runners/runner.ts";
@@ -113,7 +114,7 @@ export async function resolveEnvironment(
 /** What `.python-version` says in the project, and in its workspace. */
 function pinnedPythons({ folder }: TargetFiles, known: readonly Project[]): string[] {
   return [folder, known[1]?.folder ?? folder].flatMap(
-    (each) => attempt(() => readFileSync(join(each, ".python-version"), "utf8").trim()) ?? [],
+    (each) => attempt(() => decodeText(readFileSync(join(each, ".python-version"))).trim()) ?? [],
   );
 }
 

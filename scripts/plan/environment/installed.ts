@@ -3,6 +3,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import pLimit from "p-limit";
+import { decodeText } from "../../../src/model/schemas/text.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import type { Interpreter } from "../../runners/runner.ts";
@@ -96,7 +97,7 @@ export async function installLocks(locks: readonly Locked[], files: Tree, call: 
 /** Whether an installer would put the project itself into the environment. */
 export function isInstallable({ folder }: Project): boolean {
   const manifest = join(folder, "pyproject.toml");
-  const text = existsSync(manifest) ? readFileSync(manifest, "utf8") : "";
+  const text = existsSync(manifest) ? decodeText(readFileSync(manifest)) : "";
   return (
     !/^package(-mode)? *= *false/m.test(text) &&
     (/^\[build-system\]/m.test(text) || existsSync(join(folder, "setup.py")))

@@ -2,6 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import { normalizeName } from "../../packages/lock.ts";
 import { extrasOf, isFromIndex, nameOf, type UvSettings } from "./declarations/declared.ts";
 import { mergeSettings, type Project, packageNameOf } from "./project.ts";
 
@@ -35,7 +36,10 @@ export function chosenLists({ optional, uv }: Project, choice: ListChoice | unde
   const lists = optional.filter(([, list]) => list.length > 0);
   if (!choice) return lists.filter(([label]) => !UNRELATED.test(label));
   const defaults = choice.withoutDefaults ? [] : [uv?.["default-groups"] ?? "dev"].flat();
-  const added = [...choice.added, ...defaults.map((name) => `group ${name === "all" ? "*" : nameOf(String(name))}`)];
+  const added = [
+    ...choice.added,
+    ...defaults.map((name) => `group ${name === "all" ? "*" : normalizeName(String(name))}`),
+  ];
   const isAdded = (label: string): boolean => added.includes(label) || added.includes(label.replace(/ .*/, " *"));
   return lists.filter(([label]) => isAdded(label) && !choice.removed.includes(label));
 }

@@ -15,8 +15,7 @@ import { LOCK_FILES, readLockFile } from "./declarations/lock-file.ts";
 import { readPipfile } from "./declarations/pipfile.ts";
 import { readPdmSettings, readPyproject } from "./declarations/pyproject.ts";
 import { readRequirements } from "./declarations/requirements.ts";
-import { readSetupCfg } from "./declarations/setup-cfg.ts";
-import { readSetupPy } from "./declarations/setup-py.ts";
+import { readSetupCfg, readSetupPy } from "./declarations/setuptools.ts";
 
 /** All that the files of one folder declare. */
 export interface Project extends Declaration {
@@ -119,7 +118,7 @@ async function readDeclaration(path: string, host: Host): Promise<Declaration> {
   if (path.endsWith("/uv.toml")) return { uv: parseDocument(await readText(path), "uv.toml", uvSchema) };
   if (path.endsWith("/pdm.toml")) return readPdmSettings(path);
   if (/\.toml$/i.test(path)) return readPyproject(path);
-  if (/\.cfg$/i.test(path)) return readSetupCfg(path);
+  if (/\.cfg$/i.test(path)) return readSetupCfg(path, host);
   if (/\.py$/i.test(path)) return readSetupPy(path, host);
   if (/\.ya?ml$/i.test(path)) return readConda(path);
   if (/\/Pipfile$/i.test(path)) return readPipfile(path);

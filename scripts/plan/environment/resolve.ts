@@ -58,7 +58,7 @@ export async function resolveLists(
     const isConflict = /No solution found/.test(pylock) && !saysUnreachable(pylock);
     if (!isConflict && (culprit === undefined || (saysUnreachable(pylock) && !/Git operation/.test(pylock))))
       throw faultOf(pylock);
-    const words = (summarize(pylock).match(/[a-z0-9][\w.-]*/gi) ?? []).map((word) => nameOf(word));
+    const words = (summarize(pylock).match(/[a-z0-9]([\w.-]*[a-z0-9])?/gi) ?? []).map(normalizeName);
     // A replacement must cost nothing else.
     const blamed = culprit ?? [...moved.keys()].findLast((name) => words.includes(name));
     const weakest = optional.findLast((line) => words.includes(nameOf(line)));

@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { LeftOut, LeftOutKind } from "../../../src/model/schemas/plan.ts";
 import { UsageError } from "../../errors.ts";
+import type { Host } from "../../host/context.ts";
 import { isInside, ModuleFinder } from "../imports/finder.ts";
 import { dotsOf } from "../imports/read.ts";
 import { checkFileCount, outermost } from "../layout.ts";
@@ -36,12 +37,12 @@ const LEFT_OUT: Record<LeftOutKind, string> = {
   others: "other files",
 };
 
-export async function chooseFiles(request: FolderRequest, signal: AbortSignal): Promise<ChosenFiles> {
+export async function chooseFiles(request: FolderRequest, host: Host): Promise<ChosenFiles> {
   const file = request.file && realFile(join(request.folder, request.file));
   const folder = file ? dirname(file) : request.folder;
   const found: Discovery = file
     ? { files: new Map([[relative(folder, file), undefined]]), projects: [], skipped: new Map() }
-    : await discover(request, signal);
+    : await discover(request, host.signal);
   const checked = new Set<string>();
   const leftOut = new Map<string, LeftOutKind>();
   for (const [name, kind] of found.files) {
@@ -56,7 +57,7 @@ export async function chooseFiles(request: FolderRequest, signal: AbortSignal): 
 
   // A file, or a folder that is no project, is a part of the code around it.
   const standsAlone = !file && declaresDependencies(folder);
-  const around = standsAlone ? [folder] : enclosingFolders(folder);
+  const around = standsAlone ? [folder] : enclosingFolders(folder, host);
   const boundary = around.at(-1) ?? folder;
   const owner = around.find((each) => !isPackage(each) && isProject(each)) ?? around.find(isProject);
   const projects = found.projects.map((project) => join(folder, project));

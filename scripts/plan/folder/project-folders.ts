@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
-import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { fdir } from "fdir";
+import { type Host, homeFolder } from "../../host/context.ts";
 import { isAuxiliaryFolder, isProjectFolder, PROJECT_FILES } from "./discover.ts";
 
 /** The folders in which a project may keep its packages. */
@@ -29,11 +29,15 @@ export function declaresDependencies(folder: string): boolean {
  * A folder and those above it that belong to the same code, nearest first: up to the top of its repository or, without
  * one, to the outermost project or the folder that holds its package. The search ends below the home folder.
  */
-export function enclosingFolders(start: string, isTop: (folder: string) => boolean = isProject): string[] {
+export function enclosingFolders(
+  start: string,
+  { env }: Host,
+  isTop: (folder: string) => boolean = isProject,
+): string[] {
   const folders = [start];
   for (let folder = start; !existsSync(join(folder, ".git")); folders.push(folder)) {
     folder = dirname(folder);
-    if (folder === dirname(folder) || `${homedir()}/`.startsWith(`${folder}/`)) {
+    if (folder === dirname(folder) || `${homeFolder(env)}/`.startsWith(`${folder}/`)) {
       const holder = folders.findIndex((each) => !isPackage(each));
       return folders.slice(0, Math.max(folders.findLastIndex(isTop), holder) + 1 || undefined);
     }

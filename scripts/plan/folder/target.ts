@@ -1,12 +1,13 @@
 import { realpath } from "node:fs/promises";
-import { homedir } from "node:os";
 import { basename, dirname, join, relative } from "node:path";
 import type { Host } from "../../host/context.ts";
+import { homeFolder } from "../../host/context.ts";
 import { resolveEnvironment } from "../environment/environment.ts";
 import { isInside } from "../imports/finder.ts";
 import { topLevelOf } from "../imports/read.ts";
-import { findSettings, type OwnRequest, readOwnCheck } from "../own/check.ts";
+import { type OwnRequest, readOwnCheck } from "../own/check.ts";
 import { planOwn, refuseCode } from "../own/copy.ts";
+import { findSettings } from "../own/given.ts";
 import type { PlanContext, ResolvedTarget } from "../package-target.ts";
 import type { FolderRequest } from "../request.ts";
 import { narrows } from "../selection.ts";
@@ -29,9 +30,9 @@ export async function resolveFolder(
   const { folder, file, allFiles } = request;
   const isOnlyOwn = ownRequest?.only === true;
   const userChose = file !== undefined || allFiles === true || narrows(request);
-  const chosen = isOnlyOwn && !userChose ? undefined : await chooseFiles(request, host.signal);
+  const chosen = isOnlyOwn && !userChose ? undefined : await chooseFiles(request, host);
   const workspace = chosen && !isOnlyOwn ? workspaceOf(chosen, file !== undefined) : undefined;
-  const check = ownRequest && (await readOwnCheck(request, userChose ? chosen : undefined, ownRequest, host.signal));
+  const check = ownRequest && (await readOwnCheck(request, userChose ? chosen : undefined, ownRequest, host));
   if (check && !check.runsCode) refuseCode(check);
 
   const foreign = chosen && workspace ? foreignImports(chosen.graph, chosen.checked) : (check?.foreign ?? new Map());
@@ -58,11 +59,11 @@ export async function resolveFolder(
     ...(workspace?.notes ?? []),
     ...(chosen?.notes ?? []),
     ...environment.notes,
-    ...(own?.notes ?? [leftOutSettings([...(await findSettings(folder)).settings.keys()])]),
+    ...(own?.notes ?? [leftOutSettings([...(await findSettings(folder, host)).settings.keys()])]),
   ];
 
   const project = home === folder && environment.project;
-  const label = chosen && file ? labelOfFile(chosen) : project || nameOfFolder(given.folder) || "project";
+  const label = chosen && file ? labelOfFile(chosen, host) : project || nameOfFolder(given.folder, host) || "project";
   // The end of a path says most about a file.
   const name = slugOf(file === undefined ? label : label.slice(-MAX_NAME_LENGTH));
   const version = workspace ? await takeSnapshot(host.cache, readTree(workspace.names)) : (own?.planned.version ?? "0");
@@ -85,14 +86,14 @@ function leftOutSettings(places: readonly string[]): string {
 }
 
 /** Empty for the home folder, whose name is the user's, which no stored file may hold. */
-function nameOfFolder(folder: string): string {
-  return folder === homedir() ? "" : basename(folder);
+function nameOfFolder(folder: string, { env }: Host): string {
+  return folder === homeFolder(env) ? "" : basename(folder);
 }
 
 /** Such as `rich/console.py`. A file at the top gets its folder's name, which tells one `main.py` from another. */
-function labelOfFile({ start, checked: [path = ""] }: ChosenFiles): string {
+function labelOfFile({ start, checked: [path = ""] }: ChosenFiles, host: Host): string {
   const name = relative(start, path);
-  return name.includes("/") ? name : join(nameOfFolder(dirname(path)), name);
+  return name.includes("/") ? name : join(nameOfFolder(dirname(path), host), name);
 }
 
 function slugOf(label: string): string {

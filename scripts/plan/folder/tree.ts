@@ -1,7 +1,7 @@
 import { accessSync, constants, type Dirent, readlinkSync, statSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { dirname, join, posix, relative, resolve } from "node:path";
-import { isReadByCheckers } from "../../catalog/settings/needs.ts";
+import { isReadByCheckers } from "../../catalog/settings.ts";
 import { attempt, isInside } from "../imports/finder.ts";
 import { checkFileCount, foldersOf, isSource } from "../layout.ts";
 

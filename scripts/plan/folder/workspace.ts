@@ -1,8 +1,9 @@
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import { difference } from "d3-array";
 import { formatCount } from "../../../src/model/rules/phrases.ts";
+import { UsageError } from "../../errors.ts";
 import { foldersUpTo, identifier, isInside, withLowerEnding } from "../imports/finder.ts";
-import { fitsCommand, layoutOf, type SourceLayout } from "../layout.ts";
+import { fitsCommand, isUtf8File, layoutOf, type SourceLayout } from "../layout.ts";
 import { shortList } from "../wording.ts";
 import { type ChosenFiles, holding } from "./choose-files.ts";
 import { commonFolder, type ImportRoots, importRootsOf } from "./import-roots.ts";
@@ -11,8 +12,6 @@ import { commonFolder, type ImportRoots, importRootsOf } from "./import-roots.ts
 export interface Workspace {
   /** Each file's name in the workspace, and its path on disk. The checked ones come first. */
   names: Map<string, string>;
-  /** The name of a file or folder on disk. */
-  nameOf(path: string): string;
   layout: SourceLayout;
   notes: string[];
 }
@@ -27,6 +26,11 @@ function rootsOf({ folder, start, projects, checked, graph, search: { finder } }
 
 /** Its top is the innermost folder that holds all roots, such as `src` if nothing else is needed. */
 export function workspaceOf(code: ChosenFiles, isFile: boolean): Workspace {
+  const unreadable = code.checked.filter((path) => !isUtf8File(path)).map((path) => relative(code.folder, path));
+  if (unreadable.length > 0)
+    throw new UsageError(
+      `Checkers cannot read ${shortList(unreadable)}, because the text is not UTF-8. Save it as UTF-8, or leave it out with --exclude.`,
+    );
   const { roots, bases, ambiguous } = rootsOf(code);
   const files = [...new Set([...code.checked, ...code.graph.keys()])];
   const loose = files.filter((file) => !roots.some((root) => isInside(file, root)));
@@ -84,5 +88,5 @@ export function workspaceOf(code: ChosenFiles, isFile: boolean): Workspace {
       `These folders have modules whose names are used elsewhere too, so a checker may miss their imports, as it does on disk: ${shortList(unknown)}. Give one as --target to check it alone.`,
     layout.namespaces && "Some folders have no __init__.py, so mypy gets --explicit-package-bases.",
   ].filter((note) => note !== false);
-  return { names: fits ? names : new Map([...names].slice(0, count)), nameOf, layout, notes };
+  return { names: fits ? names : new Map([...names].slice(0, count)), layout, notes };
 }

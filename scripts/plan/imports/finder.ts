@@ -8,8 +8,6 @@ export interface Location {
   files: string[];
   /** The folders without `__init__` that it passes before its first package. */
   namespaces: string[];
-  /** Whether its last module is not there, as one that a build generates is not. */
-  isMissing?: boolean | undefined;
 }
 
 const NOT_THE_PROJECT = /^(venv|node_modules|site-packages|dist)$/i;
@@ -58,10 +56,10 @@ export class ModuleFinder {
     // A `celery.py` does not provide `celery.schedules`.
     if (plain.length > 0) return { files: rest.length === 0 ? plain : [], namespaces: [] };
     const isFolder = inner !== undefined && (inits.length > 0 || basename(inner) === part);
-    if (!isFolder) return { files: [], namespaces: [], isMissing: true };
+    if (!isFolder) return { files: [], namespaces: [] };
     const below = this.locate(inner, { module: rest.join("."), names });
     const namespaces = inits.length > 0 ? [] : [inner, ...below.namespaces];
-    return { ...below, files: [...inits, ...below.files], namespaces };
+    return { files: [...inits, ...below.files], namespaces };
   }
 
   /** Paths by the name that they have in a workspace, which spells `my-tool` as `my_tool` and `.PY` as `.py`. */

@@ -23,7 +23,7 @@ export async function findUnresolved(
     const wanted = all.map((imports) => imports.filter((each) => !standard.has(topLevelOf(each))));
     const fetched = wanted.some((imports) => imports.length > 0) ? fetchedFor(target) : [];
     const copied = target.environment ? await walk(snapshotFolder(cache, target.environment.version)) : [];
-    const installed = [...copied, ...(fetched.length > 0 ? await resolver.filesOf(fetched, interpreter) : [])];
+    const installed = [...copied, ...(fetched.length > 0 ? await resolver.unpack(fetched, interpreter, walk) : [])];
     const unresolved = unresolvedIn(wanted, new Modules(installed));
     if (!foreign || unresolved.files <= MAX_UNRESOLVED_SHARE * all.length) return unresolved;
     return { ...unresolved, blind: true, of: all.length, ...(allowUnresolved && { allowed: true }) };

@@ -7,10 +7,9 @@ import { namesFiles } from "../../catalog/arguments.ts";
 import type { Checker } from "../../catalog/checker.ts";
 import { CHECKERS } from "../../catalog/index.ts";
 import { mypy } from "../../catalog/mypy.ts";
-import { type SettingsTable, valuesOf } from "../../catalog/settings/formats.ts";
-import { SETTINGS_FILES } from "../../catalog/settings/needs.ts";
-import { settingsIn } from "../../catalog/settings/read.ts";
+import { fileOfPlace, valuesOf } from "../../catalog/settings.ts";
 import { UsageError } from "../../errors.ts";
+import type { Host } from "../../host/context.ts";
 import { type ChosenFiles, holding } from "../folder/choose-files.ts";
 import { discover } from "../folder/discover.ts";
 import { enclosingFolders, isPackage, isProject } from "../folder/project-folders.ts";
@@ -19,7 +18,15 @@ import { type Import, importsOfFiles, topLevelOf } from "../imports/read.ts";
 import { covers, isNotebook, isSource, layoutOf } from "../layout.ts";
 import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
 import { isSecret } from "./command-line.ts";
-import { expandedCommand, mypySettings, namedSettings, outputsOf, reachedBy } from "./given.ts";
+import {
+  expandedCommand,
+  findSettings,
+  mypySettings,
+  namedSettings,
+  outputsOf,
+  reachedBy,
+  requireReadable,
+} from "./given.ts";
 import { callsIn } from "./hints.ts";
 
 /** The checkers that run with the config `own`, and whether that is the only config. */
@@ -53,31 +60,27 @@ export interface OwnCheck {
   foreign: Map<string, Import[]>;
 }
 
-/** The nearest settings at or above a folder, where a checker would find them. */
-export async function findSettings(start: string): Promise<{ folder: string; settings: Map<string, SettingsTable> }> {
-  const hasSettings = (folder: string): boolean => SETTINGS_FILES.some((name) => existsSync(join(folder, name)));
-  const around = enclosingFolders(start, (folder) => isProject(folder) || hasSettings(folder));
-  for (const folder of around) {
-    const settings = await settingsIn(folder);
-    if (settings.size > 0) return { folder, settings };
-  }
-  return { folder: around.find(isProject) ?? start, settings: new Map() };
-}
-
 /** `chosen` are the files, if the user chose them by an option. */
 export async function readOwnCheck(
   request: FolderRequest,
   chosen: ChosenFiles | undefined,
   { checkers, say }: OwnRequest,
-  signal: AbortSignal,
+  host: Host,
 ): Promise<OwnCheck> {
   const { folder, command, checkout } = request;
-  const found = await findSettings(folder);
+  const found = await findSettings(folder, host);
   const cwd = command ? folder : found.folder;
-  const around = enclosingFolders(cwd);
+  const file = namedSettings(request);
+  const placeOf = (checker: Checker): string | undefined =>
+    checker.settings(null).find((each) => found.settings.has(each));
+  for (const checker of checkers) {
+    const named = file && command?.checker === checker && resolve(cwd, file);
+    requireReadable(named || join(found.folder, fileOfPlace(placeOf(checker) ?? ".")), checker);
+  }
+  const around = enclosingFolders(cwd, host);
   const top = around.findLast((each) => existsSync(join(each, ".git")) || isProject(each) || isPackage(each)) ?? cwd;
-  const outputs = await outputsOf(request);
-  const tree = await treeOf(top, signal, {
+  const outputs = await outputsOf(request, host);
+  const tree = await treeOf(top, host.signal, {
     isWhole: checkout !== undefined,
     tracked: request.tracked,
     kept: outputs.map((path) => relative(top, path)),
@@ -97,7 +100,7 @@ export async function readOwnCheck(
   const secrets = Object.fromEntries(Object.entries(variables).filter(([name]) => isSecret(name)));
   const hidden = Object.fromEntries(Object.keys(secrets).map((name) => [name, SECRET]));
   const paths = args.flatMap(({ option, value = "" }) => (option === undefined && !value.startsWith("@") ? value : []));
-  const [place, settings] = await mypySettings(request);
+  const [place, settings] = await mypySettings(request, host);
   const runsCode = !request.runsNoCode;
 
   const commandOf = (checker: Checker): Command => {
@@ -137,7 +140,7 @@ export async function readOwnCheck(
       ...calls.map((call) => `  ${call}`),
     ])
       say?.(line);
-  const { files, projects } = await discover({ ...request, folder: cwd, include: [], exclude: [] }, signal);
+  const { files, projects } = await discover({ ...request, folder: cwd, include: [], exclude: [] }, host.signal);
   const isNamed = covers(paths.map((path) => path.replace(/\/$/, "")));
   const named = [...files.keys()].filter(isNamed);
   const likely = (named.length > 0 ? named : [...files].flatMap(([name, kind]) => (kind ? [] : name))).map((name) =>
@@ -158,20 +161,15 @@ export async function readOwnCheck(
       imports.filter((each) => !ours.has(topLevelOf(each))),
     );
 
-  const all = JSON.stringify(
-    checkers.map((checker) =>
-      found.settings.get(checker.settings(null).find((each) => found.settings.has(each)) ?? ""),
-    ),
-  );
+  const all = JSON.stringify(checkers.map((checker) => found.settings.get(placeOf(checker) ?? "")));
   const words = args.flatMap((each) => each.words).join(" ");
   const texts = JSON.stringify([words, variables, settings, ...found.settings.values()]);
   const outside = reachedBy(texts, [cwd, found.folder], top, request).filter((path) => !outputs.includes(path));
-  const file = namedSettings(request);
   return {
     ...{ top, tree, cwd, checkers, runsCode, foreign, secrets },
     named: file && relative(top, inCheckout(request, resolve(cwd, file))),
     outside: outside.map((path) => relative(top, path)),
-    home: enclosingFolders(folder).find(isProject) ?? folder,
+    home: enclosingFolders(folder, host).find(isProject) ?? folder,
     paths: paths.length > 0 ? paths : ["."],
     commands: Object.fromEntries(CHECKERS.map((checker) => [checker.name, commandOf(checker)])),
     places: [...found.settings.keys()],

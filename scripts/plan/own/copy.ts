@@ -1,12 +1,17 @@
+import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, join, posix, relative, resolve } from "node:path";
 import { formatList } from "../../../src/model/rules/phrases.ts";
 import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { CHECKERS } from "../../catalog/index.ts";
-import { withoutEnvironment } from "../../catalog/settings/environment.ts";
-import { fileOfPlace, tableAt } from "../../catalog/settings/formats.ts";
-import { isReadByCheckers, SETTINGS_FILES } from "../../catalog/settings/needs.ts";
+import {
+  fileOfPlace,
+  isReadByCheckers,
+  SETTINGS_FILES,
+  tomlTableAt,
+  withoutEnvironment,
+} from "../../catalog/settings.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { runProcess } from "../../host/process.ts";
@@ -108,7 +113,7 @@ function inAnyEnvironment(files: Tree, named: string | undefined): Tree {
   // A Set's iterator also visits what is added meanwhile.
   for (const name of settings) {
     const content = tree.get(name);
-    const text = Buffer.isBuffer(content) ? decodeText(content) : "";
+    const text = Buffer.isBuffer(content) && isUtf8(content) ? decodeText(content) : "";
     const rest = withoutEnvironment(name, text);
     if (rest !== text) tree.set(name, Buffer.from(rest));
     for (const [, base = ""] of text.matchAll(/\bextends"?\s*[=:]\s*"(.+?)"/g))
@@ -125,7 +130,7 @@ export function refuseCode({ plugins, checkers, tree }: OwnCheck): void {
       if (basename(name) !== fileOfPlace(place) || content === null) return [];
       const table =
         typeof content === "string"
-          ? tableAt(place, withoutEnvironment(name, decodeText(readFileSync(content))))
+          ? tomlTableAt(place, withoutEnvironment(name, decodeText(readFileSync(content))))
           : { text: "a link" };
       return RUNS_PROGRAM.test(JSON.stringify(table ?? {})) ? name : [];
     }),

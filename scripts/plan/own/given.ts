@@ -1,16 +1,19 @@
 // What a team's command stands for in one version of their project.
 
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
+import { basename, join, relative, resolve } from "node:path";
 import { glob } from "tinyglobby";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { type Argument, argumentsOf, settingsNamedBy } from "../../catalog/arguments.ts";
+import type { Checker } from "../../catalog/checker.ts";
 import { mypy } from "../../catalog/mypy.ts";
-import type { SettingsTable } from "../../catalog/settings/formats.ts";
-import { settingsIn } from "../../catalog/settings/read.ts";
-import { enclosingFolders } from "../folder/project-folders.ts";
+import type { SettingsTable } from "../../catalog/settings.ts";
+import { SETTINGS_FILES, settingsIn } from "../../catalog/settings.ts";
+import { UsageError } from "../../errors.ts";
+import type { Host } from "../../host/context.ts";
+import { enclosingFolders, isProject } from "../folder/project-folders.ts";
 import { attempt, isInside } from "../imports/finder.ts";
-import { fitsCommand } from "../layout.ts";
+import { fitsCommand, isUtf8File } from "../layout.ts";
 import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
 
 /** The options and settings that name a place for the checker to write to. */
@@ -63,20 +66,44 @@ export function namedSettings(request: FolderRequest): string | undefined {
   return request.command && settingsNamedBy(request.command.checker, argumentsIn(request));
 }
 
-/** mypy's settings: those that the command names, or else the first that it would find. */
-export async function mypySettings(request: FolderRequest): Promise<[place: string, table: SettingsTable] | []> {
-  const file = request.command?.checker === mypy ? namedSettings(request) : undefined;
-  const named = file ? [file.endsWith(".toml") ? `[tool.mypy] in ${file}` : file] : undefined;
-  for (const each of named ? [request.folder] : enclosingFolders(request.folder)) {
-    const [first] = await settingsIn(each, named ?? mypy.settings(null));
-    if (first) return first;
+/** The nearest settings at or above a folder, where a checker would find them. */
+export async function findSettings(
+  start: string,
+  host: Host,
+  places?: readonly string[],
+): Promise<{ folder: string; settings: Map<string, SettingsTable> }> {
+  const hasSettings = (folder: string): boolean => SETTINGS_FILES.some((name) => existsSync(join(folder, name)));
+  const around = enclosingFolders(start, host, (folder) => isProject(folder) || hasSettings(folder));
+  for (const folder of around) {
+    const settings = await settingsIn(folder, host, places);
+    if (settings.size > 0) return { folder, settings };
   }
-  return [];
+  return { folder: around.find(isProject) ?? start, settings: new Map() };
+}
+
+/** mypy's settings: those that the command names, or else the first that it would find. */
+export async function mypySettings(
+  request: FolderRequest,
+  host: Host,
+): Promise<[place: string, table: SettingsTable] | []> {
+  const file = request.command?.checker === mypy ? namedSettings(request) : undefined;
+  const [first] = file
+    ? await settingsIn(request.folder, host, [file.endsWith(".toml") ? `[tool.mypy] in ${file}` : file])
+    : (await findSettings(request.folder, host, mypy.settings(null))).settings;
+  return first ?? [];
+}
+
+/** A checker crashes on settings that it cannot decode, or goes on without them. */
+export function requireReadable(path: string, { label, own }: Checker): void {
+  const content = attempt(() => readFileSync(path));
+  const isMarked = content?.toString().startsWith("\uFEFF") && !own.allowsByteOrderMark?.test(path);
+  if (content && (isMarked || !isUtf8File(path)))
+    throw new UsageError(`${label} cannot read ${basename(path)}. Save it as UTF-8 without a byte-order mark.`);
 }
 
 /** The files and folders that the check writes to. A copy must hold them, as a link would lead to the project's own. */
-export async function outputsOf(request: FolderRequest): Promise<string[]> {
-  const [, settings = {}] = await mypySettings(request);
+export async function outputsOf(request: FolderRequest, host: Host): Promise<string[]> {
+  const [, settings = {}] = await mypySettings(request, host);
   const options = argumentsIn(request).map(({ option = "", value }) => [option, value] as const);
   return [...options, ...Object.entries(settings)].flatMap(([name, value]) =>
     OUTPUT.test(name) && typeof value === "string" ? inCheckout(request, resolve(request.folder, value)) : [],

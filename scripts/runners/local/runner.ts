@@ -2,9 +2,10 @@ import { describeMachine, sameMachineClass } from "../../../src/model/rules/mach
 import { type MachineClass, type Snapshot, snapshotSchema } from "../../../src/model/schemas/machine.ts";
 import { Fault } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
+import { HARNESS_FOLDER } from "../../host/installation.ts";
 import { runProcess } from "../../host/process.ts";
 import { anyPython, type Python, pythonsFor } from "../../host/python.ts";
-import { HARNESS_FOLDER, type Recipe } from "../recipe.ts";
+import type { Recipe } from "../recipe.ts";
 import type { Image, Interpreter, Runner, Sandbox } from "../runner.ts";
 import { ensureImage } from "./image.ts";
 import { lockMachine, lockName } from "./lock.ts";

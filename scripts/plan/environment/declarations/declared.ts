@@ -1,6 +1,8 @@
+import { type ProjectNameRequirement, parsePipRequirementsLine } from "pip-requirements-js";
 import { UsageError } from "../../../errors.ts";
 import { normalizeName } from "../../../packages/lock.ts";
 import { redact } from "../../../packages/uv-log.ts";
+import { attempt } from "../../imports/finder.ts";
 
 /** What one file says of a project. A list holds the lines of a requirements file, whatever its own format was. */
 export interface Declaration {
@@ -33,42 +35,55 @@ export class Unreadable extends UsageError {
   }
 }
 
-const NAME = /^[a-z0-9](?:[\w.-]*[a-z0-9])?/i;
-const FROM_INDEX = new RegExp(
-  `(${NAME.source})\\s*(\\[[\\w\\s,.-]*\\])?\\s*(\\(?\\s*[<>=!~]=?=?[\\w\\s.*+!,<>=~-]+\\)?)?\\s*(;.+)?$`,
-  "i",
-);
 const BY_ADDRESS = /^(-e |\.|\/|[a-z+]+:\/\/|file:|[\w.[\], -]+@)|\.(whl|zip|tar\.gz)$|^[\w.-]+\//i;
 /** How PDM and Hatch spell the project's folder. */
 const PROJECT_ROOT = /file:\/\/\/\$\{PROJECT_ROOT\}|\{root:uri\}/;
 
+/** Planning asks about each line many times, and parsing one takes a fifth of a millisecond. */
+const parsed = new Map<string, ProjectNameRequirement | undefined>();
+
+/** A requirement up to its address, marker or hashes. Those are for uv, and the parser rejects some that are valid. */
+function parse(line: string): ProjectNameRequirement | undefined {
+  const head = line.replace(/,?\s*([;@].*| --hash=.*)?$/s, "");
+  if (!parsed.has(head)) {
+    const requirement = attempt(() => parsePipRequirementsLine(head));
+    parsed.set(head, requirement?.type === "ProjectName" ? requirement : undefined);
+  }
+  return parsed.get(head);
+}
+
 export function nameOf(requirement: string): string {
-  return normalizeName(/#egg=([\w.-]+)/.exec(requirement)?.[1] ?? NAME.exec(requirement)?.[0] ?? "");
+  return normalizeName(/#egg=([\w.-]+)/.exec(requirement)?.[1] ?? parse(requirement)?.name ?? "");
 }
 
 export function extrasOf(requirement: string): string[] {
-  return (/\[(.*?)\]/.exec(requirement)?.[1]?.match(/[\w.-]+/g) ?? []).map(normalizeName);
+  return (parse(requirement.replace(/^-e [^[]*/, "path"))?.extras ?? []).map(normalizeName);
 }
 
 /** Such as ">=1,<2". It is empty if any version will do. */
 export function rangeOf(requirement: string): string {
-  return FROM_INDEX.exec(requirement)?.[3]?.replace(/[()\s]/g, "") ?? "";
+  return (parse(requirement)?.versionSpec ?? []).map(({ operator, version }) => operator + version).join();
 }
 
 export function isFromIndex(requirement: string): boolean {
-  return !BY_ADDRESS.test(requirement) && FROM_INDEX.test(requirement);
+  return !BY_ADDRESS.test(requirement) && parse(requirement) !== undefined;
 }
 
 /** The same requirement, with another range of versions or with none. */
 export function withRange(requirement: string, range: string): string {
-  const [, name, extras = "", , marker = ""] = FROM_INDEX.exec(requirement) ?? [];
-  return `${name}${extras}${range}${marker}`;
+  return `${nameOf(requirement)}[${extrasOf(requirement)}]${range}${requirement.replace(/^[^;]*/, "")}`.replace(
+    "[]",
+    "",
+  );
 }
 
 /** Checks requirements, and spells each path as `-e PATH[EXTRAS]`. `where` names their place, for an error. */
 export function declared(texts: readonly string[], where: string): string[] {
   return texts.flatMap((text) => {
-    const line = text.trim().replace(/\s+/g, " ");
+    const line = text
+      .replace(/(^|\s)#.*/s, "")
+      .trim()
+      .replace(/\s+/g, " ");
     if (line === "" || isFromIndex(line)) return line || [];
     if (!BY_ADDRESS.test(line)) throw new Unreadable(`${where}: "${redact(line).slice(0, 80)}" is not a requirement`);
     const plain = line.replace(/^-e /, "");

@@ -13,7 +13,9 @@ export async function readText(path: string): Promise<string> {
     throw new Unreadable(`${basename(path)} cannot be read (${codeOf(error)})`);
   });
   if (content === undefined) throw new Unreadable(`There is no file at ${path}`);
-  return decodeText(content);
+  const text = decodeText(content);
+  if (text.includes("\0")) throw new Unreadable(`${basename(path)} is not UTF-8 text`);
+  return text;
 }
 
 /** Reads TOML, or whatever `read` does. `where` names the text in an error. */

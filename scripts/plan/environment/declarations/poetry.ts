@@ -1,3 +1,4 @@
+import { explain } from "@renovatebot/pep440";
 import { z } from "zod";
 import { normalizeName } from "../../../packages/lock.ts";
 import { type Declaration, declared, indexOf, labelled } from "./declared.ts";
@@ -65,17 +66,13 @@ export function gitAddress(url: string, revision?: string, folder?: string): str
   return `git+${address}${revision ? `@${revision}` : ""}${folder ? `#subdirectory=${folder}` : ""}`;
 }
 
-function standardRange(range: string): string {
-  const clauses = range.match(/[\^~<>=!]*\s*\d[\w.*+!-]*/g) ?? [];
-  return clauses.map((clause) => standardClause(clause.replace(/\s/g, ""))).join(",");
-}
-
 /** Poetry's `^1.2` keeps the first number that is not zero, its `~1.2` the first two, and a bare version all. */
-function standardClause(clause: string): string {
-  const [, operator, version = ""] = /^([\^~]?)(\d.*)$/.exec(clause) ?? [];
-  if (operator === undefined) return clause;
-  if (operator === "") return `==${version}`;
-  const numbers = version.split(".").map((part) => Number.parseInt(part, 10) || 0);
-  const kept = operator === "~" ? 2 : numbers.findIndex((number) => number > 0) + 1 || numbers.length;
-  return `>=${version},==${numbers.slice(0, kept).join(".")}.*`;
+export function standardRange(range: string): string {
+  const clauses = [...range.matchAll(/([\^~<>=!]*)\s*v?(\d[\w.*+!-]*)/g)].map(([, operator, version = ""]) => {
+    if (operator !== "^" && operator !== "~") return (operator?.replace(/^=$/, "") || "==") + version;
+    const numbers = explain(version.replace(".*", ""))?.release ?? [];
+    const kept = operator === "~" ? 2 : numbers.findIndex((number) => number > 0) + 1 || numbers.length;
+    return `>=${version},==${numbers.slice(0, kept).join(".")}.*`;
+  });
+  return clauses.join();
 }
