@@ -1,6 +1,6 @@
 import type { Checker } from "./checker.ts";
+import { predates } from "./checker.ts";
 import { ONE_THREAD, pyright, pyrightFiles, pyrightSuiteArguments } from "./pyright.ts";
-import { predates } from "./support.ts";
 
 export const basedpyright: Checker = {
   name: "basedpyright",

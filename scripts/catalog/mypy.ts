@@ -1,5 +1,5 @@
 import type { Checker, CommandOptions, Diagnostic } from "./checker.ts";
-import { predates } from "./support.ts";
+import { predates } from "./checker.ts";
 
 function namespaceFlags(version: string | null | undefined): string[] {
   return [...(predates(version, "0.991") ? ["--namespace-packages"] : []), "--explicit-package-bases"];

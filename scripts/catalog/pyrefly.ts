@@ -1,6 +1,6 @@
 import type { Command } from "../../src/model/schemas/plan.ts";
 import type { Checker, CommandOptions, Diagnostic, ServerMode } from "./checker.ts";
-import { predates } from "./support.ts";
+import { predates } from "./checker.ts";
 
 /** Without settings of its own, it takes another checker's. */
 const BORROWED_SETTINGS = [

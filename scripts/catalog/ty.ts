@@ -1,5 +1,5 @@
 import type { Checker, Diagnostic } from "./checker.ts";
-import { predates } from "./support.ts";
+import { predates } from "./checker.ts";
 
 // ty has no strict mode. These are the rules that its documentation advises instead.
 function strictRules(version: string | null): string[] {

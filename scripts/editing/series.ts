@@ -8,8 +8,8 @@ import {
   type Series,
 } from "../../src/model/schemas/edits.ts";
 import { type Plan, type Tool, versionsOf } from "../../src/model/schemas/plan.ts";
+import { predates } from "../catalog/checker.ts";
 import { checkerNamed } from "../catalog/index.ts";
-import { predates } from "../catalog/support.ts";
 import { UsageError } from "../errors.ts";
 import { checkedBy } from "../plan/command.ts";
 import { type ToolOnTarget, toolOnTargetOf } from "../plan/tool-on-target.ts";

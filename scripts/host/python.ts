@@ -93,14 +93,13 @@ async function inspect(host: Host, program: string): Promise<Python | undefined>
   const known = answers.get(host) ?? new Map<string, Python | undefined>();
   answers.set(host, known);
   if (known.has(program)) return known.get(program);
-  const python = await ask(host, program);
+  const { exitCode, stdout } = await runProcess([program, "-I", "-c", DESCRIBE], {
+    env: host.env,
+    signal: host.signal,
+  });
+  const [, version, path] = /^(3\.\d+\.\d+) (.+)$/m.exec(stdout) ?? [];
+  const python = exitCode === 0 && version && path && !isBefore(version, OLDEST) ? { version, path } : undefined;
   // A path that is no interpreter now may be one after an install.
   if (python || !isAbsolute(program)) known.set(program, python);
   return python;
-}
-
-async function ask({ env, signal }: Host, program: string): Promise<Python | undefined> {
-  const { exitCode, stdout } = await runProcess([program, "-I", "-c", DESCRIBE], { env, signal });
-  const [, version, path] = /^(3\.\d+\.\d+) (.+)$/m.exec(stdout) ?? [];
-  return exitCode === 0 && version && path && !isBefore(version, OLDEST) ? { version, path } : undefined;
 }

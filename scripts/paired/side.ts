@@ -3,8 +3,8 @@ import { resolve } from "node:path";
 import { CHECKERS } from "../catalog/index.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
-import type { DependencyOptions } from "../plan/environment/options.ts";
 import { splitCommand } from "../plan/own/command-line.ts";
+import type { DependencyOptions } from "../plan/request.ts";
 import { parseTools, type ToolRequest } from "../plan/request.ts";
 import { type LocalBuild, readBuild, withHome } from "./build.ts";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { type Purpose, whyUnsupported } from "../../scripts/catalog/checker.ts";
 import { checkerNamed } from "../../scripts/catalog/index.ts";
-import { type Purpose, whyUnsupported } from "../../scripts/catalog/support.ts";
 import { parseTools } from "../../scripts/plan/request.ts";
 import type { Resolver } from "../../scripts/plan/resolver.ts";
 import { resolveTools } from "../../scripts/plan/tools.ts";

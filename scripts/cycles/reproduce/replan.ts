@@ -12,8 +12,8 @@ import {
 } from "../../../src/model/schemas/plan.ts";
 import { FORMAT_VERSION } from "../../../src/model/schemas/stored.ts";
 import { formatCommand } from "../../../src/model/views/format.ts";
+import { whyUnsupported } from "../../catalog/checker.ts";
 import { checkerNamed, describeChecker } from "../../catalog/index.ts";
-import { whyUnsupported } from "../../catalog/support.ts";
 import { Fault, UsageError } from "../../errors.ts";
 import { isHashed, pinOf } from "../../packages/lock.ts";
 import type { Resolution, Resolver } from "../../plan/resolver.ts";

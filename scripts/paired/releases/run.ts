@@ -5,7 +5,7 @@ import { type ReleaseStep, stepOf, stepsIn } from "../../../src/model/rules/rele
 import { isBefore } from "../../../src/model/rules/versions.ts";
 import { FORMAT_VERSION } from "../../../src/model/schemas/stored.ts";
 import { describeComparison } from "../../../src/model/views/paired-wording.ts";
-import { whyUnsupported } from "../../catalog/support.ts";
+import { whyUnsupported } from "../../catalog/checker.ts";
 import { type DataFolder, prepareDataFolder } from "../../data/data-folder.ts";
 import { listResults, readResult, readResults, writeResult } from "../../data/results.ts";
 import { UsageError } from "../../errors.ts";

@@ -11,7 +11,7 @@ import { compile, filesOf, type UvCall } from "./pylock.ts";
 export async function lockAdded(
   added: readonly string[],
   packages: Lock,
-  { projects, known, read }: Projects,
+  found: Projects,
   call: UvCall,
 ): Promise<Lock> {
   const isThere = (line: string): boolean =>
@@ -27,8 +27,8 @@ export async function lockAdded(
   const lock = resolution.lock.filter((entry) => !preferences.includes(pinOf(entry)));
 
   // Where a project names indexes of its own, they must lead to the very same files.
-  for (const project of projects) {
-    const { uv, options } = await wantedBy(project, chosenLists(project, undefined), known, read);
+  for (const project of found.projects) {
+    const { uv, options } = await wantedBy(project, chosenLists(project, undefined), found);
     const origins = { uv: mergeSettings([uv, project.lock?.uv]), options: options.filter((line) => line[1] === "-") };
     if (!/index-url|find-links|"url"/.test(JSON.stringify(origins))) continue;
     const theirs = await compile(lock.map(pinOf), origins, { excludes: [], alone: true }, call);

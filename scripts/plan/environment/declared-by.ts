@@ -14,12 +14,12 @@ export interface Declared {
   settings: unknown[];
 }
 
-export async function declaredBy({ projects, known, read }: Projects, choice?: ListChoice): Promise<Declared> {
+export async function declaredBy(found: Projects, choice?: ListChoice): Promise<Declared> {
   const all = await Promise.all(
-    projects.map(async (project) => {
+    found.projects.map(async (project) => {
       const lists = [...chosenLists(project, undefined), ...(choice ? chosenLists(project, choice) : [])];
-      const { required, optional, options, uv } = await wantedBy(project, lists, known, read);
-      const locked = (await read(project.workspace[0] ?? project.folder)).lock?.required ?? [];
+      const { required, optional, options, uv } = await wantedBy(project, lists, found);
+      const locked = (await found.read(project.workspace[0] ?? project.folder)).lock?.required ?? [];
       return { locked, listed: [...required, ...optional, ...lists.flatMap(([, list]) => list)], options, uv };
     }),
   );
@@ -34,12 +34,8 @@ export async function declaredBy({ projects, known, read }: Projects, choice?: L
 }
 
 /** The packages that a command's `uv run` asks for, and that an environment does not have. */
-export async function lackingIn(
-  packages: Lock,
-  { projects, known, read }: Projects,
-  choice: ListChoice,
-): Promise<string[]> {
-  const all = await Promise.all(projects.map((each) => wantedBy(each, chosenLists(each, choice), known, read)));
+export async function lackingIn(packages: Lock, found: Projects, choice: ListChoice): Promise<string[]> {
+  const all = await Promise.all(found.projects.map((each) => wantedBy(each, chosenLists(each, choice), found)));
   const lines = all.flatMap(({ required, optional }) => [...required, ...optional]);
   const names = lines.filter((line) => isFromIndex(line) && !line.includes(";")).map(nameOf);
   return [...new Set(names)].filter((name) => !packages.some((each) => each.name === name));

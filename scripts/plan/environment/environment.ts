@@ -121,22 +121,17 @@ function pinnedPythons({ folder }: TargetFiles, known: readonly Project[]): stri
 async function installedFor(
   code: TargetFiles,
   request: FolderRequest,
-  { projects, known, read }: Projects,
+  found: Projects,
   context: PlanContext,
   host: Host,
 ): Promise<Packages> {
+  const { projects, known } = found;
   const preferred = /3\.\d+/.exec(
     [request.command?.runner?.python, ...pinnedPythons(code, known), code.python].join(),
   )?.[0];
   const python = { range: [...projects, ...known].find((each) => each.python)?.python, by: "the project", preferred };
-  const options = {
-    choice: request.command?.runner?.lists,
-    known,
-    read,
-    imported: code.imported,
-    runsCode: code.runsCode,
-  };
-  const locked = await lockProjects(projects, python, options, context, host);
+  const options = { choice: request.command?.runner?.lists, found, imported: code.imported, runsCode: code.runsCode };
+  const locked = await lockProjects(python, options, context, host);
   const { interpreter, locks, failed } = locked;
   const locals = [...new Set(locks.flatMap(({ wanted }) => wanted.locals))];
   const roots = locals

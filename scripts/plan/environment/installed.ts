@@ -29,16 +29,16 @@ export interface LockedProjects {
   notes: string[];
 }
 
-type Options = Pick<LockOptions, "choice" | "known" | "read" | "imported" | "runsCode">;
+type Options = Pick<LockOptions, "choice" | "found" | "imported" | "runsCode">;
 
 /** Locks each project by itself, for one interpreter. Where two name a package, the first decides its version. */
 export async function lockProjects(
-  projects: readonly Project[],
   python: PythonRequest,
   options: Options,
   { resolver, runner }: PlanContext,
   host: Host,
 ): Promise<LockedProjects> {
+  const { projects } = options.found;
   let indexes: Promise<string[]> | undefined;
   const pipOptions = (): Promise<string[]> => {
     indexes ??= pipIndexes(host);
@@ -114,15 +114,15 @@ export function installNotes(
   const all = (key: "unusable" | "moved" | "unmet" | "heavy"): string =>
     shortList([...new Set(locks.flatMap((lock) => lock[key]))]);
   const origins = [...new Set(locks.flatMap((lock) => lock.origins.map((path) => relative(top, path))))];
-  const wayOut = "--env takes them from an environment that has them";
+  const advice = "--env takes them from an environment that has them";
   return [
     origins.length > 0
       ? `uv installs the dependencies from ${shortList(origins)}.`
       : isRead && "The project declares no dependencies. --with, --requirements and --env add some.",
     all("unusable") &&
       (builds
-        ? `Left out, as uv could not build them: ${all("unusable")}. ${wayOut}.`
-        : `Left out, as they have no wheel and a build would run their code: ${all("unusable")}. ${wayOut}.`),
+        ? `Left out, as uv could not build them: ${all("unusable")}. ${advice}.`
+        : `Left out, as they have no wheel and a build would run their code: ${all("unusable")}. ${advice}.`),
     all("moved") && `The pinned release has no wheel, so the nearest that has one is installed: ${all("moved")}.`,
     all("unmet") &&
       `These requirements conflict with others or are not on the index, and are not met: ${all("unmet")}.`,

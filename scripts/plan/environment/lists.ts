@@ -5,6 +5,7 @@ import { resolve } from "node:path";
 import { normalizeName } from "../../packages/lock.ts";
 import { extrasOf, isFromIndex, nameOf, type UvSettings } from "./declarations/declared.ts";
 import { mergeSettings, type Project, packageNameOf } from "./project.ts";
+import type { Projects } from "./projects.ts";
 
 /** The groups and extras that a runner such as `uv run` chooses. */
 export interface ListChoice {
@@ -44,12 +45,10 @@ export function chosenLists({ optional, uv }: Project, choice: ListChoice | unde
   return lists.filter(([label]) => isAdded(label) && !choice.removed.includes(label));
 }
 
-/** `known` are the projects that a requirement may mean by their name, and `read` gives the one in a folder. */
 export async function wantedBy(
   project: Project,
   lists: Project["optional"],
-  known: readonly Project[],
-  read: (folder: string) => Promise<Project>,
+  { known, read }: Projects,
 ): Promise<Wanted> {
   const locals = new Set([project]);
   const options: string[] = [];

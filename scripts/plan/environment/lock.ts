@@ -7,6 +7,7 @@ import { isFromIndex, nameOf, rangeOf } from "./declarations/declared.ts";
 import { readText } from "./declarations/document.ts";
 import { chosenLists, type ListChoice, type Wanted, wantedBy } from "./lists.ts";
 import { mergeSettings, type Project, packageNameOf } from "./project.ts";
+import type { Projects } from "./projects.ts";
 import { filesOf, install, type Pylock, parsePylock, type UvCall } from "./pylock.ts";
 import { type Resolved, resolveLists, unusableIn } from "./resolve.ts";
 
@@ -22,9 +23,7 @@ export interface Locked extends Resolved {
 export interface LockOptions extends UvCall {
   choice: ListChoice | undefined;
   runsCode: boolean;
-  /** The projects that a requirement may mean by their name. */
-  known: readonly Project[];
-  read(folder: string): Promise<Project>;
+  found: Projects;
   /** The top-level modules that the code imports unconditionally. */
   imported: ReadonlySet<string>;
   /** More lines for lists, which pip may be what installs. */
@@ -36,7 +35,7 @@ const HEAVY = ["torch", "tensorflow", "jaxlib", "vllm", "triton", "xformers"];
 
 /** The project's lock file, if it has one, or else what uv makes of its lists. */
 export async function lockProject(project: Project, options: LockOptions): Promise<Locked> {
-  const { choice, known, read, imported } = options;
+  const { choice, found, imported } = options;
   // On the index, a name of conda's may be a stranger's package, whose code must not run.
   const isSafe = (line: string): boolean =>
     !options.runsCode || [...imported].map(normalizeName).includes(nameOf(line));
@@ -44,13 +43,13 @@ export async function lockProject(project: Project, options: LockOptions): Promi
     label,
     /\.ya?ml$/i.test(label) ? list.filter(isSafe) : list,
   ]);
-  const wanted = await wantedBy(project, lists, known, read);
+  const wanted = await wantedBy(project, lists, found);
   // A member of a workspace has no lock of its own, whatever lies in its folder.
-  const { lock } = project.workspace[0] === undefined ? project : await read(project.workspace[0]);
+  const { lock } = project.workspace[0] === undefined ? project : await found.read(project.workspace[0]);
   const needed = [...imported, ...wanted.required.map(nameOf)].map(normalizeName);
   const avoided = choice ? [] : HEAVY.filter((name) => !needed.some((each) => each.includes(name.replace("lib", ""))));
   const heavy = avoided.filter((name) => wanted.optional.some((line) => nameOf(line) === name));
-  const excludes = [...heavy, ...known.flatMap((each) => packageNameOf(each) ?? [])];
+  const excludes = [...heavy, ...found.known.flatMap((each) => packageNameOf(each) ?? [])];
   const labels = [project.file ?? [], lists.map(([label]) => label)].flat();
   const origins = lock ? [lock.path] : labels.map((label) => join(project.folder, label));
 
@@ -121,7 +120,7 @@ async function exportLock(
 }
 
 function isAllowed(pin: string, { required, optional }: Wanted): boolean {
-  const version = /==(\S+)/.exec(pin)?.[1] ?? "";
+  const version = rangeOf(pin).slice(2);
   return [...required, ...optional].every((line) => nameOf(line) !== nameOf(pin) || fits(version, line));
 }
 

@@ -8,13 +8,14 @@ import type { Host } from "../../host/context.ts";
 import { isInside } from "../imports/finder.ts";
 import { type FolderRequest, onDisk } from "../request.ts";
 import { nameOf } from "./declarations/declared.ts";
-import { readInline } from "./declarations/inline.ts";
+import { readInline } from "./declarations/pyproject.ts";
 import { type Project, packageNameOf, readProject, reasonOf } from "./project.ts";
 
 export interface Projects {
   /** Those whose dependencies are installed, and those that a requirement may mean. */
   projects: Project[];
   known: Project[];
+  /** The project in any folder. */
   read(folder: string): Promise<Project>;
 }
 
@@ -50,19 +51,9 @@ export async function readProjects(
 function scriptOf(path: string, { folder, unread }: Project): Project[] {
   try {
     const block = readInline(decodeText(readFileSync(path)), relative(folder, path));
-    return block
-      ? [
-          {
-            ...block,
-            folder: dirname(path),
-            file: basename(path),
-            optional: [],
-            workspace: [],
-            unread: [],
-            isScript: true,
-          },
-        ]
-      : [];
+    if (!block) return [];
+    const place = { folder: dirname(path), file: basename(path) };
+    return [{ ...block, ...place, optional: [], workspace: [], unread: [], isScript: true }];
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     unread.push(reasonOf(error, folder));

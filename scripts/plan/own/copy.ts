@@ -15,7 +15,7 @@ import {
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { runProcess } from "../../host/process.ts";
-import { nameOf } from "../environment/declarations/declared.ts";
+import { nameOf, rangeOf } from "../environment/declarations/declared.ts";
 import type { ProjectEnvironment } from "../environment/environment.ts";
 import { isPackage } from "../folder/project-folders.ts";
 import { readTree, takeSnapshot, versionOfTree } from "../folder/snapshot.ts";
@@ -69,10 +69,9 @@ export async function planOwn(
   const releases = new Map<string, string>();
   for (const { name } of CHECKERS) {
     const installed = environment.planned.dependencies.find((each) => each.name === name)?.version;
-    const pinned = environment.pins.flatMap(
-      (line) => (nameOf(line) === name && /== ?([\w.!]+)( |;|$)/.exec(line)?.[1]) || [],
-    );
-    for (const version of [installed ?? pinned.slice(0, 1)].flat()) releases.set(name, version);
+    const pins = environment.pins.filter((line) => nameOf(line) === name).map(rangeOf);
+    const version = installed ?? pins.find((range) => /^==[^*,=]+$/.test(range))?.slice(2);
+    if (version) releases.set(name, version);
   }
   // Pyright's speed depends on its Node by a third, and without one in the environment it takes the machine's.
   const takesNode =

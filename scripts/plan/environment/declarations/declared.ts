@@ -102,7 +102,10 @@ export function labelled<T>(
   return Object.entries(table).map(([key, value]) => [`${kind} ${normalizeName(key)}`, read(value, key)]);
 }
 
+type NamedIndex = { name: string; url?: string | undefined; priority?: string | undefined };
+
 /** An index of Poetry, PDM or Pipenv. They call the public one "pypi", and the user's own default stands for that. */
-export function indexOf({ name, url }: { name: string; url?: string | undefined }): NonNullable<UvSettings["index"]> {
-  return url === undefined ? [] : [{ name: normalizeName(name), url, default: /^pypi$/i.test(name) }];
+export function indexOf({ name, url, priority }: NamedIndex): NonNullable<UvSettings["index"]> {
+  const explicit = priority === "explicit";
+  return url === undefined ? [] : [{ name: normalizeName(name), url, default: /^pypi$/i.test(name), explicit }];
 }

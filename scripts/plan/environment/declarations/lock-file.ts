@@ -54,17 +54,13 @@ export async function readLockFile(path: string): Promise<Declaration & { requir
     [entries, python] = [content.package ?? content.packages ?? [], content["requires-python"]];
   }
   for (const { name, source, index = source.reference ?? "" } of entries) {
-    if (source.type === "legacy") uv.index.push(...indexOf({ name: index, url: source.url }).map(explicitly));
+    if (source.type === "legacy") uv.index.push(...indexOf({ name: index, url: source.url, priority: "explicit" }));
     if (uv.index.some((each) => each.name === normalizeName(index) && !each.default))
       uv.sources[name] = [{ index: normalizeName(index) }];
   }
   const lines = (optional: boolean): string[] =>
     entries.flatMap((entry) => (Boolean(entry.optional) === optional ? lineOf(entry, where) : []));
   return { python, uv, required: lines(false), optional: [["extra *", lines(true)]] };
-}
-
-function explicitly<T>(index: T): T {
-  return { ...index, explicit: true };
 }
 
 function lineOf(entry: Entry, where: string): string[] {

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { normalizeName } from "../../../packages/lock.ts";
 import { type Declaration, declared, indexOf, labelled } from "./declared.ts";
 import { indexSchema, parseDocument, readText, tableOf, textsSchema } from "./document.ts";
-import { gitAddress } from "./poetry.ts";
+import { gitAddress, standardRange } from "./poetry.ts";
 
 const MARKERS = ["sys_platform", "platform_system", "platform_machine", "os_name", "python_version"];
 
@@ -48,6 +48,6 @@ function lineOf([name, detail]: [string, Detail]): string {
   const conditions = [markers, MARKERS.filter((key) => key in detail).map((key) => `${key} ${detail[key]}`)].flat();
   const marker = conditions.length > 0 ? `; ${conditions.map((each) => `(${each})`).join(" and ")}` : "";
   const address = git === undefined ? file : gitAddress(git, ref);
-  const range = address ? ` @ ${address} ` : version.replace(/^\s*\*\s*$/, "").replace(/^\s*(?=\d)/, "==");
+  const range = address ? ` @ ${address} ` : standardRange(version);
   return `${name}${brackets}${range}${marker}`;
 }

@@ -31,9 +31,6 @@ export function fromPoetry(poetry: z.infer<typeof poetrySchema>, where: string):
   const list = (entries: PoetryDependency[]): string[] => declared(entries.map(lineOf), where);
   const main = Object.entries(poetry.dependencies ?? {}).filter(([name]) => name !== "python");
   const groups = [...Object.entries(poetry.group), ["dev", { dependencies: poetry["dev-dependencies"] }] as const];
-  const index = poetry.source.flatMap((source) =>
-    indexOf(source).map((each) => ({ ...each, explicit: source.priority === "explicit" })),
-  );
   const tied = [...main, ...groups.flatMap(([, group]) => Object.entries(group.dependencies))].flatMap(
     ([name, { source }]) => (source && !/^pypi$/i.test(source) ? [[name, [{ index: normalizeName(source) }]]] : []),
   );
@@ -47,7 +44,7 @@ export function fromPoetry(poetry: z.infer<typeof poetrySchema>, where: string):
       ),
       ...groups.flatMap(([name, group]) => labelled("group", { [name]: Object.entries(group.dependencies) }, list)),
     ],
-    uv: { index, sources: Object.fromEntries(tied) },
+    uv: { index: poetry.source.flatMap(indexOf), sources: Object.fromEntries(tied) },
   };
 }
 

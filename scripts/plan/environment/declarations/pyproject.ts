@@ -125,3 +125,23 @@ async function readDynamic(
   const pointed = setuptools?.dynamic.dependencies?.file ?? files ?? (filename ? [filename] : undefined);
   return { required: listed ? list(listed) : pointed && (await read(pointed)), optional };
 }
+
+const BLOCK = /^# \/\/\/ script[ \t]*\n((?:#(?: .*)?\n)*?)# \/\/\/[ \t]*$/m;
+
+const metadataSchema = z.object({
+  "requires-python": z.string().optional(),
+  dependencies: textsSchema.default([]),
+  tool: z.object({ uv: uvSchema.prefault({}) }).prefault({}),
+});
+
+/** A script's own metadata, as PEP 723 defines it. */
+export function readInline(source: string, where: string): Declaration | undefined {
+  const block = BLOCK.exec(source)?.[1];
+  if (block === undefined) return undefined;
+  const metadata = parseDocument(block.replace(/^# ?/gm, ""), `The script block of ${where}`, metadataSchema);
+  return {
+    python: metadata["requires-python"],
+    required: declared(metadata.dependencies, where),
+    uv: metadata.tool.uv,
+  };
+}
