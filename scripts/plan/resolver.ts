@@ -28,12 +28,6 @@ export interface Query {
 
 export type Resolution = { lock: Lock } | { unsatisfiable: string };
 
-/** uv prefers what its output file already holds. */
-const LIST_OPTIONS = [
-  ["constraints", "--constraints"],
-  ["preferences", "--output-file"],
-] as const;
-
 export class IndexUnreachable extends Fault {}
 
 export interface Resolver {
@@ -69,7 +63,7 @@ export async function createResolver(host: Host): Promise<Resolver> {
     });
 
   return {
-    resolve: ({ requirements, interpreter, alone, unlisted = [], asOf, anyAge = [], ...lists }) =>
+    resolve: ({ requirements, interpreter, alone, unlisted = [], asOf, anyAge = [], constraints, preferences }) =>
       inScratchFolder(async (folder) => {
         const args = [
           await write(folder, "requirements.txt", requirements.join("\n")),
@@ -79,10 +73,9 @@ export async function createResolver(host: Host): Promise<Resolver> {
         args.push("--no-header", "--resolution", "highest", "--prerelease", "if-necessary-or-explicit");
         if (alone) args.push("--no-deps");
         args.push(...unlisted.flatMap((name) => ["--no-emit-package", name]));
-        for (const [name, option] of LIST_OPTIONS) {
-          const lines = lists[name] ?? [];
-          if (lines.length > 0) args.push(option, await write(folder, `${name}.txt`, lines.join("\n")));
-        }
+        if (constraints) args.push("--constraints", await write(folder, "constraints.txt", constraints.join("\n")));
+        // uv prefers what its output file already holds.
+        if (preferences) args.push("--output-file", await write(folder, "preferences.txt", preferences.join("\n")));
         // uv would read a bare date in the local time zone.
         if (asOf) args.push("--exclude-newer", `${asOf}T23:59:59.999Z`);
         if (asOf) args.push(...anyAge.flatMap((name) => ["--exclude-newer-package", `${name}=false`]));

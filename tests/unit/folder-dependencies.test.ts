@@ -164,6 +164,13 @@ test.each([
   expect((await readSetupCfg(join(folder, "setup.cfg"), host)).required).toEqual(expected);
 });
 
+test("a setup.cfg's name is read without its comment and quotes, and a damaged line is named but not quoted", async () => {
+  expect((await readSetupCfg(saved("setup.cfg", '[metadata]\nname = "shop"  # ours\n'), host)).name).toBe("shop");
+  await expect(readSetupCfg(saved("setup.cfg", "[options]\nhunter2\n"), host)).rejects.toThrow(
+    "setup.cfg cannot be read (line 2: it is not valid INI)",
+  );
+});
+
 test.each([
   ['BASE = ["a"]\nsetuptools.setup(install_requires=BASE + ["b>=1"] + [*BASE])', ["a", "b>=1", "a"], []],
   ['options = dict(install_requires="""\n  a  # why\n  b\n""")\nsetup(**options)', ["a", "b"], []],

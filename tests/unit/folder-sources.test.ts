@@ -2,6 +2,7 @@ import { mkdtempSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { discover } from "../../scripts/plan/folder/discover.ts";
+import { projectsBelow } from "../../scripts/plan/folder/project-folders.ts";
 import { checkFileCount, layoutOf, sourcesOfWheel } from "../../scripts/plan/layout.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
@@ -96,4 +97,9 @@ test("a wheel of stubs for another package has those as its sources", () => {
 test("the limit is 50,000 files", () => {
   expect(() => checkFileCount(50_000, "big")).not.toThrow();
   expect(() => checkFileCount(50_001, "big")).toThrow("big has more than 50,000 Python files");
+});
+
+test("projects are looked for three folders deep, and not in packages or tests", async () => {
+  const folder = project("setup.py a/b/c/setup.py a/b/c/d/setup.py p/__init__.py p/q/setup.py tests/t/setup.py");
+  expect(await projectsBelow(folder)).toEqual([join(folder, "a/b/c")]);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { Modules } from "../../scripts/plan/imports/modules.ts";
 import { importsOf } from "../../scripts/plan/imports/read.ts";
 import { standardLibrary } from "../../scripts/plan/imports/standard-library.ts";
+import { Modules } from "../../scripts/plan/imports/unresolved.ts";
 
 /** A conditional import ends in a question mark. */
 function spelt(source: string) {

@@ -16,10 +16,10 @@ import { whyUnsupported } from "../../catalog/checker.ts";
 import { checkerNamed, describeChecker } from "../../catalog/index.ts";
 import { Fault, UsageError } from "../../errors.ts";
 import { isHashed, pinOf } from "../../packages/lock.ts";
+import { wheelLayout } from "../../plan/package-target.ts";
 import type { Resolution, Resolver } from "../../plan/resolver.ts";
 import { type ToolOnTarget, toolOnTargetOf } from "../../plan/tool-on-target.ts";
 import { lockTool } from "../../plan/tools.ts";
-import { wheelLayout } from "../../plan/wheel-layout.ts";
 import type { Interpreter, Runner } from "../../runners/runner.ts";
 import type { ManifestWithPlan } from "./original.ts";
 

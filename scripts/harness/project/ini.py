@@ -6,7 +6,7 @@ import configparser
 
 
 def main(source: str) -> dict[str, object]:
-    parser = configparser.RawConfigParser(strict=False)
+    parser = configparser.RawConfigParser(strict=False, inline_comment_prefixes=["#"])
     try:
         parser.read_string(source)
     except configparser.ParsingError as error:

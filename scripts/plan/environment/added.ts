@@ -3,8 +3,8 @@ import { UsageError } from "../../errors.ts";
 import { pinOf } from "../../packages/lock.ts";
 import { nameOf, rangeOf } from "./declarations/declared.ts";
 import { chosenLists, wantedBy } from "./lists.ts";
+import type { Projects } from "./project.ts";
 import { mergeSettings } from "./project.ts";
-import type { Projects } from "./projects.ts";
 import { compile, filesOf, type UvCall } from "./pylock.ts";
 
 /** What `--with` adds or replaces, from the user's index. A bare name keeps the version that the environment has. */

@@ -3,8 +3,8 @@
 import type { Lock } from "../../../src/model/schemas/plan.ts";
 import { isFromIndex, nameOf } from "./declarations/declared.ts";
 import { chosenLists, type ListChoice, wantedBy } from "./lists.ts";
-import type { Projects } from "./projects.ts";
-import { KEPT } from "./uv-settings.ts";
+import type { Projects } from "./project.ts";
+import { KEPT } from "./pylock.ts";
 
 export interface Declared {
   /** Every requirement, those of lock files first. */

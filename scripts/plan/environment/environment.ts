@@ -18,8 +18,9 @@ import { declaredBy, lackingIn } from "./declared-by.ts";
 import { installLocks, installNotes, isInstallable, lockProjects } from "./installed.ts";
 import { chooseInterpreter } from "./interpreter.ts";
 import { filesOfEditables, sourceRootOf } from "./local-projects.ts";
+import type { Projects } from "./project.ts";
 import { type Project, packageNameOf } from "./project.ts";
-import { type Projects, readProjects } from "./projects.ts";
+import { readProjects } from "./projects.ts";
 import { isEnvironment, packagesIn, readVirtualEnv } from "./virtual-env.ts";
 
 /** The code that an environment is for, by its paths on disk. */

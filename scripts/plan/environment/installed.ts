@@ -15,9 +15,8 @@ import { shortList } from "../wording.ts";
 import { chooseInterpreter, type PythonRequest } from "./interpreter.ts";
 import { type Locked, type LockOptions, lockProject } from "./lock.ts";
 import type { Project } from "./project.ts";
-import { install, type UvCall } from "./pylock.ts";
+import { install, pipIndexes, type UvCall } from "./pylock.ts";
 import { unusableIn } from "./resolve.ts";
-import { pipIndexes } from "./uv-settings.ts";
 
 const PROJECTS_AT_ONCE = 6;
 

@@ -4,8 +4,8 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { normalizeName } from "../../packages/lock.ts";
 import { extrasOf, isFromIndex, nameOf, type UvSettings } from "./declarations/declared.ts";
+import type { Projects } from "./project.ts";
 import { mergeSettings, type Project, packageNameOf } from "./project.ts";
-import type { Projects } from "./projects.ts";
 
 /** The groups and extras that a runner such as `uv run` chooses. */
 export interface ListChoice {

@@ -6,8 +6,8 @@ import { faultOf } from "../resolver.ts";
 import { isFromIndex, nameOf, rangeOf } from "./declarations/declared.ts";
 import { readText } from "./declarations/document.ts";
 import { chosenLists, type ListChoice, type Wanted, wantedBy } from "./lists.ts";
+import type { Projects } from "./project.ts";
 import { mergeSettings, type Project, packageNameOf } from "./project.ts";
-import type { Projects } from "./projects.ts";
 import { filesOf, install, type Pylock, parsePylock, type UvCall } from "./pylock.ts";
 import { type Resolved, resolveLists, unusableIn } from "./resolve.ts";
 

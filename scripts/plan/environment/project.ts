@@ -34,6 +34,14 @@ export interface Project extends Declaration {
   isScript?: true;
 }
 
+export interface Projects {
+  /** Those whose dependencies are installed, and those that a requirement may mean. */
+  projects: Project[];
+  known: Project[];
+  /** The project in any folder. */
+  read(folder: string): Promise<Project>;
+}
+
 /** The first of these to list any dependencies has the required ones. */
 const MAIN_FILES = [
   /^pyproject\.toml$/i,

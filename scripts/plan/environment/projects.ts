@@ -9,15 +9,7 @@ import { isInside } from "../imports/finder.ts";
 import { type FolderRequest, onDisk } from "../request.ts";
 import { nameOf } from "./declarations/declared.ts";
 import { readInline } from "./declarations/pyproject.ts";
-import { type Project, packageNameOf, readProject, reasonOf } from "./project.ts";
-
-export interface Projects {
-  /** Those whose dependencies are installed, and those that a requirement may mean. */
-  projects: Project[];
-  known: Project[];
-  /** The project in any folder. */
-  read(folder: string): Promise<Project>;
-}
+import { type Project, type Projects, packageNameOf, readProject, reasonOf } from "./project.ts";
 
 export async function readProjects(
   code: { folder: string; projects: readonly string[]; files: readonly string[] },

@@ -48,10 +48,12 @@ export function enclosingFolders(
 /** The projects in a folder, such as the members of a workspace. */
 export async function projectsBelow(folder: string): Promise<string[]> {
   const crawler = new fdir({ exclude: (name, path): boolean => isAuxiliaryFolder(name) || isPackage(path) });
-  const folders = await crawler.onlyDirs().withMaxDepth(PROJECT_DEPTH).crawl(folder).withPromise();
-  return folders
-    .sort()
-    .slice(1)
-    .map((path) => resolve(path))
-    .filter(isProject);
+  const folders = await crawler
+    .onlyDirs()
+    .withMaxDepth(PROJECT_DEPTH - 1)
+    .crawl(folder)
+    .withPromise();
+  // The first is the folder itself.
+  const [, ...inner] = folders.map((path) => resolve(path)).sort();
+  return inner.filter(isProject);
 }

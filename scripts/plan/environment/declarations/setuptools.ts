@@ -16,7 +16,7 @@ export async function readSetupCfg(path: string, host: Host): Promise<Declaratio
   for (const [name, value] of Object.entries(extras))
     optional.push([`extra ${normalizeName(name)}`, await listOf(value, path)]);
   return {
-    name: metadata?.name,
+    name: metadata?.name?.replace(/["']/g, ""),
     python: options.python_requires ?? options["python-requires"],
     required: required === undefined ? undefined : await listOf(required, path),
     optional,
