@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-IMPORT = re.compile(rb"(?m)^[ \t]*(?:from|import)[ \t]+(\w+)")
+IMPORT = re.compile(rb"(?m)^(?:\xef\xbb\xbf)?[ \t]*(?:from|import)[ \t]+(\w+)")
 
 
 def main(root: str, image: str) -> dict[str, object]:
