@@ -1,6 +1,6 @@
 import type { Command } from "../../src/model/schemas/plan.ts";
 import type { Checker, CommandOptions, Diagnostic, ServerMode } from "./checker.ts";
-import { predates } from "./support.ts";
+import { predates } from "./checker.ts";
 
 /** Without settings of its own, it takes another checker's. */
 const BORROWED_SETTINGS = [
@@ -73,6 +73,7 @@ export const pyrefly: Checker = {
     printing: /^(-[ov]|--(output(-format)?|summary|only|color|verbose))$/,
     reporting: (version) =>
       predates(version, "0.25.1") ? [] : ["--output-format=min-text", "--summary=full", "--color=never"],
+    allowsByteOrderMark: /\.toml$/,
     fileCount: /INFO ([\d,]+) modules? \(/,
   },
   serving: {

@@ -1,5 +1,5 @@
 import type { Checker, Diagnostic } from "./checker.ts";
-import { predates } from "./support.ts";
+import { predates } from "./checker.ts";
 
 // ty has no strict mode. These are the rules that its documentation advises instead.
 function strictRules(version: string | null): string[] {
@@ -59,6 +59,7 @@ export const ty: Checker = {
     configuring: /^--config-file$/,
     printing: /^(-[qv]+|--(quiet|verbose|output-format|color))$/,
     reporting: () => ["--verbose", "--output-format=concise", "--color=never"],
+    allowsByteOrderMark: /\.toml$/,
     fileCount: /Indexed (\d+) file/,
   },
   serving: {

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { checkerNamed } from "../../scripts/catalog/index.ts";
 import { cacheFolder } from "../../scripts/host/context.ts";
+import { walk } from "../../scripts/host/files.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
-import { walk } from "../../scripts/host/walk.ts";
 import { commandOf } from "../../scripts/plan/command.ts";
 import { resolveFolder } from "../../scripts/plan/folder/target.ts";
 import { findUnresolved } from "../../scripts/plan/imports/unresolved.ts";
@@ -318,6 +318,16 @@ test.each([
   [{ env: ".", requirements: "x" }, /Leave one out/],
 ])("%j is refused", async (options, message) => {
   await expect(plan(project({}), options)).rejects.toThrow(message);
+});
+
+test.each([
+  ["Latin-1", Buffer.from('# coding: latin-1\nNAME = "café"\n', "latin1")],
+  ["UTF-16", Buffer.from("\ufeffx = 1\n", "utf16le")],
+  ["UTF-16 without a mark", Buffer.from("x = 1\n", "utf16le")],
+])("a source in %s is refused by name, unless it is excluded", async (_, content) => {
+  const target = writeFiles(project({}), { "old.py": content });
+  await expect(plan(target)).rejects.toThrow("Checkers cannot read old.py, because the text is not UTF-8.");
+  expect((await plan(target, { exclude: ["old.py"] })).notes).toContain("Chose 1 file: m.py.");
 });
 
 test("--env needs a folder", () => {

@@ -3,14 +3,12 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { cacheFolder } from "../../scripts/host/context.ts";
 import { readConda } from "../../scripts/plan/environment/declarations/conda.ts";
-import { readInline } from "../../scripts/plan/environment/declarations/inline.ts";
 import { readLockFile } from "../../scripts/plan/environment/declarations/lock-file.ts";
 import { readPipfile } from "../../scripts/plan/environment/declarations/pipfile.ts";
-import { readPyproject } from "../../scripts/plan/environment/declarations/pyproject.ts";
+import { readInline, readPyproject } from "../../scripts/plan/environment/declarations/pyproject.ts";
 import { readRequirements } from "../../scripts/plan/environment/declarations/requirements.ts";
-import { readSetupCfg } from "../../scripts/plan/environment/declarations/setup-cfg.ts";
-import { readSetupPy } from "../../scripts/plan/environment/declarations/setup-py.ts";
-import { isWithin, nearestWithin } from "../../scripts/plan/environment/python-range.ts";
+import { readSetupCfg, readSetupPy } from "../../scripts/plan/environment/declarations/setuptools.ts";
+import { isWithin, nearestWithin } from "../../scripts/plan/environment/interpreter.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
 const folder = scratchFolder();
@@ -54,6 +52,8 @@ test("paths get one spelling, and addresses and indexes are kept for uv", async 
     "../z",
     "-i https://example.org",
     "--pre",
+    '--no-binary :all: --find-links="my wheels"',
+    "old>=1, ; os.name == 'nt'",
   ];
   expect(await requirements(lines.join("\n"))).toEqual([
     "-e .[cli]",
@@ -61,6 +61,8 @@ test("paths get one spelling, and addresses and indexes are kept for uv", async 
     "-e /srv/y",
     "-e ../z",
     "--index-url https://example.org",
+    "--find-links my wheels",
+    "old>=1, ; os.name == 'nt'",
   ]);
 });
 
@@ -72,6 +74,8 @@ test("a line that is no requirement is quoted without its password", async () =>
 
 test.each([
   ["a\n\nPackage    Version\n", 'requirements.txt line 3: "Package Version" is not a requirement'],
+  [Buffer.from("idna", "utf16le"), "requirements.txt is not UTF-8 text"],
+  ['a \\\n --hash=sha256:00\n-r "b.txt', "requirements.txt line 3: a quote is not closed"],
   ["-r .", "is a folder, where a file should be"],
   ["-r missing.txt", "There is no file at"],
 ])("%j is refused", async (text, message) => {
@@ -120,6 +124,7 @@ test("Poetry's constraints become standard ones", async () => {
     'f = ">= 1, < 3"',
     'g = { version = "1", optional = true }',
     'h = { path = "../h" }',
+    'i = "^6.0.12.20240311"',
   ];
   const { required, python } = await pyproject(`[tool.poetry.dependencies]\n${lines.join("\n")}`);
   expect(required).toEqual([
@@ -130,6 +135,7 @@ test("Poetry's constraints become standard ones", async () => {
     "e[x]==1.0",
     "f>=1,<3",
     "-e ../h",
+    "i>=6.0.12.20240311,==6.*",
   ]);
   expect(python).toBe(">=3.9,==3.*");
 });
@@ -155,13 +161,20 @@ test.each([
   ["[flake8]\ninstall_requires = idna", undefined],
 ])("setup.cfg %j requires %j", async (text, expected) => {
   writeFiles(folder, { "setup.cfg": text, "base.in": "idna" });
-  expect((await readSetupCfg(join(folder, "setup.cfg"))).required).toEqual(expected);
+  expect((await readSetupCfg(join(folder, "setup.cfg"), host)).required).toEqual(expected);
+});
+
+test("a setup.cfg's name is read without its comment and quotes, and a damaged line is named but not quoted", async () => {
+  expect((await readSetupCfg(saved("setup.cfg", '[metadata]\nname = "shop"  # ours\n'), host)).name).toBe("shop");
+  await expect(readSetupCfg(saved("setup.cfg", "[options]\nhunter2\n"), host)).rejects.toThrow(
+    "setup.cfg cannot be read (line 2: it is not valid INI)",
+  );
 });
 
 test.each([
   ['BASE = ["a"]\nsetuptools.setup(install_requires=BASE + ["b>=1"] + [*BASE])', ["a", "b>=1", "a"], []],
   ['options = dict(install_requires="""\n  a  # why\n  b\n""")\nsetup(**options)', ["a", "b"], []],
-  ['setup(install_requires=["a"], extras_require={":os_name==\'nt\'": ["b"]})', ["a", "b; os_name=='nt'"], []],
+  ['setup(install_requires=["a"], extras_require={":os_name==\'nt\'": ["b"]})', ["a", "b ; os_name=='nt'"], []],
   ['needs = ["a"]\nif old:\n  needs.append("b")\nsetup(install_requires=needs)', ["a"], ["install_requires"]],
   [
     'setup(install_requires=open("x").readlines(), extras_require=f())',
@@ -256,9 +269,11 @@ test.each([
   [">=3.9, !=3.13.*, <=3.13", "3.12", "3.12.1", "3.13.0"],
   ["==3.12.4", "3.12", "3.12.4", "3.12.1"],
   ["==3.9.*||==3.11.*", "3.11", "3.9.1", "3.10.0"],
+  [">=3.6.*, <=3.11", "3.11", "3.11.7", "3.12.0"],
+  ["3.11", "3.11", "3.11.7", "3.12.0"],
   ["==3.6.*", "3.9", "3.6.1", "3.9.0"],
 ])("Python %s is sought at %s, and holds %s but not %s", (range, nearest, inside, outside) => {
-  expect([nearestWithin([range], "3.13"), isWithin(inside, range), isWithin(outside, range)]).toEqual([
+  expect([nearestWithin(range, "3.13"), isWithin(inside, range), isWithin(outside, range)]).toEqual([
     nearest,
     true,
     false,

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatCount } from "../../../src/model/rules/phrases.ts";
 import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
+import { decodeText } from "../../../src/model/schemas/text.ts";
 import type { Host } from "../../host/context.ts";
 import { pinOf } from "../../packages/lock.ts";
 import type { Interpreter } from "../../runners/runner.ts";
@@ -17,8 +18,9 @@ import { declaredBy, lackingIn } from "./declared-by.ts";
 import { installLocks, installNotes, isInstallable, lockProjects } from "./installed.ts";
 import { chooseInterpreter } from "./interpreter.ts";
 import { filesOfEditables, sourceRootOf } from "./local-projects.ts";
+import type { Projects } from "./project.ts";
 import { type Project, packageNameOf } from "./project.ts";
-import { type Projects, readProjects } from "./projects.ts";
+import { readProjects } from "./projects.ts";
 import { isEnvironment, packagesIn, readVirtualEnv } from "./virtual-env.ts";
 
 /** The code that an environment is for, by its paths on disk. */
@@ -113,29 +115,24 @@ export async function resolveEnvironment(
 /** What `.python-version` says in the project, and in its workspace. */
 function pinnedPythons({ folder }: TargetFiles, known: readonly Project[]): string[] {
   return [folder, known[1]?.folder ?? folder].flatMap(
-    (each) => attempt(() => readFileSync(join(each, ".python-version"), "utf8").trim()) ?? [],
+    (each) => attempt(() => decodeText(readFileSync(join(each, ".python-version"))).trim()) ?? [],
   );
 }
 
 async function installedFor(
   code: TargetFiles,
   request: FolderRequest,
-  { projects, known, read }: Projects,
+  found: Projects,
   context: PlanContext,
   host: Host,
 ): Promise<Packages> {
+  const { projects, known } = found;
   const preferred = /3\.\d+/.exec(
     [request.command?.runner?.python, ...pinnedPythons(code, known), code.python].join(),
   )?.[0];
   const python = { range: [...projects, ...known].find((each) => each.python)?.python, by: "the project", preferred };
-  const options = {
-    choice: request.command?.runner?.lists,
-    known,
-    read,
-    imported: code.imported,
-    runsCode: code.runsCode,
-  };
-  const locked = await lockProjects(projects, python, options, context, host);
+  const options = { choice: request.command?.runner?.lists, found, imported: code.imported, runsCode: code.runsCode };
+  const locked = await lockProjects(python, options, context, host);
   const { interpreter, locks, failed } = locked;
   const locals = [...new Set(locks.flatMap(({ wanted }) => wanted.locals))];
   const roots = locals

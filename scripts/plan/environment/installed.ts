@@ -3,6 +3,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import pLimit from "p-limit";
+import { decodeText } from "../../../src/model/schemas/text.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import type { Interpreter } from "../../runners/runner.ts";
@@ -14,9 +15,8 @@ import { shortList } from "../wording.ts";
 import { chooseInterpreter, type PythonRequest } from "./interpreter.ts";
 import { type Locked, type LockOptions, lockProject } from "./lock.ts";
 import type { Project } from "./project.ts";
-import { install, type UvCall } from "./pylock.ts";
+import { install, pipIndexes, type UvCall } from "./pylock.ts";
 import { unusableIn } from "./resolve.ts";
-import { pipIndexes } from "./uv-settings.ts";
 
 const PROJECTS_AT_ONCE = 6;
 
@@ -28,16 +28,16 @@ export interface LockedProjects {
   notes: string[];
 }
 
-type Options = Pick<LockOptions, "choice" | "known" | "read" | "imported" | "runsCode">;
+type Options = Pick<LockOptions, "choice" | "found" | "imported" | "runsCode">;
 
 /** Locks each project by itself, for one interpreter. Where two name a package, the first decides its version. */
 export async function lockProjects(
-  projects: readonly Project[],
   python: PythonRequest,
   options: Options,
   { resolver, runner }: PlanContext,
   host: Host,
 ): Promise<LockedProjects> {
+  const { projects } = options.found;
   let indexes: Promise<string[]> | undefined;
   const pipOptions = (): Promise<string[]> => {
     indexes ??= pipIndexes(host);
@@ -96,7 +96,7 @@ export async function installLocks(locks: readonly Locked[], files: Tree, call: 
 /** Whether an installer would put the project itself into the environment. */
 export function isInstallable({ folder }: Project): boolean {
   const manifest = join(folder, "pyproject.toml");
-  const text = existsSync(manifest) ? readFileSync(manifest, "utf8") : "";
+  const text = existsSync(manifest) ? decodeText(readFileSync(manifest)) : "";
   return (
     !/^package(-mode)? *= *false/m.test(text) &&
     (/^\[build-system\]/m.test(text) || existsSync(join(folder, "setup.py")))
@@ -113,15 +113,15 @@ export function installNotes(
   const all = (key: "unusable" | "moved" | "unmet" | "heavy"): string =>
     shortList([...new Set(locks.flatMap((lock) => lock[key]))]);
   const origins = [...new Set(locks.flatMap((lock) => lock.origins.map((path) => relative(top, path))))];
-  const wayOut = "--env takes them from an environment that has them";
+  const advice = "--env takes them from an environment that has them";
   return [
     origins.length > 0
       ? `uv installs the dependencies from ${shortList(origins)}.`
       : isRead && "The project declares no dependencies. --with, --requirements and --env add some.",
     all("unusable") &&
       (builds
-        ? `Left out, as uv could not build them: ${all("unusable")}. ${wayOut}.`
-        : `Left out, as they have no wheel and a build would run their code: ${all("unusable")}. ${wayOut}.`),
+        ? `Left out, as uv could not build them: ${all("unusable")}. ${advice}.`
+        : `Left out, as they have no wheel and a build would run their code: ${all("unusable")}. ${advice}.`),
     all("moved") && `The pinned release has no wheel, so the nearest that has one is installed: ${all("moved")}.`,
     all("unmet") &&
       `These requirements conflict with others or are not on the index, and are not met: ${all("unmet")}.`,

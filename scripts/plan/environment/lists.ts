@@ -2,7 +2,9 @@
 
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import { normalizeName } from "../../packages/lock.ts";
 import { extrasOf, isFromIndex, nameOf, type UvSettings } from "./declarations/declared.ts";
+import type { Projects } from "./project.ts";
 import { mergeSettings, type Project, packageNameOf } from "./project.ts";
 
 /** The groups and extras that a runner such as `uv run` chooses. */
@@ -35,17 +37,18 @@ export function chosenLists({ optional, uv }: Project, choice: ListChoice | unde
   const lists = optional.filter(([, list]) => list.length > 0);
   if (!choice) return lists.filter(([label]) => !UNRELATED.test(label));
   const defaults = choice.withoutDefaults ? [] : [uv?.["default-groups"] ?? "dev"].flat();
-  const added = [...choice.added, ...defaults.map((name) => `group ${name === "all" ? "*" : nameOf(String(name))}`)];
+  const added = [
+    ...choice.added,
+    ...defaults.map((name) => `group ${name === "all" ? "*" : normalizeName(String(name))}`),
+  ];
   const isAdded = (label: string): boolean => added.includes(label) || added.includes(label.replace(/ .*/, " *"));
   return lists.filter(([label]) => isAdded(label) && !choice.removed.includes(label));
 }
 
-/** `known` are the projects that a requirement may mean by their name, and `read` gives the one in a folder. */
 export async function wantedBy(
   project: Project,
   lists: Project["optional"],
-  known: readonly Project[],
-  read: (folder: string) => Promise<Project>,
+  { known, read }: Projects,
 ): Promise<Wanted> {
   const locals = new Set([project]);
   const options: string[] = [];

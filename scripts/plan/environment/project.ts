@@ -5,7 +5,7 @@ import { glob } from "tinyglobby";
 import { formatList } from "../../../src/model/rules/phrases.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
-import { walk } from "../../host/walk.ts";
+import { walk } from "../../host/files.ts";
 import { redact } from "../../packages/uv-log.ts";
 import { foldersUpTo } from "../imports/finder.ts";
 import { readConda } from "./declarations/conda.ts";
@@ -15,8 +15,7 @@ import { LOCK_FILES, readLockFile } from "./declarations/lock-file.ts";
 import { readPipfile } from "./declarations/pipfile.ts";
 import { readPdmSettings, readPyproject } from "./declarations/pyproject.ts";
 import { readRequirements } from "./declarations/requirements.ts";
-import { readSetupCfg } from "./declarations/setup-cfg.ts";
-import { readSetupPy } from "./declarations/setup-py.ts";
+import { readSetupCfg, readSetupPy } from "./declarations/setuptools.ts";
 
 /** All that the files of one folder declare. */
 export interface Project extends Declaration {
@@ -33,6 +32,14 @@ export interface Project extends Declaration {
   damage?: Error;
   /** Whether it is one file with a PEP 723 block. */
   isScript?: true;
+}
+
+export interface Projects {
+  /** Those whose dependencies are installed, and those that a requirement may mean. */
+  projects: Project[];
+  known: Project[];
+  /** The project in any folder. */
+  read(folder: string): Promise<Project>;
 }
 
 /** The first of these to list any dependencies has the required ones. */
@@ -119,7 +126,7 @@ async function readDeclaration(path: string, host: Host): Promise<Declaration> {
   if (path.endsWith("/uv.toml")) return { uv: parseDocument(await readText(path), "uv.toml", uvSchema) };
   if (path.endsWith("/pdm.toml")) return readPdmSettings(path);
   if (/\.toml$/i.test(path)) return readPyproject(path);
-  if (/\.cfg$/i.test(path)) return readSetupCfg(path);
+  if (/\.cfg$/i.test(path)) return readSetupCfg(path, host);
   if (/\.py$/i.test(path)) return readSetupPy(path, host);
   if (/\.ya?ml$/i.test(path)) return readConda(path);
   if (/\/Pipfile$/i.test(path)) return readPipfile(path);

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
-import { readdir } from "node:fs/promises";
-import { homedir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
+import { fdir } from "fdir";
+import { type Host, homeFolder } from "../../host/context.ts";
 import { isAuxiliaryFolder, isProjectFolder, PROJECT_FILES } from "./discover.ts";
 
 /** The folders in which a project may keep its packages. */
@@ -29,11 +29,15 @@ export function declaresDependencies(folder: string): boolean {
  * A folder and those above it that belong to the same code, nearest first: up to the top of its repository or, without
  * one, to the outermost project or the folder that holds its package. The search ends below the home folder.
  */
-export function enclosingFolders(start: string, isTop: (folder: string) => boolean = isProject): string[] {
+export function enclosingFolders(
+  start: string,
+  { env }: Host,
+  isTop: (folder: string) => boolean = isProject,
+): string[] {
   const folders = [start];
   for (let folder = start; !existsSync(join(folder, ".git")); folders.push(folder)) {
     folder = dirname(folder);
-    if (folder === dirname(folder) || `${homedir()}/`.startsWith(`${folder}/`)) {
+    if (folder === dirname(folder) || `${homeFolder(env)}/`.startsWith(`${folder}/`)) {
       const holder = folders.findIndex((each) => !isPackage(each));
       return folders.slice(0, Math.max(folders.findLastIndex(isTop), holder) + 1 || undefined);
     }
@@ -42,14 +46,14 @@ export function enclosingFolders(start: string, isTop: (folder: string) => boole
 }
 
 /** The projects in a folder, such as the members of a workspace. */
-export async function projectsBelow(folder: string, depth: number = PROJECT_DEPTH): Promise<string[]> {
-  const projects: string[] = [];
-  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
-  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-    const path = join(folder, entry.name);
-    if (!entry.isDirectory() || isAuxiliaryFolder(entry.name) || isPackage(path)) continue;
-    if (isProject(path)) projects.push(path);
-    if (depth > 1) projects.push(...(await projectsBelow(path, depth - 1)));
-  }
-  return projects;
+export async function projectsBelow(folder: string): Promise<string[]> {
+  const crawler = new fdir({ exclude: (name, path): boolean => isAuxiliaryFolder(name) || isPackage(path) });
+  const folders = await crawler
+    .onlyDirs()
+    .withMaxDepth(PROJECT_DEPTH - 1)
+    .crawl(folder)
+    .withPromise();
+  // The first is the folder itself.
+  const [, ...inner] = folders.map((path) => resolve(path)).sort();
+  return inner.filter(isProject);
 }

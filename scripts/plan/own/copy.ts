@@ -1,16 +1,21 @@
+import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, join, posix, relative, resolve } from "node:path";
 import { formatList } from "../../../src/model/rules/phrases.ts";
 import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { CHECKERS } from "../../catalog/index.ts";
-import { withoutEnvironment } from "../../catalog/settings/environment.ts";
-import { fileOfPlace, tableAt } from "../../catalog/settings/formats.ts";
-import { isReadByCheckers, SETTINGS_FILES } from "../../catalog/settings/needs.ts";
+import {
+  fileOfPlace,
+  isReadByCheckers,
+  SETTINGS_FILES,
+  tomlTableAt,
+  withoutEnvironment,
+} from "../../catalog/settings.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { runProcess } from "../../host/process.ts";
-import { nameOf } from "../environment/declarations/declared.ts";
+import { nameOf, rangeOf } from "../environment/declarations/declared.ts";
 import type { ProjectEnvironment } from "../environment/environment.ts";
 import { isPackage } from "../folder/project-folders.ts";
 import { readTree, takeSnapshot, versionOfTree } from "../folder/snapshot.ts";
@@ -64,10 +69,9 @@ export async function planOwn(
   const releases = new Map<string, string>();
   for (const { name } of CHECKERS) {
     const installed = environment.planned.dependencies.find((each) => each.name === name)?.version;
-    const pinned = environment.pins.flatMap(
-      (line) => (nameOf(line) === name && /== ?([\w.!]+)( |;|$)/.exec(line)?.[1]) || [],
-    );
-    for (const version of [installed ?? pinned.slice(0, 1)].flat()) releases.set(name, version);
+    const pins = environment.pins.filter((line) => nameOf(line) === name).map(rangeOf);
+    const version = installed ?? pins.find((range) => /^==[^*,=]+$/.test(range))?.slice(2);
+    if (version) releases.set(name, version);
   }
   // Pyright's speed depends on its Node by a third, and without one in the environment it takes the machine's.
   const takesNode =
@@ -108,7 +112,7 @@ function inAnyEnvironment(files: Tree, named: string | undefined): Tree {
   // A Set's iterator also visits what is added meanwhile.
   for (const name of settings) {
     const content = tree.get(name);
-    const text = Buffer.isBuffer(content) ? decodeText(content) : "";
+    const text = Buffer.isBuffer(content) && isUtf8(content) ? decodeText(content) : "";
     const rest = withoutEnvironment(name, text);
     if (rest !== text) tree.set(name, Buffer.from(rest));
     for (const [, base = ""] of text.matchAll(/\bextends"?\s*[=:]\s*"(.+?)"/g))
@@ -125,7 +129,7 @@ export function refuseCode({ plugins, checkers, tree }: OwnCheck): void {
       if (basename(name) !== fileOfPlace(place) || content === null) return [];
       const table =
         typeof content === "string"
-          ? tableAt(place, withoutEnvironment(name, decodeText(readFileSync(content))))
+          ? tomlTableAt(place, withoutEnvironment(name, decodeText(readFileSync(content))))
           : { text: "a link" };
       return RUNS_PROGRAM.test(JSON.stringify(table ?? {})) ? name : [];
     }),

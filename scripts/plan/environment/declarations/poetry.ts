@@ -1,3 +1,4 @@
+import { explain } from "@renovatebot/pep440";
 import { z } from "zod";
 import { normalizeName } from "../../../packages/lock.ts";
 import { type Declaration, declared, indexOf, labelled } from "./declared.ts";
@@ -30,9 +31,6 @@ export function fromPoetry(poetry: z.infer<typeof poetrySchema>, where: string):
   const list = (entries: PoetryDependency[]): string[] => declared(entries.map(lineOf), where);
   const main = Object.entries(poetry.dependencies ?? {}).filter(([name]) => name !== "python");
   const groups = [...Object.entries(poetry.group), ["dev", { dependencies: poetry["dev-dependencies"] }] as const];
-  const index = poetry.source.flatMap((source) =>
-    indexOf(source).map((each) => ({ ...each, explicit: source.priority === "explicit" })),
-  );
   const tied = [...main, ...groups.flatMap(([, group]) => Object.entries(group.dependencies))].flatMap(
     ([name, { source }]) => (source && !/^pypi$/i.test(source) ? [[name, [{ index: normalizeName(source) }]]] : []),
   );
@@ -46,7 +44,7 @@ export function fromPoetry(poetry: z.infer<typeof poetrySchema>, where: string):
       ),
       ...groups.flatMap(([name, group]) => labelled("group", { [name]: Object.entries(group.dependencies) }, list)),
     ],
-    uv: { index, sources: Object.fromEntries(tied) },
+    uv: { index: poetry.source.flatMap(indexOf), sources: Object.fromEntries(tied) },
   };
 }
 
@@ -65,17 +63,13 @@ export function gitAddress(url: string, revision?: string, folder?: string): str
   return `git+${address}${revision ? `@${revision}` : ""}${folder ? `#subdirectory=${folder}` : ""}`;
 }
 
-function standardRange(range: string): string {
-  const clauses = range.match(/[\^~<>=!]*\s*\d[\w.*+!-]*/g) ?? [];
-  return clauses.map((clause) => standardClause(clause.replace(/\s/g, ""))).join(",");
-}
-
 /** Poetry's `^1.2` keeps the first number that is not zero, its `~1.2` the first two, and a bare version all. */
-function standardClause(clause: string): string {
-  const [, operator, version = ""] = /^([\^~]?)(\d.*)$/.exec(clause) ?? [];
-  if (operator === undefined) return clause;
-  if (operator === "") return `==${version}`;
-  const numbers = version.split(".").map((part) => Number.parseInt(part, 10) || 0);
-  const kept = operator === "~" ? 2 : numbers.findIndex((number) => number > 0) + 1 || numbers.length;
-  return `>=${version},==${numbers.slice(0, kept).join(".")}.*`;
+export function standardRange(range: string): string {
+  const clauses = [...range.matchAll(/([\^~<>=!]*)\s*v?(\d[\w.*+!-]*)/g)].map(([, operator, version = ""]) => {
+    if (operator !== "^" && operator !== "~") return (operator?.replace(/^=$/, "") || "==") + version;
+    const numbers = explain(version.replace(".*", ""))?.release ?? [];
+    const kept = operator === "~" ? 2 : numbers.findIndex((number) => number > 0) + 1 || numbers.length;
+    return `>=${version},==${numbers.slice(0, kept).join(".")}.*`;
+  });
+  return clauses.join();
 }
