@@ -1,6 +1,6 @@
-import { existsSync } from "node:fs";
-import { mkdir, readdir, readFile, realpath, stat, symlink } from "node:fs/promises";
+import { mkdir, readFile, realpath, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { glob } from "tinyglobby";
 import { serialize } from "../../src/model/schemas/stored.ts";
 import { writeWithFolders } from "../host/files.ts";
 import { PACKAGE, ROOT } from "../host/installation.ts";
@@ -9,7 +9,9 @@ const SOURCES = ["src", "public", "astro.config.mjs", "content/methodology.mdx",
 
 /** Lays out an Astro project in an empty folder. Astro writes beside its sources, and ours may be read-only. */
 export async function stageSources(staging: string, packages: ReadonlyMap<string, string>): Promise<void> {
-  for (const source of SOURCES.filter((path) => existsSync(join(ROOT, path)))) await copySource(staging, source);
+  // Not fs.cp, which would copy a read-only folder's mode too, and so leave a staging folder that cannot be removed.
+  for (const path of await glob(SOURCES, { cwd: ROOT, dot: true, ignore: "public/manifests" }))
+    await writeWithFolders(join(staging, path), await readFile(join(ROOT, path)));
   await stageJson(staging, "package.json", { type: "module", dependencies: PACKAGE.dependencies });
   // Without one of its own, Vite would use a tsconfig.json from a folder above.
   await stageJson(staging, "tsconfig.json", {});
@@ -23,14 +25,4 @@ export async function stageSources(staging: string, packages: ReadonlyMap<string
 
 export function stageJson(staging: string, path: string, value: unknown): Promise<void> {
   return writeWithFolders(join(staging, path), serialize(value));
-}
-
-// Not fs.cp, which would copy a read-only folder's mode too, and so leave a staging folder that cannot be removed.
-async function copySource(staging: string, path: string): Promise<void> {
-  if (path === "public/manifests") return;
-  if ((await stat(join(ROOT, path))).isDirectory()) {
-    for (const name of await readdir(join(ROOT, path))) await copySource(staging, join(path, name));
-  } else {
-    await writeWithFolders(join(staging, path), await readFile(join(ROOT, path)));
-  }
 }

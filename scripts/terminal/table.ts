@@ -20,7 +20,6 @@ export interface Report<T = unknown> {
 /** With a terminal's `columns`, sentences are broken between words. */
 export function renderPlain(blocks: readonly Block[], columns?: number): string {
   const parts = blocks.flatMap((block) => {
-    if ("chart" in block) return [];
     if ("heading" in block || "lead" in block) return `\n${wrapped(sentenceOf(block), columns)}`;
     if ("text" in block || "note" in block) return wrapped(sentenceOf(block), columns) || [];
     if ("table" in block) return aligned(block.table, printable).map((cells) => `  ${cells.join("  ")}`.trimEnd());
@@ -31,7 +30,6 @@ export function renderPlain(blocks: readonly Block[], columns?: number): string 
 
 export function renderMarkdown(blocks: readonly Block[]): string {
   const parts = blocks.flatMap((block) => {
-    if ("chart" in block) return [];
     if ("heading" in block) return `### ${markdownText(block.heading)}`;
     // Indented, because no character can end such a block as backticks would end a fence.
     if ("command" in block) return `    ${printable(block.command)}`;

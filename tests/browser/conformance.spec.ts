@@ -28,7 +28,7 @@ test("a failing line links to the source at the commit that was run", async ({ p
   const row = page.getByRole("row", { name: "apples_red" });
   await expect(row).toBeHidden();
   await page.locator("summary", { hasText: "All about apples" }).click();
-  await expect(row).toContainText("missing: 12 13 unexpected: 40");
+  await expect(row).toContainText(/missing.12 missing.13 unexpected.40/);
   await expect(row.getByRole("link", { name: "40" })).toHaveAttribute(
     "href",
     `https://github.com/python/typing/blob/${COMMIT}/conformance/tests/apples_red.py#L40`,
@@ -42,7 +42,7 @@ test("a link to a chapter lands on its cases", async ({ page }) => {
 });
 
 test("a checker that crashed has no score and no pass", async ({ page }) => {
-  await expect(page.locator("#typing").getByRole("row", { name: "Zuban 9.1" })).toContainText(/no score.*crashed/s);
+  await expect(page.locator("#typing table").first()).toContainText(/Zuban 9.1\s*no score\s*crashed/);
   await page.getByRole("link", { name: "All about apples" }).click();
   await expect(page.getByRole("row", { name: "apples_green" }).getByRole("cell").last()).toHaveText("crashed");
 });
@@ -59,7 +59,9 @@ test("our own cases show their rule, code and revealed types, and no total", asy
 test("a user's suite comes first, with totals, skipped cases and its text as text", async ({ page }) => {
   const suite = page.locator("main > section").first();
   await expect(suite.getByRole("heading", { level: 2 })).toHaveText(`Suite: ${MARKUP}`);
-  await expect(suite.getByRole("row", { name: "mypy 9.1" })).toContainText(/1 of 2.*1 case could not be checked/s);
+  await expect(suite.getByRole("table", { name: "Automated passes" })).toContainText(
+    /mypy 9.1\s*1 of 2\s*1 case could not be checked/,
+  );
   await expect(suite).toContainText("Special, because it imports ty_extensions");
   await expect(suite).toContainText("ran on CPython 3.14.1");
   await expect(page.locator("main img")).toHaveCount(0);

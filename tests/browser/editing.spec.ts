@@ -21,29 +21,31 @@ test("the first screen says that it is a preview, and has each checker's complet
 
 test("the long session has both curves, the slowest waits, and whether memory levels off", async ({ page }) => {
   for (const name of [/^Memory after each edit, on rich/, /^The slowest wait in every 8 edits, on rich/]) {
-    await expect(page.getByRole("img", { name }).locator("path")).toHaveCount(6);
+    await expect(page.getByRole("img", { name }).locator("path.line")).toHaveCount(6);
   }
   await expect(
     page.getByRole("table", { name: "The long session on rich" }).locator("tr[data-tool=zuban]"),
-  ).toContainText(/158 MiB.*still growing.*over 300 edits/s);
-  await expect(page.getByRole("list", { name: "The slowest waits on rich" })).toContainText(
+  ).toContainText(/158 MiB.*300.*still growing/s);
+  await expect(page.getByRole("region", { name: "Over a long session" })).toContainText(
     "Zuban: 15.0 s at edit 91, in a.py",
   );
 });
 
 test("a wrong answer has its reason, as text, and no time", async ({ page }) => {
   const zuban = page.getByRole("table", { name: "The waits and the memory on Django" }).locator("[data-tool=zuban]");
-  await expect(zuban).toHaveText(`Zuban × no correct answer: no importer saw it: ${MARKUP}`);
+  await expect(zuban).toHaveText(`Zubanno correct answerno importer saw it: ${MARKUP}`);
   await expect(page.locator("main img")).toHaveCount(0);
 });
 
-test("a wait of 2 ms and one of 30 s both lie inside the chart", async ({ page }) => {
-  const styles = await page.locator("i.band").evaluateAll((bands) => bands.map((band) => band.getAttribute("style")));
-  const medians = styles.map((style) => Number(/--m:(\d+)/.exec(style ?? "")?.[1]));
-  expect(Math.min(...medians)).toBeGreaterThan(0);
-  expect(Math.min(...medians)).toBeLessThan(50);
-  expect(Math.max(...medians)).toBeGreaterThan(950);
-  expect(Math.max(...medians)).toBeLessThan(1000);
+test("each measure has its own scale, so that a wait of 2 ms and one of 30 s can both be read", async ({ page }) => {
+  for (const name of ["Diagnostics in one file on rich", "Diagnostics in the whole project on Django"]) {
+    const bars = page.getByRole("table", { name }).locator(".bar");
+    const styles = await bars.evaluateAll((all) => all.map((bar) => bar.getAttribute("style")));
+    const lengths = styles.map((style) => Number(/--m:(\d+)/.exec(style ?? "")?.[1]));
+    expect(Math.min(...lengths)).toBeGreaterThan(0);
+    expect(Math.max(...lengths)).toBeGreaterThan(900);
+    expect(Math.max(...lengths)).toBeLessThanOrEqual(1000);
+  }
 });
 
 test("the samples are published, and fit the published schema", async () => {

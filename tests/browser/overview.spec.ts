@@ -26,7 +26,7 @@ test("a checker's row has one figure in each cell, which links to its source and
   const mypy = page.locator("[data-tool=mypy] td");
   await expect(mypy.nth(2)).toContainText("800 ms");
   await expect(page.locator("#wait-after-an-edit")).toContainText("its daemon");
-  await expect(page.locator("#memory-in-an-editor")).toContainText("Zuban's memory was still growing");
+  await expect(page.locator("#memory-in-an-editor")).toContainText("Zuban: still growing");
   await expect(mypy.nth(4)).toHaveText(/^\s*67%\s*\*\s*$/);
   await expect(mypy.nth(0).getByRole("link", { name: "*" })).toHaveAttribute("href", "#first-check");
   await mypy.nth(0).getByRole("link").first().click();

@@ -9,7 +9,7 @@ test("history leads to the releases, where a step's rounds and its file are one 
   await page.goto(address("full", "history/"));
   await page.getByRole("link", { name: "its releases, compared in pairs" }).click();
   const row = page.locator("[data-tool=ty]").getByRole("row", { name: /^1\.8 / });
-  await expect(row).toContainText(/faster 0\.92\d/);
+  await expect(row).toContainText(/faster\s*0\.92\d/);
   await row.getByRole("link").click();
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("ty 1.7 to 1.8");
   await expect(page.getByRole("row", { name: /by turns/ })).toHaveCount(10);
@@ -20,7 +20,7 @@ test("history leads to the releases, where a step's rounds and its file are one 
 
 test("unequal work breaks the line and says why, and a crashed release has no point", async ({ page }) => {
   await page.goto(address("full", "releases/"));
-  const [pyrefly, zuban] = ["pyrefly", "zuban"].map((name) => page.locator(`[data-tool=${name}]`));
+  const [pyrefly, zuban] = ["pyrefly", "zuban"].map((name) => page.locator(`.chain[data-tool=${name}]`));
   await expect(pyrefly.locator(".line")).toHaveCount(2);
   await expect(pyrefly).toContainText("From 0.63.1 to 0.64.0, unequal work: only one side checks unannotated bodies.");
   await expect(zuban.locator("circle")).toHaveCount(3);

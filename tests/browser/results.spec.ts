@@ -22,7 +22,7 @@ test("the results page of a whole cycle is short on a phone, with nothing folded
   await expect(page.locator("details")).toHaveCount(0);
   await expect(page.locator(".timing em:visible")).toHaveText(Array(116).fill("error"));
   await expect(page.getByText("finished and reported findings")).toHaveCount(1);
-  await expect(page.locator(".ranking h3").nth(2)).toContainText("when nothing has changed.");
+  await expect(page.locator(".ranking h3").nth(2)).toContainText("when nothing has changed");
 });
 
 test("the first screen has both cold rankings, with all that counts against them", async ({ page }) => {
@@ -33,14 +33,19 @@ test("the first screen has both cold rankings, with all that counts against them
   for (const ranking of [defaults, strict]) {
     await expect(ranking.locator("[data-tool]").last()).toBeInViewport();
     await expect(ranking.locator("[data-tool]").first()).toContainText(/ty 1\.2\.0.*1\.0×/s);
-    await expect(ranking.locator("[data-tool=zuban]")).toContainText("crashed on pandas");
+    await expect(ranking.locator("[data-tool=zuban] + .remark")).toContainText("crashed on pandas");
   }
   await expect(page.getByText(/Left out.*pandas/).first()).toBeInViewport();
-  await expect(defaults.locator("[data-tool=pyrefly]")).toContainText("skipped unannotated bodies");
-  await expect(defaults.locator(".tied").last()).toHaveText(/pyright.*pyright.*too close to call/is);
+  await expect(defaults.locator("[data-tool=pyrefly] + .remark")).toContainText("skipped unannotated bodies");
+  await expect(defaults).toContainText(/pyright and \w*pyright are too close to call/i);
+  await expect(defaults.locator("[data-tool$=pyright] > :first-child")).toHaveText(["5", "5"]);
   await expect(defaults.getByText("too close to call with")).toHaveCount(0);
   await expect(defaults).not.toContainText("not yet ratified");
-  await expect(strict.locator("[data-tool]", { hasText: "not yet ratified" })).toHaveText([/ty/, /Zuban/, /pyrefly/]);
+  await expect(strict.locator("[data-tool]:has(+ .remark:has-text('not yet ratified'))")).toHaveText([
+    /ty/,
+    /Zuban/,
+    /pyrefly/,
+  ]);
 });
 
 test("a table sorts by time, marks its cells, and gives a crash a reason and no time", async ({ page }) => {
@@ -93,7 +98,7 @@ test("a user's cycle gets a verdict on two releases, and its caveats", async ({ 
   await page.goto(address("full", `cycles/${UNTIDY.id}/`));
   await expect(page.getByRole("heading", { name: "Zuban 0.9.2 to 0.11.1: slower in 2 results" })).toBeVisible();
   await expect(page.getByRole("note")).toContainText(/pyrefly was left out.*page cache.*Warning on 3 results/s);
-  await expect(page.locator(".ranking [data-tool=ty]").first()).toContainText(/unranked.*failed to install/s);
+  await expect(page.locator(".ranking").first()).toContainText(/ty[^\n]*unranked.*failed to install/s);
 });
 
 test("outside text stays text on every page that shows it", async ({ page }) => {

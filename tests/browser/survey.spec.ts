@@ -8,11 +8,11 @@ test("the survey's first screen has every checker's dots, median, worst case and
   expect(gzipSync(await (await fetch(address("full", "survey/"))).text()).length).toBeLessThanOrEqual(30_000);
   await page.goto(address("full", "survey/"));
   await expect(page.locator(".answer")).toContainText("ty is usually the fastest.");
-  await expect(page.locator(".strips tbody tr").last()).toBeInViewport();
-  const zuban = page.locator(".strips [data-tool=zuban]");
+  await expect(page.locator(".gridded tbody tr").last()).toBeInViewport();
+  const zuban = page.locator(".gridded [data-tool=zuban]");
   await expect(zuban.locator("circle")).toHaveCount(64);
   await expect(zuban.locator(".hollow")).toHaveCount(1);
-  await expect(zuban.locator("[data-name]")).toHaveText([/×/, /× package-30/, "1"]);
+  await expect(zuban.locator("td:not(.plot)")).toHaveText([/×/, /× package-30/, "1"]);
   await expect(page.getByText("Zuban crashed on package-60, which its median leaves out.")).toBeVisible();
   await expect(page.getByText("No checker was run on package-9")).toBeVisible();
   await expect(page.locator("img")).toHaveCount(0);
@@ -24,7 +24,9 @@ test("a result that a reproducer explains links to it", async ({ page }) => {
   await expect(page).toHaveURL(address("full", "reproducers/#slow-call"));
   await page.goto(address("full"));
   await page.getByRole("link", { name: "why", exact: true }).first().click();
-  await expect(page.getByRole("region", { name: "on pandas" })).toContainText("Mended in Zuban 0.12.0.");
+  await expect(page.getByRole("region", { name: "Zuban is slow on pandas", exact: true })).toContainText(
+    "Fixed in Zuban 0.12.0.",
+  );
   await expect(page.locator("img")).toHaveCount(0);
 });
 

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { history } from "../../src/model/rules/history.ts";
 import { withPrevious } from "../../src/model/rules/timeline.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
-import { historyBlocks } from "../../src/model/views/changes/history.ts";
+import { historyChart, historyNotes } from "../../src/model/views/changes/history.ts";
 import { fineLogScale, linearScale, logScale } from "../../src/model/views/scale.ts";
 import { CRASH, type CycleSketch, madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
 
@@ -12,10 +12,10 @@ function chartsOf(cycles: Summary[], target: string) {
     history(cycles, undefined, "cold", "defaults")
       .find(({ name }) => name === target)
       ?.tracks.map((track) => {
-        const [{ chart }, ...notes] = historyBlocks(track, "");
+        const chart = historyChart(track, "");
         return {
           ...chart,
-          notes: notes.map(({ note }) => note),
+          notes: historyNotes(track),
           of: (name) => chart.lines.find(({ tool }) => tool === name),
         };
       }) ?? []

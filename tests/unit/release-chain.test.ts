@@ -7,7 +7,7 @@ import { stepsIn } from "../../src/model/rules/release-steps.ts";
 import { migrated } from "../../src/model/schemas/migrate.ts";
 import type { Versus } from "../../src/model/schemas/paired.ts";
 import { describeChange, recentChange } from "../../src/model/views/changes/release-change.ts";
-import { chainBlocks } from "../../src/model/views/changes/releases.ts";
+import { chainBlocks, releaseChart } from "../../src/model/views/changes/releases.ts";
 import { recentReleases } from "../../src/model/views/overview/columns.ts";
 import { CRASH } from "../fixtures/cycles.ts";
 import { HANG, madeUpComparison, madeUpSteps, type ReleaseSketch, resultOf } from "../fixtures/releases.ts";
@@ -16,8 +16,7 @@ const chainsIn = (...results: Versus[][]) => chainsOf(stepsIn(results.flat()));
 /** Releases 1, 2 and so on, with these seconds. */
 const numbered = (...seconds: ReleaseSketch[1][]) => seconds.map((each, at): ReleaseSketch => [`${at + 1}`, each]);
 const ty = (...seconds: ReleaseSketch[1][]) => madeUpSteps("ty", numbered(...seconds));
-const rowsOf = (chain) => chainBlocks(chain)[1].table.rows;
-const releaseChart = (chain) => chainBlocks(chain)[0].chart;
+const rowsOf = (chain) => chainBlocks(chain)[0].table.rows;
 const timesOf = (...results: Versus[][]) =>
   chainsIn(...results)[0].releases.map(
     ({ version, base, relative }) => `${version}/${base} ${relative?.ratio.toFixed(1)}`,
@@ -116,7 +115,7 @@ test("the shortest steps count, and of those the latest, in the order of version
     ),
   ];
   expect(timesOf(others, steps)).toEqual(["1.9/1.11 6.0", "1.10/1.11 3.0", "1.11/1.11 1.0"]);
-  expect(chainBlocks(chainsIn(others, steps)[0])[2].note).toMatch(/rich 15.0.0 and 16.0.0.*intervals do not hold that/);
+  expect(chainBlocks(chainsIn(others, steps)[0])[1].note).toMatch(/rich 15.0.0 and 16.0.0.*intervals do not hold that/);
 });
 
 test("two states of a folder are never chained", () => {

@@ -3,7 +3,6 @@
 import { groups } from "d3-array";
 import { formatList } from "../rules/phrases.ts";
 import type { Caveat } from "./caveats.ts";
-import type { LineChart } from "./line-chart.ts";
 import type { Scale } from "./scale.ts";
 
 export interface Link {
@@ -55,7 +54,7 @@ export interface Table {
   scale?: Scale;
 }
 
-/** A `lead` answers the reader's question, and a `note` is small print. Only a page draws a chart. */
+/** A `lead` answers the reader's question, and a `note` is small print. */
 export type Block =
   | { heading: string; id?: string; isMinor?: boolean }
   | { lead: string }
@@ -63,8 +62,7 @@ export type Block =
   | { note: string }
   | { command: string }
   | { code: string[] }
-  | { table: Table }
-  | { chart: LineChart };
+  | { table: Table };
 
 export function paragraphs(texts: readonly string[]): Block[] {
   return texts.map((text) => ({ text }));

@@ -3,7 +3,7 @@ import { scaleLinear } from "d3-scale";
 import type { CycleOnTarget, MachineHistory, ToolAndCell } from "../../rules/history.ts";
 import { formatList } from "../../rules/phrases.ts";
 import { timelineDate } from "../../rules/timeline.ts";
-import { type Block, smallPrint, type Table } from "../blocks.ts";
+import type { Table } from "../blocks.ts";
 import { warningsOn, workCaveats } from "../caveats.ts";
 import { targetVersion } from "../checked/files.ts";
 import { timeCell } from "../fastest/cycle-tables.ts";
@@ -16,8 +16,8 @@ import { fineLogScale, scaleOf, type Tick } from "../scale.ts";
 const INSET = 2;
 const LABEL_WIDTH = 22;
 
-/** One target's cycles on one machine class, and what a reader must know of them. */
-export function historyBlocks({ cycles, checkers }: MachineHistory, label: string): [{ chart: LineChart }, ...Block[]] {
+/** One target's cycles on one machine class. */
+export function historyChart({ cycles, checkers }: MachineHistory, label: string): LineChart {
   const instant = ({ summary }: CycleOnTarget): number => Date.parse(timelineDate(summary));
   const [start = 0, end = 0] = extent(cycles, instant);
   const isOneDay = formatDate(new Date(start).toISOString()) === formatDate(new Date(end).toISOString());
@@ -62,10 +62,11 @@ export function historyBlocks({ cycles, checkers }: MachineHistory, label: strin
     changed.map((cycle) => ({ at: x.at(instant(cycle)), label: targetVersion(cycle.target) })),
   );
   const y = fineLogScale(timings.flatMap(({ q1, q3 }) => [q1, q3]));
-  return [
-    { chart: lineChart({ label, x, y, lines, marks }) },
-    ...smallPrint([...backdatedNotes(cycles), ...warningsOf(cycles)]),
-  ];
+  return lineChart({ label, x, y, lines, marks });
+}
+
+export function historyNotes({ cycles }: MachineHistory): string[] {
+  return [...backdatedNotes(cycles), ...warningsOf(cycles)];
 }
 
 /** The same figures, newest first. */

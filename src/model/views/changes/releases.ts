@@ -41,9 +41,8 @@ export function chainBlocks(chain: Chain): Block[] {
     ];
   });
   const head = ["release", "time", "interval", "step", "ratio", "interval"];
-  const label = `The time of each release of ${tool.label} on ${target.label}`;
+  const label = `Releases of ${tool.label} on ${target.label}`;
   return [
-    { chart: releaseChart(chain, label) },
     { table: { label, head, figures: [1, 2, 4, 5], rows: rows.reverse() } },
     { note: chainNotes(chain).join(" ") },
   ];
@@ -67,7 +66,7 @@ function chainNotes({ releases, target }: Chain): string[] {
   ];
 }
 
-function releaseChart({ releases, tool }: Chain, label: string): LineChart {
+export function releaseChart({ releases, tool, target }: Chain): LineChart {
   const edges = releases.flatMap(({ relative }) => (relative ? [relative.low, relative.high] : []));
   const [least = 1, most = 1] = extent([...edges, 1 / LEAST_REACH, LEAST_REACH]);
   const y = scaleOf(
@@ -91,7 +90,7 @@ function releaseChart({ releases, tool }: Chain, label: string): LineChart {
   const marks = releases.flatMap(({ joined }, index) =>
     joined || index === 0 ? [] : { at: x.at(index - 0.5), label: "" },
   );
-  return lineChart({ label, x, y, lines, marks });
+  return lineChart({ label: `The time of each release of ${tool.label} on ${target.label}`, x, y, lines, marks });
 }
 
 /** Round ratios, 1 among them. */

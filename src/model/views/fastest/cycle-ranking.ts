@@ -25,8 +25,10 @@ export interface RankingView {
   ranking: CycleRanking;
   rows: RankingRow[];
   answer: string;
-  /** Its spread, its ties, and whatever must be said against a leader. */
+  /** Its ties, and what it leaves out. */
   details: string[];
+  /** For a reader who does not see the rows: their spread, and whatever they say against a leader. */
+  digest: string[];
 }
 
 /** `unratified` are the tools whose strict command still awaits their maintainers' word. */
@@ -58,26 +60,24 @@ export function rankingView(
   const against = leaders.flatMap((cells) =>
     remarksOn(summary, cells).map((remark) => ({ name: formatTool(cells.tool), text: `${remark}.` })),
   );
-  const details = [
-    ...describeSpread(rows),
-    ...describeTies(rows),
-    ...saidOf(against),
-    ...missingImportNotes(summary.targets),
-    ...leftOutNotes(ranking),
-  ];
-  return { ranking, rows, answer: claim ? `${claim}.` : "No checker is ranked.", details };
+  const details = [...describeTies(rows), ...missingImportNotes(summary.targets), ...leftOutNotes(ranking)];
+  const digest = [...describeSpread(rows), ...saidOf(against)];
+  return { ranking, rows, answer: claim ? `${claim}.` : "No checker is ranked.", details, digest };
 }
 
 /** The rankings of a scenario, with one length of bar. */
 export function rankingBlocks(summary: Summary, scenario: Scenario, unratified?: readonly Tool[]): Block[][] {
   const views = summary.configs.map((config) => rankingView(summary, scenario, config, unratified));
   const longest = longestOf(views.flatMap(({ rows }) => rows));
-  return views.map(({ ranking, rows, answer, details }) => {
+  const bases = views.map(({ ranking }) => rankingBasis(ranking));
+  return views.map(({ ranking, rows, answer, details }, index) => {
+    // Where the next ranking stands for the same targets, that one says so.
+    const basis = bases[index] === bases[index + 1] ? "" : bases[index];
     const label = `${SCENARIO_LABELS[scenario]}, ${ranking.config}`;
     return [
       { heading: `${label}: ${answer}`, isMinor: true },
       { table: rankingTable(rows, { label: `Ranking: ${label}`, longest }) },
-      { note: [...details, rankingBasis(ranking)].join(" ") },
+      { note: [...details, basis].join(" ").trim() },
     ];
   });
 }

@@ -18,8 +18,8 @@ export function cycleTitle({ asOf, finishedAt }: Summary): string {
 
 /** A whole cycle in a paragraph, for readers who do not see its page. */
 export function cycleDigest(summary: Summary): string {
-  const answers = headlineRankings(summary).map(({ ranking, answer, details }) =>
-    [`${SCENARIO_LABELS[ranking.scenario]}, ${ranking.config}:`, answer, ...details].join(" "),
+  const answers = headlineRankings(summary).map(({ ranking, answer, details, digest }) =>
+    [`${SCENARIO_LABELS[ranking.scenario]}, ${ranking.config}:`, answer, ...digest, ...details].join(" "),
   );
   return [
     `${describeScope(summary)}.`,
