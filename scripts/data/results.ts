@@ -1,9 +1,13 @@
+import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
+import { sort } from "d3-array";
 import type { ResultKind } from "../../src/model/rules/kinds.ts";
 import { MEASURED_FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
+import { isObject } from "../../src/model/schemas/migrate.ts";
 import { parseStored, serialize } from "../../src/model/schemas/stored.ts";
+import { decodeText } from "../../src/model/schemas/text.ts";
 import { replaceFile } from "../host/files.ts";
 import type { DataFolder } from "./data-folder.ts";
 
@@ -42,13 +46,26 @@ export async function readResults<T>(kind: ResultKind<T>, dataFolders: readonly 
 
 /** Writes all of a result or none of it, and returns the file's path. */
 export async function writeResult<T>(
-  { folder, measured }: ResultKind<T>,
+  { folder, measured, isEdited }: ResultKind<T>,
   dataFolder: DataFolder,
   id: string,
   result: T,
 ): Promise<string> {
   const path = join(dataFolder.results, folder, `${id}.json`);
-  const stored = measured ? { formatVersion: MEASURED_FORMAT_VERSION, ...measured.parse(result) } : result;
-  await replaceFile(path, serialize(stored));
+  const own = measured && { formatVersion: MEASURED_FORMAT_VERSION, ...measured.parse(result) };
+  await replaceFile(path, serialize(own ? { ...own, sha256: isEdited ? undefined : hashOf(own) } : result));
   return path;
+}
+
+/** Nothing else in a file of samples would show that one of them has changed. */
+export async function isAsStored({ path }: ResultFile): Promise<boolean> {
+  const { sha256, ...rest } = JSON.parse(decodeText(await readFile(path)));
+  return sha256 === undefined || sha256 === hashOf(rest);
+}
+
+/** Whatever the order of its keys. */
+function hashOf(json: object): string {
+  const sorted = (_: string, value: unknown): unknown =>
+    isObject(value) && !Array.isArray(value) ? Object.fromEntries(sort(Object.entries(value), ([key]) => key)) : value;
+  return createHash("sha256").update(JSON.stringify(json, sorted)).digest("hex");
 }

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { type ResultKind, SAMPLED_KINDS } from "../../src/model/rules/kinds.ts";
 import { FormatError } from "../../src/model/schemas/stored.ts";
 import { chosenDataFolder, type DataFolder, type DataOptions, visibleDataFolders } from "../data/data-folder.ts";
-import { listResults, type ResultFile, readResult } from "../data/results.ts";
+import { isAsStored, listResults, type ResultFile, readResult } from "../data/results.ts";
 import { findSummary, listSummaries, readSummary } from "../data/summaries.ts";
 import { discrepancies } from "../data/verification.ts";
 import { UsageError } from "../errors.ts";
@@ -54,7 +54,8 @@ export async function* checkResults(
   for (const { name, kind, file } of sampled.filter(isWanted)) {
     const problems = await unlessDamaged(async () => {
       const result = await readResult(kind, file);
-      return kind.problems?.(result) ?? [];
+      const changed = (await isAsStored(file)) ? [] : ["its sha256 shows that it has changed since it was stored"];
+      return [...changed, ...(kind.problems?.(result) ?? [])];
     });
     yield { name, basis: "samples", problems };
   }

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { EDITS } from "../../src/model/rules/kinds.ts";
 import { BUSY_WARNING } from "../../src/model/rules/results.ts";
 import { editsSchema } from "../../src/model/schemas/edits.ts";
 import { flags, playground, writeFiles } from "../support/cli.ts";
@@ -15,7 +16,7 @@ const DIAGNOSTICS = ["--measure", "diagnostics"];
 function stored(data: string) {
   const [name] = readdirSync(join(folder, data, "edits"));
   const path = join(folder, data, "edits", name);
-  return { path, edits: editsSchema.parse(JSON.parse(readFileSync(path, "utf8"))) };
+  return { path, edits: EDITS.schema.parse(JSON.parse(readFileSync(path, "utf8"))) };
 }
 
 test.concurrent("a folder without a hub gets open and leaf, stays as it is, and verifies", async () => {

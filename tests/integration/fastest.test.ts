@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { fastestSchema } from "../../src/model/schemas/fastest.ts";
@@ -8,7 +8,7 @@ import { standIn, TINY_TARGET } from "../support/wheels.ts";
 
 const { typeclock, start, folder } = playground();
 
-test("a folder's name alone ranks the checkers, the fast ones first, and verify holds the ranks to the runs", async () => {
+test("a folder's name alone ranks the checkers, the fast ones first, and stores only the runs", async () => {
   writeFiles(folder, { "runs/app/__init__.py": "x: int = 1\n", "runs/app/b.py": "from app import x\n" });
   const tools = flags("--tool", [...pinned("mypy", "zuban", "ty"), standIn("idle")]);
   const { code, stdout, stderr } = await typeclock(["runs", "--json", ...tools]);
@@ -22,9 +22,23 @@ test("a folder's name alone ranks the checkers, the fast ones first, and verify 
 
   const verify = () => typeclock(["verify", `fastest/${result.id}`]);
   expect(await verify()).toMatchObject({ code: 0 });
-  result.results[2].rank = 4;
-  writeFileSync(join(folder, ".typeclock/fastest", `${result.id}.json`), JSON.stringify(result));
-  expect(await verify()).toMatchObject({ code: 1, stdout: expect.stringContaining("rank") });
+  const path = join(folder, ".typeclock/fastest", `${result.id}.json`);
+  const stored = readFileSync(path, "utf8");
+  expect(stored).not.toContain('"rank"');
+  expect((await typeclock(["show", result.id, "--json"])).stdout).toBe(stdout);
+  expect((await typeclock(["show", path])).stdout).toMatch(/^Which checker is fastest on runs/);
+  writeFileSync(path, stored.replace(/"seconds": [\d.]+/, '"seconds": 9'));
+  expect(await verify()).toMatchObject({ code: 1, stdout: expect.stringContaining("changed since it was stored") });
+});
+
+test("checkers that choose different files are not ranked, and the files and the way on are named", async () => {
+  const settings = '[tool.mypy]\nfiles = ["a.py"]\n';
+  writeFiles(folder, { "apart/a.py": "x = 1\n", "apart/b.py": "y = 1\n", "apart/pyproject.toml": settings });
+  const tools = flags("--tool", pinned("mypy", "ty"));
+  const { stdout } = await typeclock(["apart", "--config", "own", ...tools]);
+  expect(stdout).toMatch(/no two of them did the same work.*ty checked 1 file that another checker did not: b\.py/s);
+  const advised = /same files and strict settings:\n.* -- (.*)/.exec(stdout)?.[1].split(" ") ?? [];
+  expect((await typeclock(advised)).stdout).toContain("ty is the fastest on apart");
 });
 
 test("Ctrl-C gives the times so far, and says what is missing", async () => {

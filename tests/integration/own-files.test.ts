@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/host/installation.ts";
-import { rank } from "../../src/model/rules/ranking.ts";
+import { rankCycle } from "../../src/model/rules/cycle-ranking.ts";
 import { leftOutClause } from "../../src/model/views/checked/files.ts";
 import { unresolvedNotes } from "../../src/model/views/checked/imports.ts";
 import { measuringNotes } from "../../src/model/views/checked/settings.ts";
@@ -117,5 +117,7 @@ test("a notebook is checked with proof by those that read it, and the others say
   expect(measuringNotes(summary, summary.targets[0])).toEqual([
     "Zuban cannot read notebooks, which leaves 1 notebook unchecked there.",
   ]);
-  expect(rank(summary, "warm", "defaults").otherFiles.map(({ id }) => id)).toEqual(["zuban"]);
+  expect([...rankCycle(summary, "warm", "defaults").excluded]).toMatchObject([
+    [{ tool: { id: "zuban" } }, "other-work"],
+  ]);
 });

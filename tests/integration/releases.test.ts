@@ -69,7 +69,7 @@ test("releases compares the two ends directly, once", async () => {
   expect(await directOf()).toMatchObject([{ id: "ty-800.0-800.2-typeclock-tiny-1.0", measuredNow: false }]);
 });
 
-test("releases stores each step, measures only what is new, and verify recomputes it", async () => {
+test("releases stores each step, measures only what is new, and verify checks it", async () => {
   const stepsOf = ({ chains }: { chains: { releases: { step: null | Record<string, unknown> }[] }[] }) =>
     chains[0].releases.flatMap(({ step }) => (step ? `${step.older} ${step.newer} ${step.measuredNow}` : []));
   expect(stepsOf(await json("releases", "--tool", "ty==800.2", "--count", "2"))).toEqual(["800.1 800.2 true"]);
@@ -84,11 +84,11 @@ test("releases stores each step, measures only what is new, and verify recompute
 
   const ids = ["ty-800.1-800.2-typeclock-tiny-1.0", "ty-800.2-800.5-typeclock-tiny-1.0"];
   const path = join(folder, ".typeclock", "releases", `${ids[0]}.json`);
-  writeFileSync(path, readFileSync(path, "utf8").replace(/"ratio": [\d.]+/, '"ratio": 77'));
+  writeFileSync(path, readFileSync(path, "utf8").replace(/"cpuSeconds": [\d.]+/, '"cpuSeconds": 77'));
   const { code, stdout } = await typeclock(["verify", ...ids]);
   expect(code).toBe(1);
   expect(stdout).toMatch(
-    /800\.2-typeclock-tiny-1\.0: 1 problem\n.*ratio is 77.*\n.*800\.5-typeclock-tiny-1\.0: matches/,
+    /800\.2-typeclock-tiny-1\.0: 1 problem\n.*changed since it was stored.*\n.*800\.5-typeclock-tiny-1\.0: is whole/,
   );
 });
 

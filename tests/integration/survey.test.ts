@@ -32,7 +32,7 @@ test("a survey goes on after kill -9, and takes a crash and a package that does 
     [1, 0],
     [0, 1],
   ]);
-  expect((await typeclock(["verify", survey.id])).stdout).toContain("matches its samples");
+  expect((await typeclock(["verify", survey.id])).stdout).toContain("is whole");
 });
 
 test("a folder is refused, with the command that takes one", async () => {

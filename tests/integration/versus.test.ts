@@ -27,7 +27,7 @@ function script(name: string, action: string) {
   return `ty@./${name}`;
 }
 
-test("a real checker is compared on two versions of the code, and verify recomputes the stored rounds", async () => {
+test("a real checker is compared on two versions of the code, and verify checks the stored rounds", async () => {
   writeFiles(folder, { "old/app.py": "x: int = 1\n", "new/app.py": "x: int = 2\n", "new/more.py": "y: int = 3\n" });
   const side = `TY_MAX_PARALLELISM=1 ty==${RELEASES.ty} --output-format concise`;
   const result = await versus([side, "--before", "old", "--after", "new", "--budget", "1", "--data", "real"]);
@@ -37,11 +37,11 @@ test("a real checker is compared on two versions of the code, and verify recompu
   expect(result.b.command.env).toEqual({ TY_MAX_PARALLELISM: "1" });
 
   const path = join(folder, "real/versus", `${result.id}.json`);
-  expect(readFileSync(path, "utf8")).toBe(result.stdout);
+  expect((await typeclock(["show", result.id, "--data", "real", "--json"])).stdout).toBe(result.stdout);
   const verify = () => typeclock(["verify", result.id, "--data", "real"]);
   expect(await verify()).toMatchObject({ code: 0 });
-  writeFileSync(path, result.stdout.replace(/"ratio": [\d.]+/, '"ratio": 9'));
-  expect(await verify()).toMatchObject({ code: 1, stdout: expect.stringContaining("ratio is 9 in the file") });
+  writeFileSync(path, readFileSync(path, "utf8").replace(/"cpuSeconds": [\d.]+/, '"cpuSeconds": 9'));
+  expect(await verify()).toMatchObject({ code: 1, stdout: expect.stringContaining("changed since it was stored") });
 });
 
 test("a side that only sleeps longer is slower, fails the guard, and finds no cache in any run", async () => {

@@ -25,6 +25,8 @@ export interface ResultKind<T> {
   schema: z.ZodType<T>;
   /** The part of a result that is stored, if that is not all of it. */
   measured?: z.ZodType<object>;
+  /** Whether people edit its files, so that these hold no hash of themselves. */
+  isEdited?: boolean;
   /** What `verify` finds wrong, beyond what the schema does. */
   problems?(result: T): string[];
 }
@@ -50,13 +52,12 @@ export const SURVEYS: ResultKind<Survey> = kindOf("survey", measuredSurveySchema
   ...unprovenResults(survey.results),
 ]);
 
-export const REPRODUCERS: ResultKind<Reproducer> = kindOf(
-  "reproducers",
-  measuredReproducerSchema,
-  withTrialVerdicts,
-  ({ trials }) =>
+export const REPRODUCERS: ResultKind<Reproducer> = {
+  ...kindOf("reproducers", measuredReproducerSchema, withTrialVerdicts, ({ trials }) =>
     trials.flatMap((trial) => unprovenResults([trial.with, trial.without], `the trial of ${trial.version}`)),
-);
+  ),
+  isEdited: true,
+};
 
 export const EDITS: ResultKind<Edits> = kindOf("edits", measuredEditsSchema, withEditResults, (edits) =>
   unknownIn(edits.series, edits.tools, edits.targets),

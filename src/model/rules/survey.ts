@@ -22,7 +22,9 @@ export function withSurveyFigures(survey: MeasuredSurvey): Survey {
     return results.map((result) => (isAlone ? { ...result, rank: null, factor: null } : result));
   });
   const typical = typicalSeconds(ranked.filter(isCompared));
-  const results = ranked.map((result) => {
+  const position = ({ tool, target }: RankedResult): number =>
+    survey.results.findIndex((each) => each.tool === tool && each.target === target);
+  const results = sort(ranked, position).map((result) => {
     const base = typical.get(result.target);
     return {
       ...result,
