@@ -8,12 +8,14 @@ export default defineConfig({
         test: {
           name: "integration",
           include: ["tests/integration/**/*.test.ts"],
+          globalSetup: "tests/support/global-setup.ts",
           testTimeout: 480_000,
           hookTimeout: 480_000,
         },
       },
     ],
-    maxWorkers: 2,
+    // One more than two cores, as many tests sleep or wait for the disk.
+    maxWorkers: 3,
     // Tests start the command line some hundred times, and this halves each start.
     env: { NODE_COMPILE_CACHE: `${import.meta.dirname}/node_modules/.cache/compiled` },
   },

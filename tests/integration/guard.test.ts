@@ -13,6 +13,7 @@ import { pinned } from "../support/releases.ts";
 const wheel = (version: string) => ({ name: "typeclock-lib", version, files: { "lib/__init__.py": "" } });
 const { folder, typeclock } = playground([wheel("1.0"), wheel("2.0")]);
 const [MYPY, TY] = [...pinned("mypy"), ...pinned("ty")];
+const OLD_TY = "ty==0.0.70";
 let count = 0;
 
 function pullRequest(kind: string) {
@@ -41,15 +42,15 @@ async function guard(project: string, side: string, ...more: string[]) {
 }
 
 test.each([
-  ["tracked-but-ignored", []],
-  ["build-folder", []],
-  ["slow-test", []],
-  ["exclude-removed", []],
-  ["unannotated", []],
-  ["adds-a-file", ["--config", "own"]],
-  ["tracked-but-ignored", ["--config", "defaults"]],
-])("the pull request %s fails with %j", async (kind, more) => {
-  expect(await guard(pullRequest(kind), MYPY, ...more)).toMatchObject({
+  ["tracked-but-ignored", MYPY, []],
+  ["build-folder", OLD_TY, []],
+  ["slow-test", OLD_TY, []],
+  ["exclude-removed", MYPY, []],
+  ["unannotated", MYPY, []],
+  ["adds-a-file", OLD_TY, ["--config", "own"]],
+  ["tracked-but-ignored", MYPY, ["--config", "defaults"]],
+])("the pull request %s fails for %s with %j", async (kind, side, more) => {
+  expect(await guard(pullRequest(kind), side, "--fail-if-slower", "25", ...more)).toMatchObject({
     code: 1,
     verdict: "slower",
     guard: { verdict: "failed" },
@@ -59,7 +60,7 @@ test.each([
 test("what a sparse checkout leaves out is on both sides", async () => {
   const project = pullRequest("slow-test");
   git(project, "sparse-checkout", "set", "depot");
-  const { a, b, ...result } = await guard(project, MYPY);
+  const { a, b, ...result } = await guard(project, OLD_TY);
   expect([existsSync(join(project, "tests")), a.probe.reported.files, b.probe.reported.files]).toEqual([false, 21, 22]);
   expect(result).toMatchObject({ code: 1, guard: { verdict: "failed" } });
 });

@@ -4,9 +4,9 @@ import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { afterAll } from "vitest";
 import { cacheFolder } from "../../scripts/host/context.ts";
-import { ROOT } from "../../scripts/host/installation.ts";
 import { manifestSchema } from "../../src/model/schemas/manifest.ts";
 import { summarySchema } from "../../src/model/schemas/summary.ts";
+import { BUNDLED_CLI } from "./bundled-cli.ts";
 import { STAND_INS, TINY, type Wheel, writeWheels } from "./wheels.ts";
 
 export type Variables = Record<string, string | undefined>;
@@ -66,7 +66,7 @@ export function playground(wheels: Wheel[] = []) {
     UV_INDEX_STRATEGY: "unsafe-best-match",
   };
   const start = (args: string[], extra: Variables = {}) =>
-    launch([process.execPath, join(ROOT, "scripts/cli.ts"), ...args], folder, { ...env, ...extra });
+    launch([process.execPath, BUNDLED_CLI, ...args], folder, { ...env, ...extra });
   const typeclock = (args: string[], extra: Variables = {}) => start(args, extra).exit;
   const stored = (key: string, data = ".typeclock") => readFileSync(join(folder, data, "manifests", key), "utf8");
 
