@@ -63,6 +63,6 @@ function takeTurns(copy: Copy, question: Question, pairs: RunPair[], budget: Bud
   });
 }
 
-export function usageOf(run: Omit<RunUsage, "peakBytes"> & { peakBytes: number | null }): RunUsage {
-  return { seconds: run.seconds, cpuSeconds: run.cpuSeconds, peakBytes: run.peakBytes ?? 0 };
+export function usageOf({ seconds, cpuSeconds, peakBytes }: RunUsage): RunUsage {
+  return { seconds, cpuSeconds, peakBytes };
 }

@@ -131,7 +131,7 @@ export class Copy {
     return {
       seconds: rounded(record.seconds),
       cpuSeconds: rounded(record.cpuSeconds),
-      peakBytes: record.peakBytes ?? 0,
+      peakBytes: record.peakInflated ? null : record.peakBytes,
       failure: judge(checker, record, harness.scrub),
       probe: null,
       log: harness.scrub(logOf(record.output)),

@@ -4,6 +4,7 @@ import { formatCount, formatList } from "../../src/model/rules/phrases.ts";
 import { costOf, losesTo, objectionTo } from "../../src/model/rules/why.ts";
 import type { CheckedRun, Why, WhyMeasure } from "../../src/model/schemas/why.ts";
 import { describeRegion, describeRun, describeUnchanged } from "../../src/model/views/why-wording.ts";
+import { UsageError } from "../errors.ts";
 import type { Listener } from "../measure/events.ts";
 import type { Budget } from "./budget.ts";
 import { type Confirmation, confirm } from "./confirm.ts";
@@ -20,6 +21,7 @@ import { Trials } from "./trials.ts";
 const PATIENCE = { seconds: 60, factor: 50 };
 /** Behind one crash or hang there may be another. */
 const MOST_FAILURES = 4;
+const INFLATED = "gVisor inflates peaks of memory, so they cannot be searched on this machine.";
 
 export interface InvestigationOptions {
   by: WhyMeasure;
@@ -76,6 +78,8 @@ export class Investigation {
   }
 
   async run(): Promise<void> {
+    if (this.#options.by === "memory" && this.slower.prepared.snapshot.gvisor)
+      throw new UsageError(`${INFLATED} Use --by memory outside gVisor, or search --by time.`);
     const { first, skeleton } = await this.#runWhole();
     const symptom = symptomOf(first, this.#options.by);
     const whole = await proved(this.slower.side, new Map(), first, this.#budget);
@@ -134,6 +138,10 @@ export class Investigation {
   /** Returns the failure that remains without the places, if it is another than the one that was searched for. */
   async #search(symptom: Symptom, run: TrialRun, whole: CheckedRun, bare: TrialRun | null): Promise<TrialRun | null> {
     const { answer } = this;
+    if (symptom.kind === "memory" && run.peakBytes === null) {
+      answer.notes.push(`The checker ran out of memory. ${INFLATED}`);
+      return null;
+    }
     const faster = this.#fasterSide(symptom, run);
     const scale = scaleOf(symptom, run, faster?.run ?? null);
     const earlier = this.#suspects;

@@ -218,6 +218,15 @@ describe.concurrent("the long session", () => {
     expect(Number(edits[51].bytes) - Number(edits[0].bytes)).toBeGreaterThan(45 * 2 ** 20);
   });
 
+  test("keeps its times under gVisor, and no figure of memory", async () => {
+    const { samples, memory } = await withFiles(PROJECT, async (ready) => {
+      const plan = { checker: ty, way: standIn("honest")(ready.sandbox.python), files: await choose(ready) };
+      const snapshot = { ...ready.snapshot, gvisor: true } as const;
+      return runEditSession({ ...ready, snapshot }, { ...plan, measures: ["long"], protocol: BRIEF });
+    });
+    expect([samples.map(({ bytes }) => bytes), memory]).toEqual([Array(5).fill(undefined), null]);
+  });
+
   test("gives a slow server fewer edits, and needs no imports", async () => {
     const { failure, samples } = await session(standIn("honest"), ["long"], long(300, DELAY), { "only.py": "" });
     expect([failure, samples.slice(1).map(({ file }) => file)]).toEqual([null, Array(5).fill("only.py")]);

@@ -15,9 +15,9 @@ const MOST_PAIRS_BY_TURNS = 3;
 
 type Evidence = Pick<Why, "symptom" | "leastShare" | "pairs"> & Record<"with" | "without", CheckedRun | null>;
 
-/** The figure that a symptom is judged by. */
+/** The figure that a symptom is judged by. A peak that was withheld passes no comparison. */
 export function costOf(symptom: Why["symptom"], { seconds, cpuSeconds, peakBytes }: RunUsage): number {
-  return symptom === "memory" ? peakBytes : symptom === "waiting" ? seconds : cpuSeconds;
+  return symptom === "memory" ? (peakBytes ?? NaN) : symptom === "waiting" ? seconds : cpuSeconds;
 }
 
 /** Whether a run is so much worse than the other side's that the question is what it loses on. */
@@ -31,8 +31,11 @@ function deciding(pairs: readonly RunPair[]): RunPair[] {
 }
 
 export function usualOf(pairs: readonly RunPair[], side: "with" | "without"): RunUsage {
-  const of = (field: keyof RunUsage): number => median(deciding(pairs).map((pair) => pair[side][field]));
-  return { seconds: of("seconds"), cpuSeconds: of("cpuSeconds"), peakBytes: Math.round(of("peakBytes")) };
+  const runs = deciding(pairs).map((pair) => pair[side]);
+  const of = (field: "seconds" | "cpuSeconds"): number => median(runs.map((run) => run[field]));
+  const peaks = runs.flatMap(({ peakBytes }) => peakBytes ?? []);
+  const peakBytes = peaks.length > 0 ? Math.round(median(peaks)) : null;
+  return { seconds: of("seconds"), cpuSeconds: of("cpuSeconds"), peakBytes };
 }
 
 /** Whether the pairs show a saving. Null if another pair may decide it. */

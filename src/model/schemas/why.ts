@@ -12,7 +12,8 @@ export type WhyMeasure = (typeof WHY_MEASURES)[number];
 const usageSchema = z.object({
   seconds: z.number().nonnegative(),
   cpuSeconds: z.number().nonnegative(),
-  peakBytes: countSchema,
+  /** Null under gVisor, which inflates peaks. */
+  peakBytes: countSchema.nullable(),
 });
 export type RunUsage = z.infer<typeof usageSchema>;
 

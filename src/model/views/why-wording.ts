@@ -18,7 +18,8 @@ export function describeRegion(spans: readonly CostlyPlace[]): string {
 
 export function describeRun({ seconds, cpuSeconds, peakBytes, failure }: ShownRun): string {
   if (failure) return formatFailure(failure);
-  return `${formatSeconds(seconds)}, with ${formatSeconds(cpuSeconds)} of CPU time and ${formatBytes(peakBytes)} of memory`;
+  const memory = peakBytes === null ? "" : ` and ${formatBytes(peakBytes)} of memory`;
+  return `${formatSeconds(seconds)}, with ${formatSeconds(cpuSeconds)} of CPU time${memory}`;
 }
 
 /** A run that failed has no time. */
@@ -27,10 +28,11 @@ export function runTable(runs: readonly { name: string; run: ShownRun }[]): {
   figures: number[];
   rows: string[][];
 } {
+  const peak = (bytes: number | null): string => (bytes === null ? "n/a (gVisor)" : formatBytes(bytes));
   const rows = runs.map(({ name, run: { seconds, cpuSeconds, peakBytes, failure } }) =>
     failure
       ? [name, OUTCOME_LABELS[failure.outcome]]
-      : [name, formatSeconds(seconds), formatSeconds(cpuSeconds), formatBytes(peakBytes)],
+      : [name, formatSeconds(seconds), formatSeconds(cpuSeconds), peak(peakBytes)],
   );
   return { head: ["run", "time", "CPU time", "peak memory"], figures: [1, 2, 3], rows };
 }
