@@ -4,13 +4,12 @@ import type { Plan, PlannedTarget } from "../../src/model/schemas/plan.ts";
 import { EDIT_OUTCOME_LABELS, MEASURE_NAMES, seriesName } from "../../src/model/views/edit-wording.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { inSandbox } from "../measure/sandbox.ts";
-import type { Session } from "../measure/session.ts";
-import { retrying } from "../measure/session.ts";
+import { retrying, type Session } from "../measure/session.ts";
 import { shuffled } from "../measure/shuffle.ts";
 import { BUSY_WARNING } from "../measure/timing.ts";
 import type { Image } from "../runners/runner.ts";
 import { prepareTarget } from "./prepare.ts";
-import { narrowed } from "./series.ts";
+import { withFilesFor } from "./series.ts";
 import { longestSession, runEditSession, type SessionResult } from "./session.ts";
 import { derivedFrom } from "./stored.ts";
 
@@ -60,7 +59,9 @@ async function measureTarget(
   const stored = edits.targets.find(({ name }) => name === target.name);
   if (stored && files) {
     stored.files = files;
-    edits.series = edits.series.flatMap((series) => (series.target === target.name ? narrowed(series, files) : series));
+    edits.series = edits.series.flatMap((series) =>
+      series.target === target.name ? withFilesFor(series, files) : series,
+    );
   }
 
   for (const index of range(sessions)) {

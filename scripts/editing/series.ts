@@ -46,7 +46,7 @@ export function emptyResult(plan: Plan, wanted: readonly Measure[]): Edits {
   };
 }
 
-/** Every way in which a checker can be asked again after an edit. */
+/** Every mode in which a checker can be asked again after an edit. */
 export function seriesOf({ pair, tool, target }: ToolOnTarget): Series[] {
   const { serving, caches } = checkerNamed(tool.name);
   const command = pair.commands.defaults;
@@ -54,11 +54,11 @@ export function seriesOf({ pair, tool, target }: ToolOnTarget): Series[] {
   const { env, files } = command;
   const written = Object.keys(files).length > 0 ? { files } : {};
   const base = { tool: tool.id, target: target.name, versions: versionsOf(pair.lock) };
-  const series = (measures: Measure[], way: EditMode): Series => ({
+  const series = (measures: Measure[], mode: EditMode): Series => ({
     ...base,
     measures,
-    way: { ...way, ...written },
-    ...(way.via !== "command" && serving.differences && { differences: serving.differences }),
+    way: { ...mode, ...written },
+    ...(mode.via !== "command" && serving.differences && { differences: serving.differences }),
     sessions: [],
   });
   const alone = series(["project"], {
@@ -73,8 +73,8 @@ export function seriesOf({ pair, tool, target }: ToolOnTarget): Series[] {
   const checked = checkedBy(checkerNamed(tool.name), tool.version, target);
   const invocation = { ...checked, config: "defaults", version: tool.version } as const;
   if (serving.via === "daemon") {
-    const way = { via: "daemon", ...serving.commands(invocation), env, answers: "output", remembers: true } as const;
-    return [series(["open", "hub", "leaf"], way), series(["project"], way), alone, series(["long"], way)];
+    const mode = { via: "daemon", ...serving.commands(invocation), env, answers: "output", remembers: true } as const;
+    return [series(["open", "hub", "leaf"], mode), series(["project"], mode), alone, series(["long"], mode)];
   }
   const server = { via: serving.via, argv: serving.argv, env, remembers: true };
   const { open, workspace } = serving.modes(invocation);
@@ -87,12 +87,9 @@ export function seriesOf({ pair, tool, target }: ToolOnTarget): Series[] {
 }
 
 /** Without the measures for which a target has no file. */
-export function narrowed(series: Series, { hub, leaf }: EditedFiles): Series[] {
-  const measures = series.measures.filter((measure) => {
-    if (measure === "open") return true;
-    return measure === "leaf" || measure === "long" ? leaf !== null : hub !== null;
-  });
-  return measures.length > 0 ? [{ ...series, measures }] : [];
+export function withFilesFor(series: Series, { hub: widelyImported, leaf: rarelyImported }: EditedFiles): Series[] {
+  const fileFor = (measure: Measure): unknown => (["leaf", "long"].includes(measure) ? rarelyImported : widelyImported);
+  return only(series, (measure) => measure === "open" || fileFor(measure) !== null);
 }
 
 /** The start is timed whenever another measure of its series is. */

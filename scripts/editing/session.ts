@@ -58,25 +58,18 @@ export async function runEditSession(
   { sandbox, harness, snapshot }: StartedSandbox,
   sessionPlan: SessionPlan,
 ): Promise<SessionResult> {
-  const { checker, way, protocol } = sessionPlan;
-  const limitSeconds = protocol.timeoutSeconds;
+  const { checker, way: mode, protocol } = sessionPlan;
   const request = {
     root: sandbox.root,
-    mode: {
-      settings: {},
-      options: {},
-      ...way,
-      env: { ...way.env, ...environmentOf(sandbox) },
-      closingLine: checker.closingLine.source,
-    },
+    mode: { ...mode, env: { ...mode.env, ...environmentOf(sandbox) }, closingLine: checker.closingLine.source },
     files: plantedAtFirst(sessionPlan),
     stages: stagesOf(sessionPlan),
-    limit: limitSeconds,
+    limit: protocol.timeoutSeconds,
     max_memory: harness.memoryBytes,
   };
   const reply = await harness.call("editing.session", replySchema, request, longestSession(sessionPlan));
   const { samples, channels, unannotatedBodies, memory, failedRequests, stop, background, oomKilled } = reply;
-  const context = { checker, way, limitSeconds, oomKilled, scrub: harness.scrub };
+  const context = { checker, mode, oomKilled, scrub: harness.scrub };
   return {
     // gVisor inflates memory, and by more for one checker than for another.
     samples: samples.map(({ bytes, ...sample }) => ({
@@ -96,20 +89,22 @@ export async function runEditSession(
 }
 
 /** The arguments of `EditedFiles` in editing/files.py. */
-function plantedAtFirst({ measures, files: { hub, leaf, visited = [] } }: SessionPlan): object {
-  if (measures.includes("project")) return { hub, importers: hub?.importers ?? [], leaf: null };
-  if (measures.includes("long")) return { hub, importers: [], leaf: hub ? null : visited[0] };
-  return { hub, importers: hub?.open ?? [], leaf };
+function plantedAtFirst({ measures, files }: SessionPlan): object {
+  const { hub: module, leaf: rarelyImported, visited = [] } = files;
+  if (measures.includes("project")) return { module, importers: module?.importers ?? [] };
+  if (measures.includes("long")) return { module, importers: [], rarely_imported: module ? null : visited[0] };
+  return { module, importers: module?.open ?? [], rarely_imported: rarelyImported };
 }
 
-function stagesOf({ measures, way, files, protocol: { edits, project, requests, long } }: SessionPlan): Stage[] {
+function stagesOf({ measures, way: mode, files, protocol }: SessionPlan): Stage[] {
+  const { edits, project, requests, long } = protocol;
   // A command that remembers nothing has no first edit to set apart.
-  const spared = way.remembers ? 0 : 1;
+  const skipped = mode.remembers ? 0 : 1;
   return measures.flatMap((measure): Stage[] => {
     if (measure === "open") return [];
     if (measure === "project") {
       const { leastEdits, mostEdits, sessionSeconds } = project;
-      return [{ measure, least: leastEdits - spared, most: mostEdits - spared, seconds: sessionSeconds }];
+      return [{ measure, least: leastEdits - skipped, most: mostEdits - skipped, seconds: sessionSeconds }];
     }
     if (measure === "long") {
       const { leastEdits: least = 0, mostEdits: most = 0, sessionSeconds: seconds = 0 } = long ?? {};

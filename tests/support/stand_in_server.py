@@ -50,7 +50,9 @@ def check():
     classes = re.findall(r"class (Typeclock[0-9a-f]{8}x?)\(", "".join(texts.values()))
     found = {}
     for path, text in texts.items():
-        names = re.findall(r"(?m)^    (Typeclock[0-9a-f]{8}x?)$", text) + (classes if "typeclock_hub" in text else [])
+        names = re.findall(r"(?m)^    (Typeclock[0-9a-f]{8}x?)$", text) + (
+            classes if "typeclock_export" in text else []
+        )
         if "_typeclock_witness" in text and BEHAVIOUR != "blind":
             names.append("TypeclockInstalled")
         found[path] = [{"message": f"`{name}` is wrong"} for name in names]
@@ -160,7 +162,7 @@ class Server:
         line = lines_of(self.texts[params["textDocument"]["uri"]])[params["position"]["line"]]
         typed, rest = line[: params["position"]["character"]], line[params["position"]["character"] :]
         assert (typed + rest == "    value." and not rest) if measure == "completion" else "member" in rest
-        uri, text = next(each for each in self.texts.items() if "def typeclock_hub" in each[1])
+        uri, text = next(each for each in self.texts.items() if "def typeclock_export" in each[1])
         if f"stale-{measure}" == BEHAVIOUR or (BEHAVIOUR == "lags" and time.monotonic() < self.due):
             text = self.old_hub
         lines = lines_of(text)
@@ -190,7 +192,7 @@ class Server:
 
     def edited(self, uri, text):
         before, self.texts[uri] = self.texts[uri], text
-        if "def typeclock_hub" in text:
+        if "def typeclock_export" in text:
             self.old_hub = before
         elif "typeclock_cursor" in text:
             return  # A keystroke that changes no diagnostic.

@@ -17,7 +17,7 @@ VISITED_FILES = 25
 
 
 def main(root: str, paths: list[str], roots: list[str]) -> dict[str, object]:
-    """The hub has the most importers. The leaf is of middle size among the files with the fewest."""
+    """The widely imported file has the most importers. The rarely imported one has the fewest, and a middle size."""
     workspace = Path(root, "workspace")
     sources = {str(path.relative_to(workspace)): path.read_bytes() for path in checked_files(workspace, ["."])}
     modules = {file: module_of(file, roots) for file in sources}
@@ -35,24 +35,24 @@ def main(root: str, paths: list[str], roots: list[str]) -> dict[str, object]:
         for file in usable
         if is_importable(modules[file]) and files_of[modules[file]] == 1
     }
-    hub = choose_hub(users, sources, modules)
-    others = [file for file in usable if not hub or file != hub["file"]]
+    widely_imported = choose_widely_imported(users, sources, modules)
+    others = [file for file in usable if not widely_imported or file != widely_imported["file"]]
     rank = {file: (is_parent(file, sources), len(importers[file])) for file in others}
     fewest = min(rank.values(), default=None)
-    leaves = sorted((file for file in others if rank[file] == fewest), key=lambda file: (len(sources[file]), file))
-    leaf = leaves[len(leaves) // 2] if leaves else None
+    candidates = sorted((file for file in others if rank[file] == fewest), key=lambda file: (len(sources[file]), file))
+    rarely_imported = candidates[len(candidates) // 2] if candidates else None
     return {
-        "hub": hub,
-        "leaf": leaf,
-        "leafImporters": len(importers[leaf]) if leaf else 0,
-        "visited": spaced(users[hub["file"]] if hub else [], others, VISITED_FILES),
+        "hub": widely_imported,
+        "leaf": rarely_imported,
+        "leafImporters": len(importers[rarely_imported]) if rarely_imported else 0,
+        "visited": spaced(users[widely_imported["file"]] if widely_imported else [], others, VISITED_FILES),
     }
 
 
-def choose_hub(
+def choose_widely_imported(
     users: dict[str, list[str]], sources: dict[str, bytes], modules: dict[str, str]
 ) -> dict[str, Any] | None:
-    """A module whose functions nobody calls gives way to one that has at least half as many importers."""
+    """A module whose functions nobody calls is passed over for one that has at least half as many importers."""
     ranked = sorted((file for file in users if users[file]), key=lambda file: -len(users[file]))
     fallback = None
     for file in (each for each in ranked if 2 * len(users[each]) >= len(users[ranked[0]])):
@@ -61,14 +61,14 @@ def choose_hub(
         uses = {user: definitions.used_by(parse(sources[user]), modules[file]) for user in users[file]}
         function, class_name = most_used(module, sources[file], uses)
         callers = [user for user in users[file] if function in uses[user]]
-        hub = {
+        chosen = {
             **{"file": file, "module": modules[file], "importers": users[file], "class": class_name},
             "open": spaced(callers, users[file], OPEN_IMPORTERS),
             "signature": function and {"name": function, "callers": len(callers)},
         }
         if function:
-            return hub
-        fallback = fallback or hub
+            return chosen
+        fallback = fallback or chosen
     return fallback
 
 

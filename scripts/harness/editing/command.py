@@ -10,7 +10,7 @@ from typing import Any
 
 from editing.files import INSTALLED, LOOSE, Change, EditedFiles
 from editing.proof import Proof
-from editing.stop import StopError
+from editing.stop import StopError, flooded
 from process.output import mapped, matches
 from process.run import Run
 from process.supervise import Supervisor
@@ -38,7 +38,7 @@ class CommandLine:
                 if not alive or run.wait(time.monotonic() + 0.02):
                     if alive:
                         run.reap()
-                    raise StopError("exited", run=run.record())
+                    raise StopError("crashed", run=run.record())
         starting = time.monotonic() - started
         seconds, proof = self.check(self.files.opening())
         return starting + seconds, proof
@@ -55,12 +55,12 @@ class CommandLine:
         run = self.run_of(self.mode["argv"]).to_end(self.supervisor)
         self.largest_bytes = max(self.largest_bytes, run.largest_bytes)
         if os.path.getsize(run.output) >= MAX_FILE_BYTES - 2:
-            raise StopError("too-much-output")
+            raise flooded()
         with mapped(run.output) as text:
             if run.exit_code not in (0, 1) or not re.search(self.mode["closingLine"].encode(), text, re.MULTILINE):
-                raise StopError("exited", run=run.record())
+                raise StopError("crashed", run=run.record())
             # No source line holds the two names together, or one in quotes, so a snippet cannot pass for a diagnostic.
-            if change.file == self.files.hub:
+            if change.file == self.files.widely_imported:
                 numbers = set(matches(text, rf"{change.name}\[(?:[\w.]+\.)?TypeclockFile(\d+)\]"))
                 proof.unproven = {file for file in change.expected if str(self.files.numbers[file]) not in numbers}
             elif list(matches(text, rf"[\"'`]{change.name}[\"'`]")):
@@ -68,8 +68,8 @@ class CommandLine:
             proof.names_seen = set(matches(text, rf"[\"'`](?:[\w.]+\.)?({INSTALLED}|{LOOSE})[\"'`]"))
             proof.answered, proof.channel = set(change.expected), "output"
             if proof.unproven:
-                proof.instead = next(iter(matches(text, "(?m)^.{0,300}[\"'`]typeclock_hub[\"'`].{0,100}")), None)
-                raise proof.missing_error("unproven")
+                proof.instead = next(iter(matches(text, "(?m)^.{0,300}[\"'`]typeclock_export[\"'`].{0,100}")), None)
+                raise proof.missing_error()
         return run.seconds, proof
 
     def run_of(self, argv: list[str]) -> Run:

@@ -13,17 +13,17 @@ from editing.insertions import Insertion, member_place, parameter_place
 from probe.plant import with_planted
 
 # The parameter changes too, as some releases of pyrefly do not take a renamed class for a change.
-HUB = """\
+EXPORT = """\
 import typing as _typeclock_typing
 _TypeclockT = _typeclock_typing.TypeVar("_TypeclockT")
 class {name}(_typeclock_typing.Generic[_TypeclockT]):
     def __init__(self, value: _TypeclockT) -> None:
         self.value: _TypeclockT = value
-def typeclock_hub(value: _TypeclockT, {parameter}: int = 0) -> {name}[_TypeclockT]:
+def typeclock_export(value: _TypeclockT, {parameter}: int = 0) -> {name}[_TypeclockT]:
     return {name}(value)
 """
 # Absolute, because a relative import would hide that a checker takes the package from its own stubs.
-IMPORT = "from {module} import typeclock_hub as _typeclock_hub\n"
+IMPORT = "from {module} import typeclock_export as _typeclock_export\n"
 # A wrong `await` is the one mistake for which every checker's defaults name the class. The type's argument
 # tells the files apart in a command's output, whatever its format.
 USE = """\
@@ -31,11 +31,11 @@ class TypeclockFile{number}: ...
 async def typeclock_use_{number}() -> None:
     await {function}(TypeclockFile{number}())
 """
-LEAF = "def typeclock_leaf() -> None:\n    {name}\n"
-# Completion lists the first member. Hover shows the second's parameter, and `gap` moves it to a line it never had.
+BODY = "def typeclock_body() -> None:\n    {name}\n"
+# Completion lists the first member. Hover shows the second's parameter, and each edit moves it to a new line.
 MEMBERS = """\
 def {name}(self) -> None: ...
-{gap}def typeclock_member(self, {name}: int) -> None: ...
+{blank_lines}def typeclock_member(self, {name}: int) -> None: ...
 """
 OWN_CLASS = "TypeclockValue"
 CURSOR = """\
@@ -63,23 +63,26 @@ class Change(NamedTuple):
 
 
 class EditedFiles:
-    def __init__(self, root: str, hub: dict[str, Any] | None, importers: list[str], leaf: str | None) -> None:
-        """`importers` are those of the hub's that hold a planted use from the start."""
-        self.workspace, self.chosen_hub, self.leaf = Path(root, "workspace"), hub or {}, leaf
-        self.hub: str | None = self.chosen_hub.get("file")
-        self.users = [self.hub, *importers] if self.hub else []
-        self.numbers = {file: number for number, file in enumerate([self.hub, *self.chosen_hub.get("importers", [])])}
-        files = list(dict.fromkeys([*self.users, *filter(None, [leaf])]))
+    def __init__(
+        self, root: str, module: dict[str, Any] | None, importers: list[str], rarely_imported: str | None = None
+    ) -> None:
+        """`module` describes the widely imported file. Its `importers` hold a planted use from the start."""
+        self.workspace, self.module, self.rarely_imported = Path(root, "workspace"), module or {}, rarely_imported
+        self.widely_imported: str | None = self.module.get("file")
+        self.users = [self.widely_imported, *importers] if self.widely_imported else []
+        all_users = [self.widely_imported, *self.module.get("importers", [])]
+        self.numbers = {file: number for number, file in enumerate(all_users)}
+        files = list(dict.fromkeys([*self.users, *filter(None, [rarely_imported])]))
         self.first, self.last = files[0], (self.users or files)[-1]
         self.edits: Counter[str] = Counter()
-        self.hub_name, self.parameter, self.member = new_name(0), "", ""
-        self.body_names = {leaf: new_name(0)} if leaf else {}
+        self.export_name, self.parameter, self.member = new_name(0), "", ""
+        self.body_names = {rarely_imported: new_name(0)} if rarely_imported else {}
         # The importer in which requests are made, and what was last typed there without saving.
         self.cursor_file, self.typed = importers[0] if importers else "", ""
         self.halves: dict[str, tuple[str, str]] = {}
         for file in files:
             self.load(file)
-        signature, class_name = self.chosen_hub.get("signature"), self.chosen_hub.get("class")
+        signature, class_name = self.module.get("signature"), self.module.get("class")
         code = self.halves[self.first][1]
         self.parameter_place = parameter_place(code, signature["name"]) if signature else None
         self.member_place = member_place(code, class_name) if class_name else None
@@ -93,23 +96,23 @@ class EditedFiles:
 
     def state(self, file: str) -> Change:
         """What is expected after the last edit of a file."""
-        if file == self.hub:
-            return Change(file, self.hub_name, list(self.users))
+        if file == self.widely_imported:
+            return Change(file, self.export_name, list(self.users))
         return Change(file, self.body_names[file], [file])
 
     def opening(self) -> Change:
         return self.state(self.first)
 
     def edit(self, file: str, member: bool = False) -> Change:
-        """Changes a function's body or, in the hub, a signature or else the members of a class."""
+        """Changes a function's body or, in the widely imported file, a signature or else the members of a class."""
         self.edits[file] += 1
         name = new_name(self.edits[file])
-        if file != self.hub:
+        if file != self.widely_imported:
             self.body_names[file] = name
         elif member:
-            self.hub_name, self.member = name, name.lower()
+            self.export_name, self.member = name, name.lower()
         else:
-            self.hub_name, self.parameter = name, name.lower()
+            self.export_name, self.parameter = name, name.lower()
         self.write(file)
         return self.state(file)
 
@@ -132,30 +135,30 @@ class EditedFiles:
         blocks = [DEPENDENCY_USE] if file == self.first else []
         # Over the whole project this file is closed, and pyrefly checks more of an open one.
         blocks += [UNANNOTATED] if file == self.last else []
-        if file == self.hub:
+        if file == self.widely_imported:
             blocks += [
-                HUB.format(name=self.hub_name, parameter=self.hub_name.lower()),
-                USE.format(number=0, function="typeclock_hub"),
+                EXPORT.format(name=self.export_name, parameter=self.export_name.lower()),
+                USE.format(number=0, function="typeclock_export"),
             ]
-            after = self.hub_code(after)
+            after = self.edited_code(after)
         elif file in self.users:
             blocks += [
-                IMPORT.format(**self.chosen_hub),
-                USE.format(number=self.numbers[file], function="_typeclock_hub"),
+                IMPORT.format(**self.module),
+                USE.format(number=self.numbers[file], function="_typeclock_export"),
             ]
         if file in self.body_names:
-            blocks.append(LEAF.format(name=self.body_names[file]))
+            blocks.append(BODY.format(name=self.body_names[file]))
         if file == self.cursor_file and self.member:
-            class_name = self.chosen_hub.get("class") or OWN_CLASS
-            blocks.append(CURSOR.format(module=self.chosen_hub["module"], class_name=class_name, typed=self.typed))
+            class_name = self.module.get("class") or OWN_CLASS
+            blocks.append(CURSOR.format(module=self.module["module"], class_name=class_name, typed=self.typed))
         return "".join([before, *blocks, after])
 
-    def hub_code(self, code: str) -> str:
-        """The hub's own code, with the new parameter and the new members."""
+    def edited_code(self, code: str) -> str:
+        """The widely imported file's own code, with the new parameter and the new members."""
         insertions: list[tuple[int, str]] = []
         if self.member:
             offset, before, indentation = self.member_place or Insertion(0, f"class {OWN_CLASS}:\n", "    ")
-            members = MEMBERS.format(name=self.member, gap="\n" * self.edits[self.first])
+            members = MEMBERS.format(name=self.member, blank_lines="\n" * self.edits[self.first])
             insertions.append((offset, before + textwrap.indent(members, indentation)))
         if self.parameter and (place := self.parameter_place):
             # With an annotation, mypy would begin to check a function that has none.

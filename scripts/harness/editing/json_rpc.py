@@ -14,7 +14,7 @@ import subprocess
 import time
 from typing import Any
 
-from editing.stop import StopError
+from editing.stop import StopError, flooded
 
 Message = dict[str, Any]
 
@@ -56,7 +56,7 @@ class Connection:
         """Only queues it, so that an edit is encoded before the clock starts. The next `receive` writes it."""
         self.unsent += frame(message)
         if len(self.unsent) > MAX_MESSAGE_BYTES:
-            raise StopError("too-much-output")
+            raise flooded()
 
     def flush(self) -> None:
         try:
@@ -102,7 +102,7 @@ class Connection:
                 self.unframed += data
                 self.cut_frames(arrived)
         if self.bytes > MAX_BYTES or self.messages > MAX_MESSAGES:
-            raise StopError("too-much-output")
+            raise flooded()
 
     def cut_frames(self, arrived: float) -> None:
         while (end := self.unframed.find(b"\r\n\r\n", 0, MAX_HEADER_BYTES)) >= 0:
@@ -110,7 +110,7 @@ class Connection:
             if length is None:
                 raise malformed("a header without Content-Length", self.unframed)
             if int(length[1]) > MAX_MESSAGE_BYTES:
-                raise StopError("too-much-output")
+                raise flooded()
             stop = end + 4 + int(length[1])
             if len(self.unframed) < stop:
                 return
@@ -132,7 +132,7 @@ class Connection:
 
 def exited(code: int, output: bytes | bytearray) -> StopError:
     excerpt = {"head": output.decode(errors="replace"), "tail": "", "cutBytes": 0}
-    return StopError("exited", run={"exitCode": code, "output": excerpt})
+    return StopError("crashed", run={"exitCode": code, "output": excerpt})
 
 
 def frame(message: Message) -> bytes:
@@ -141,4 +141,4 @@ def frame(message: Message) -> bytes:
 
 
 def malformed(what: str, data: bytes | bytearray) -> StopError:
-    return StopError("malformed", what=what, output=data[:200].decode(errors="replace"))
+    return StopError("broken", f"spoke broken JSON-RPC, with {what}", data[:200].decode(errors="replace"))

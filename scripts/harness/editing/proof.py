@@ -21,6 +21,7 @@ class Proof:
         self.proven_at = 0.0
         self.channel = ""
         self.names_seen: set[str] = set()
+        # What the checker said about the planted import, where it did not find it, and its last error.
         self.instead: str | None = None
         self.refusal: str | None = None
 
@@ -33,7 +34,7 @@ class Proof:
             self.proven_at, self.channel = arrived, channel
             self.names_seen.update(name for name in (INSTALLED, LOOSE) for message in messages if name in message)
         else:
-            self.instead = next((each for each in messages if "typeclock_hub" in each), self.instead)
+            self.instead = next((each for each in messages if "typeclock_export" in each), self.instead)
 
     def is_due(self) -> bool:
         return bool(self.unproven) or (self.query is not None and self.query.is_due) or self.ask_again_at() < NEVER
@@ -45,15 +46,25 @@ class Proof:
         until = self.query.started + PATIENCE_SECONDS if self.unproven else self.proven_at + GRACE_SECONDS
         return self.query.ask_at if self.query.asked_at < until else NEVER
 
-    def missing_error(self, kind: str) -> StopError:
+    def missing_error(self, limit: float | None = None) -> StopError:
+        """For a checker that went idle or, with a `limit`, ran out of time."""
+        outcome, when = ("unproven", "") if limit is None else ("timed-out", f"after {limit:g} s, ")
         if not self.unproven:
-            return StopError("no-answer", timedOut=kind == "timed-out")
-        return StopError(
-            kind,
-            expected=len(self.change.expected),
-            missing=len(self.unproven),
-            unanswered=len(self.unproven - self.answered),
-            examples=sorted(self.unproven)[:EXAMPLES],
-            instead=self.instead and self.instead[:400],
-            refusal=self.refusal and self.refusal[:400],
-        )
+            lack = "it had not answered" if when else "it went idle without answering"
+            return StopError(outcome, f"{when}{lack} the request")
+        lack = f"{when}it did not report the planted error in {self.missing_files()}"
+        if self.instead is not None:
+            reason = f"{lack}, as it takes the edited module from elsewhere, such as its own stubs"
+            return StopError(outcome, reason, self.instead)
+        if self.refusal is not None:
+            return StopError(outcome, f"{lack}, and it refused a request", self.refusal)
+        if not self.unproven & self.answered:
+            return StopError(outcome, f"{lack}: it gave no answer")
+        missing = "missing, " if self.unproven - self.answered else ""
+        return StopError(outcome, f"{lack}: its answers were {missing}empty or stale")
+
+    def missing_files(self) -> str:
+        missing, expected = len(self.unproven), len(self.change.expected)
+        *others, last = sorted(self.unproven)[:EXAMPLES] + [f"{missing - EXAMPLES} more"] * (missing > EXAMPLES)
+        named = f"{', '.join(others)} and {last}" if others else last
+        return named if expected == 1 else f"{missing} of {expected:,} files ({named})"

@@ -37,9 +37,9 @@ class Query:
     def record(self, answer: dict[str, Any], arrived: float) -> None:
         self.is_due, self.proven_at, self.fault = False, arrived, ""
         if error := answer.get("error"):
-            self.fault, self.detail = "refused", str(error["message"])
+            self.fault, self.detail = "it refused the request", str(error["message"])
         elif not any(entries := self.judge(answer["result"])):
-            self.fault = "stale" if entries else "empty"
+            self.fault = "its answer did not reflect the edit just made" if entries else "its answer was empty"
             self.wrong_answers += 1
             self.ask_at = arrived + max(SHORTEST_PAUSE_SECONDS, PAUSE_SHARE * (arrived - self.started))
 

@@ -9,8 +9,9 @@ from editing.json_rpc import Connection, Message
 from editing.lsp_client import Client
 from editing.proof import Proof
 from editing.query import Query
-from editing.stop import StopError
-from editing.usage import Usage
+from editing.stop import WrongAnswerError
+from editing.usage import cpu_seconds
+from process.memory import Tree
 
 # How long a server may do nothing while it owes a proof: after a wrong answer for every file, and otherwise.
 QUIET_AFTER_ANSWERS = 3
@@ -20,16 +21,16 @@ QUIET_CPU = 0.02
 
 
 class Server:
-    def __init__(self, files: EditedFiles, mode: Message, whole: bool, usage: Usage) -> None:
-        self.files, self.mode, self.whole, self.usage = files, mode, whole, usage
+    def __init__(self, files: EditedFiles, mode: Message, whole: bool, tree: Tree) -> None:
+        self.files, self.mode, self.whole, self.tree = files, mode, whole, tree
         self.proof = Proof(files.opening())
 
     def open(self) -> tuple[float, Proof]:
         mode, change = self.mode, self.proof.change
         started = time.monotonic()
         self.connection = Connection(mode["argv"], str(self.files.workspace), mode["env"])
-        self.client = Client(self.connection, self.files.workspace, mode["answers"], mode["settings"])
-        self.client.initialize(mode["options"])
+        self.client = Client(self.connection, self.files.workspace, mode["answers"], mode.get("settings", {}))
+        self.client.initialize(mode.get("options", {}))
         self.wait(handshake=True)
         for file in [change.file] if self.whole else change.expected:
             self.client.open_file(file, self.files.text(file))
@@ -51,10 +52,10 @@ class Server:
         return self.prove()
 
     def query(self, measure: str) -> tuple[float, Proof]:
-        """Changes a class in the hub, and asks about it in an importer at once, ahead of the pulls that are due."""
+        """Changes a class in the widely imported file, and asks about it in an importer, ahead of the due pulls."""
         files, is_first = self.files, not self.files.member
         if self.client.offered.get(f"{measure}Provider") in (None, False):
-            raise StopError("wrong-answer", fault="not-offered", detail="")
+            raise WrongAnswerError("unproven", "this release does not offer the feature")
         change = files.edit(files.first, member=True)
         self.save(change.file)
         if is_first:
@@ -67,7 +68,7 @@ class Server:
         seconds, proof = self.prove()
         self.type("")
         if query.fault:
-            raise StopError("wrong-answer", fault=query.fault, detail=query.detail[:400])
+            raise WrongAnswerError("unproven", query.fault, query.detail)
         return seconds, proof
 
     def save(self, file: str) -> None:
@@ -103,13 +104,13 @@ class Server:
                 continue
             if self.connection.process.poll() is not None:  # A child of it may keep its output open.
                 raise self.connection.ending()
-            before, spent = spent, self.usage.cpu_seconds()
+            before, spent = spent, cpu_seconds(self.tree)
             quiet = quiet + 1 if before is not None and spent - before < QUIET_CPU else 0
             has_answered = proof.unproven and (
                 proof.unproven <= proof.answered or (proof.refusal and not self.client.pending)
             )
             if quiet >= (QUIET_AFTER_ANSWERS if has_answered else QUIET_WITHOUT_ANSWER):
-                raise proof.missing_error("unproven")
+                raise proof.missing_error()
 
     def pause(self, seconds: float) -> None:
         until = time.monotonic() + seconds

@@ -13,8 +13,8 @@ from editing.files import INSTALLED, LOOSE, Change, EditedFiles
 from editing.proof import Proof
 from editing.query import METHODS
 from editing.server import Server
-from editing.stop import StopError
-from editing.usage import Usage
+from editing.stop import StopError, WrongAnswerError
+from editing.usage import cpu_seconds, resident_bytes
 from process.machine import Background, oom_kills
 from process.memory import MemoryWatch, peak_fields
 from process.supervise import Supervisor, supervised
@@ -25,7 +25,7 @@ IDLE_CPU_SECONDS = 0.015
 IDLE_STEPS = 6
 # The long session makes too many edits to wait that long after each.
 BRIEF_IDLE_SHARE = 0.1
-# It makes this many edits on each visit to a file, the last of them to the hub.
+# It makes this many edits on each visit to a file, the last of them to the widely imported file.
 VISIT_EDITS = 4
 OPEN_TABS = 10
 # A timer of zero would never ring.
@@ -77,9 +77,9 @@ class Session:
         max_memory: int | None,
     ) -> None:
         self.files, self.limit, self.deadline, self.watch = files, limit, 0.0, MemoryWatch(max_memory)
-        self.usage = Usage(self.watch.tree)
+        self.tree = self.watch.tree
         is_server = mode["via"] == "server"
-        self.checker = Server(files, mode, whole, self.usage) if is_server else CommandLine(files, mode, supervisor)
+        self.checker = Server(files, mode, whole, self.tree) if is_server else CommandLine(files, mode, supervisor)
         self.keeps_running, self.remembers = mode["via"] != "command", mode["remembers"]
         self.measure = "open"
         self.samples: list[dict[str, object]] = []
@@ -87,20 +87,20 @@ class Session:
         self.unannotated_bodies: bool | None = None
         self.memory: dict[str, int | None] | None = None
         self.failed_requests: list[dict[str, object]] = []
-        self.tabs = [files.first] if files.hub is None else []
+        self.tabs = [files.first] if files.widely_imported is None else []
 
     def run(self, stages: list[dict[str, Any]]) -> None:
         started, opened, edited, edits = time.monotonic(), None, None, None
         if self.remembers:
             self.measure_once(self.checker.open)
-            opened = self.usage.resident_bytes() if self.keeps_running else None
+            opened = resident_bytes(self.tree) if self.keeps_running else None
         for stage in (each for each in stages if each["measure"] not in METHODS):
             self.measure = stage["measure"]
             for count in counts_of(stage, started):
                 self.edit(stage, count)
                 # After the edits that every checker makes, however slow it is.
                 if self.keeps_running and count == stage["least"]:
-                    edited, edits = self.usage.resident_bytes(), sum(self.files.edits.values())
+                    edited, edits = resident_bytes(self.tree), sum(self.files.edits.values())
         peak = peak_fields(self.watch.peaks, self.checker.largest_bytes if isinstance(self.checker, CommandLine) else 0)
         # Before any request, which not every checker gets.
         self.memory = {"openedBytes": opened, "editedBytes": edited, "edits": edits, **peak}
@@ -111,7 +111,7 @@ class Session:
     def edit(self, stage: dict[str, Any], count: int) -> None:
         files, file = self.files, self.files.first
         if self.measure == "leaf":
-            file = files.leaf or file
+            file = files.rarely_imported or file
             if count == 1:
                 self.open_file(files.state(file))
         elif self.measure == "long":
@@ -119,7 +119,7 @@ class Session:
             visited = stage["files"][visit % len(stage["files"])]
             if visited not in self.tabs:
                 self.open_tab(visited)
-            file = files.hub if files.hub and step == VISIT_EDITS - 1 else visited
+            file = files.widely_imported if files.widely_imported and step == VISIT_EDITS - 1 else visited
         self.measure_once(lambda: self.checker.check(files.edit(file)))
 
     def open_tab(self, file: str) -> None:
@@ -137,30 +137,27 @@ class Session:
         self.wait_for_idle()
 
     def make_requests(self, server: Server, stage: dict[str, Any]) -> None:
-        """A wrong answer ends this measure alone, as the server is none the worse for it."""
         self.measure = stage["measure"]
         try:
             for _ in range(stage["most"]):
                 self.measure_once(lambda: server.query(self.measure))
-        except StopError as error:
-            if error.facts["kind"] != "wrong-answer":
-                raise
+        except WrongAnswerError as error:
             self.failed_requests.append({**error.facts, "during": self.measure})
             self.wait_for_idle()
 
     def measure_once(self, step: Callable[[], tuple[float, Proof]]) -> None:
-        spent, self.watch.started = self.usage.cpu_seconds(), time.monotonic()
+        spent, self.watch.started = cpu_seconds(self.tree), time.monotonic()
         self.restart_timer()
         seconds, proof = step()
         if proof.change.file == self.files.first:
             if INSTALLED not in proof.names_seen:
-                raise StopError("blind")
+                raise StopError("unproven", "could not see the installed dependencies")
             self.unannotated_bodies = LOOSE in proof.names_seen
-        cpu_seconds = max(0.0, self.wait_for_idle() - spent)
+        used = max(0.0, self.wait_for_idle() - spent)
         self.channels.add(proof.channel)
-        sample: dict[str, object] = {"measure": self.measure, "seconds": seconds, "cpuSeconds": cpu_seconds}
+        sample: dict[str, object] = {"measure": self.measure, "seconds": seconds, "cpuSeconds": used}
         if self.measure == "long":
-            sample |= {"file": proof.change.file, "bytes": self.usage.resident_bytes()}
+            sample |= {"file": proof.change.file, "bytes": resident_bytes(self.tree)}
         if proof.query:
             sample["staleAnswers"] = proof.query.wrong_answers
         self.samples.append(sample)
@@ -169,14 +166,14 @@ class Session:
     def wait_for_idle(self) -> float:
         """Waits for the checker to be idle, and returns the CPU's counter."""
         share = BRIEF_IDLE_SHARE if self.measure == "long" else 1
-        readings = [self.usage.cpu_seconds()]
+        readings = [cpu_seconds(self.tree)]
         while self.keeps_running and (
             len(readings) <= IDLE_STEPS or readings[-1] - readings[0] >= share * IDLE_CPU_SECONDS
         ):
             if len(readings) <= IDLE_STEPS:  # Even an idle checker takes this long.
                 self.restart_timer()
             self.checker.pause(share * IDLE_SECONDS / IDLE_STEPS)
-            readings = [*readings[-IDLE_STEPS:], self.usage.cpu_seconds()]
+            readings = [*readings[-IDLE_STEPS:], cpu_seconds(self.tree)]
         # Short waits never reach the next reading, and a leak would go unseen.
         self.watch.due = 0
         self.restart_timer()
@@ -192,7 +189,8 @@ class Session:
             raise StopError("out-of-memory", limit=self.watch.limit_bytes)
         now, proof = time.monotonic(), self.checker.proof
         if now >= self.deadline:
-            raise proof.missing_error("timed-out") if proof.is_due() else StopError("never-idle")
+            busy = StopError("timed-out", f"was still busy {self.limit:g} s after its answer")
+            raise proof.missing_error(self.limit) if proof.is_due() else busy
         signal.setitimer(signal.ITIMER_REAL, max(min(self.deadline, self.watch.due) - now, SOONEST_SECONDS))
 
 

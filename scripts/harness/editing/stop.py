@@ -4,8 +4,16 @@ from __future__ import annotations
 
 
 class StopError(Exception):
-    """The worker puts the facts into words."""
+    """`quote` has the checker's own words. The worker judges a checker's `run`, and words a `limit` of memory."""
 
-    def __init__(self, kind: str, **facts: object) -> None:
-        super().__init__(kind)
-        self.facts = {"kind": kind, **facts}
+    def __init__(self, outcome: str, reason: str = "", quote: str = "", **facts: object) -> None:
+        super().__init__(outcome)
+        self.facts = {"outcome": outcome, "reason": reason, "quote": quote[:400], **facts}
+
+
+class WrongAnswerError(StopError):
+    """It ends one measure alone, as the server is none the worse for it."""
+
+
+def flooded() -> StopError:
+    return StopError("broken", "flooded its output")

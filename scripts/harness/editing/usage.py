@@ -12,17 +12,14 @@ from process.memory import Tree, resident_bytes_of
 TICKS = os.sysconf("SC_CLK_TCK")
 
 
-class Usage:
-    def __init__(self, tree: Tree) -> None:
-        self.tree = tree
+def cpu_seconds(tree: Tree) -> float:
+    """A counter that includes the descendants that have ended."""
+    ended = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return ended.ru_utime + ended.ru_stime + sum(map(cpu_seconds_of, tree.pids()))
 
-    def cpu_seconds(self) -> float:
-        """A counter that includes the descendants that have ended."""
-        ended = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return ended.ru_utime + ended.ru_stime + sum(map(cpu_seconds_of, self.tree.pids()))
 
-    def resident_bytes(self) -> int:
-        return sum(map(resident_bytes_of, self.tree.pids()))
+def resident_bytes(tree: Tree) -> int:
+    return sum(map(resident_bytes_of, tree.pids()))
 
 
 def cpu_seconds_of(pid: int) -> float:

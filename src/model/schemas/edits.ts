@@ -127,7 +127,7 @@ export type EditMemory = z.infer<typeof editMemorySchema>;
 /** `broken` is a server that did not keep to the protocol, or a checker that flooded its output. */
 const failedOutcomeSchema = z.enum(["unproven", "timed-out", "crashed", "broken", "out-of-memory", "install-failed"]);
 
-const editFailureSchema = z.object({ during: measureSchema, outcome: failedOutcomeSchema, reason: z.string() });
+export const editFailureSchema = z.object({ during: measureSchema, outcome: failedOutcomeSchema, reason: z.string() });
 export type EditFailure = z.infer<typeof editFailureSchema>;
 
 /** One fresh sandbox. Every sample in it was proven; the first that was not is its `failure`. */
