@@ -1,7 +1,7 @@
-// The last word on some places: the whole project with and without them.
+// Confirms some places, by timing the whole project with and without them.
 
-import { showsSaving, usualOf } from "../../src/model/rules/why.ts";
-import type { CheckedRun, RunPair, RunUsage, Why } from "../../src/model/schemas/why.ts";
+import { showsSaving, usageOf, usualOf } from "../../src/model/rules/why.ts";
+import type { CheckedRun, RunPair, Why } from "../../src/model/schemas/why.ts";
 import { runRounds } from "../paired/rounds.ts";
 import { TURN_SECONDS } from "../paired/schedule.ts";
 import type { Budget } from "./budget.ts";
@@ -61,8 +61,4 @@ function takeTurns(copy: Copy, question: Question, pairs: RunPair[], budget: Bud
     }
     return null;
   });
-}
-
-export function usageOf({ seconds, cpuSeconds, peakBytes }: RunUsage): RunUsage {
-  return { seconds, cpuSeconds, peakBytes };
 }

@@ -3,8 +3,7 @@
 import { posix } from "node:path";
 import { z } from "zod";
 import { rounded } from "../../src/model/rules/statistics.ts";
-import type { Probe } from "../../src/model/schemas/manifest.ts";
-import type { Failure } from "../../src/model/schemas/outcome.ts";
+import { usageOf } from "../../src/model/rules/why.ts";
 import type { CheckedRun } from "../../src/model/schemas/why.ts";
 import { argumentsOf, namesFiles, settingsNamedBy, withArguments } from "../catalog/arguments.ts";
 import { CONFIG_FILES, checkerNamed } from "../catalog/index.ts";
@@ -19,7 +18,7 @@ import type { PlannedSide } from "../paired/planned.ts";
 import { checkedBy } from "../plan/command.ts";
 import type { Image, Sandbox } from "../runners/runner.ts";
 import type { Budget } from "./budget.ts";
-import { PIECE_KINDS, type Piece, type SourceFile } from "./pieces.ts";
+import { sourceFileSchema } from "./pieces.ts";
 
 const EMPTY_FILE = "typeclock_empty.py";
 
@@ -41,25 +40,7 @@ export interface TrialRun extends CheckedRun {
   log: string;
 }
 
-const pieceSchema: z.ZodType<OutlinedPiece> = z.object({
-  kind: z.enum(PIECE_KINDS),
-  start: z.int(),
-  end: z.int(),
-  line: z.int(),
-  endLine: z.int(),
-  blank: z.string(),
-  weight: z.int(),
-  modules: z.array(z.string()),
-  children: z.lazy(() => z.array(pieceSchema)),
-});
-interface OutlinedPiece extends Omit<Piece, "file" | "children"> {
-  children: OutlinedPiece[];
-}
-
-const outlineSchema = z.object({
-  files: z.array(z.object({ name: z.string(), text: z.string(), pieces: z.array(pieceSchema) })),
-  settings: z.record(z.string(), z.string()),
-});
+const outlineSchema = z.object({ files: z.array(sourceFileSchema), settings: z.record(z.string(), z.string()) });
 
 export function inCopy<T>(side: InstalledSide, budget: Budget, work: (copy: Copy) => Promise<T>): Promise<T> {
   const { planned, image } = side;
@@ -85,7 +66,7 @@ export class Copy {
   }
 
   /** The Python files with their pieces, and the checkers' settings beside them. */
-  async outline(): Promise<{ files: SourceFile[]; settings: Record<string, string> }> {
+  async outline(): Promise<z.infer<typeof outlineSchema>> {
     const { harness, sandbox, checker } = this.prepared;
     const { paths, importable = [], notebooks } = layoutOf(this.side.planned);
     const { config, command } = this.side.planned;
@@ -98,11 +79,9 @@ export class Copy {
       follows: config === "own",
       settings: [...CONFIG_FILES, ...(/^(\.\.|\/)/.test(named) ? [] : [named])],
     };
-    const { files, settings } = await harness.call("why.outline", outlineSchema, request, 10 * OVERHEAD_SECONDS);
-    const placed = (file: string, pieces: OutlinedPiece[]): Piece[] =>
-      pieces.map((piece) => ({ ...piece, file, children: placed(file, piece.children) }));
-    this.#texts = new Map(files.map(({ name, text }) => [name, text]));
-    return { files: files.map((file) => ({ ...file, pieces: placed(file.name, file.pieces) })), settings };
+    const outline = await harness.call("why.outline", outlineSchema, request, 10 * OVERHEAD_SECONDS);
+    this.#texts = new Map(outline.files.map(({ name, text }) => [name, text]));
+    return outline;
   }
 
   async write(texts: Texts): Promise<void> {
@@ -162,13 +141,10 @@ export function argvFor({ tool, command: { argv } }: PlannedSide, checked: reado
   return withArguments(checker, argv, (argument) => namesFiles(checker, argument), paths);
 }
 
-/** The probe, in a fresh sandbox in which some files have other texts. */
-function prove(
-  { planned, image }: InstalledSide,
-  texts: Texts,
-  budget: Budget,
-): Promise<{ probe: Probe | null; failure: Failure | null }> {
-  const { limits } = budget;
+/** A run that finished gets its proof: the probe, in a fresh sandbox in which some files have other texts. */
+export async function proved(side: InstalledSide, texts: Texts, run: CheckedRun, budget: Budget): Promise<CheckedRun> {
+  if (run.failure) return { ...usageOf(run), failure: run.failure, probe: null };
+  const [{ planned, image }, { limits }] = [side, budget];
   const seconds = Math.min(limits.timeoutSeconds, budget.secondsLeft());
   return inSandbox(image, sandboxOptionsOf(planned, { ...limits, id: planned.id }), async (started) => {
     const harness = new CountingHarness(started.sandbox, budget);
@@ -176,15 +152,8 @@ function prove(
     const edit = (): Promise<null> => harness.call("why.trial", z.null(), request);
     const { probe, failure } = await runProbe({ ...started, harness }, planned, seconds, { edit });
     if (failure?.outcome === "timed-out" && seconds < limits.timeoutSeconds) throw budget.spent();
-    return { probe, failure };
+    return { ...usageOf(run), failure, probe };
   });
-}
-
-/** A run that finished, with its proof. */
-export async function proved(side: InstalledSide, texts: Texts, run: CheckedRun, budget: Budget): Promise<CheckedRun> {
-  const { seconds, cpuSeconds, peakBytes } = run;
-  const proof = run.failure ? { failure: run.failure, probe: null } : await prove(side, texts, budget);
-  return { seconds, cpuSeconds, peakBytes, ...proof };
 }
 
 export function refuseUnproven(label: string, { failure }: CheckedRun): void {

@@ -46,48 +46,34 @@ export async function explainCost(
   const budget = new Budget(budgetSeconds, limits, context.now);
 
   const investigate = async (...copies: [Copy, ...Copy[]]): Promise<Why> => {
-    const investigation = new Investigation(copies, budget, {
-      by,
-      hasTimeout: timeoutSeconds !== undefined,
-      pathOf,
-      emit,
+    const hasTimeout = timeoutSeconds !== undefined;
+    const investigation = new Investigation(copies, budget, { by, hasTimeout, pathOf, emit });
+    const { answer } = investigation;
+    const result = (reproducer: Why["reproducer"] = null): Why =>
+      whySchema.parse({ ...resultOf(investigation, budget, [first, second]), reproducer, startedAt });
+    await investigation.run().catch((error: unknown) => {
+      if (!(error instanceof BudgetSpent || error instanceof Interrupted)) throw error;
+      answer.notes.push(reasonOf(error));
     });
-    const { notes } = await investigation.run().then(
-      () => investigation.answer,
-      (error: unknown) => ({ notes: [...investigation.answer.notes, reasonToStop(error)] }),
-    );
-    const result = (): Why => ({ ...resultOf(investigation, budget, [first, second]), notes, startedAt });
     if (options.reproducer === undefined) return result();
 
-    const { cause, answer } = investigation;
-    const code =
-      cause && answer.outcome === "found"
-        ? await shrinkCause(session, investigation, cause, budget).catch(reasonToStop)
-        : "no place was found";
-    if (typeof code === "string") {
-      notes.push(/\.$/.test(code) ? `There is no reproducer. ${code}` : `There is no reproducer, as ${code}.`);
-      return result();
-    }
     const folder = resolve(context.cwd, options.reproducer);
-    const whole = whySchema.parse({ ...result(), reproducer: { folder: basename(folder), ...code } });
     try {
+      const code = await shrinkCause(session, investigation, budget);
+      const whole = result({ folder: basename(folder), ...code });
       await writeFolder(folder, reproducerFiles(whole, code));
       return whole;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      notes.push(`There is no reproducer. ${error.message}`);
+      answer.notes.push(`There is no reproducer. ${reasonOf(error)}`);
       return result();
     }
   };
-  return whySchema.parse(
-    await inCopy(a, budget, (copy) => (b ? inCopy(b, budget, (other) => investigate(copy, other)) : investigate(copy))),
-  );
+  return inCopy(a, budget, (copy) => (b ? inCopy(b, budget, (other) => investigate(copy, other)) : investigate(copy)));
 }
 
-function reasonToStop(error: unknown): string {
-  if (error instanceof BudgetSpent) return error.message;
-  if (error instanceof Interrupted) return "The search was interrupted.";
-  throw error;
+function reasonOf(fault: Fault): string {
+  return fault instanceof Interrupted ? "The search was interrupted." : fault.message;
 }
 
 /** No path of this machine is kept. */
@@ -95,7 +81,7 @@ function resultOf(
   { answer, slower, other }: Investigation,
   { runs, cpuSeconds }: Budget,
   [a, b = a]: readonly [PlannedSide, (PlannedSide | undefined)?],
-): Omit<Why, "startedAt"> {
+): Omit<Why, "startedAt" | "reproducer"> {
   const { id, label, tool, pair, target, config, command, machineClass } = slower.side.planned;
   return {
     formatVersion: FORMAT_VERSION,
@@ -103,7 +89,6 @@ function resultOf(
     ...answer,
     runs,
     cpuSeconds: rounded(cpuSeconds),
-    reproducer: null,
     label,
     tool: { ...tool, notes: undefined, dependencies: versionsOf(pair.lock) },
     target: { ...targetSchema.parse(target), dependencies: versionsOf(target.dependencies) },

@@ -4,12 +4,12 @@ import { createHash } from "node:crypto";
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join, relative } from "node:path";
 import { codeOf, UsageError } from "../errors.ts";
-import { createFile } from "../host/files.ts";
+import { createFile, namesIn } from "../host/files.ts";
 import type { Texts } from "./copy.ts";
 
 export const REPORT = "REPORT.md";
 /** Ends the report, where a tracker does not show it. */
-const SEAL = /<!-- typeclock why (\w+) -->\n$/;
+const CHECKSUM = /<!-- typeclock why (\w+) -->\n$/;
 
 /** Throws unless the folder is missing, is empty, or holds an earlier reproducer just as it was written. */
 export async function claimFolder(folder: string): Promise<void> {
@@ -20,12 +20,12 @@ export async function claimFolder(folder: string): Promise<void> {
   });
   if (entries.length === 0) return;
   const report = await readFile(join(folder, REPORT), "utf8").catch(() => "");
-  const seal = SEAL.exec(report)?.[1];
-  if (seal && entries.every((entry) => entry.isFile() || entry.isDirectory())) {
+  const checksum = CHECKSUM.exec(report)?.[1];
+  if (checksum && entries.every((entry) => entry.isFile() || entry.isDirectory())) {
     const texts = new Map<string, string>();
     for (const path of entries.filter((entry) => entry.isFile()).map(({ parentPath, name }) => join(parentPath, name)))
       texts.set(relative(folder, path), await readFile(path, "utf8"));
-    if (hashOf(texts.set(REPORT, report.replace(SEAL, ""))) === seal) return;
+    if (hashOf(texts.set(REPORT, report.replace(CHECKSUM, ""))) === checksum) return;
   }
   throw new UsageError(
     `${folder} has other things in it, which typeclock will not overwrite. Give --reproducer a new folder.`,
@@ -34,9 +34,9 @@ export async function claimFolder(folder: string): Promise<void> {
 
 export async function writeFolder(folder: string, texts: Texts): Promise<void> {
   await claimFolder(folder);
-  for (const name of await readdir(folder).catch(() => [])) await rm(join(folder, name), { recursive: true });
-  const seal = `<!-- typeclock why ${hashOf(texts)} -->\n`;
-  for (const [name, text] of texts) await createFile(join(folder, name), name === REPORT ? text + seal : text);
+  for (const name of await namesIn(folder)) await rm(join(folder, name), { recursive: true });
+  const checksum = `<!-- typeclock why ${hashOf(texts)} -->\n`;
+  for (const [name, text] of texts) await createFile(join(folder, name), name === REPORT ? text + checksum : text);
 }
 
 function hashOf(texts: Texts): string {

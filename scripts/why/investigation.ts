@@ -14,11 +14,11 @@ import { type Piece, projectWithout, render, type SourceFile, type Variant } fro
 import { type PathOf, placesOf, spansOf, unchangedIn } from "./places.ts";
 import type { Suspect } from "./refine.ts";
 import { Search } from "./search.ts";
-import { measure, type Symptom, scaleOf, symptomOf } from "./symptom.ts";
+import { measure, type Symptom, scaleOf, symptomOf, trialCost } from "./symptom.ts";
 import { Trials } from "./trials.ts";
 
 /** Without --timeout, a run counts as a hang after this long, or this many times as long as with all code emptied. */
-const PATIENCE = { seconds: 60, factor: 50 };
+const HANG = { seconds: 60, factor: 50 };
 /** Behind one crash or hang there may be another. */
 const MOST_FAILURES = 4;
 const INFLATED = "gVisor inflates peaks of memory, so they cannot be searched on this machine.";
@@ -31,22 +31,11 @@ export interface InvestigationOptions {
   emit: Listener;
 }
 
-export type Answer = Pick<
-  Why,
-  | "outcome"
-  | "places"
-  | "relation"
-  | "with"
-  | "without"
-  | "pairs"
-  | "symptom"
-  | "leastShare"
-  | "overheadShare"
-  | "notes"
->;
+type Answer = Omit<Confirmation, "failed" | "with" | "without"> &
+  Pick<Why, "outcome" | "places" | "relation" | "with" | "without" | "overheadShare" | "notes">;
 
 /** What a reproducer starts from. */
-export interface Cause {
+interface Cause {
   symptom: Symptom;
   suspect: Suspect;
   scale: CostScale;
@@ -66,7 +55,7 @@ export class Investigation {
   readonly #options: InvestigationOptions;
   #suspects: Suspect[] = [];
   /** Runs on which the checker stopped for another reason, and so was fast for the wrong one. */
-  #unsound = 0;
+  #invalidRuns = 0;
 
   constructor(copies: readonly [Copy, ...Copy[]], budget: Budget, options: InvestigationOptions) {
     this.slower = copies.at(-1) ?? copies[0];
@@ -102,15 +91,13 @@ export class Investigation {
     const last = this.slower;
     emit({ type: "searching", runs: 0, text: "Reading the code" });
     ({ files: this.files, settings: this.settings } = await last.outline());
-    this.answer.places = spansOf(
-      this.files.flatMap(({ pieces }) => pieces),
-      this.#options.pathOf,
-    );
+    const everything = this.files.flatMap(({ pieces }) => pieces);
+    this.answer.places = spansOf(everything, this.#options.pathOf);
     const most = Math.min(this.#budget.limits.timeoutSeconds, Math.ceil(this.#budget.seconds / 3));
-    const patient = hasTimeout ? most : Math.min(most, 2 * PATIENCE.seconds);
+    const skeletonSeconds = hasTimeout ? most : Math.min(most, 2 * HANG.seconds);
     emit({ type: "searching", runs: 0, text: "Timing the project with its code emptied" });
-    const skeleton = await last.run(render(this.files, projectWithout([], "code")), null, { seconds: patient });
-    const usual = Math.ceil(Math.max(PATIENCE.seconds, PATIENCE.factor * skeleton.seconds));
+    const skeleton = await last.run(render(this.files, projectWithout([], "code")), null, { seconds: skeletonSeconds });
+    const usual = Math.ceil(Math.max(HANG.seconds, HANG.factor * skeleton.seconds));
     const seconds = hasTimeout ? most : Math.min(most, usual);
 
     const runs: { copy: Copy; run: TrialRun }[] = [];
@@ -136,7 +123,12 @@ export class Investigation {
   }
 
   /** Returns the failure that remains without the places, if it is another than the one that was searched for. */
-  async #search(symptom: Symptom, run: TrialRun, whole: CheckedRun, bare: TrialRun | null): Promise<TrialRun | null> {
+  async #search(
+    symptom: Symptom,
+    run: TrialRun,
+    whole: CheckedRun,
+    skeletonRun: TrialRun | null,
+  ): Promise<TrialRun | null> {
     const { answer } = this;
     if (symptom.kind === "memory" && run.peakBytes === null) {
       answer.notes.push(`The checker ran out of memory. ${INFLATED}`);
@@ -145,17 +137,17 @@ export class Investigation {
     const faster = this.#fasterSide(symptom, run);
     const scale = scaleOf(symptom, run, faster?.run ?? null);
     const earlier = this.#suspects;
-    if (earlier.length === 0) answer.leastShare = symptom.kind === "crash" ? 0 : scale.bar / scale.whole;
+    if (earlier.length === 0) answer.leastShare = symptom.kind === "crash" ? 0 : scale.threshold / scale.whole;
     const emptied = earlier.flatMap(({ pieces }) => pieces);
     const trials = this.#trialsOn(this.slower, symptom);
     const skeleton = projectWithout(emptied, "code");
-    const known = bare && !bare.failure && (symptom.kind === "crash" ? 0 : costOf(symptom.kind, bare));
+    const known = skeletonRun && !skeletonRun.failure ? trialCost(symptom, skeletonRun).cost : null;
     const search: Search = new Search({
       files: this.files,
       trials,
       scale,
       startup: await trials.cost({ ...skeleton, checked: [] }, scale.whole),
-      skeleton: typeof known === "number" ? known : await trials.cost(skeleton, scale.whole),
+      skeleton: known ?? (await trials.cost(skeleton, scale.whole)),
       reference:
         faster && symptom.kind !== "crash" && this.#hasSameCode(faster.copy)
           ? this.#trialsOn(faster.copy, symptom)
@@ -187,7 +179,7 @@ export class Investigation {
       if (isAnother && failed.failure?.outcome !== "incomplete") return failed;
       answer.notes = [`Some places were costly by themselves, but they are not the answer: ${objection}.`];
     }
-    await this.#conclude(search, scale);
+    await this.#conclude(trials, scale);
     return null;
   }
 
@@ -204,8 +196,8 @@ export class Investigation {
   #trialsOn(copy: Copy, symptom: Symptom): Trials {
     return new Trials(this.files, async (variant: Variant, limit) => {
       const code = { texts: render(this.files, variant), checked: variant.checked };
-      const { cost, isSound } = await measure(copy, symptom, code, limit);
-      if (!isSound && copy === this.slower) this.#unsound++;
+      const { cost, isValid } = await measure(copy, symptom, code, limit);
+      if (!isValid && copy === this.slower) this.#invalidRuns++;
       return cost;
     });
   }
@@ -228,13 +220,13 @@ export class Investigation {
   }
 
   /** Nothing was borne out. That means an even spread only if the checker finished, and did so in the trials too. */
-  async #conclude(search: Search, scale: CostScale): Promise<void> {
+  async #conclude(trials: Trials, scale: CostScale): Promise<void> {
     const { answer } = this;
     this.cause = null;
-    if (scale.fails || this.#unsound > this.#budget.runs / 4) {
+    if (scale.fails || this.#invalidRuns > this.#budget.runs / 4) {
       const reason = scale.fails
         ? "No part of the code was found without which the checker finishes."
-        : `The checker stopped early on ${formatCount(this.#unsound, "partly emptied copy", "partly emptied copies")}, so they tell nothing.`;
+        : `The checker stopped early on ${formatCount(this.#invalidRuns, "partly emptied copy", "partly emptied copies")}, so they tell nothing.`;
       answer.notes.push(reason);
       return;
     }
@@ -245,8 +237,8 @@ export class Investigation {
         `The code in ${formatList(outside)} was not searched, and counts as a dependency. To search it, run the check from a folder that holds it.`,
       );
     answer.places = [];
-    search.forgetSuspects();
-    answer.overheadShare = Math.min(1, (await search.importsCost()) / scale.whole);
+    const overhead = await trials.cost(projectWithout([], "definitions"), scale.whole);
+    answer.overheadShare = Math.min(1, overhead / scale.whole);
     answer.outcome = "spread";
   }
 }

@@ -4,8 +4,8 @@ import { type Piece, weightOf } from "./pieces.ts";
 
 /** How much more than it should a run may cost by chance. */
 export const NOISE = 1.25;
-/** A region is followed at this part of the bar, so that a lucky run loses no place. */
-export const FOLLOWED = 0.6;
+/** A region is searched if it costs this share of the threshold, so that a lucky run loses no place. */
+export const MARGIN_SHARE = 0.6;
 /** These are shares of the whole cost. A place is not timed beyond `LARGE`, and small ones must add up to it. */
 export const LARGE = 0.3;
 const SMALLEST = 0.01;
@@ -18,7 +18,7 @@ export interface CostScale {
   /** The most that ordinary code can account for. */
   ordinary: number;
   /** What a place must cost to stand out, and the least difference that can be told at all. */
-  bar: number;
+  threshold: number;
   resolution: number;
   /** Whether the whole run failed, so that there must be a cause. */
   fails: boolean;
@@ -27,22 +27,22 @@ export interface CostScale {
 export class Limits {
   /** A cost that many places share, and that is too small to blame them for. */
   shared = 0;
-  readonly leastGap: number;
+  readonly leastMargin: number;
   readonly #weight: number;
   /** The most that ordinary code can cost, over the skeleton. */
   #ordinary: number;
 
   constructor(code: readonly Piece[], scale: CostScale, skeleton: number) {
-    this.leastGap = Math.max(SMALLEST * scale.whole, scale.resolution);
+    this.leastMargin = Math.max(SMALLEST * scale.whole, scale.resolution);
     this.#weight = Math.max(1, weightOf(code));
     this.#ordinary = Math.max(0, scale.ordinary - skeleton);
   }
 
-  /** Pieces may cost their share of the ordinary work. */
-  of(pieces: readonly Piece[], control: number, gap: number, share = weightOf(pieces) / this.#weight): number {
+  /** Pieces may cost their share of the ordinary work, and a `margin` more. */
+  of(pieces: readonly Piece[], control: number, margin: number, share = weightOf(pieces) / this.#weight): number {
     // If there is a place to find, much of the cost is not ordinary, and a large part must not hide it.
     const allowance = Math.min(share, (LARGE_PART + share) / 2) * this.#ordinary;
-    return NOISE * (control + allowance) + Math.max(gap, this.shared);
+    return NOISE * (control + allowance) + Math.max(margin, this.shared);
   }
 
   /** Lowers the allowance towards what these ordinary pieces were seen to cost. */

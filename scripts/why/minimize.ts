@@ -1,6 +1,3 @@
-/** Thrown inside `minimalSubset` alone. */
-class TooMany extends Error {}
-
 /**
  * A part of `items` that still `holds`, and from which nothing more can go, or null if that takes more than `most`.
  * All of them must hold together. This is Junker's QuickXplain, which needs about k·log(n/k) tests to find k of n.
@@ -12,21 +9,17 @@ export async function minimalSubset<T>(
 ): Promise<T[] | null> {
   let needed = 0;
   const within = async (given: T[], rest: T[], hasGrown: boolean): Promise<T[]> => {
-    if (hasGrown && (await holds(given))) return [];
+    if (needed > most || (hasGrown && (await holds(given)))) return [];
     if (rest.length <= 1) {
-      if (++needed > most) throw new TooMany();
+      needed++;
       return rest;
     }
     const [first, second] = [rest.slice(0, rest.length >> 1), rest.slice(rest.length >> 1)];
     const ofSecond = await within([...given, ...first], second, true);
     return [...(await within([...given, ...ofSecond], first, ofSecond.length > 0)), ...ofSecond];
   };
-  try {
-    return await within([], [...items], false);
-  } catch (error) {
-    if (error instanceof TooMany) return null;
-    throw error;
-  }
+  const subset = await within([], [...items], false);
+  return needed > most ? null : subset;
 }
 
 /** The least count up to `total` that `holds`, where `total` does and 0 does not. */

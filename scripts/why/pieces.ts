@@ -1,36 +1,34 @@
 // The pieces of a target's code, and its files with some of them emptied.
 
 import { group, sum } from "d3-array";
+import { z } from "zod";
 
-/**
- * No other code can depend on a `body`. It may infer a type from a `value`, such as an assignment or an `__init__`,
- * and may name a `definition`. An `import` is of an installed package. A `statement` lies inside a body or a value.
- */
-export const PIECE_KINDS = ["body", "value", "definition", "import", "statement"] as const;
-export type PieceKind = (typeof PIECE_KINDS)[number];
-
-export interface Piece {
-  file: string;
-  kind: PieceKind;
+const pieceSchema = z.object({
+  file: z.string(),
+  /**
+   * No other code can depend on a `body`. It may infer a type from a `value`, such as an assignment or an `__init__`,
+   * and may name a `definition`. An `import` is of an installed package. A `statement` lies inside a body or a value.
+   */
+  kind: z.enum(["body", "value", "definition", "import", "statement"]),
   /** Offsets in its file's text. */
-  start: number;
-  end: number;
-  line: number;
-  endLine: number;
+  start: z.int(),
+  end: z.int(),
+  line: z.int(),
+  endLine: z.int(),
   /** What stands in its place when it is emptied. */
-  blank: string;
+  blank: z.string(),
   /** About how many statements it has. */
-  weight: number;
+  weight: z.int(),
   /** The installed modules whose names it uses. */
-  modules: string[];
-  children: Piece[];
-}
+  modules: z.array(z.string()),
+  get children(): z.ZodArray<typeof pieceSchema> {
+    return z.array(pieceSchema);
+  },
+});
+export type Piece = z.infer<typeof pieceSchema>;
 
-export interface SourceFile {
-  name: string;
-  text: string;
-  pieces: Piece[];
-}
+export const sourceFileSchema = z.object({ name: z.string(), text: z.string(), pieces: z.array(pieceSchema) });
+export type SourceFile = z.infer<typeof sourceFileSchema>;
 
 /** The kinds of piece that are emptied at each depth. */
 const EMPTIED = {
@@ -39,7 +37,7 @@ const EMPTIED = {
   code: ["body", "value"],
   definitions: ["body", "value", "definition"],
   all: ["body", "value", "definition", "import"],
-} as const satisfies Record<string, PieceKind[]>;
+} as const satisfies Record<string, Piece["kind"][]>;
 export type Depth = keyof typeof EMPTIED;
 
 /** A version of the target to time. */
@@ -77,7 +75,7 @@ export function emptiedIn(files: readonly SourceFile[], variant: Variant): Piece
   const [kept, emptied] = [new Set(variant.kept), new Set(variant.emptied)];
   const deeper = group(variant.emptied, ({ file }) => file);
   return files.map(({ name, pieces }) => {
-    const kinds: readonly PieceKind[] = EMPTIED[checked?.has(name) === false ? variant.outside : variant.inside];
+    const kinds: readonly Piece["kind"][] = EMPTIED[checked?.has(name) === false ? variant.outside : variant.inside];
     const visit = (piece: Piece): Piece[] => {
       if (emptied.has(piece) || (kinds.includes(piece.kind) && !kept.has(piece))) return [piece];
       return piece.kind === "definition" || deeper.has(name) ? piece.children.flatMap(visit) : [];
@@ -98,8 +96,8 @@ export function render(files: readonly SourceFile[], variant: Variant): Map<stri
   );
 }
 
-/** Up to `ways` parts of about equal weight, in order. A file is divided only when there is no other. */
-export function split(pieces: readonly Piece[], ways: number): Piece[][] {
+/** Up to `count` parts of about equal weight, in order. A file is divided only when there is no other. */
+export function split(pieces: readonly Piece[], count: number): Piece[][] {
   const byFile = [...group(pieces, ({ file }) => file).values()];
   const units = byFile.length > 1 ? byFile : pieces.map((piece) => [piece]);
   const total = weightOf(pieces);
@@ -107,7 +105,7 @@ export function split(pieces: readonly Piece[], ways: number): Piece[][] {
   const parts = group(units, (unit) => {
     const weight = weightOf(unit);
     before += weight;
-    return Math.floor((ways * (before - weight / 2)) / total);
+    return Math.floor((count * (before - weight / 2)) / total);
   });
   return [...parts.values()].map((part) => part.flat());
 }

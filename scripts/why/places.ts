@@ -1,5 +1,10 @@
+import { join, relative } from "node:path";
 import { groups } from "d3-array";
+import type { Config } from "../../src/model/schemas/axes.ts";
 import type { CostlyPlace } from "../../src/model/schemas/why.ts";
+import { chooseFiles } from "../plan/folder/choose-files.ts";
+import { workspaceOf } from "../plan/folder/workspace.ts";
+import { isFolder, type TargetRequest } from "../plan/request.ts";
 import type { Piece, SourceFile } from "./pieces.ts";
 import type { Suspect } from "./refine.ts";
 
@@ -8,6 +13,18 @@ const LINE_LENGTH = 160;
 
 /** Gives the path that the user knows a file of the workspace by. */
 export type PathOf = (name: string) => string;
+
+/** A workspace may start below the project's folder, as at `src`. This names its files from that folder again. */
+export async function projectPaths(
+  target: TargetRequest,
+  config: Config,
+  signal: AbortSignal,
+): Promise<PathOf | undefined> {
+  if (!isFolder(target) || config === "own") return undefined;
+  const chosen = await chooseFiles(target, signal);
+  const { names } = workspaceOf(chosen, target.file !== undefined);
+  return (name) => relative(chosen.folder, names.get(name) ?? join(chosen.folder, name));
+}
 
 export function placesOf(suspects: readonly Suspect[], files: readonly SourceFile[], pathOf: PathOf): CostlyPlace[] {
   const texts = new Map(files.map(({ name, text }) => [name, text]));

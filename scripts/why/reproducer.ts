@@ -2,26 +2,26 @@
 
 import { z } from "zod";
 import { formatCount } from "../../src/model/rules/phrases.ts";
-import { costOf } from "../../src/model/rules/why.ts";
+import { costOf, usageOf } from "../../src/model/rules/why.ts";
 import type { CheckedRun, RunUsage, WhyReproducer } from "../../src/model/schemas/why.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
+import { Fault } from "../errors.ts";
 import type { Session } from "../measure/session.ts";
 import { pinOf } from "../packages/lock.ts";
 import type { PlannedSide } from "../paired/planned.ts";
 import { type Budget, BudgetSpent } from "./budget.ts";
-import { usageOf } from "./confirm.ts";
 import { argvFor, type Copy, inCopy, proved, type Texts, type TrialRun } from "./copy.ts";
 import { install } from "./install.ts";
-import type { Cause, Investigation } from "./investigation.ts";
+import type { Investigation } from "./investigation.ts";
 import { filesOf, render } from "./pieces.ts";
 import { isCode, linesOf, Shrinker } from "./shrink.ts";
-import { measure, signatureOf } from "./symptom.ts";
+import { measure, trialCost } from "./symptom.ts";
 
 /** A slow reproducer keeps this share of the cost, but need not take longer than this. Each step costs as much. */
 const KEPT_SHARE = 0.5;
 const ENOUGH_SECONDS = { slow: 2, hang: 5 };
-/** Some run may have been slow by chance, and the steps go to the very edge. */
-const LEEWAY = 0.6;
+/** The fresh run must show this share of that cost. The steps go to the very edge, and one may be slow by chance. */
+const RERUN_SHARE = 0.6;
 
 export interface ShrunkCode extends Omit<WhyReproducer, "folder"> {
   texts: Texts;
@@ -37,18 +37,14 @@ interface FreshRun {
   startup: RunUsage;
 }
 
-/** Returns the reason if there is no reproducer. */
-export async function shrinkCause(
-  session: Session,
-  investigation: Investigation,
-  cause: Cause,
-  budget: Budget,
-): Promise<ShrunkCode | string> {
-  const { slower, other, files, settings, answer } = investigation;
+/** Throws a `Fault` with the reason if there is no reproducer. */
+export async function shrinkCause(session: Session, investigation: Investigation, budget: Budget): Promise<ShrunkCode> {
+  const { slower, other, files, settings, answer, cause } = investigation;
+  if (!cause || answer.outcome !== "found") throw new Fault("No place was found.");
   const { symptom, suspect, scale } = cause;
   const rest = answer.without && !scale.fails ? costOf(symptom.kind, answer.without) : 0;
   const enough = symptom.kind === "memory" ? Infinity : ENOUGH_SECONDS[scale.fails ? "hang" : "slow"];
-  const share = answer.relation === "sum" ? Math.min(suspect.cost, scale.bar * 2) : scale.whole - rest;
+  const share = answer.relation === "sum" ? Math.min(suspect.cost, scale.threshold * 2) : scale.whole - rest;
   const excess = Math.min(enough, (scale.fails && symptom.kind !== "memory" ? 1 : KEPT_SHARE) * share);
 
   const start = new Map([...render(files, suspect.variant), ...Object.entries(settings)]);
@@ -57,32 +53,27 @@ export async function shrinkCause(
     return own.length > 0 ? own : [...texts.keys()].filter(isCode);
   };
   // The files are alone in this sandbox, so that nothing else of the project can be what shows the trouble.
-  const bare = await install(session, aloneWith(slower.side.planned, new Map(), []), budget.limits, { isEmpty: true });
-  const shrunk = await inCopy(bare, budget, async (copy) => {
+  const empty = await install(session, aloneWith(slower.side.planned, new Map(), []), budget.limits, { isEmpty: true });
+  const { texts, minimal, least, needs } = await inCopy(empty, budget, async (copy) => {
     const startup = (await measure(copy, symptom, { texts: new Map(), checked: [] }, Infinity)).cost;
     const limit = symptom.kind === "crash" ? 0.5 : startup + Math.max(excess, scale.resolution);
     const shows = async (texts: Texts): Promise<boolean> => {
       const text = `Shrinking: ${formatCount(linesOf(shrinker.texts), "line")} in ${formatCount(shrinker.texts.size, "file")}`;
       if (text !== shown) session.emit({ type: "searching", runs: budget.runs, text });
       shown = text;
-      const { cost, isSound } = await measure(copy, symptom, { texts, checked: checkedIn(texts) }, limit);
-      return isSound && cost > limit;
+      const { cost, isValid } = await measure(copy, symptom, { texts, checked: checkedIn(texts) }, limit);
+      return isValid && cost > limit;
     };
     let shown = "";
     const shrinker = new Shrinker(start, copy.prepared.harness, shows);
-    if (!(await shows(start))) return null;
+    if (!(await shows(start)))
+      throw new Fault("The places do not show enough of the trouble away from the rest of the project.");
     const minimal = await shrinker.run(filesOf(suspect.pieces)).then(() => true, falseIfSpent);
-    return {
-      texts: shrinker.texts,
-      minimal,
-      least: startup + LEEWAY * (limit - startup),
-      needs: await needsOf(copy, shrinker.texts),
-    };
+    const least = startup + RERUN_SHARE * (limit - startup);
+    return { texts: shrinker.texts, minimal, least, needs: await needsOf(copy, shrinker.texts) };
   });
-  if (!shrunk) return "the places do not show enough of the trouble away from the rest of the project";
 
   budget.lift();
-  const { texts, minimal, least, needs } = shrunk;
   session.emit({ type: "searching", runs: budget.runs, text: "Trying the reproducer in a fresh sandbox" });
   const [checked, seconds] = [checkedIn(texts), Math.ceil(Math.max(scale.fails ? 0 : 60, answer.with?.seconds ?? 0))];
   const tryOn = async ({ side }: Copy): Promise<FreshRun> => {
@@ -98,7 +89,8 @@ export async function shrinkCause(
     });
   };
   const { planned, run, startup, proof } = await tryOn(slower);
-  if (!isShownBy(run, cause, least)) return "the shrunk code did not show the trouble in a fresh sandbox";
+  const { cost, isValid } = trialCost(symptom, run);
+  if (!isValid || cost < least) throw new Fault("The shrunk code did not show the trouble in a fresh sandbox.");
   // With two versions of the code, the other side may be the same checker.
   const theirs = other && other.copy.side.planned.label !== slower.side.planned.label ? await tryOn(other.copy) : null;
   const dependencies = planned.target.dependencies.map(pinOf);
@@ -120,13 +112,6 @@ export async function shrinkCause(
 function falseIfSpent(error: unknown): false {
   if (error instanceof BudgetSpent) return false;
   throw error;
-}
-
-function isShownBy(run: TrialRun, { symptom }: Cause, least: number): boolean {
-  const outcome = run.failure?.outcome;
-  if (symptom.kind === "crash") return outcome === "crashed" && signatureOf(run) === symptom.signature;
-  if (outcome === undefined) return costOf(symptom.kind, run) >= least;
-  return outcome === (symptom.kind === "memory" ? "out-of-memory" : "timed-out");
 }
 
 /** Undefined, for all of them, if settings are needed, as those may name a plugin. */

@@ -12,7 +12,7 @@ import { planSides } from "../paired/run.ts";
 import type { Report } from "../terminal/table.ts";
 import { explainCost, type WhyOptions } from "./explain.ts";
 import { claimFolder } from "./folder.ts";
-import { projectPaths } from "./paths.ts";
+import { projectPaths } from "./places.ts";
 import { whyBlocks, whyPlanReport } from "./report.ts";
 import { WHY } from "./stored.ts";
 

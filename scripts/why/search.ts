@@ -1,7 +1,7 @@
 // Finds the pieces of code that a cost belongs to. It runs nothing itself: an oracle says what a variant costs.
 
 import { groups } from "d3-array";
-import { FOLLOWED, LARGE, Limits, NOISE } from "./limits.ts";
+import { LARGE, Limits, MARGIN_SHARE, NOISE } from "./limits.ts";
 import { minimalSubset, shortestRun } from "./minimize.ts";
 import { filesOf, flatten, type Piece, projectWithout, type SourceFile, split } from "./pieces.ts";
 import { alsoEmptied, type Suspect } from "./refine.ts";
@@ -10,13 +10,13 @@ import { MOST_TOGETHER, type Pass, packageOf, Suspects, type SuspectsInput } fro
 /** Of the whole cost. */
 const DOMINANT = 0.45;
 /** What the first division may spend on starting the checker. */
-const STARTS = 0.4;
-const MOST_WAYS = 32;
+const STARTUP_SHARE = 0.4;
+const MOST_PARTS = 32;
 const TABLE_CHARACTERS = 2000;
 
 export interface SearchInput extends SuspectsInput {
   files: readonly SourceFile[];
-  /** What an empty file costs, and the project with its code emptied. */
+  /** What an empty file costs, and the skeleton, which is the project with its bodies and values emptied. */
   startup: number;
   skeleton: number;
   onNarrowed?: (region: readonly Piece[]) => void;
@@ -44,10 +44,6 @@ export class Search {
     return this.#suspects.list;
   }
 
-  forgetSuspects(): void {
-    this.#suspects.list = [];
-  }
-
   /** Yields whenever it has new suspects. The caller stops once the whole project bears them out. */
   async *run(): AsyncGenerator<Suspect[]> {
     const { scale, startup, skeleton } = this.#input;
@@ -56,7 +52,8 @@ export class Search {
     yield* this.#stage(() => this.#explore(this.#suspects.alone(this.#code, "code"), skeleton));
     yield* this.#stage(() => this.#explore(this.#suspects.alone(this.#code, "bodies"), skeleton));
     yield* this.#stage(() => (scale.fails ? this.#acrossFiles() : this.#tables()));
-    if (!scale.fails && (NOISE - 1) * startup > FOLLOWED * scale.bar) yield* this.#stage(() => this.#dearestPiece());
+    if (!scale.fails && (NOISE - 1) * startup > MARGIN_SHARE * scale.threshold)
+      yield* this.#stage(() => this.#costliestPart());
   }
 
   async *#stage(work: () => Promise<void>): AsyncGenerator<Suspect[]> {
@@ -64,11 +61,6 @@ export class Search {
     await work();
     await this.#suspects.addUp();
     if (this.#suspects.found().length !== before && this.#suspects.list.length > 0) yield this.#suspects.list;
-  }
-
-  /** What start-up and the imports of dependencies cost, with none of the project's own code. */
-  importsCost(): Promise<number> {
-    return this.#input.trials.cost(projectWithout(this.#suspects.found(), "definitions"), this.#input.scale.whole);
   }
 
   /** Whether each of the suspects sets off most of what they save together. */
@@ -80,8 +72,8 @@ export class Search {
 
   /** The cost is there with all code emptied, so it lies in imports or in definitions. */
   async #withoutCode(): Promise<void> {
-    const { files, scale, startup, skeleton } = this.#input;
-    const imports = await this.importsCost();
+    const { files, trials, scale, startup, skeleton } = this.#input;
+    const imports = await trials.cost(projectWithout(this.#suspects.found(), "definitions"), scale.whole);
     if (imports - startup >= DOMINANT * scale.whole) await this.#dependencies();
     if (Math.min(skeleton, scale.whole) - imports < DOMINANT * scale.whole) return;
     // Definitions need one another, so they all stay, and those in question are taken away.
@@ -111,19 +103,19 @@ export class Search {
     const pass = this.#suspects.alone(tables, "code");
     if (tables.length < 2) return;
     const control = await this.#controlIfCostly(pass, tables, LARGE * scale.whole, skeleton);
-    if (control !== null) await this.#narrow(pass, tables, this.#limits.leastGap, control);
+    if (control !== null) await this.#narrow(pass, tables, this.#limits.leastMargin, control);
   }
 
-  /** The noise of a slow start hides a small place from every limit. Two halves share that start, so follow the dearer. */
-  async #dearestPiece(): Promise<void> {
+  /** The noise of a slow start hides a small place from every limit. Two halves share that start, so follow the costlier. */
+  async #costliestPart(): Promise<void> {
     const { trials, scale, reference, onNarrowed } = this.#input;
-    const [pass, gap] = [this.#suspects.alone(this.#code, "code"), FOLLOWED * scale.bar];
+    const [pass, margin] = [this.#suspects.alone(this.#code, "code"), MARGIN_SHARE * scale.threshold];
     let [pieces, control, cost] = [this.#code, 0, 0];
     while (pieces.length > 1) {
       const [first = [], second = []] = split(pieces, 2);
-      const [a, b] = await trials.compare(pass.pair(first)[0], pass.pair(second)[0], gap, scale.whole);
+      const [a, b] = await trials.compare(pass.pair(first)[0], pass.pair(second)[0], margin, scale.whole);
       [pieces, control, cost] = [a > b ? first : second, Math.min(a, b), Math.abs(a - b)];
-      if (!(cost > gap)) return;
+      if (!(cost > margin)) return;
       onNarrowed?.(pieces);
     }
     const [variant, without] = pass.pair(pieces);
@@ -137,26 +129,26 @@ export class Search {
   async #acrossFiles(): Promise<void> {
     const { scale, skeleton } = this.#input;
     const pass = this.#suspects.alone(this.#code, "code");
-    const control = await this.#controlIfCostly(pass, this.#code, scale.bar, skeleton);
+    const control = await this.#controlIfCostly(pass, this.#code, scale.threshold, skeleton);
     if (control !== null) await this.#together(pass, this.#code, control);
   }
 
   /** The more parts, the less ordinary work each has to hide a place behind, and the more is spent on starting. */
   async #explore(pass: Pass, control: number): Promise<void> {
     const { scale, startup } = this.#input;
-    const affordable = startup > 0 ? (STARTS * scale.whole) / startup : Infinity;
-    const ways = Math.round(Math.max(2, Math.min(affordable, (1.5 * scale.whole) / scale.bar, MOST_WAYS)));
-    const gap = FOLLOWED * scale.bar;
-    const parts = split(pass.candidates, ways);
-    let costly = await this.#follow(pass, parts, gap, control);
+    const affordable = startup > 0 ? (STARTUP_SHARE * scale.whole) / startup : Infinity;
+    const count = Math.round(Math.max(2, Math.min(affordable, (1.5 * scale.whole) / scale.threshold, MOST_PARTS)));
+    const margin = MARGIN_SHARE * scale.threshold;
+    const parts = split(pass.candidates, count);
+    let costly = await this.#follow(pass, parts, margin, control);
     const cheap = parts.filter((part) => !this.#narrowed.has(part));
     if (!pass.isByRemoval && !scale.fails && (await this.#learnOrdinary(pass, cheap)))
-      costly += await this.#follow(pass, cheap, gap, control);
+      costly += await this.#follow(pass, cheap, margin, control);
     // Two places may need each other on either side of a division.
     const isOneFile = filesOf(pass.candidates).length === 1;
     if (costly > 0 || !isOneFile || pass.candidates.length < 2) return;
-    const own = await this.#controlIfCostly(pass, pass.candidates, gap, control, 0);
-    if (own !== null) await this.#narrow(pass, pass.candidates, gap, own);
+    const own = await this.#controlIfCostly(pass, pass.candidates, margin, control, 0);
+    if (own !== null) await this.#narrow(pass, pass.candidates, margin, own);
   }
 
   /** The whole cost is too generous an allowance if places hide in it. One of the cheapest parts shows what ordinary code costs. */
@@ -165,65 +157,65 @@ export class Search {
     const timed: { part: Piece[]; cost: number }[] = [];
     for (const part of parts) timed.push({ part, cost: await trials.cost(pass.pair(part)[0], 0) });
     timed.sort((a, b) => a.cost - b.cost);
-    const [cheap, dearest] = [timed[Math.floor((timed.length - 1) / 4)], timed.at(-1)];
-    if (!cheap || !dearest || !(dearest.cost > NOISE * cheap.cost + FOLLOWED * scale.bar)) return false;
+    const [cheap, costliest] = [timed[Math.floor((timed.length - 1) / 4)], timed.at(-1)];
+    if (!cheap || !costliest || !(costliest.cost > NOISE * cheap.cost + MARGIN_SHARE * scale.threshold)) return false;
     const own = cheap.cost - (await trials.cost(pass.pair(cheap.part)[1], cheap.cost));
     this.#limits.learn(cheap.part, own);
     return true;
   }
 
   /** Narrows each part that is costly, and returns how many were. The last comes first, as uses follow definitions. */
-  async #follow(pass: Pass, parts: readonly Piece[][], gap: number, outer: number): Promise<number> {
+  async #follow(pass: Pass, parts: readonly Piece[][], margin: number, outer: number): Promise<number> {
     let costly = 0;
     for (const part of parts.toReversed()) {
-      const control = await this.#controlIfCostly(pass, part, gap, outer);
+      const control = await this.#controlIfCostly(pass, part, margin, outer);
       if (control === null) continue;
       costly++;
-      await this.#narrow(pass, part, gap, control);
+      await this.#narrow(pass, part, margin, control);
     }
     return costly;
   }
 
-  async #narrow(pass: Pass, region: readonly Piece[], gap: number, control: number): Promise<void> {
+  async #narrow(pass: Pass, region: readonly Piece[], margin: number, control: number): Promise<void> {
     const { trials, onNarrowed } = this.#input;
     onNarrowed?.(region);
     this.#narrowed.add(region);
-    if (region.length === 1) return this.#suspects.accept(pass, [...region], gap, control);
+    if (region.length === 1) return this.#suspects.accept(pass, [...region], margin, control);
     const parts = split(region, 2);
-    if ((await this.#follow(pass, parts, gap, control)) > 0) return;
+    if ((await this.#follow(pass, parts, margin, control)) > 0) return;
 
     // No half is costly. The run was slow by chance, or the halves need each other, or they add up.
-    const limit = this.#limits.of(region, control, gap);
+    const limit = this.#limits.of(region, control, margin);
     let excess = 0;
     for (const part of parts) excess += Math.max(0, (await trials.cost(pass.pair(part)[0], limit)) - control);
     if (!Number.isFinite(excess)) return;
-    const far = Math.max(limit, control + 2 * excess + gap);
+    const far = Math.max(limit, control + 2 * excess + margin);
     const cost = await trials.again(pass.pair(region)[0], far);
     if (cost > far) return this.#together(pass, region, control);
-    if (cost > limit && gap / 2 >= this.#limits.leastGap) await this.#narrow(pass, region, gap / 2, control);
+    if (cost > limit && margin / 2 >= this.#limits.leastMargin) await this.#narrow(pass, region, margin / 2, control);
   }
 
   async #together(pass: Pass, region: readonly Piece[], control: number): Promise<void> {
-    const gap = FOLLOWED * this.#input.scale.bar;
+    const margin = MARGIN_SHARE * this.#input.scale.threshold;
     const isCostly = async (pieces: Piece[]): Promise<boolean> =>
-      pieces.length > 0 && (await this.#controlIfCostly(pass, pieces, gap, control)) !== null;
+      pieces.length > 0 && (await this.#controlIfCostly(pass, pieces, margin, control)) !== null;
     // Where each of many statements doubles the cost, the stretch of them is the answer.
     const stretch = filesOf(region).length === 1 ? await shortestRun(region, isCostly) : null;
     const needed = (await minimalSubset(stretch ?? region, isCostly, MOST_TOGETHER)) ?? stretch;
-    if (needed) await this.#suspects.accept(pass, needed, gap, control);
+    if (needed) await this.#suspects.accept(pass, needed, margin, control);
   }
 
-  /** What the pieces' variant costs without them, if it costs `gap` more with them. `outer` is that of a larger region. */
+  /** What the pieces' variant costs without them, if it costs `margin` more with them. `outer` is that of a larger region. */
   async #controlIfCostly(
     pass: Pass,
     pieces: readonly Piece[],
-    gap: number,
+    margin: number,
     outer: number,
     share?: number,
   ): Promise<number | null> {
     const { trials, startup } = this.#input;
     const [trial, without] = pass.pair(pieces);
-    const limitOver = (control: number): number => this.#limits.of(pieces, control, gap, share);
+    const limitOver = (control: number): number => this.#limits.of(pieces, control, margin, share);
     if ((await trials.cost(trial, limitOver(outer))) <= limitOver(startup)) return null;
     // A costly control means that the cost is elsewhere, in something that these files import.
     const most = outer + limitOver(outer);

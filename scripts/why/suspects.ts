@@ -1,7 +1,7 @@
 // Judges the pieces at which the search ends, and keeps those that are costly by themselves.
 
 import { sum } from "d3-array";
-import { type CostScale, FOLLOWED, LARGE, type Limits, NOISE } from "./limits.ts";
+import { type CostScale, LARGE, type Limits, MARGIN_SHARE, NOISE } from "./limits.ts";
 import { minimalSubset } from "./minimize.ts";
 import { type Depth, filesOf, type Piece, type Variant } from "./pieces.ts";
 import { pinpoint, type Suspect } from "./refine.ts";
@@ -36,7 +36,7 @@ export class Suspects {
   readonly #limits: Limits;
   readonly #code: readonly Piece[];
   readonly #imports: readonly Piece[];
-  /** Places under the bar, which count if they add up. */
+  /** Places under the threshold, which count if they add up. */
   #small: Suspect[] = [];
 
   constructor(input: SuspectsInput, limits: Limits, code: readonly Piece[], imports: readonly Piece[]) {
@@ -59,26 +59,26 @@ export class Suspects {
     return { candidates, pair, hasContext: outside === "bodies" };
   }
 
-  async accept(pass: Pass, pieces: Piece[], gap: number, control: number): Promise<void> {
+  async accept(pass: Pass, pieces: Piece[], margin: number, control: number): Promise<void> {
     const { trials, scale, reference } = this.#input;
     const [variant] = pass.pair(pieces);
-    const costly = this.#limits.of([], control, gap);
-    const barred = Math.max(costly, control + scale.bar);
-    const measured = await trials.again(variant, Math.max(barred, control + (scale.fails ? 0 : LARGE * scale.whole)));
+    const costly = this.#limits.of([], control, margin);
+    const notable = Math.max(costly, control + scale.threshold);
+    const measured = await trials.again(variant, Math.max(notable, control + (scale.fails ? 0 : LARGE * scale.whole)));
     if (measured <= costly) return;
     if (reference) {
       const theirs = await reference.cost(variant, scale.whole);
-      if (theirs >= scale.whole || !(await trials.exceeds(variant, NOISE * theirs + gap))) return;
+      if (theirs >= scale.whole || !(await trials.exceeds(variant, NOISE * theirs + margin))) return;
     }
     const together = pieces.length > 1 && !pass.isByRemoval;
     const suspect = { pieces, together, variant, control, cost: measured - control, dependency: null };
-    if (measured <= barred) this.#small.push(suspect);
+    if (measured <= notable) this.#small.push(suspect);
     else {
-      // Near the bar, one statement may tip a run over it without being the cause.
-      const isLarge = measured > NOISE * barred;
+      // Near the threshold, one statement may tip a run over it without being the cause.
+      const isLarge = measured > NOISE * notable;
       const bounds = isLarge
-        ? { costly: barred, cheap: barred }
-        : { costly, cheap: this.#limits.of([], control, gap / 2) };
+        ? { costly: notable, cheap: notable }
+        : { costly, cheap: this.#limits.of([], control, margin / 2) };
       const whole = pass.hasContext ? await this.#withPartners(suspect) : suspect;
       this.list.push(...(await pinpoint(trials, whole, this.#imports, bounds)));
     }
@@ -91,7 +91,7 @@ export class Suspects {
     const { pieces, variant, control } = suspect;
     const keeping = (more: Piece[]): Variant => ({ ...variant, outside: "code", kept: [...pieces, ...more] });
     const isCostly = (more: Piece[]): Promise<boolean> =>
-      trials.exceeds(keeping(more), this.#limits.of([], control, FOLLOWED * scale.bar));
+      trials.exceeds(keeping(more), this.#limits.of([], control, MARGIN_SHARE * scale.threshold));
     if (await isCostly([])) return suspect;
     const others = this.#code.filter(({ kind, file }) => kind === "value" && !variant.checked?.includes(file));
     const partners = await minimalSubset(others, isCostly, MOST_TOGETHER / 4);
@@ -131,7 +131,7 @@ export class Suspects {
     if (sum(small, ({ cost }) => cost) < LARGE * scale.whole) return;
     const [trial, without] = this.alone([], "bodies").pair(small.flatMap(({ pieces }) => pieces));
     const control = await trials.cost(without, scale.whole);
-    if (!(await trials.exceeds(trial, control + FOLLOWED * LARGE * scale.whole))) return;
+    if (!(await trials.exceeds(trial, control + MARGIN_SHARE * LARGE * scale.whole))) return;
     this.list.push(...small);
   }
 }

@@ -7,7 +7,7 @@ import type { CostScale } from "./limits.ts";
 
 const MIB = 2 ** 20;
 /** A place stands out at this many seconds, but at no less and no more than these shares of the whole. */
-const BAR = { seconds: 0.3, leastShare: 0.05, mostShare: 0.2 };
+const THRESHOLD = { seconds: 0.3, leastShare: 0.05, mostShare: 0.2 };
 const RESOLUTION = { seconds: 0.05, bytes: 8 * MIB };
 /** No load on the machine explains a run that uses the CPU for so little of its time. */
 const WAITING_SHARE = 0.02;
@@ -17,6 +17,9 @@ export interface Symptom {
   /** Of a crash. */
   signature?: string;
 }
+
+/** `cost` is Infinity for a run that was ended at its limit. A run that failed for another reason is not valid. */
+type TrialCost = { cost: number; isValid: boolean };
 
 export function symptomOf(run: TrialRun, by: WhyMeasure): Symptom {
   const outcome = run.failure?.outcome;
@@ -38,28 +41,38 @@ export function signatureOf({ failure, log }: Pick<TrialRun, "failure" | "log">)
 /** `faster` is the other side's run, if the question is what this side loses its time on. */
 export function scaleOf({ kind }: Symptom, run: CheckedRun, faster: CheckedRun | null): CostScale {
   const fails = run.failure !== null;
-  if (kind === "crash") return { whole: 1, ordinary: 0, bar: 0.5, resolution: 1, fails };
+  if (kind === "crash") return { whole: 1, ordinary: 0, threshold: 0.5, resolution: 1, fails };
   const whole = costOf(kind, run);
   const ordinary = Math.min(whole, faster ? costOf(kind, faster) : whole);
   const resolution = kind === "memory" ? RESOLUTION.bytes : RESOLUTION.seconds;
-  const usual = kind === "memory" ? Infinity : Math.max(BAR.seconds, BAR.leastShare * whole);
-  return { whole, ordinary, bar: Math.max(2 * resolution, Math.min(usual, BAR.mostShare * whole)), resolution, fails };
+  const usual = kind === "memory" ? Infinity : Math.max(THRESHOLD.seconds, THRESHOLD.leastShare * whole);
+  return {
+    whole,
+    ordinary,
+    threshold: Math.max(2 * resolution, Math.min(usual, THRESHOLD.mostShare * whole)),
+    resolution,
+    fails,
+  };
 }
 
-/** Runs some files, and ends the run once it costs more than `limit`. `cost` is then Infinity. */
+/** Runs some files, and ends the run once it costs more than `limit`. */
 export async function measure(
   copy: Copy,
-  { kind, signature }: Symptom,
-  code: { texts: Texts; checked: readonly string[] | null },
+  symptom: Symptom,
+  { texts, checked }: { texts: Texts; checked: readonly string[] | null },
   limit: number,
-): Promise<{ cost: number; run: TrialRun; isSound: boolean }> {
+): Promise<TrialCost> {
   const most = Number.isFinite(limit) ? limit : undefined;
-  const limits = { time: { cpuSeconds: most }, waiting: { seconds: most }, memory: { bytes: most }, crash: {} }[kind];
-  const run = await copy.run(code.texts, code.checked, limits);
+  const limits = { time: { cpuSeconds: most }, waiting: { seconds: most }, memory: { bytes: most }, crash: {} };
+  return trialCost(symptom, await copy.run(texts, checked, limits[symptom.kind]));
+}
+
+export function trialCost({ kind, signature }: Symptom, run: TrialRun): TrialCost {
   const outcome = run.failure?.outcome;
-  if (outcome === (kind === "memory" ? "out-of-memory" : "timed-out") && kind !== "crash")
-    return { cost: Infinity, run, isSound: true };
-  if (kind !== "crash") return { cost: costOf(kind, run), run, isSound: outcome === undefined };
-  const isSame = outcome === "crashed" && signatureOf(run) === signature;
-  return { cost: Number(isSame), run, isSound: isSame || outcome === undefined };
+  if (kind === "crash") {
+    const isSame = outcome === "crashed" && signatureOf(run) === signature;
+    return { cost: Number(isSame), isValid: isSame || outcome === undefined };
+  }
+  if (outcome === (kind === "memory" ? "out-of-memory" : "timed-out")) return { cost: Infinity, isValid: true };
+  return { cost: costOf(kind, run), isValid: outcome === undefined };
 }

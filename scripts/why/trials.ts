@@ -39,11 +39,11 @@ export class Trials {
     return cost;
   }
 
-  /** The middle one of some pairs of runs. Each pair votes for a variant that costs `gap` more, until one leads by two. */
-  async compare(a: Variant, b: Variant, gap: number, limit: number): Promise<[number, number]> {
+  /** The middle one of some pairs of runs. Each pair votes for a variant that costs `margin` more, until one leads by two. */
+  async compare(a: Variant, b: Variant, margin: number, limit: number): Promise<[number, number]> {
     const pairs: [number, number][] = [];
     const lead = ([first, second]: [number, number]): number => first - second || 0;
-    const votes = (): number => sum(pairs, (pair) => Number(lead(pair) > gap) - Number(lead(pair) < -gap));
+    const votes = (): number => sum(pairs, (pair) => Number(lead(pair) > margin) - Number(lead(pair) < -margin));
     while (Math.abs(votes()) < 2 && pairs.length < (votes() === 0 ? FEWEST_PAIRS : MOST_PAIRS))
       pairs.push([await this.again(a, limit), await this.again(b, limit)]);
     return pairs.sort((x, y) => lead(x) - lead(y))[pairs.length >> 1] ?? [0, 0];

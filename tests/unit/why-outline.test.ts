@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { HARNESS_FOLDER } from "../../scripts/runners/recipe.ts";
 import { flatten, projectWithout, render } from "../../scripts/why/pieces.ts";
-import { playground, writeFiles } from "../support/cli.ts";
+import { scratchFolder, writeFiles } from "../support/cli.ts";
 
-const { folder } = playground();
+const folder = scratchFolder();
 
 test("an emptied return still ends its branch, so the code after it keeps its narrowed types", () => {
   const text = "def f(x: int | None) -> int:\n    if x is None:\n        print()\n        return 0\n    return x\n";
@@ -22,8 +22,7 @@ test("an emptied return still ends its branch, so the code after it keeps its na
     execFileSync("python3", ["-B", HARNESS_FOLDER, "why.outline", request], { encoding: "utf8" }),
   );
   const emptied = flatten(files[0].pieces).filter(({ line }) => line === 3 || line === 4);
-  const pieces = emptied.map((piece) => Object.assign(piece, { file: "a.py" }));
-  expect(render(files, projectWithout(pieces)).get("a.py")).toBe(
+  expect(render(files, projectWithout(emptied)).get("a.py")).toBe(
     text.replace("print()", "...").replace("return 0", "raise NotImplementedError"),
   );
 });

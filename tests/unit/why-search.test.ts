@@ -66,7 +66,7 @@ async function search(
       return measured > limit ? Infinity : measured;
     });
   const whole = start + costOf(projectWithout([]), extra);
-  const scale = { whole, ordinary: whole, bar: 0.3, resolution: 0.05, fails: false };
+  const scale = { whole, ordinary: whole, threshold: 0.3, resolution: 0.05, fails: false };
   const skeleton = start + costOf(projectWithout([], "code"), extra);
   const reference = faster && trialsOf(faster);
   const found = new Search({ files, trials: trialsOf(extra), scale, startup: start + STARTUP, skeleton, reference });

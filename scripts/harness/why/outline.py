@@ -71,16 +71,17 @@ def outline(path: Path, workspace: Path, installed: set[str]) -> dict[str, objec
         text = path.read_bytes().decode("utf-8-sig")
     except UnicodeError:
         return None
+    name = str(path.relative_to(workspace))
     try:
         if path.suffix == ".ipynb":
-            pieces = list(cells(text))
+            pieces = list(cells(name, text))
         else:
             module = parse(text)
-            pieces = Outline(text, module, installed).members(module.body)
+            pieces = Outline(name, text, module, installed).members(module.body)
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         # What this Python cannot parse can still be emptied as a whole.
-        pieces = [span(text, 0, len(text.rstrip()), "")] if path.suffix != ".ipynb" else []
-    return {"name": str(path.relative_to(workspace)), "text": text, "pieces": pieces}
+        pieces = [span(name, text, 0, len(text.rstrip()), "")] if path.suffix != ".ipynb" else []
+    return {"name": name, "text": text, "pieces": pieces}
 
 
 def parse(text: str) -> ast.Module:
@@ -89,14 +90,14 @@ def parse(text: str) -> ast.Module:
         return ast.parse(text)
 
 
-def cells(notebook: str) -> Iterator[Piece]:
+def cells(file: str, notebook: str) -> Iterator[Piece]:
     for key in re.finditer(r'(?<!\\)"source"\s*:\s*', notebook):
-        yield span(notebook, key.end(), json.JSONDecoder().raw_decode(notebook, key.end())[1], "[]")
+        yield span(file, notebook, key.end(), json.JSONDecoder().raw_decode(notebook, key.end())[1], "[]")
 
 
-def span(text: str, start: int, end: int, blank: str) -> Piece:
+def span(file: str, text: str, start: int, end: int, blank: str) -> Piece:
     line, end_line = (text.count("\n", 0, offset) + 1 for offset in (start, end))
-    place = {"start": width(text[:start]), "end": width(text[:end]), "line": line, "endLine": end_line}
+    place = {"file": file, "start": width(text[:start]), "end": width(text[:end]), "line": line, "endLine": end_line}
     return {"kind": "value", **place, "blank": blank, "weight": 1 + end_line - line, "modules": [], "children": []}
 
 
@@ -106,11 +107,11 @@ def width(text: str) -> int:
 
 
 class Outline:
-    def __init__(self, text: str, module: ast.Module, installed: set[str]) -> None:
+    def __init__(self, file: str, text: str, module: ast.Module, installed: set[str]) -> None:
         # As bytes, which are split only where Python ends a line.
         self.lines = text.encode().splitlines(keepends=True)
         self.starts = [0, *itertools.accumulate(width(line.decode()) for line in self.lines)]
-        self.installed = installed
+        self.file, self.installed = file, installed
         imports = (node for node in nested(module.body) if isinstance(node, IMPORTS))
         self.sources = {name: source for node in imports for name, source in self.bound(node)}
 
@@ -184,6 +185,7 @@ class Outline:
         end_line = last.end_lineno or last.lineno
         used = (each.id for node in nodes for each in ast.walk(node) if isinstance(each, ast.Name))
         return {
+            "file": self.file,
             "kind": kind,
             "start": self.offset(line, first.col_offset),
             "end": self.offset(end_line, last.end_col_offset or 0),

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import ast
 import contextlib
 import re
 from pathlib import Path
+
+from probe.own_imports import imports_of, parse
 
 # Every checker has its own copy of this one.
 BUNDLED = {"typing_extensions"}
@@ -16,7 +17,7 @@ def main(image: str, texts: list[str]) -> list[str]:
     from importlib.metadata import distributions  # Slow to import, and `installed_names` does without it.
 
     installed = {normal(each.metadata["Name"]): each for each in distributions(path=list(map(str, folders(image))))}
-    imported = {name for text in texts for name in imports_of(text)}
+    imported = {name for text in texts for name in packages_in(text)}
     wanted = [name for name, each in installed.items() if imported & {top(file.parts[0]) for file in each.files or []}]
     for name in wanted:
         required = (line for line in installed[name].requires or [] if not re.search(r"\bextra\s*==", line))
@@ -40,12 +41,7 @@ def normal(name: str) -> str:
     return re.sub(r"[-_.]+", "-", name).lower()
 
 
-def imports_of(text: str) -> set[str]:
-    names: list[str] = []
+def packages_in(text: str) -> set[str]:
     with contextlib.suppress(SyntaxError, ValueError, RecursionError):
-        for node in ast.walk(ast.parse(text)):
-            if isinstance(node, ast.Import):
-                names += (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and not node.level:
-                names.append(node.module or "")
-    return set(map(top, names))
+        return {modules[0][0] for dots, modules in imports_of(parse(text.encode())) if not dots}
+    return set()

@@ -117,7 +117,7 @@ def removals(modules: Modules, inside: tuple[type, ...] | None) -> Iterator[Chan
 
 
 def unwrapped(modules: Modules) -> Iterator[Change]:
-    """A compound statement gives way to the statements in it."""
+    """A compound statement is replaced by the statements in it."""
 
     def unwrap(block: list[ast.stmt], statement: ast.stmt) -> None:
         index = block.index(statement)
@@ -164,7 +164,7 @@ def remove_item(node: ast.Dict, value: ast.expr) -> None:
 
 
 def operands(modules: Modules) -> Iterator[Change]:
-    """An expression gives way to one of its own parts, or an assignment to its value."""
+    """An expression is replaced by one of its own parts, or an assignment by its value."""
 
     def replace(parent: ast.AST, field: str, old: ast.AST, new: ast.AST) -> None:
         held: Any = getattr(parent, field)

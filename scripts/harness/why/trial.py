@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from editing.usage import cpu_seconds_of
 from process.run import Run
 from process.supervise import supervised
 from timing.rounds import entries
@@ -73,10 +74,3 @@ def write(workspace: Path, name: str, text: str | None) -> None:
     with contextlib.suppress(OSError):
         for folder in list(Path(name).parents)[:-1]:
             (workspace / folder).rmdir()
-
-
-def cpu_seconds_of(pid: int) -> float:
-    """With that of the children that it has waited for."""
-    with contextlib.suppress(OSError, ValueError), open(f"/proc/{pid}/stat", "rb") as file:
-        return sum(map(int, file.read().rpartition(b")")[2].split()[11:15])) / os.sysconf("SC_CLK_TCK")
-    return 0

@@ -20,6 +20,10 @@ export function costOf(symptom: Why["symptom"], { seconds, cpuSeconds, peakBytes
   return symptom === "memory" ? (peakBytes ?? NaN) : symptom === "waiting" ? seconds : cpuSeconds;
 }
 
+export function usageOf({ seconds, cpuSeconds, peakBytes }: RunUsage): RunUsage {
+  return { seconds, cpuSeconds, peakBytes };
+}
+
 /** Whether a run is so much worse than the other side's that the question is what it loses on. */
 export function losesTo(symptom: Why["symptom"], run: CheckedRun, other: CheckedRun): boolean {
   return !other.failure && (run.failure !== null || costOf(symptom, run) >= SLOWER * costOf(symptom, other));
