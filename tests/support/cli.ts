@@ -61,6 +61,8 @@ export function playground(wheels: Wheel[] = []) {
     // No setting of the developer's may send a test to a real service.
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(MODAL|R2|PAGERDUTY|GITHUB)_/.test(name))),
     TYPECLOCK_CACHE: cacheFolder(process.env),
+    // global-setup.ts applies the real limit, after the last test.
+    TYPECLOCK_CACHE_LIMIT: "1000T",
     TYPECLOCK_LOCK: basename(folder),
     UV_INDEX: join(folder, ".wheels"),
     UV_INDEX_STRATEGY: "unsafe-best-match",
