@@ -10,7 +10,7 @@ import { retrying, type Session } from "../measure/session.ts";
 import { shuffled } from "../measure/shuffle.ts";
 import type { Image } from "../runners/runner.ts";
 import { prepareTarget } from "./prepare.ts";
-import { narrowed } from "./series.ts";
+import { withFilesFor } from "./series.ts";
 import { longestSession, runEditSession, type SessionResult } from "./session.ts";
 
 export interface EditsContext {
@@ -59,7 +59,9 @@ async function measureTarget(
   const stored = edits.targets.find(({ name }) => name === target.name);
   if (stored && files) {
     stored.files = files;
-    edits.series = edits.series.flatMap((series) => (series.target === target.name ? narrowed(series, files) : series));
+    edits.series = edits.series.flatMap((series) =>
+      series.target === target.name ? withFilesFor(series, files) : series,
+    );
   }
 
   for (const index of range(sessions)) {
