@@ -5,7 +5,7 @@ import { processContext } from "../host/process-context.ts";
 import { anyPython } from "../host/python.ts";
 import { ensureWheel } from "../host/toolchain.ts";
 
-// Lints all of the project's Python and type-checks the harness. With --write, it mends what it can first.
+// Lints all of the project's Python and type-checks the harness. With --write, it fixes what it can first.
 const context = processContext();
 const write = process.argv.includes("--write");
 const ruff = join(await ensureWheel(context, "ruff==0.17.8"), "bin", "ruff");

@@ -7,7 +7,7 @@ const HELP = `
 It checks glibc, Python, uv, the index, the sandbox folder and eviction. Where Modal's settings are given, it builds one image and
 starts one container, which takes some minutes and is billed. Where R2's are, it writes, reads and removes one object.
 In GitHub Actions, the settings of Modal, R2 and PagerDuty must all be given.
-It prints one line for each check, says how to mend each failure, and exits with 0 only if no check fails.`;
+It prints one line for each check, says how to fix each failure, and exits with 0 only if no check fails.`;
 
 export const registerDoctor: Register = (program, context) => {
   program

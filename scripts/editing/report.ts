@@ -1,4 +1,5 @@
 import { sum } from "d3-array";
+import { hasUnresolvedImports } from "../../src/model/rules/equal-work.ts";
 import { isLong } from "../../src/model/rules/long-session.ts";
 import { describeMachine } from "../../src/model/rules/machine-class.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
@@ -52,7 +53,7 @@ export function editsReport(edits: Edits): Block[] {
   return [
     ...targets.flatMap((target): Block[] => [
       { heading: describeTarget(target) },
-      ...paragraphs([...editedFileNotes(target), ...(target.unresolved?.blind ? unresolvedNotes(target) : [])]),
+      ...paragraphs([...editedFileNotes(target), ...(hasUnresolvedImports(target) ? unresolvedNotes(target) : [])]),
       ...measureBlocks(edits, target),
       ...longSessionBlocks(edits, target),
     ]),

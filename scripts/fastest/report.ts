@@ -1,4 +1,4 @@
-import { lacksImports } from "../../src/model/rules/equal-work.ts";
+import { isUnrankable } from "../../src/model/rules/equal-work.ts";
 import { canExplain } from "../../src/model/rules/reproducers.ts";
 import type { Fastest, RankedResult } from "../../src/model/schemas/fastest.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
@@ -53,7 +53,7 @@ export function fastestPlanReport({ tools, pairs }: Plan): Block[] {
 function nextSteps(fastest: Fastest, flags: GivenFlags): Step[] {
   const { tools, results, target, config } = fastest;
   const page = { purpose: "To see this as a page:", words: ["site", "--serve", ...flags.data] };
-  if (lacksImports(target)) return [page];
+  if (isUnrankable(target)) return [page];
   const toolOf = ({ tool }: RankedResult): Fastest["tools"] => tools.filter(({ id }) => id === tool);
   const side = (result: RankedResult): string[] =>
     toolOf(result).map(({ name, version, pinned }) => (pinned ? `${name}==${version}` : name));

@@ -36,7 +36,7 @@ export const DEPLOY_TIMING = {
 };
 type DeployTiming = typeof DEPLOY_TIMING;
 
-/** The final statuses that are Pages' own fault, and those that a new deployment would not mend. */
+/** The final statuses that are Pages' own fault, and those that a new deployment would not fix. */
 const WORTH_REPEATING = ["deployment_failed", "deployment_lost"];
 const FINAL_STATUSES = ["succeed", ...WORTH_REPEATING, "deployment_content_failed", "deployment_cancelled"];
 

@@ -8,7 +8,7 @@ const { env, stdout, stderr } = processContext();
 try {
   const jobs: JobResults = JSON.parse(env.JOBS ?? "{}");
   const changes = alertChangesOf(jobs, env.GITHUB_EVENT_NAME === "schedule");
-  // Before a run's end it is too early to say that anything is mended.
+  // Before a run's end it is too early to say that anything is fixed.
   if (process.argv.includes("--early")) changes.resolve = [];
   await sendAlertChanges(changes, () => new PagerDuty(env), stdout);
 } catch (error) {

@@ -73,7 +73,7 @@ export async function decide({ mode, now, summaries, store }: ScheduleState): Pr
   if (task.action === "none" || mode !== "schedule") return task;
   const attempts = await countFailedAttempts(store, last);
   if (attempts < MAX_ATTEMPTS) return task;
-  const reason = `${attempts} attempts at the next cycle have failed. Mend the cause, then run the Cycle workflow by hand.`;
+  const reason = `${attempts} attempts at the next cycle have failed. Fix the cause, then run the Cycle workflow by hand.`;
   return { action: "wait", reason };
 }
 

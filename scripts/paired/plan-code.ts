@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { lacksImports } from "../../src/model/rules/equal-work.ts";
+import { isUnrankable } from "../../src/model/rules/equal-work.ts";
 import { compareVersions } from "../../src/model/rules/versions.ts";
 import { type Plan, type PlannedTarget, selectionOptions } from "../../src/model/schemas/plan.ts";
 import { unresolvedNotes } from "../../src/model/views/checked/imports.ts";
@@ -36,10 +36,10 @@ export async function planCode(
         return planOn([target]);
       })
     : planOn(code));
-  const blind = plan.targets.find(lacksImports);
-  if (!blind) return plan;
+  const lacking = plan.targets.find(isUnrankable);
+  if (!lacking) return plan;
   const where = revision ? ` at ${revision.name}` : "";
-  throw new UsageError(`${blind.label}${where} cannot be compared on. ${unresolvedNotes(blind).join(" ")}`);
+  throw new UsageError(`${lacking.label}${where} cannot be compared on. ${unresolvedNotes(lacking).join(" ")}`);
 }
 
 /** Plans each side on its own code. If they come to different Pythons, it looks for one that fits both. */

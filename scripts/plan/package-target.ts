@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { difference } from "d3-array";
 import { PYTHON } from "../../src/model/rules/methodology.ts";
-import { formatCount } from "../../src/model/rules/phrases.ts";
+import { formatCount, shortList } from "../../src/model/rules/phrases.ts";
 import { isPreRelease } from "../../src/model/rules/versions.ts";
 import type { Lock, PlannedTarget } from "../../src/model/schemas/plan.ts";
 import { Fault, TargetUnfetchable, UsageError } from "../errors.ts";
@@ -17,12 +17,9 @@ import {
   type SourceLayout,
   sourcesOfWheel,
 } from "./layout.ts";
-import type { PackageRequest } from "./request.ts";
-import { TARGET_ADVICE } from "./request.ts";
-import type { Resolver } from "./resolver.ts";
-import { IndexUnreachable } from "./resolver.ts";
+import { type PackageRequest, TARGET_ADVICE } from "./request.ts";
+import { IndexUnreachable, type Resolver } from "./resolver.ts";
 import { describeSelection, narrows, selected } from "./selection.ts";
-import { shortList } from "./wording.ts";
 
 export interface ResolvedTarget {
   /** For each checked file of a folder, the imports that the project does not provide. */

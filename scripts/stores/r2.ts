@@ -32,7 +32,7 @@ const DAMAGED_REQUEST_ERRORS = [
 ];
 
 const WRONG_CLOCK = "Set this machine's clock right.";
-/** Refusals that a new token would not mend. */
+/** Refusals that a new token would not fix. */
 const REMEDIES = new Map([
   ["NotEntitled", "Subscribe the Cloudflare account to R2."],
   ["ObjectLockedByBucketPolicy", "Remove the bucket's lock rule: a cycle deletes its working files."],

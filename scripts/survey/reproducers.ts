@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { lacksImports } from "../../src/model/rules/equal-work.ts";
+import { isUnrankable } from "../../src/model/rules/equal-work.ts";
 import { REPRODUCERS } from "../../src/model/rules/kinds.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
 import { historyOf, trialVerdict } from "../../src/model/rules/reproducers.ts";
@@ -98,7 +98,7 @@ async function tryRelease(
         session,
         coldRequest(tools, { folder, include: [], exclude: [] }, config, timeoutSeconds),
       );
-      const lacking = plan.targets.find(lacksImports);
+      const lacking = plan.targets.find(isUnrankable);
       if (lacking) throw new Fault(`The reproducer ${id} lacks a requirement. ${unresolvedNotes(lacking)[0]}`);
       const [result] = (
         await timePlan(session, { ...plan, config, protocol: { ...SURVEY_RUNS, timeoutSeconds, maxMemoryBytes } }, plan)

@@ -2,6 +2,7 @@ import { join, relative } from "node:path";
 import { groups } from "d3-array";
 import type { Config } from "../../src/model/schemas/axes.ts";
 import type { CostlyPlace } from "../../src/model/schemas/why.ts";
+import type { Host } from "../host/context.ts";
 import { chooseFiles } from "../plan/folder/choose-files.ts";
 import { workspaceOf } from "../plan/folder/workspace.ts";
 import { isFolder, type TargetRequest } from "../plan/request.ts";
@@ -15,13 +16,9 @@ const LINE_LENGTH = 160;
 export type PathOf = (name: string) => string;
 
 /** A workspace may start below the project's folder, as at `src`. This names its files from that folder again. */
-export async function projectPaths(
-  target: TargetRequest,
-  config: Config,
-  signal: AbortSignal,
-): Promise<PathOf | undefined> {
+export async function projectPaths(target: TargetRequest, config: Config, host: Host): Promise<PathOf | undefined> {
   if (!isFolder(target) || config === "own") return undefined;
-  const chosen = await chooseFiles(target, signal);
+  const chosen = await chooseFiles(target, host);
   const { names } = workspaceOf(chosen, target.file !== undefined);
   return (name) => relative(chosen.folder, names.get(name) ?? join(chosen.folder, name));
 }

@@ -120,7 +120,7 @@ describe("the sample projects", () => {
     });
   });
 
-  test("undeclared is mended by --with", async () => {
+  test("undeclared is fixed by --with", async () => {
     expect((await plan(sample("undeclared"))).modules).toEqual(["attrs", "click"]);
     expect((await plan(sample("undeclared"), { with: ["attrs", "click"] })).modules).toEqual([]);
   });

@@ -77,9 +77,9 @@ test("a reproducer explains only the releases that have the trouble, and one tha
     [timedAt(5), timedAt(0.1)],
     [timedAt(0.1), timedAt(0.1)],
   ];
-  const mended = madeUpReproducer("a", "rich", { "0.11.1": slow, "0.12.0": slow, "0.13.0": fast, "0.14.0": fast });
-  expect(describeStatus(mended, "Zuban")).toBe("Fixed in Zuban 0.13.0. It last showed in 0.12.0.");
-  const explains = (version: string) => explaining([mended], { name: "zuban", version }, "rich").length > 0;
+  const fixed = madeUpReproducer("a", "rich", { "0.11.1": slow, "0.12.0": slow, "0.13.0": fast, "0.14.0": fast });
+  expect(describeStatus(fixed, "Zuban")).toBe("Fixed in Zuban 0.13.0. It last showed in 0.12.0.");
+  const explains = (version: string) => explaining([fixed], { name: "zuban", version }, "rich").length > 0;
   expect(["0.10.0", "0.11.1", "0.12.5", "0.13.0"].map(explains)).toEqual([false, true, true, false]);
   const back = madeUpReproducer("a", "rich", { "0.11.1": slow, "0.12.0": fast, "0.13.0": slow });
   expect(describeStatus(back, "Zuban")).toContain("It shows in Zuban 0.13.0");

@@ -13,8 +13,9 @@ import select
 import signal
 import sys
 
-# Only what a cold sandbox imports anyway, since a library that is mapped here cannot leave the page cache.
-PRELOADED = ("sandbox.prepare", "timing.hyperfine", "timing.once")
+# A library that is mapped here cannot leave the page cache. So this has only what a cold sandbox imports anyway, and
+# those of the probe's imports that are written in Python.
+PRELOADED = ("sandbox.prepare", "timing.hyperfine", "timing.once", "ast", "pathlib", "sysconfig", "tokenize")
 GRACE_SECONDS = 2
 
 

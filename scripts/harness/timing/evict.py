@@ -18,8 +18,9 @@ MAP_FAILED = ctypes.c_void_p(-1).value
 SYS_CACHESTAT = 451
 WHOLE_FILE, CACHE_COUNTS = (ctypes.c_uint64 * 2)(), (ctypes.c_uint64 * 5)()
 
-# In the standard library's folder, but read by no checker: other packages, and CPython's own tests.
+# In the standard library's folder, but read by no checker: other packages, CPython's own tests, and bytecode for -O.
 NOT_THE_LIBRARY = ("site-packages", "test")
+OPTIMIZED = (".opt-1.pyc", ".opt-2.pyc")
 
 Counts = dict[str, int]
 
@@ -84,7 +85,7 @@ def evict_files(paths: Iterator[str]) -> Counts:
 def files_under(folder: str, skip: tuple[str, ...] = ()) -> Iterator[str]:
     with os.scandir(folder) as entries:
         for entry in entries:
-            if entry.is_file(follow_symlinks=False):
+            if entry.is_file(follow_symlinks=False) and not entry.name.endswith(OPTIMIZED):
                 yield entry.path
             elif entry.is_dir(follow_symlinks=False) and entry.name not in skip:
                 yield from files_under(entry.path)

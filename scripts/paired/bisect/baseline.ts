@@ -12,7 +12,7 @@ export interface Baseline {
   share(observation: Observation): number;
 }
 
-// Two places are then rarely off by enough to make a gap look as if it held a part of the change.
+// Two places are then rarely off by enough to make a span look as if it held a part of the change.
 const PLACES_PER_CHANGE = 5;
 
 /** `ends` must differ. Their time decides where it can, then a failure, then their work. */

@@ -22,14 +22,14 @@ interface Placed {
   place: number;
 }
 
-interface Gap {
+interface Span {
   older: string;
   newer: string;
   share: number;
   between: string[];
 }
 
-/** A gap that holds less of the change is not looked into, so a gradual change costs few steps. */
+/** A span that holds less of the change is not looked into, so a gradual change costs few steps. */
 const PART = 0.3;
 /** One step that holds this much is the answer. */
 const MOST = 2 / 3;
@@ -53,10 +53,10 @@ export function search({ versions, observations }: SearchState): NextComparison 
     const [observation] = observationsOf(...withAnchor(version));
     return observation ? [{ version, place: baseline.place(version, observation) }] : [];
   });
-  const gaps = pairs(placed, (from, to) => gapOf(from, to, versions)).filter(({ share }) => share >= PART);
+  const spans = pairs(placed, (from, to) => spanOf(from, to, versions)).filter(({ share }) => share >= PART);
 
   const steps: Observation[] = [];
-  for (const { older, newer, between } of gaps.sort((a, b) => b.share - a.share)) {
+  for (const { older, newer, between } of spans.sort((a, b) => b.share - a.share)) {
     const middle = between[Math.floor(between.length / 2)];
     if (middle !== undefined) {
       const [older, newer] = withAnchor(middle);
@@ -72,7 +72,7 @@ export function search({ versions, observations }: SearchState): NextComparison 
   return conclude(ends, steps, placed, baseline, versions);
 }
 
-function gapOf(from: Placed, to: Placed, versions: readonly string[]): Gap {
+function spanOf(from: Placed, to: Placed, versions: readonly string[]): Span {
   const between = versions.slice(versions.indexOf(from.version) + 1, versions.indexOf(to.version));
   return { older: from.version, newer: to.version, share: to.place - from.place, between };
 }
@@ -90,8 +90,8 @@ function conclude(
     const outcome = largest.broken.length > 0 ? "failure" : largest.unequalWork ? "work" : "time";
     return { outcome, ends, step: largest };
   }
-  const spans = placed.flatMap((from, index) => placed.slice(index + 1).map((to) => gapOf(from, to, versions)));
-  const enclosing = spans.filter(
+  const all = placed.flatMap((from, index) => placed.slice(index + 1).map((to) => spanOf(from, to, versions)));
+  const enclosing = all.filter(
     (span) =>
       span.share >= NEARLY_ALL &&
       parts.every(

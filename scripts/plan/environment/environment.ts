@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { formatCount } from "../../../src/model/rules/phrases.ts";
+import { formatCount, shortList } from "../../../src/model/rules/phrases.ts";
 import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import type { Host } from "../../host/context.ts";
@@ -11,15 +11,13 @@ import { treeOf } from "../folder/tree.ts";
 import { attempt, isInside } from "../imports/finder.ts";
 import type { PlanContext } from "../package-target.ts";
 import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
-import { shortList } from "../wording.ts";
 import { lockAdded } from "./added.ts";
 import { nameOf } from "./declarations/declared.ts";
 import { declaredBy, lackingIn } from "./declared-by.ts";
 import { installLocks, installNotes, isInstallable, lockProjects } from "./installed.ts";
 import { chooseInterpreter } from "./interpreter.ts";
 import { filesOfEditables, sourceRootOf } from "./local-projects.ts";
-import type { Projects } from "./project.ts";
-import { type Project, packageNameOf } from "./project.ts";
+import { type Project, type Projects, packageNameOf } from "./project.ts";
 import { readProjects } from "./projects.ts";
 import { isEnvironment, packagesIn, readVirtualEnv } from "./virtual-env.ts";
 

@@ -3,6 +3,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import pLimit from "p-limit";
+import { shortList } from "../../../src/model/rules/phrases.ts";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
@@ -11,7 +12,6 @@ import { fillOnce, versionOf, versionOfTree, writeTree } from "../folder/snapsho
 import type { Tree } from "../folder/tree.ts";
 import type { PlanContext } from "../package-target.ts";
 import { faultOf } from "../resolver.ts";
-import { shortList } from "../wording.ts";
 import { chooseInterpreter, type PythonRequest } from "./interpreter.ts";
 import { type Locked, type LockOptions, lockProject } from "./lock.ts";
 import type { Project } from "./project.ts";

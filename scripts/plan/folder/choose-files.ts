@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
+import { shortList } from "../../../src/model/rules/phrases.ts";
 import type { LeftOut, LeftOutKind } from "../../../src/model/schemas/plan.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
@@ -8,7 +9,6 @@ import { dotsOf } from "../imports/read.ts";
 import { checkFileCount, outermost } from "../layout.ts";
 import type { FolderRequest } from "../request.ts";
 import { matcher, narrows } from "../selection.ts";
-import { shortList } from "../wording.ts";
 import { type Discovery, discover } from "./discover.ts";
 import { followImports, type ImportGraph, type ImportSearch, rootsAt, splitAtPackage } from "./follow-imports.ts";
 import { declaresDependencies, enclosingFolders, isPackage, isProject, projectsBelow } from "./project-folders.ts";

@@ -1,10 +1,9 @@
 import { basename, dirname, join, relative } from "node:path";
 import { difference } from "d3-array";
-import { formatCount } from "../../../src/model/rules/phrases.ts";
+import { formatCount, shortList } from "../../../src/model/rules/phrases.ts";
 import { UsageError } from "../../errors.ts";
 import { foldersUpTo, identifier, isInside, withLowerEnding } from "../imports/finder.ts";
 import { fitsCommand, isUtf8File, layoutOf, type SourceLayout } from "../layout.ts";
-import { shortList } from "../wording.ts";
 import { type ChosenFiles, holding } from "./choose-files.ts";
 import { commonFolder, type ImportRoots, importRootsOf } from "./import-roots.ts";
 

@@ -26,7 +26,7 @@ export interface WorkPolicy {
 
 /** Why two times may get no verdict, or null if they may. */
 export function whyIncomparable(a: Work, b: Work, { ranksCaveats }: WorkPolicy = {}): string | null {
-  if (lacksImports(a.target) || lacksImports(b.target)) return "too many imports are unresolved";
+  if (isUnrankable(a.target) || isUnrankable(b.target)) return "too many imports are unresolved";
   if (!a.coverage || !b.coverage) return null;
   const [first, second] = [a.coverage, b.coverage];
   return ranksCaveats
@@ -50,9 +50,14 @@ export function unequalWork(a: Partial<Coverage>, b: Partial<Coverage>): string 
   return reasons.length > 0 ? `unequal work: ${reasons.join("; ")}` : null;
 }
 
-/** Whether a target has too many unresolved imports for a ranking or a verdict, and the user has not asked for them anyway. */
-export function lacksImports({ unresolved }: WithImports): boolean {
-  return unresolved?.blind === true && !unresolved.allowed;
+/** Whether they affect so many files that a target's times are not those of the real project. */
+export function hasUnresolvedImports({ unresolved }: WithImports): boolean {
+  return unresolved?.blind === true;
+}
+
+/** Whether that rules out a ranking and a verdict, as the user has not asked for them anyway. */
+export function isUnrankable(target: WithImports): boolean {
+  return hasUnresolvedImports(target) && !target.unresolved?.allowed;
 }
 
 export type Exclusion = "unresolved-imports" | "too-few-targets" | "other-work";
@@ -67,7 +72,7 @@ export function eligibility<T, Target extends WithImports>(
   coverageOf: (entrant: T, target: Target) => Work["coverage"],
   policy: WorkPolicy = {},
 ): { eligible: T[]; targets: Target[]; excluded: Map<T, Exclusion> } {
-  const counted = all.filter((target) => !lacksImports(target));
+  const counted = all.filter((target) => !isUnrankable(target));
   const finished = (entrant: T): Target[] => counted.filter((target) => coverageOf(entrant, target));
   const finishers = entrants.filter((each) => finished(each).length >= Math.max(1, counted.length / 2));
   const workOf = (entrant: T, target: Target): Work => ({ target, coverage: coverageOf(entrant, target) });

@@ -16,7 +16,7 @@ export function longSessions({ targets, series }: Pick<Edits, "targets" | "serie
     const taken = series.filter((each) => each.target === name && isLong(each) && each.sessions.length > 0);
     const finished = taken.filter(({ sessions }) => sessions.every(({ failure }) => failure === null));
     // A daemon checks the whole project each time. Its few edits must not hide how the servers grow.
-    const servers = finished.filter(({ way }) => way.via === "server");
+    const servers = finished.filter(({ way: mode }) => mode.via === "server");
     const common = min(servers.length > 0 ? servers : finished, (each) => longSamples(each).length) ?? 0;
     return taken.map((each) => longSessionOf(each, common));
   });
@@ -31,9 +31,9 @@ export function longSamples({ sessions }: Series): EditSample[] {
 }
 
 function longSessionOf(series: Series, common: number): LongSession {
-  const { tool, target, way, sessions } = series;
+  const { tool, target, way: mode, sessions } = series;
   const samples = longSamples(series);
-  const base = { tool, target, via: way.via, warnings: sessions.flatMap(({ warnings }) => warnings) };
+  const base = { tool, target, via: mode.via, warnings: sessions.flatMap(({ warnings }) => warnings) };
   const edits = samples.length;
   const [failure] = sessions.flatMap((session) => session.failure ?? []);
   if (failure) return { ...base, edits, outcome: failure.outcome, reason: failure.reason };

@@ -1,6 +1,7 @@
 // When the whole project bears out that some places are the cause of a cost.
 
 import type { CheckedRun, RunPair, RunUsage, Why } from "../schemas/why.ts";
+import { compare, type Policy, rangeOf } from "./compare.ts";
 import { unequalWork } from "./equal-work.ts";
 import { median } from "./statistics.ts";
 
@@ -8,8 +9,8 @@ export const WHY_BUDGET_SECONDS = 1800;
 
 /** The saving that one pair of runs can show. Two runs one after the other may differ by 30% on a busy machine. */
 const PLAIN_SAVING = { whole: 0.35, turns: 0.15 } as const;
-/** One run of each side tells the slower from this factor on. */
-const SLOWER = 1.15;
+/** One run of each side is enough to choose the side to search from this factor on. */
+const SEARCH_POLICY: Policy = { margin: 0, leastFactor: 1.15 };
 const PLAIN_MEMORY_SAVING = 0.1;
 const MOST_PAIRS_BY_TURNS = 3;
 
@@ -26,7 +27,9 @@ export function usageOf({ seconds, cpuSeconds, peakBytes }: RunUsage): RunUsage 
 
 /** Whether a run is so much worse than the other side's that the question is what it loses on. */
 export function losesTo(symptom: Why["symptom"], run: CheckedRun, other: CheckedRun): boolean {
-  return !other.failure && (run.failure !== null || costOf(symptom, run) >= SLOWER * costOf(symptom, other));
+  if (other.failure || run.failure) return !other.failure;
+  const [theirs, own] = [rangeOf([costOf(symptom, other)]), rangeOf([costOf(symptom, run)])];
+  return compare(theirs, own, SEARCH_POLICY).verdict === "slower";
 }
 
 /** Pairs by turns are the more precise, so they replace the others. */

@@ -1,4 +1,4 @@
-import type { WithImports, Work } from "../rules/equal-work.ts";
+import { hasUnresolvedImports, type WithImports, type Work } from "../rules/equal-work.ts";
 import { UNSEEN_WORK } from "../rules/results.ts";
 import type { Cell } from "../schemas/summary.ts";
 
@@ -34,7 +34,7 @@ export function workCaveats(coverage: Work["coverage"], target?: WithImports): C
     !unannotatedBodies && CAVEATS.skipped,
     ownImports === false && CAVEATS.ownImportsMissed,
     compiled === false && CAVEATS.uncompiled,
-    target?.unresolved?.blind === true && CAVEATS.importsMissing,
+    hasUnresolvedImports(target ?? {}) && CAVEATS.importsMissing,
   ].filter((caveat) => caveat !== false);
 }
 

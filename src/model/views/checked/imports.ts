@@ -1,3 +1,4 @@
+import { hasUnresolvedImports } from "../../rules/equal-work.ts";
 import { formatCount, formatList } from "../../rules/phrases.ts";
 import type { Unresolved } from "../../schemas/plan.ts";
 
@@ -9,7 +10,7 @@ const ADVICE =
 /** What a target's imports miss, as sentences. Empty for a file of an earlier version, which does not say. */
 export function unresolvedNotes({ unresolved }: { unresolved?: Unresolved | undefined }): string[] {
   if (unresolved === undefined) return [];
-  if (!unresolved.blind) return [describeUnresolved(unresolved)];
+  if (!hasUnresolvedImports({ unresolved })) return [describeUnresolved(unresolved)];
   return [
     `Too many imports are missing: ${affected(unresolved)}. No checker can check what it cannot see, so these are not the times of the real project.`,
     ADVICE,
@@ -24,7 +25,9 @@ export function missingImportNotes(
   targets: readonly { label: string; unresolved?: Unresolved | undefined }[],
 ): string[] {
   return targets.flatMap(({ label, unresolved }) =>
-    unresolved?.blind ? [`Too many imports are missing in ${label}: ${affected(unresolved)}.`] : [],
+    unresolved && hasUnresolvedImports({ unresolved })
+      ? [`Too many imports are missing in ${label}: ${affected(unresolved)}.`]
+      : [],
   );
 }
 

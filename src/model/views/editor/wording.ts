@@ -1,4 +1,5 @@
 import { isRequest } from "../../rules/edits.ts";
+import { hasUnresolvedImports } from "../../rules/equal-work.ts";
 import { formatCount, formatList } from "../../rules/phrases.ts";
 import {
   type EditedFiles,
@@ -133,7 +134,7 @@ export function editCaveats(
     !row.unannotatedBodies && CAVEATS.skipped,
     series.some(({ tool, way: { via }, differences }) => tool === row.tool && via === row.via && differences) &&
       CAVEATS.otherDefaults,
-    targets.some(({ name, unresolved }) => name === row.target && unresolved?.blind) && CAVEATS.importsMissing,
+    targets.some((target) => target.name === row.target && hasUnresolvedImports(target)) && CAVEATS.importsMissing,
     row.warnings.length > 0 && CAVEATS.warned,
   ].filter((caveat) => caveat !== false);
 }

@@ -1,3 +1,4 @@
+import { hasUnresolvedImports } from "../../rules/equal-work.ts";
 import type { Cell, Summary } from "../../schemas/summary.ts";
 
 type Value = string | number | boolean | null | undefined;
@@ -38,7 +39,7 @@ function columns(summary: Summary, cell: Cell, address: (key: string) => string)
     compiled: cell.coverage?.compiled,
     unresolved_files: target?.unresolved?.files,
     unresolved_modules: target?.unresolved?.modules.join(" "),
-    blind: target?.unresolved && target.unresolved.blind === true,
+    blind: target?.unresolved && hasUnresolvedImports(target),
   };
 }
 

@@ -1,6 +1,6 @@
 import { groups } from "d3-array";
 import { type CycleRanking, rankCycle, type ToolCells } from "../../rules/cycle-ranking.ts";
-import { type Exclusion, lacksImports } from "../../rules/equal-work.ts";
+import { type Exclusion, isUnrankable } from "../../rules/equal-work.ts";
 import { formatCount } from "../../rules/phrases.ts";
 import type { Config, Scenario } from "../../schemas/axes.ts";
 import type { Tool } from "../../schemas/plan.ts";
@@ -90,7 +90,7 @@ export function headlineRankings(summary: Summary): RankingView[] {
 
 /** Which targets a ranking's times stand for. */
 export function rankingBasis({ summary, targets }: CycleRanking): string {
-  const missing = summary.targets.filter(lacksImports);
+  const missing = summary.targets.filter(isUnrankable);
   const unfinished = summary.targets.filter((target) => !targets.includes(target) && !missing.includes(target));
   return [
     targets.length > 0 &&

@@ -1,5 +1,5 @@
 import { groups, sort } from "d3-array";
-import { lacksImports } from "../../rules/equal-work.ts";
+import { isUnrankable } from "../../rules/equal-work.ts";
 import { formatCount, formatList } from "../../rules/phrases.ts";
 import type { Config } from "../../schemas/axes.ts";
 import type { Fastest, MeasuredResult, RankedResult } from "../../schemas/fastest.ts";
@@ -53,7 +53,7 @@ export function describeOutcome(outcome: MeasuredResult["outcome"] = "unplanned"
 }
 
 function answerOf({ target, tools, results }: Fastest, rows: readonly RankingRow[]): string {
-  if (lacksImports(target))
+  if (isUnrankable(target))
     return `No checker is ranked, because too many of the imports of ${target.label} are missing.`;
   const claim = rankingClaim(rows, ` on ${target.label}`);
   if (claim === null) return "No checker is ranked, because no two of them did the same work.";

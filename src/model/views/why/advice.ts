@@ -2,7 +2,7 @@
 
 import { pairs } from "d3-array";
 import { compareReleases } from "../../rules/cycle-changes.ts";
-import { lacksImports } from "../../rules/equal-work.ts";
+import { isUnrankable } from "../../rules/equal-work.ts";
 import { canExplain } from "../../rules/reproducers.ts";
 import type { Config } from "../../schemas/axes.ts";
 import type { Comparison } from "../../schemas/paired.ts";
@@ -28,7 +28,7 @@ export function whyAfterCycle(summary: Summary, givenFlags: readonly string[] = 
   for (const { cell, tools } of [...failed, ...slower]) {
     const target = summary.targets.find(({ name }) => name === cell.target);
     const key = JSON.stringify([tools.map(sideOf), cell.target]);
-    if (!target || lacksImports(target) || commands.has(key)) continue;
+    if (!target || isUnrankable(target) || commands.has(key)) continue;
     const flags = flagsFor(target, summary.targets, givenFlags);
     commands.set(key, ["why", ...tools.map(sideOf), ...flags, ...configFlags(cell.config)]);
   }
