@@ -5,7 +5,7 @@ import type { PlannedSide } from "../../scripts/paired/planned.ts";
 import { explainCost } from "../../scripts/why/explain.ts";
 import { parseWhy, planWhy } from "../../scripts/why/run.ts";
 import type { Why } from "../../src/model/schemas/why.ts";
-import { formatPlace } from "../../src/model/views/why-wording.ts";
+import { formatPlace } from "../../src/model/views/why/wording.ts";
 import { quietly } from "../paired/sides.ts";
 import type { Ratio } from "../ratio.ts";
 

@@ -2,7 +2,7 @@ import { describeMachine } from "../../src/model/rules/machine-class.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
 import type { Why } from "../../src/model/schemas/why.ts";
 import type { Block } from "../../src/model/views/blocks.ts";
-import { describeRun, runTable } from "../../src/model/views/why-wording.ts";
+import { describeRun, runTable } from "../../src/model/views/why/wording.ts";
 import { renderMarkdown } from "../terminal/table.ts";
 import type { Texts } from "./copy.ts";
 import { REPORT } from "./folder.ts";

@@ -3,7 +3,7 @@
 import { formatCount, formatList } from "../../src/model/rules/phrases.ts";
 import { costOf, losesTo, objectionTo } from "../../src/model/rules/why.ts";
 import type { CheckedRun, Why, WhyMeasure } from "../../src/model/schemas/why.ts";
-import { describeRegion, describeRun, describeUnchanged } from "../../src/model/views/why-wording.ts";
+import { describeRegion, describeRun, describeUnchanged } from "../../src/model/views/why/wording.ts";
 import { UsageError } from "../errors.ts";
 import type { Listener } from "../measure/events.ts";
 import type { Budget } from "./budget.ts";

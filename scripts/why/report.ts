@@ -12,7 +12,7 @@ import {
   formatPlace,
   headline,
   runTable,
-} from "../../src/model/views/why-wording.ts";
+} from "../../src/model/views/why/wording.ts";
 import type { PlannedSide } from "../paired/planned.ts";
 import type { Report } from "../terminal/table.ts";
 import type { WhyOptions } from "./explain.ts";

@@ -8,7 +8,7 @@ import { cycleFiles } from "../data/site.ts";
 import { resultOf } from "../model/schemas/conformance.ts";
 import { serialize } from "../model/schemas/stored.ts";
 
-/** Every JSON file of the site: the results as they are stored, and their schemas. */
+/** Every JSON file of the site: the results as `--json` prints them, and their schemas. */
 export const getStaticPaths: GetStaticPaths = async () => [
   ...(await cycleFiles()).map(({ name, summary }) => file(name, summary)),
   ...(await loadSuites()).map((suite) => file(`conformance/${suite.id}`, resultOf(suite))),

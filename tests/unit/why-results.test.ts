@@ -9,7 +9,7 @@ import { VERSUS, WHY } from "../../src/model/rules/kinds.ts";
 import { objectionTo, showsSaving } from "../../src/model/rules/why.ts";
 import { migrated } from "../../src/model/schemas/migrate.ts";
 import { whyAfterComparison, whyAfterCycle } from "../../src/model/views/why/advice.ts";
-import { describeSides } from "../../src/model/views/why-wording.ts";
+import { describeSides } from "../../src/model/views/why/wording.ts";
 import { CRASH, madeUpCycle } from "../fixtures/cycles.ts";
 
 const usage = (cpuSeconds: number) => ({ seconds: cpuSeconds, cpuSeconds, peakBytes: 1 });

@@ -1,8 +1,8 @@
 import { groups } from "d3-array";
-import { formatCount, formatList, formatShare } from "../rules/phrases.ts";
-import { losesTo } from "../rules/why.ts";
-import type { CheckedRun, CostlyPlace, Why } from "../schemas/why.ts";
-import { formatBytes, formatFailure, formatSeconds, OUTCOME_LABELS } from "./format.ts";
+import { formatCount, formatList, formatShare } from "../../rules/phrases.ts";
+import { losesTo } from "../../rules/why.ts";
+import type { CheckedRun, CostlyPlace, Why } from "../../schemas/why.ts";
+import { formatBytes, formatFailure, formatSeconds, OUTCOME_LABELS } from "../format.ts";
 
 type ShownRun = Omit<CheckedRun, "probe">;
 
