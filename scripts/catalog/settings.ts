@@ -2,7 +2,7 @@
 
 import { readFile } from "node:fs/promises";
 import { posix, resolve } from "node:path";
-import { applyEdits, modify, parse as parseJsonc } from "jsonc-parser";
+import { type ParseError, parse as parseJsonc } from "jsonc-parser";
 import { parse, stringify } from "smol-toml";
 import { decodeText } from "../../src/model/schemas/text.ts";
 import type { Host } from "../host/context.ts";
@@ -82,8 +82,11 @@ const KEY = /^(venvPath|venv|python([-_](executable|interpreter([-_]path)?))?)$/
 export function withoutEnvironment(name: string, text: string): string {
   if (!/\.(json|toml)$/.test(name)) return text.replace(/^python_executable[ \t]*[=:].*/gm, "");
   try {
-    if (name.endsWith(".json"))
-      return ["venv", "venvPath"].reduce((rest, key) => applyEdits(rest, modify(rest, [key], undefined, {})), text);
+    if (name.endsWith(".json")) {
+      const errors: ParseError[] = [];
+      const { venv, venvPath, ...rest } = parseJsonc(text, errors, { allowTrailingComma: true });
+      return errors.length > 0 || (venv ?? venvPath) === undefined ? text : JSON.stringify(rest);
+    }
     const document = parse(text);
     const tables = document.tool ? CHECKERS.map((checker) => Object(document.tool)[checker.name]) : [document];
     const removed = tables

@@ -2,21 +2,10 @@
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "rolldown";
+import { BUNDLE_OPTIONS } from "./bundle-options.js";
 
 rmSync("dist", { recursive: true, force: true });
-const { output } = await build({
-  input: "scripts/cli.ts",
-  platform: "node",
-  // The project's own extends Astro's, which the wheel's build does not install.
-  tsconfig: false,
-  transform: { target: "node20.19" },
-  // The Modal SDK does without this native module where it is missing.
-  external: ["cbor-extract"],
-  // Its `main` is a UMD file, whose imports no bundler can follow.
-  resolve: { alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" } },
-  logLevel: "warn",
-  output: { dir: "dist/scripts" },
-});
+const { output } = await build({ ...BUNDLE_OPTIONS, output: { dir: "dist/scripts" } });
 chmodSync("dist/scripts/cli.js", 0o755);
 
 const modules = output.flatMap((chunk) => (chunk.type === "chunk" ? chunk.moduleIds : []));

@@ -1,4 +1,5 @@
-import { resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
 import {
   CYCLES,
   EDITS,
@@ -35,7 +36,7 @@ Examples:
   typeclock show 20261220T061500Z
   typeclock show versus/20261220T061500Z --json`;
 
-type Reader = (file: ResultFile) => Promise<Report>;
+type Reader = (file: Pick<ResultFile, "path">) => Promise<Report>;
 
 const KINDS = [
   reader(FASTEST, fastestReport),
@@ -55,11 +56,13 @@ export const registerShow: Register = (program, context) => {
     .argument("<id>", "its id, or the path of its file")
     .addHelpText("after", HELP);
   withOptions(command, [JSON_OUTPUT, MARKDOWN, DATA, PUBLISH]).action(async (id, options) => {
+    const path = resolve(context.cwd, id);
+    if (/\.json$/i.test(id) && existsSync(path)) return print(await readAnyKind(path), options, context);
     const found: { name: string; file: ResultFile; read: Reader }[] = [];
     for (const { folder, read } of KINDS) {
       for (const file of await listResults({ folder }, visibleDataFolders(options, context.cwd))) {
         const name = `${folder}/${file.id}`;
-        if (isCalled({ name, file }, id) || file.path === resolve(context.cwd, id)) found.push({ name, file, read });
+        if (isCalled({ name, file }, id)) found.push({ name, file, read });
       }
     }
     const [one, other] = found;
@@ -68,6 +71,16 @@ export const registerShow: Register = (program, context) => {
     print(await one.read(one.file), options, context);
   });
 };
+
+/** A file that someone has sent is in no folder that names its kind. */
+async function readAnyKind(path: string): Promise<Report> {
+  const named = KINDS.find(({ folder }) => folder === basename(dirname(path)));
+  if (named) return named.read({ path });
+  return Promise.any(KINDS.map(({ read }) => read({ path }))).catch(({ errors }: AggregateError) => {
+    const isOneCause = errors.every(({ message }) => message === errors[0].message);
+    throw isOneCause ? errors[0] : new UsageError(`${path} is not a result of typeclock, or it is damaged.`);
+  });
+}
 
 function reader<T>(kind: ResultKind<T>, blocksOf: (result: T) => Block[]): { folder: string; read: Reader } {
   const read: Reader = (file) => readResult(kind, file).then((json) => ({ json, blocks: blocksOf(json) }));

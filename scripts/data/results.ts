@@ -34,7 +34,7 @@ export async function listResults(
   return [...files.values()].sort((a, b) => a.id.localeCompare(b.id));
 }
 
-export async function readResult<T>({ schema }: ResultKind<T>, { path }: ResultFile): Promise<T> {
+export async function readResult<T>({ schema }: ResultKind<T>, { path }: Pick<ResultFile, "path">): Promise<T> {
   return parseStored(schema, await readFile(path), path);
 }
 

@@ -90,14 +90,17 @@ function nextSteps(fastest: Fastest, flags: GivenFlags): Step[] {
   return steps.filter((step) => step !== undefined).slice(0, 2);
 }
 
-/** Where no two did the same work. Strict settings make them look equally deep, and into the same files. */
+/** Where some did other work. Strict settings make them look equally deep, and into the same files. */
 function sameWorkStep({ results, tools, config }: Fastest, flags: GivenFlags): Step | undefined {
-  if (results.some(({ rank }) => rank !== null) || results.every(({ seconds }) => seconds === null)) return undefined;
-  const again = [...flags.target.slice(1), ...flags.limits, ...flags.data];
+  if (results.every(({ rank, seconds }) => rank !== null || seconds === null)) return undefined;
+  // Without it, a target called `why` would be taken for the command.
+  const start = /^[./]/.test(flags.target[1] ?? "") ? [] : ["fastest"];
+  const again = [...start, ...flags.target.slice(1), ...flags.limits, ...flags.data];
   const named = tools.flatMap(({ name, version, pinned }) => ["--tool", pinned ? `${name}==${version}` : name]);
   const same = tools.length < CHECKERS.length ? [...again, ...named] : again;
   if (config !== "strict") return { purpose: "To give them all the same files and strict settings:", words: same };
   if (results.some(({ command }) => command?.checks?.unreadNotebooks))
     return { purpose: "To leave out the notebooks:", words: [...same, "--exclude", "*.ipynb"] };
+  if (results.some(({ rank }) => rank !== null)) return undefined;
   return { purpose: "To try all the checkers, of which two may do the same work:", words: again };
 }

@@ -1,4 +1,4 @@
-import { max, sum } from "d3-array";
+import { max } from "d3-array";
 import type { WithImports } from "../../src/model/rules/equal-work.ts";
 import { nextKind, openGroup } from "../../src/model/rules/fastest.ts";
 import { formatList } from "../../src/model/rules/phrases.ts";
@@ -28,8 +28,7 @@ export async function settleOrder(
     ) {
       const runs = contenders.flatMap(({ samples, turns }) => [...samples, ...turns]);
       const number = 1 + (max(runs, ({ round }) => round) ?? 0);
-      // By turns, they are all in memory at once.
-      const kind = sum(group, ({ peakBytes }) => peakBytes) < spareMemoryBytes() ? nextKind(group) : "whole";
+      const kind = nextKind(group, spareMemoryBytes());
       const name = `Putting ${formatList(group.map(({ tool }) => toolNamed(setting, tool)))} in order`;
       session.emit({ type: "started", name, position: `round ${number}` });
       yield { number, kind, members: shuffled(membersOf(group), seed, ({ run }) => `${number} ${run.tool.id}`) };

@@ -39,6 +39,7 @@ export async function runSurvey(options: SurveyOptions, context: Context): Promi
   if (options.dryRun) return { json: survey, blocks: surveyPlanReport(survey, left) };
 
   await prepareDataFolder(dataFolder);
+  survey.protocol = fresh.protocol;
   const save = (): Promise<string> => writeResult(SURVEYS, dataFolder, survey.id, survey);
   for (const target of left) {
     // A session for each package, as the cache sheds old images only between sessions.
@@ -107,7 +108,7 @@ function parsePackages(specifiers: readonly string[] | undefined, cwd: string): 
 /** A checker that was not pinned may have had a release since. The survey then goes on with the one that it began with. */
 function asksTheSame(one: Survey, other: Survey): boolean {
   const question = ({ machineClass, config, protocol, tools, targets }: Survey): unknown[] => [
-    [machineClass, config, protocol],
+    [machineClass, config, { ...protocol, evicted: null }],
     tools.map(({ name, version, pinned }) => [name, pinned && version]),
     targets.map(({ name, pin }) => [name, pin]),
   ];

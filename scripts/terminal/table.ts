@@ -70,7 +70,7 @@ function aligned({ head, rows, figures = [] }: Table, spell: (text: string) => s
   const barColumns = head.length > BAR.fewColumns ? BAR.short : BAR.long;
   const all = [head, ...rows].map((row) => {
     const cells = row.map(tableCell);
-    const notes = cells.flatMap(({ note }) => note || []);
+    const notes = cells.flatMap(({ failure, note }) => [failure || [], note || []].flat());
     const texts = cells.map(({ text, signs = [], bar }) => text + signsOf(signs) + (bar ? barOf(bar, barColumns) : ""));
     return [...head.map((_, column) => texts[column] ?? ""), notes.join("; ")].map(spell);
   });

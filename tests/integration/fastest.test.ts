@@ -26,7 +26,12 @@ test("a folder's name alone ranks the checkers, the fast ones first, and stores 
   const stored = readFileSync(path, "utf8");
   expect(stored).not.toContain('"rank"');
   expect((await typeclock(["show", result.id, "--json"])).stdout).toBe(stdout);
-  expect((await typeclock(["show", path])).stdout).toMatch(/^Which checker is fastest on runs/);
+  writeFiles(folder, { "sent.json": stored, "other.json": "{}" });
+  expect((await typeclock(["show", "sent.json"])).stdout).toMatch(/^Which checker is fastest on runs/);
+  expect(await typeclock(["show", "other.json"])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("not a result of typeclock"),
+  });
   writeFileSync(path, stored.replace(/"seconds": [\d.]+/, '"seconds": 9'));
   expect(await verify()).toMatchObject({ code: 1, stdout: expect.stringContaining("changed since it was stored") });
 });

@@ -16,6 +16,11 @@ test("a survey goes on after kill -9, and takes a crash and a package that does 
   await first.saw(/\[2\/2\]/);
   first.child.kill("SIGKILL");
   await first.exit;
+  // As format 1 stored it, when runs were still evicted.
+  const [name] = readdirSync(join(folder, ".typeclock/survey"));
+  const { sha256: _, protocol, ...begun } = JSON.parse(readFileSync(join(folder, ".typeclock/survey", name), "utf8"));
+  const old = { ...begun, formatVersion: 1, protocol: { ...protocol, evicted: undefined } };
+  writeFiles(folder, { [`.typeclock/survey/${name}`]: JSON.stringify(old) });
 
   const { code, stdout, stderr } = await typeclock(args);
   expect(code, stderr).toBe(0);
@@ -26,6 +31,7 @@ test("a survey goes on after kill -9, and takes a crash and a package that does 
   expect(survey.results.map(({ outcome, runs }) => `${outcome} ${Math.sign(runs)}`).join()).toMatch(
     /^(unplanned 0,){3}(clean|findings) 1,crashed 0,(clean|findings) 1$/,
   );
+  expect(survey.protocol.evicted).toBe(false);
   expect(survey.targets[1].size).toMatchObject({ files: 3 });
   expect(survey.summary.map(({ compared, failed }) => [compared, failed])).toEqual([
     [1, 0],

@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { build } from "rolldown";
 import { cacheLimit, keepWithinLimit } from "../../scripts/cache/limit.ts";
+import { BUNDLE_OPTIONS } from "../../scripts/checkout/bundle-options.js";
 import { cacheFolder } from "../../scripts/host/context.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
 import { anyPython, pythonsFor } from "../../scripts/host/python.ts";
@@ -24,11 +25,8 @@ export async function teardown() {
 /** As for the package. A bundle starts in half the time that the source takes. */
 function bundle() {
   return build({
-    input: join(ROOT, "scripts/cli.ts"),
-    platform: "node",
-    tsconfig: false,
-    external: ["cbor-extract"],
-    logLevel: "warn",
+    ...BUNDLE_OPTIONS,
+    cwd: ROOT,
     output: { dir: dirname(BUNDLED_CLI), entryFileNames: "[name].mjs", chunkFileNames: "[name].mjs" },
   });
 }

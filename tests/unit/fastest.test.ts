@@ -37,7 +37,15 @@ const openAmong = (measured) => openGroup(SETTING, rankResults(SETTING, TARGET, 
 
 function report(measured, { target = TARGET, planned = measured.map(({ tool }) => tool), config = "strict" } = {}) {
   const tools = TOOLS.filter(({ name }) => planned.includes(name));
-  const fastest = { config, tools, omitted: [], protocol: {}, target, results: rankResults(SETTING, target, measured) };
+  const fastest = {
+    ...SETTING,
+    config,
+    tools,
+    omitted: [],
+    protocol: {},
+    target,
+    results: rankResults(SETTING, target, measured),
+  };
   return renderPlain(fastestReport(fastest, { target: ["--target", "my shop"], command: [], limits: [], data: [] }));
 }
 
@@ -71,7 +79,7 @@ test.each([
 function played(ratio: number, normal: () => number) {
   const measured = ["ty", "zuban"].map((tool) => ({ ...timed(tool, []), turns: [] }));
   for (let round = 0; round === 0 || openAmong(measured).length > 0; round++) {
-    const [kind, shared] = [round === 0 ? "whole" : nextKind(measured), 0.085 * normal()];
+    const [kind, shared] = [round === 0 ? "whole" : nextKind(measured, 2 ** 30), 0.085 * normal()];
     for (const [index, result] of measured.entries()) {
       const noise = kind === "whole" ? 0.085 * normal() : shared + 0.014 * normal();
       const cpuSeconds = 0.7 * ratio ** index * Math.exp(noise);
@@ -110,7 +118,7 @@ test("when no two did the same work, it names the files that differ and the comm
   const measured = [{ ...timed("ty", [1], { selection: "a" }), extraFiles }, timed("mypy", [9], { selection: "b" })];
   const text = report(measured, { config: "own" });
   expect(text).toContain("ty checked 6 files that another checker did not: a.py, b.py, c.py, d.py and 2 more.");
-  expect(text).toMatch(/same files and strict settings:\n.* 'my shop' --tool ty --tool mypy\n/);
+  expect(text).toMatch(/same files and strict settings:\n.* fastest 'my shop' --tool ty --tool mypy\n/);
 });
 
 test.each([
@@ -164,11 +172,35 @@ test("the answer names ties, what was left out and what failed, and advises two 
     ["–", "Zuban 1.0", "crashed"],
     ["–", "basedpyright 1.0", "not run"],
   ]);
-  expect(text).toContain("ty and pyrefly are too close to call on shop, at about 1.00 s; this leaves out 3 test files");
+  expect(text).toContain(
+    "ty and pyrefly are too close to call on shop, at 1.00 s to 1.20 s; this leaves out 3 test files",
+  );
   expect(text).toContain("mypy and Pyright share a rank, as they ran only once each.\nZuban crashed (panicked).");
   expect(text).toContain("interrupted before it had timed basedpyright");
   expect(text.match(/(?<=typeclock -- ).*/g)).toEqual([
     "why zuban --target 'my shop' --config strict",
     "versus ty pyrefly --target 'my shop' --config strict",
   ]);
+});
+
+test("checkers take turns only if all are known to fit in memory together", () => {
+  const inRound = (tool: string, peakBytes: number | null) => {
+    const result = timed(tool, [1]);
+    return { ...result, peakBytes, samples: result.samples.map((sample) => ({ ...sample, round: 0 })) };
+  };
+  expect([400, 600, null].map((peak) => nextKind([inRound("ty", 500), inRound("zuban", peak)], 1000))).toEqual([
+    "turns",
+    "whole",
+    "whole",
+  ]);
+});
+
+test("a ranking whose rounds were cut short says so", () => {
+  expect(report([timed("ty", [0.2]), timed("zuban", [0.35])])).toContain("ended before the order was settled");
+  expect(report([timed("ty", [0.2]), timed("zuban", [0.9])])).not.toContain("settled");
+});
+
+test("a checker that did less with its defaults gets the command that ranks it too", () => {
+  const measured = [timed("ty", [1]), timed("zuban", [3]), timed("mypy", [9], { unannotatedBodies: false })];
+  expect(report(measured, { config: "defaults" })).toContain("To give them all the same files and strict settings:");
 });

@@ -52,6 +52,7 @@ test("paths get one spelling, and addresses and indexes are kept for uv", async 
     "../z",
     "-i https://example.org",
     "--pre",
+    "six===1.16.0",
     '--no-binary :all: --find-links="my wheels"',
     "old>=1, ; os.name == 'nt'",
   ];
@@ -61,6 +62,7 @@ test("paths get one spelling, and addresses and indexes are kept for uv", async 
     "-e /srv/y",
     "-e ../z",
     "--index-url https://example.org",
+    "six===1.16.0",
     "--find-links my wheels",
     "old>=1, ; os.name == 'nt'",
   ]);
@@ -76,6 +78,9 @@ test.each([
   ["a\n\nPackage    Version\n", 'requirements.txt line 3: "Package Version" is not a requirement'],
   [Buffer.from("idna", "utf16le"), "requirements.txt is not UTF-8 text"],
   ['a \\\n --hash=sha256:00\n-r "b.txt', "requirements.txt line 3: a quote is not closed"],
+  ["six==1.16.0#pinned", 'line 1: "six==1.16.0#pinned" is not a requirement'],
+  ["-e .[a, b]", 'line 1: "-e .[a, b]" is not a requirement'],
+  ["a\n- b", 'line 2: "- b" is not a requirement'],
   ["-r .", "is a folder, where a file should be"],
   ["-r missing.txt", "There is no file at"],
 ])("%j is refused", async (text, message) => {

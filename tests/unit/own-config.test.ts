@@ -176,7 +176,7 @@ test("the settings that a command names, and those that they extend, lose their 
   const files = { "ci/a.json": '{"extends": "b.json", "venv": "x"}', "ci/b.json": '{"venvPath": "x"}' };
   const { copy } = await planned(project(files), { command: "pyright -p ci/a.json" });
   expect(Object.keys(files).map((name) => readFileSync(join(copy, name), "utf8"))).toEqual([
-    '{"extends": "b.json"}',
+    '{"extends":"b.json"}',
     "{}",
   ]);
 });

@@ -45,6 +45,20 @@ test.each([0.5, 0.97, 1.34, 7])("the printed times of sides %d× apart are in th
   expect(Math.abs(Math.log(b / a / ratio))).toBeLessThan(0.1);
 });
 
+test("the ratio of peaks is that of the printed peaks, and lies in its interval", () => {
+  // The peaks drift from round to round, so the two medians come from different rounds.
+  const peaks = Array.from({ length: 40 }, (_, index) => [100 + 20 * (index % 2), 108 + 21.6 * (index % 2)]);
+  peaks.push([100, 130]);
+  const drifting = peaks.map(([a, b]): Round => {
+    const withPeak = (mebibytes: number) => ({ ...run(1), peakBytes: Math.round(mebibytes * 2 ** 20) });
+    return { kind: "whole", first: "a", a: withPeak(a), b: withPeak(b) };
+  });
+  const { memory, a, b } = changed({ rounds: drifting });
+  expect(memory.ratio).toBeCloseTo(1.08, 2);
+  expect(b.peakBytes / a.peakBytes).toBeCloseTo(memory.ratio, 2);
+  expect(memory.low < memory.ratio && memory.ratio < memory.high).toBe(true);
+});
+
 test.each([
   [45, "add --budget 1m"],
   [700, "add --budget 20m"],

@@ -45,7 +45,7 @@ test("a time for other work wins nothing", () => {
       : undefined;
   });
   expect(rowOf(survey, "mypy")).toMatchObject({ compared: 2, uncompared: 1, fastestOn: 0 });
-  expect(surveyHeadline(survey)).toContain("No checker was surely faster than ty on any of its 3 packages");
+  expect(surveyHeadline(survey)).toContain("surely beaten on none. On the other 3, the runs cannot tell");
   expect(surveyOmissions(survey)[0]).toContain("mypy did not follow the project's own imports on package-1");
 });
 
@@ -90,7 +90,7 @@ test("a shorter time counts against the usual winner only where it is surely sho
     if (tool !== "zuban") return undefined;
     return index === 2 ? timedAt(seconds / 1.4) : index === 4 ? timedAt(seconds / 5) : undefined;
   });
-  expect(surveyHeadline(survey)).toContain("Another checker was surely faster on 1 of its 9 packages: package-4.");
+  expect(surveyHeadline(survey)).toContain("and surely beaten on package-4. On the other 8,");
   expect(rowOf(survey, "zuban").fastestOn).toBe(1);
 });
 

@@ -37,8 +37,9 @@ export function openGroup(setting: Setting, results: readonly RankedResult[]): R
   return start < 0 ? [] : results.slice(start, 1 + [...neighbours, null].indexOf(null, start));
 }
 
-/** The two kinds of round alternate. */
-export function nextKind(group: readonly MeasuredResult[]): Round["kind"] {
+/** The two kinds of round alternate. By turns all are in memory at once, and a peak that is not known may be of any size. */
+export function nextKind(group: readonly RankedResult[], spareBytes: number): Round["kind"] {
+  if (sum(group, ({ peakBytes }) => peakBytes ?? Infinity) >= spareBytes) return "whole";
   return sharedRounds(group, ({ turns = [] }) => turns) < sharedRounds(group, ({ samples }) => samples)
     ? "turns"
     : "whole";

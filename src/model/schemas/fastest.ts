@@ -53,7 +53,7 @@ export const measuredFastestSchema = planSchema
   .extend({
     config: configSchema,
     protocol: protocolSchema.pick({ timeoutSeconds: true, maxMemoryBytes: true }).extend({
-      /** Whether the files were dropped from the page cache before each run, as in a cycle. */
+      /** Whether the files were dropped from the page cache before every run, as in a cycle. */
       evicted: z.boolean(),
     }),
     target: summaryTargetSchema,

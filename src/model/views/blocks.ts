@@ -32,9 +32,10 @@ export interface TableCell {
   signs?: readonly Caveat[];
   tone?: "failed" | "good" | "caution" | "marked" | "quiet" | undefined;
   bar?: Bar | undefined;
-  /** These say something of the cell's whole row: the checker that colours it, its anchor, and a remark. */
+  /** These say something of the cell's whole row: the checker that colours it, its anchor, a failure and a remark. */
   tool?: string | undefined;
   id?: string;
+  failure?: string | undefined;
   note?: string | undefined;
   /** Only a page has room for the rest. */
   to?: string | undefined;

@@ -20,8 +20,8 @@ export const CAVEATS = {
 } satisfies Record<string, Caveat>;
 
 const EXPLANATIONS = new Map<Caveat, string>([
-  [CAVEATS.skipped, "skipped the bodies of unannotated functions, so it did less work."],
-  [CAVEATS.ownImportsMissed, "did not follow the project's own imports to its files, so it did other work."],
+  [CAVEATS.skipped, "skipped the bodies of unannotated functions, which is less work."],
+  [CAVEATS.ownImportsMissed, "did not follow the project's own imports to its files, which is other work."],
   [CAVEATS.uncompiled, "was not compiled, as its --version says, so it is slower than where it is."],
   [CAVEATS.importsMissing, "ran with many imports missing, so the time is not that of the real project."],
 ]);

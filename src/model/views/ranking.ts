@@ -22,6 +22,7 @@ export interface RankingRow {
   /** What happened, where it has no time. */
   instead?: string;
   signs?: readonly Caveat[];
+  failure?: string;
   note?: string;
   more?: readonly (string | TableCell)[];
 }
@@ -33,8 +34,8 @@ export function rankingTable(
 ): Table {
   const head = ["rank", "checker", ...more, "time", "factor", ""];
   const cellsOf = (row: RankingRow): (string | TableCell)[] => {
-    const { tool, name, release = name, rank, seconds, band, instead = "", signs = [], note } = row;
-    const start = [String(rank ?? "–"), { text: release, tool, signs, note }];
+    const { tool, name, release = name, rank, seconds, band, instead = "", signs = [], failure, note } = row;
+    const start = [String(rank ?? "–"), { text: release, tool, signs, failure, note }];
     if (seconds === null) return [...start, { text: instead, tone: "failed" }];
     const bar: Bar = { share: seconds / longest, whisker: band && [band.low / longest, band.high / longest] };
     return [...start, ...(row.more ?? []), formatSeconds(seconds), factorOf(row, rows), { text: "", bar }];
@@ -50,10 +51,11 @@ export function longestOf(rows: readonly RankingRow[]): number {
 export function rankingClaim(rows: readonly RankingRow[], where: string): string | null {
   const [first, second] = rows.filter(({ rank }) => rank !== null);
   if (!first?.seconds) return null;
-  const [leaders, time] = [leadersOf(rows).map(({ name }) => name), formatSeconds(first.seconds)];
+  const leaders = leadersOf(rows);
+  const [time, last] = [first.seconds, leaders.at(-1)?.seconds].map((seconds) => formatSeconds(seconds ?? 0));
   if (!second) return `${first.name} took ${time}${where}`;
   return leaders.length > 1
-    ? `${formatList(leaders)} are too close to call${where}, at about ${time}`
+    ? `${formatList(leaders.map(({ name }) => name))} are too close to call${where}, at ${time}${last === time ? "" : ` to ${last}`}`
     : `${first.name} is the fastest${where}, at ${time}`;
 }
 

@@ -44,9 +44,10 @@ const parsed = new Map<string, ProjectNameRequirement | undefined>();
 
 /** A requirement up to its address, marker or hashes. Those are for uv, and the parser rejects some that are valid. */
 function parse(line: string): ProjectNameRequirement | undefined {
-  const head = line.replace(/,?\s*([;@].*| --hash=.*)?$/s, "");
+  const head = line.replace(/,?\s*([;@].*| --hash=.*)?$/s, "").replace("===", "==");
   if (!parsed.has(head)) {
-    const requirement = attempt(() => parsePipRequirementsLine(head));
+    // For pip, a # begins a comment only after a space.
+    const requirement = head.includes("#") ? undefined : attempt(() => parsePipRequirementsLine(head));
     parsed.set(head, requirement?.type === "ProjectName" ? requirement : undefined);
   }
   return parsed.get(head);

@@ -1,6 +1,7 @@
 import { basename, dirname, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { split } from "shlex";
+import { redact } from "../../../packages/uv-log.ts";
 import { attempt } from "../../imports/finder.ts";
 import { declared, Unreadable } from "./declared.ts";
 import { readText } from "./document.ts";
@@ -36,6 +37,9 @@ export async function readRequirementLines(content: string, file: string, seen =
     const args = attempt(() => split(rest.join(" ").replaceAll("\\", "/")));
     if (!args) throw new Unreadable(`${where}: a quote is not closed`);
     const { tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
+    // An option that is not listed may take a value.
+    const stray = tokens.find(({ kind }, at) => kind === "positional" && !takesValue(tokens[at - 1]));
+    if (stray) throw new Unreadable(`${where}: "${redact(text.trim()).slice(0, 80)}" is not a requirement`);
     const options = tokens
       .filter((token) => token.kind === "option")
       .filter(({ name }) => Object.hasOwn(OPTIONS, name));
@@ -52,4 +56,8 @@ export async function readRequirementLines(content: string, file: string, seen =
     }
   }
   return lines;
+}
+
+function takesValue(token: { kind: string; name?: string } | undefined): boolean {
+  return token?.kind === "option" && !Object.hasOwn(OPTIONS, token.name ?? "");
 }

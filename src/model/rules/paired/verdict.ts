@@ -12,10 +12,10 @@ import {
   type SideName,
   type TimedRun,
 } from "../../schemas/paired.ts";
-import { compare, type Policy, type Runs, secondsAmong, withPrecision } from "../compare.ts";
+import { compare, type Policy, type Runs, withPrecision } from "../compare.ts";
 import { type Work, whyIncomparable } from "../equal-work.ts";
 import { formatShare } from "../phrases.ts";
-import { median, medianOrNull, rounded, roundedTo } from "../statistics.ts";
+import { medianOrNull, rounded, roundedTo } from "../statistics.ts";
 import { environmentDifferences } from "./environments.ts";
 import { type Estimate, MARGIN } from "./estimate.ts";
 import { guardOf } from "./guard.ts";
@@ -39,7 +39,10 @@ export const SIDE_DIGITS = 4;
 export function withVerdict(comparison: MeasuredComparison): Comparison {
   const { thresholds, rounds } = comparison;
   const [time, peaks, stalls] = [timeVerdictOf(comparison), memoryOf(comparison), stallsOf(rounds)];
-  const [a, b] = [sideOf(comparison, "a", time.ratio), sideOf(comparison, "b", time.ratio)];
+  const medians = { a: sideOf(comparison, "a"), b: sideOf(comparison, "b") };
+  const seconds = inRatio(medians.a.seconds, medians.b.seconds, time.ratio);
+  const bytes = inRatio(medians.a.peakBytes, medians.b.peakBytes, peaks.ratio);
+  const [a, b] = [scaled(medians.a, seconds, bytes), scaled(medians.b, 1 / seconds, 1 / bytes)];
   const verdict = withRatioOf(time, a.seconds, b.seconds);
   const memory = withRatioOf(peaks, a.peakBytes && a.peakBytes / MIB, b.peakBytes && b.peakBytes / MIB);
   return {
@@ -48,6 +51,20 @@ export function withVerdict(comparison: MeasuredComparison): Comparison {
     stalls: { a: stalls.a, b: stalls.b },
     differences: environmentDifferences(comparison),
     ...{ ...measuredComparisonSchema.parse(comparison), a, b },
+  };
+}
+
+/** Medians move far more than a paired ratio does. Scaling `a` by this and `b` by its inverse puts them in that ratio. */
+function inRatio(a: number | null, b: number | null, ratio: number | null): number {
+  return a && b && ratio ? Math.sqrt(b / a / ratio) : 1;
+}
+
+function scaled({ seconds, cpuSeconds, peakBytes, ...side }: Side, time: number, memory: number): Side {
+  return {
+    ...side,
+    seconds: seconds && roundedTo(seconds * time, SIDE_DIGITS),
+    cpuSeconds: cpuSeconds && rounded(cpuSeconds * time),
+    peakBytes: peakBytes && Math.round(peakBytes * memory),
   };
 }
 
@@ -140,14 +157,14 @@ function secondsToDecide(
   return Math.ceil(seconds * Math.max(growth, 1.5));
 }
 
-function sideOf(comparison: MeasuredComparison, name: SideName, ratio: number | null): Side {
-  const [side, own] = [comparison[name], runsOf(comparison, name)];
-  const runs = side.failure ? [] : own.whole;
-  const middle = medianOrNull(runs.map(({ seconds }) => seconds));
-  if (middle === null) return { ...side, seconds: null, cpuSeconds: null, peakBytes: null };
-  const seconds = secondsAmong(own, ratio === null ? [] : [runsOf(comparison, name === "a" ? "b" : "a")]);
-  const cpuSeconds = rounded((median(runs.map((run) => run.cpuSeconds)) * seconds) / middle);
-  return { ...side, seconds: roundedTo(seconds, SIDE_DIGITS), cpuSeconds, peakBytes: medianOrNull(runs.map(peakOf)) };
+function sideOf(comparison: MeasuredComparison, name: SideName): Side {
+  const runs = comparison[name].failure ? [] : runsOf(comparison, name).whole;
+  return {
+    ...comparison[name],
+    seconds: medianOrNull(runs.map(({ seconds }) => seconds)),
+    cpuSeconds: medianOrNull(runs.map(({ cpuSeconds }) => cpuSeconds)),
+    peakBytes: medianOrNull(runs.map(peakOf)),
+  };
 }
 
 function runsOf(

@@ -40,12 +40,9 @@ export function chainBlocks(chain: Chain): Block[] {
       ...(step ? ratioCells(step.comparison) : ["", "", ""]),
     ];
   });
-  const head = ["release", "time", "interval", "step", "ratio", "interval"];
+  const head = ["release", "time", "interval", "step", "ratio", "its interval"];
   const label = `Releases of ${tool.label} on ${target.label}`;
-  return [
-    { table: { label, head, figures: [1, 2, 4, 5], rows: rows.reverse() } },
-    { note: chainNotes(chain).join(" ") },
-  ];
+  return [{ table: { label, head, figures: [1, 4], rows: rows.reverse() } }, { note: chainNotes(chain).join(" ") }];
 }
 
 /** What the steps were measured on, and the caveats of the newest release, as sentences. */

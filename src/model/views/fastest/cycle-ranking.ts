@@ -40,12 +40,13 @@ export function rankingView(
 ): RankingView {
   const ranking = rankCycle(summary, scenario, config);
   const rowOf = (cells: ToolCells, ...remarks: string[]): RankingRow => {
-    const { tool } = cells;
+    const [{ tool }, caveats] = [cells, toolCaveats(summary, cells)];
     if (config === "strict" && unratified.includes(tool)) remarks.push("command not yet ratified");
     return {
       ...{ tool: tool.name, name: formatTool(tool), release: formatRelease(tool), rank: null, seconds: null },
-      signs: toolCaveats(summary, cells).map(({ caveat }) => caveat),
-      note: [...remarksOn(summary, cells), ...remarks].join("; "),
+      signs: caveats.map(({ caveat }) => caveat),
+      failure: failuresOf(summary, cells).join("; "),
+      note: [...caveats.map(({ remark }) => remark), ...remarks].join("; "),
     };
   };
   const rows = [
@@ -69,15 +70,12 @@ export function rankingView(
 export function rankingBlocks(summary: Summary, scenario: Scenario, unratified?: readonly Tool[]): Block[][] {
   const views = summary.configs.map((config) => rankingView(summary, scenario, config, unratified));
   const longest = longestOf(views.flatMap(({ rows }) => rows));
-  const bases = views.map(({ ranking }) => rankingBasis(ranking));
-  return views.map(({ ranking, rows, answer, details }, index) => {
-    // Where the next ranking stands for the same targets, that one says so.
-    const basis = bases[index] === bases[index + 1] ? "" : bases[index];
+  return views.map(({ ranking, rows, answer, details }) => {
     const label = `${SCENARIO_LABELS[scenario]}, ${ranking.config}`;
     return [
       { heading: `${label}: ${answer}`, isMinor: true },
       { table: rankingTable(rows, { label: `Ranking: ${label}`, longest }) },
-      { note: [...details, basis].join(" ").trim() },
+      { note: [...details, rankingBasis(ranking)].join(" ").trim() },
     ];
   });
 }
@@ -106,11 +104,14 @@ export function rankingBasis({ summary, targets }: CycleRanking): string {
 
 /** Phrases that follow a checker's name, such as "crashed on Django and pandas". */
 export function remarksOn(summary: Summary, cells: ToolCells): string[] {
-  const failures = groups(cells.failures, ({ outcome }) => outcome).map(([outcome, alike]) => {
+  return [...failuresOf(summary, cells), ...toolCaveats(summary, cells).map(({ remark }) => remark)];
+}
+
+function failuresOf(summary: Summary, cells: ToolCells): string[] {
+  return groups(cells.failures, ({ outcome }) => outcome).map(([outcome, alike]) => {
     const hit = summary.targets.filter(({ name }) => alike.some(({ target }) => target === name));
     return `${FAILURE_VERBS[outcome]} on ${labelList(hit)}`;
   });
-  return [...failures, ...toolCaveats(summary, cells).map(({ remark }) => remark)];
 }
 
 /** A `remark` names the targets, unless it holds on all or is the checker's habit. */

@@ -1,5 +1,6 @@
 import { groups, sort } from "d3-array";
 import { isUnrankable } from "../../rules/equal-work.ts";
+import { openGroup } from "../../rules/fastest.ts";
 import { formatCount, formatList } from "../../rules/phrases.ts";
 import type { Config } from "../../schemas/axes.ts";
 import type { Fastest, MeasuredResult, RankedResult } from "../../schemas/fastest.ts";
@@ -71,10 +72,12 @@ function caveatsOf(fastest: Fastest): string[] {
   const remarks = results.flatMap((result) => remarksOn(result, usual).map((text) => ({ name: name(result), text })));
   const warnings = results.flatMap(({ tool, warnings }) => warnings.map((text) => ({ tool, text })));
   const unreached = tools.filter(({ id }) => !results.some(({ tool }) => tool === id)).map(formatTool);
+  const isCutShort = unreached.length === 0 && openGroup(fastest, results).length > 0;
   const commands = results.flatMap(({ tool, command }) => (command ? { ...command, tool, config } : []));
   return [
     ...saidOf(remarks),
     ...(unreached.length > 0 ? [`The command was interrupted before it had timed ${formatList(unreached)}.`] : []),
+    ...(isCutShort ? ["The runs ended before the order was settled. Run the command again to settle it."] : []),
     ...omitted.map(({ name, reason }) => `${name} was left out: ${reason}.`),
     ...countNotes(
       results.flatMap((result) => tools.filter(({ id }) => id === result.tool).map((tool) => ({ ...result, tool }))),
@@ -93,7 +96,10 @@ function describeMethod({ config, results, protocol }: Fastest): string {
   const [{ files } = { files: 0 }] = reach;
   const isWhole = reach.every((coverage) => coverage.files === files && coverage.checked === files);
   const all = files === 1 ? "the file" : `${config === "own" ? "" : "all "}${formatCount(files, "file")}`;
-  return `These are first checks ${describeCold(protocol)}, ${SETTINGS[config]}. As proof, each checker first had to find errors planted in ${isWhole ? all : "the files"}.`;
+  const turns = results.some(({ turns }) => turns?.length)
+    ? " Close checkers also ran side by side, and their times are in the ratio that this gave."
+    : "";
+  return `These are first checks ${describeCold(protocol)}, ${SETTINGS[config]}. As proof, each checker first had to find errors planted in ${isWhole ? all : "the files"}.${turns}`;
 }
 
 export function describeCold({ evicted }: Fastest["protocol"]): string {

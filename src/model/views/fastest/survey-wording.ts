@@ -15,15 +15,15 @@ export function surveyHeadline(survey: Survey): string {
   const close = others.filter(({ tool }) => !isUsuallyFaster(survey, first.tool, tool));
   const factors = others.map((row) => `${name(row)} ${formatFactor(row.factor ?? 1)}`);
   const lost = lostOn(survey, first.tool);
+  const open = first.compared - first.fastestOn - lost.length;
   const packages = formatCount(first.compared, "package");
   return [
     close.length > 0
       ? `${formatList([first, ...close].map(name))} are usually too close to call.`
       : `${name(first)} is usually the fastest.`,
     `Against ${name(first)}'s time, the others usually take: ${factors.join(", ")}.`,
-    lost.length === 0
-      ? `No checker was surely faster than ${name(first)} on any of its ${packages}.`
-      : `Another checker was surely faster on ${lost.length} of its ${packages}: ${formatList(lost)}.`,
+    `Of its ${packages}, it was surely the fastest on ${first.fastestOn}, and surely beaten on ${lost.length > 0 ? formatList(lost) : "none"}.`,
+    ...(open > 0 ? [`On the other ${open}, the runs cannot tell it from some other checker.`] : []),
   ].join(" ");
 }
 
