@@ -1,4 +1,5 @@
-import pTimeout from "p-timeout";
+// The pager uses this when no npm package could be installed, so it imports none.
+
 import { Transient } from "../errors.ts";
 
 export interface Deadline {
@@ -19,6 +20,17 @@ export async function withDeadline<T>(
   signal?.throwIfAborted();
   const own = new AbortController();
   const either = AbortSignal.any(signal ? [signal, own.signal] : [own.signal]);
-  const message = new Transient(`${who} did not answer within ${seconds} s.`);
-  return pTimeout(work(either), { milliseconds: seconds * 1000, signal: either, message }).finally(() => own.abort());
+  const timer = setTimeout(
+    () => own.abort(new Transient(`${who} did not answer within ${seconds} s.`)),
+    seconds * 1000,
+  );
+  const aborted = new Promise<never>((_, reject) => {
+    either.addEventListener("abort", () => reject(either.reason), { once: true });
+  });
+  try {
+    return await Promise.race([aborted, work(either)]);
+  } finally {
+    clearTimeout(timer);
+    own.abort();
+  }
 }

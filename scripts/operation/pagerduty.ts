@@ -1,7 +1,8 @@
-import { Fault } from "../errors.ts";
+import { setTimeout } from "node:timers/promises";
+import { Fault, Transient } from "../errors.ts";
 import type { Environment } from "../host/context.ts";
 import { request } from "../host/request.ts";
-import { type RetryPolicy, retry } from "../host/retry.ts";
+import type { RetryPolicy } from "../host/retry.ts";
 import { checkSettings, settingOf, withoutSecrets } from "../host/settings.ts";
 import { ALERT_TITLES, type AlertCause, STUDIES } from "./causes.ts";
 
@@ -59,11 +60,15 @@ export class PagerDuty {
     const body = JSON.stringify({ routing_key: key, dedup_key: `typeclock/${cause}`, ...event });
     const init = { method: "POST", headers: { "content-type": "application/json" }, body };
     const address = settingOf(this.#env, "PAGERDUTY_EVENTS_URL") || EVENTS_URL;
-    const { status } = await retry(
-      () => request(address, init, { who: "PagerDuty", seconds: TIMEOUT_SECONDS, signal: this.#signal }),
-      this.#retryPolicy,
-      this.#signal,
-    );
+    const [signal, { attempts, pauseMilliseconds }] = [this.#signal, this.#retryPolicy];
+    // Not `retry`, which needs an npm package: a run whose install failed must still page.
+    const post = (attempt: number): ReturnType<typeof request> =>
+      request(address, init, { who: "PagerDuty", seconds: TIMEOUT_SECONDS, signal }).catch(async (error: unknown) => {
+        if (!(error instanceof Transient) || attempt >= attempts) throw error;
+        await setTimeout(pauseMilliseconds * 2 ** (attempt - 1), undefined, { signal });
+        return post(attempt + 1);
+      });
+    const { status } = await post(1);
     if (status !== 202) throw new Fault(`PagerDuty refused an event with ${status}. Check PAGERDUTY_ROUTING_KEY.`);
   }
 }

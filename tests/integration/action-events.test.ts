@@ -11,6 +11,7 @@ const steps = actionSteps(temp, {});
 
 // In typeclock's place: it notes its arguments, a line for each call, and finds the change slower if SLOWER is set.
 const RECORDER = `#!/bin/bash
+[[ $1 == show ]] && exec cat "$2"
 (IFS='|'; echo "$*") >>"$RUNNER_TEMP/calls"
 for word; do [[ $word == --data=* ]] && data=$(cut -d= -f2- <<<"$word"); done
 [[ $SLOWER ]] || exec echo The change was cleared.

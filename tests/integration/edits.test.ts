@@ -45,11 +45,12 @@ test.concurrent("a folder without a hub gets open and leaf, stays as it is, and 
 
   const { path, edits: kept } = stored("one");
   expect(kept).toEqual(edits);
-  kept.series[0].sessions[1].samples[0].seconds = 1000;
-  writeFileSync(path, JSON.stringify(kept));
-  const verified = await typeclock(["verify", edits.id, "--data", "one"]);
-  expect(verified.code).toBe(1);
-  expect(verified.stdout).toMatch(/results\[0\]\.timing\.q3 is [\d.]+ in the file, but its samples give/);
+  const verify = () => typeclock(["verify", edits.id, "--data", "one"]);
+  expect((await verify()).code).toBe(0);
+  const file = JSON.parse(readFileSync(path, "utf8"));
+  file.series[0].sessions[1].samples[0].seconds = 1000;
+  writeFileSync(path, JSON.stringify(file));
+  expect(await verify()).toMatchObject({ code: 1, stdout: expect.stringContaining("changed since it was stored") });
 });
 
 test.concurrent("a run that is cut short keeps its finished sessions, leaves no process, and can be resumed", async () => {

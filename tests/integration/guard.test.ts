@@ -219,7 +219,13 @@ test("unasked, nothing of a change runs, however its settings are spelt", async 
     },
   );
   chmodSync(join(writeFiles(folder, { python: `#!/bin/sh\ntouch ${witness}\n` }), "python"), 0o755);
-  expect(await guard(project, MYPY)).toMatchObject({ code: 1, b: { failure: { outcome: "plugin-failed" } } });
+  expect(await guard(project, MYPY)).toMatchObject({ code: 2, stderr: expect.stringContaining("plugin hook.py") });
+  // Settings that only a side's flag names are not read beforehand.
+  git(project, "mv", "mypy.ini", "other.ini");
+  expect(await guard(project, `${MYPY} --config-file other.ini`)).toMatchObject({
+    code: 1,
+    b: { failure: { outcome: "plugin-failed" } },
+  });
   expect(existsSync(witness)).toBe(false);
 });
 

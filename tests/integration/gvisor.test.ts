@@ -14,7 +14,8 @@ vi.mock("../../scripts/runners/recipe.ts", async (importOriginal) => {
 os.uname = lambda: os.uname_result(("Linux", "", "4.19.0-gvisor", "#1", "x86_64"))
 del sys.argv[0]
 runpy.run_path(sys.argv[0], run_name="__main__")`;
-  const harnessArgv: typeof recipe.harnessArgv = (...args) => recipe.harnessArgv(...args).toSpliced(-2, 0, "-c", start);
+  const harnessArgv: typeof recipe.harnessArgv = (python, image, ...args) =>
+    recipe.harnessArgv(python, image, ...args).toSpliced(-1 - args.length, 0, "-c", start);
   return { ...recipe, harnessArgv };
 });
 

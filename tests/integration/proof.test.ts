@@ -76,12 +76,14 @@ test("planning finds what neither the workspace, the dependencies nor Python pro
   ]);
 });
 
-test("undeclared dependencies make a run blind, which is said before the probe and beside the time", async () => {
+test("undeclared dependencies leave a run unranked, which is said before the probe and beside the time", async () => {
   const args = ["--target", caseAt("projects/undeclared"), "--config", "defaults", "--scenario", "warm"];
   const { code, stdout, stderr } = await typeclock(["run", ...flags("--tool", pinned("ty")), ...args]);
   expect(code).toBe(0);
   expect(stderr).toMatch(/Too many imports are missing: .*attrs and click.*--with.*--env.*--allow-unresolved.*probe/s);
-  expect(stdout).toMatch(/ty \? +[\d.]+ m?s .*Too many imports are missing: .*attrs and click.*No ranking/s);
+  expect(stdout).toMatch(
+    /ty \? +[\d.]+ m?s .*Too many imports are missing: .*attrs and click.*no ranking.*No checker is ranked/s,
+  );
   expect((await typeclock(["verify"])).code).toBe(0);
 });
 

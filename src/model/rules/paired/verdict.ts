@@ -36,7 +36,8 @@ const NO_FIGURES = { ratio: null, low: null, high: null, secondsToDecide: null }
 export const SIDE_DIGITS = 4;
 
 /** Adds all that follows from the rounds. */
-export function withVerdict(comparison: MeasuredComparison): Comparison {
+export function withVerdict(measured: MeasuredComparison): Comparison {
+  const comparison = measuredComparisonSchema.parse(measured);
   const { thresholds, rounds } = comparison;
   const [time, peaks, stalls] = [timeVerdictOf(comparison), memoryOf(comparison), stallsOf(rounds)];
   const medians = { a: sideOf(comparison, "a"), b: sideOf(comparison, "b") };
@@ -50,7 +51,7 @@ export function withVerdict(comparison: MeasuredComparison): Comparison {
     guard: thresholds && guardOf({ ...comparison, ...verdict, memory }, thresholds),
     stalls: { a: stalls.a, b: stalls.b },
     differences: environmentDifferences(comparison),
-    ...{ ...measuredComparisonSchema.parse(comparison), a, b },
+    ...{ ...comparison, a, b },
   };
 }
 
