@@ -1,4 +1,3 @@
-import { setTimeout } from "node:timers/promises";
 import { Fault, Transient } from "../errors.ts";
 import type { Environment } from "../host/context.ts";
 import { request } from "../host/request.ts";
@@ -65,7 +64,7 @@ export class PagerDuty {
     const post = (attempt: number): ReturnType<typeof request> =>
       request(address, init, { who: "PagerDuty", seconds: TIMEOUT_SECONDS, signal }).catch(async (error: unknown) => {
         if (!(error instanceof Transient) || attempt >= attempts) throw error;
-        await setTimeout(pauseMilliseconds * 2 ** (attempt - 1), undefined, { signal });
+        await new Promise((resolve) => setTimeout(resolve, pauseMilliseconds * 2 ** (attempt - 1)));
         return post(attempt + 1);
       });
     const { status } = await post(1);

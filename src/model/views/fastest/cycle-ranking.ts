@@ -8,6 +8,7 @@ import type { Summary, SummaryTarget } from "../../schemas/summary.ts";
 import { type Block, saidOf } from "../blocks.ts";
 import { CAVEATS, type Caveat, legendOf, workCaveats } from "../caveats.ts";
 import { labelList, leftOutClause } from "../checked/files.ts";
+import { missingImportNotes } from "../checked/imports.ts";
 import { FAILURE_VERBS, formatRelease, formatTool, SCENARIO_LABELS } from "../format.ts";
 import {
   describeSpread,
@@ -60,7 +61,7 @@ export function rankingView(
   const against = leaders.flatMap((cells) =>
     remarksOn(summary, cells).map((remark) => ({ name: formatTool(cells.tool), text: `${remark}.` })),
   );
-  const details = [...describeTies(rows), ...leftOutNotes(ranking)];
+  const details = [...describeTies(rows), ...missingImportNotes(summary.targets), ...leftOutNotes(ranking)];
   const digest = [...describeSpread(rows), ...saidOf(against)];
   return { ranking, rows, answer: claim ? `${claim}.` : "No checker is ranked.", details, digest };
 }
