@@ -14,8 +14,8 @@ export default defineConfig({
         },
       },
     ],
-    // One more than two cores, as many tests sleep or wait for the disk.
-    maxWorkers: 3,
+    // Twice the two cores, as many tests sleep or wait for the disk.
+    maxWorkers: 4,
     // Tests start the command line some hundred times, and this halves each start.
     env: { NODE_COMPILE_CACHE: `${import.meta.dirname}/node_modules/.cache/compiled` },
   },

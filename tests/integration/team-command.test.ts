@@ -195,7 +195,8 @@ test("a timed run that ends in another way than its quiet probe has no time", as
 
 test("why takes the command as its side, and finds lines in imported code, though a plugin runs that code", async () => {
   const project = join(folder, "haystack");
-  execFileSync("python3", ["-B", "haystack.py", "match", project, "80"], { cwd: join(ROOT, "tests/support") });
+  const write = "import sys; from haystack import *; write({3: airports(400)}, sys.argv[1], 6)";
+  execFileSync("python3", ["-B", "-c", write, project], { cwd: join(ROOT, "tests/support") });
   const units = readdirSync(join(project, "depot")).filter((name) => name.startsWith("unit"));
   writeFiles(project, {
     "app.py": ["import settings", ...units.map((name) => `import depot.${name.slice(0, -3)}`)].join("\n"),
@@ -215,6 +216,6 @@ test("why takes the command as its side, and finds lines in imported code, thoug
   expect(JSON.parse(stdout), stderr).toMatchObject({
     outcome: "found",
     config: "own",
-    places: [{ file: expect.stringMatching(/^depot\/unit\d+\.py$/) }],
+    places: [{ file: "depot/unit003.py" }],
   });
 });

@@ -9,6 +9,9 @@ import { summarySchema } from "../../src/model/schemas/summary.ts";
 import { BUNDLED_CLI } from "./bundled-cli.ts";
 import { STAND_INS, TINY, type Wheel, writeWheels } from "./wheels.ts";
 
+/** It saves a tenth of a short command's time. */
+const FEWER_COLLECTIONS = "--min-semi-space-size=32";
+
 export type Variables = Record<string, string | undefined>;
 
 export interface Exit {
@@ -68,7 +71,7 @@ export function playground(wheels: Wheel[] = []) {
     UV_INDEX_STRATEGY: "unsafe-best-match",
   };
   const start = (args: string[], extra: Variables = {}) =>
-    launch([process.execPath, BUNDLED_CLI, ...args], folder, { ...env, ...extra });
+    launch([process.execPath, FEWER_COLLECTIONS, BUNDLED_CLI, ...args], folder, { ...env, ...extra });
   const typeclock = (args: string[], extra: Variables = {}) => start(args, extra).exit;
   const stored = (key: string, data = ".typeclock") => readFileSync(join(folder, data, "manifests", key), "utf8");
 
