@@ -1,3 +1,4 @@
+import { setTimeout } from "node:timers/promises";
 import { Fault, Transient } from "../errors.ts";
 import type { Environment } from "../host/context.ts";
 import { request } from "../host/request.ts";
@@ -64,7 +65,7 @@ export class PagerDuty {
     const post = (attempt: number): ReturnType<typeof request> =>
       request(address, init, { who: "PagerDuty", seconds: TIMEOUT_SECONDS, signal }).catch(async (error: unknown) => {
         if (!(error instanceof Transient) || attempt >= attempts) throw error;
-        await new Promise((resolve) => setTimeout(resolve, pauseMilliseconds * 2 ** (attempt - 1)));
+        await setTimeout(pauseMilliseconds * 2 ** (attempt - 1), undefined, { signal });
         return post(attempt + 1);
       });
     const { status } = await post(1);

@@ -5,13 +5,12 @@ import { jobsOf } from "../support/actions.ts";
 import { fakePagerDuty } from "../support/pagerduty.ts";
 
 // A pause takes no time here, but moves the clock that the throttle goes by.
-const clock = { seconds: 0 };
-const { setTimeout: realTimeout } = globalThis;
-vi.stubGlobal("setTimeout", (callback: () => void, milliseconds: number, ...rest: unknown[]) => {
-  const isPause = new Error().stack?.split("\n")[2]?.includes("p-retry");
-  if (isPause) clock.seconds += milliseconds / 1000;
-  return realTimeout(callback, isPause ? 0 : milliseconds, ...rest);
-});
+const clock = vi.hoisted(() => ({ seconds: 0 }));
+vi.mock("node:timers/promises", () => ({
+  setTimeout: async (milliseconds: number) => {
+    clock.seconds += milliseconds / 1000;
+  },
+}));
 
 const pagerDuty = await fakePagerDuty();
 const ALERT = { cause: "drift", detail: "Too few CPUs." } as const;
