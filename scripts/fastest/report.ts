@@ -69,17 +69,18 @@ function nextSteps(fastest: Fastest, flags: GivenFlags): Step[] {
     toolOf(result).some((tool) => !checkerNamed(tool.name).isSlow);
   const troubled = results.find(({ outcome }) => canExplain(outcome)) ?? results.findLast(isBehind);
   const first = results.find(({ rank }) => rank === 1);
-  const second = results.find(({ tool }) => first?.tooCloseTo.includes(tool));
+  const tied = results.find(({ tooCloseTo }) => tooCloseTo.length > 0);
+  const second = results.find(({ tool }) => tied?.tooCloseTo.includes(tool));
   const steps = [
     sameWorkStep(fastest, flags),
     troubled && {
       purpose: `To find the lines that ${name(troubled)} ${troubled.seconds ? "is slow" : "fails"} on:`,
       words: ["why", ...side(troubled), ...same],
     },
-    first &&
+    tied &&
       second && {
-        purpose: `To tell ${name(first)} from ${name(second)}, with more runs:`,
-        words: ["versus", ...side(first), ...side(second), ...same],
+        purpose: `To tell ${name(tied)} from ${name(second)}, with more runs:`,
+        words: ["versus", ...side(tied), ...side(second), ...same],
       },
     first && {
       purpose: `To time the wait for ${name(first)} in an editor:`,

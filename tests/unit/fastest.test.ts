@@ -204,3 +204,8 @@ test("a checker that did less with its defaults gets the command that ranks it t
   const measured = [timed("ty", [1]), timed("zuban", [3]), timed("mypy", [9], { unannotatedBodies: false })];
   expect(report(measured, { config: "defaults" })).toContain("To give them all the same files and strict settings:");
 });
+
+test("slow checkers that share a rank get the command that tells them apart", () => {
+  const text = report([timed("ty", [0.2]), timed("mypy", [4]), timed("pyright", [7])]);
+  expect(text).toMatch(/To tell mypy from Pyright, with more runs:\n.* versus mypy pyright /);
+});
