@@ -7,6 +7,8 @@ export class BudgetSpent extends Fault {}
 export class Budget {
   runs = 0;
   cpuSeconds = 0;
+  /** Where a run without a limit of its own is ended. */
+  hangSeconds = Infinity;
   readonly seconds: number;
   readonly limits: RunLimits;
   readonly #now: () => Date;

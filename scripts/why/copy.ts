@@ -94,7 +94,7 @@ export class Copy {
     const { harness, sandbox, checker, limitSeconds } = this.prepared;
     const isEmpty = checked?.length === 0;
     const argv = argvFor(this.side.planned, isEmpty ? [EMPTY_FILE] : checked);
-    const wanted = Math.min(limits.seconds ?? limitSeconds, limitSeconds);
+    const wanted = Math.min(limits.seconds ?? this.#budget.hangSeconds, limitSeconds);
     const seconds = Math.min(wanted, this.#budget.secondsLeft());
     const bytes = Math.min(limits.bytes ?? Infinity, harness.memoryBytes ?? Infinity);
     const command = harness.commandOf({ ...this.side.planned.command, argv }, seconds);

@@ -114,6 +114,8 @@ export class Investigation {
     const [worse, better] = runs.toReversed().sort((a, b) => badness(b) - badness(a));
     if (!worse) throw new Error("There is no side.");
     this.slower = worse.copy;
+    // A hang may lie behind the failure.
+    if (worse.run.failure) this.#budget.hangSeconds = seconds;
     if (worse.copy !== last) ({ files: this.files, settings: this.settings } = await worse.copy.outline());
     if (better) {
       const run = await proved(better.copy.side, new Map(), better.run, this.#budget);

@@ -76,6 +76,14 @@ test("with the project's own config, a second crash behind the first is found to
   expect(stdout).toMatch(/crashes on these 2 places:\n {2}src\/shop\/__init__\.py:1\n.*src\/shop\/till\.py:11\n/s);
 });
 
+test("a hang behind a crash is ended as soon as a hang of the first run would be", async () => {
+  const behind = script("behind", 'has boom && panic one; has "open(" && has "y = x" && sleep 600');
+  const { child, exit, saw } = start(["why", behind, ...SHOP, "--budget", "60"]);
+  await saw(/Without those places: timed out \(still running after 20 s/);
+  child.kill("SIGINT");
+  expect((await exit).stderr).toContain("for at most 20 s");
+});
+
 test("places without which the checker does no work are not given as an answer", async () => {
   const lazy = script("lazy", "has boom && panic one; exec echo 'Found 1 diagnostic'");
   const result = await why([lazy, ...SHOP]);
