@@ -116,7 +116,8 @@ test("bisect names the commit that made a checker slow, and its command repeats 
   const texts = ["a = 1", "a = 2", "a = 3", "import nowhere_to_be_found", "slow = 1"];
   const commits = texts.map((text) => commit(project, { "app.py": `${text}\n` }, `Say ${text}`));
   const names = "grep -rhoE 'typeclock_(undefined|loose)_[0-9]+' . | sed 's/.*/`&`/'";
-  const script = `#!/bin/sh\n[ "$1" = --version ] && exec echo ty dev\n${names} | grep . || { grep -q slow app.py && sleep 1; }\necho 'Found 1 diagnostic'\n`;
+  // The fast commits sleep too. Otherwise the machine's load sets their time, and with it the size of the change.
+  const script = `#!/bin/sh\n[ "$1" = --version ] && exec echo ty dev\n${names} | grep . || { sleep 0.2; grep -q slow app.py && sleep 2; }\necho 'Found 1 diagnostic'\n`;
   chmodSync(join(writeFiles(folder, { checker: script }), "checker"), 0o755);
 
   const { stdout, stderr } = await typeclock([
