@@ -10,7 +10,7 @@ import { LocalRunner } from "../scripts/runners/local/runner.ts";
 import type { Image } from "../scripts/runners/runner.ts";
 import { EDIT_PROTOCOLS, isRequest, MEASURE_NAMES } from "../src/model/rules/edits.ts";
 import { median } from "../src/model/rules/statistics.ts";
-import { type EditMode, type Measure, REQUESTS } from "../src/model/schemas/edits.ts";
+import { type EditMode, type Measure, REQUESTS } from "../src/model/schemas/edit-sessions.ts";
 import type { Benchmark, Ratio } from "./ratio.ts";
 
 const DELAY_MS = 50;

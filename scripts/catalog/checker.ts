@@ -1,6 +1,6 @@
 import { isBefore } from "../../src/model/rules/versions.ts";
 import type { Config } from "../../src/model/schemas/axes.ts";
-import type { EditMode } from "../../src/model/schemas/edits.ts";
+import type { EditMode } from "../../src/model/schemas/edit-sessions.ts";
 import type { Command } from "../../src/model/schemas/plan.ts";
 
 export interface CommandOptions {

@@ -1,6 +1,6 @@
 import { Option } from "@commander-js/extra-typings";
 import { PROTOCOL_NAMES } from "../../src/model/schemas/axes.ts";
-import type { Measure } from "../../src/model/schemas/edits.ts";
+import type { Measure } from "../../src/model/schemas/edit-sessions.ts";
 import { dryRunEdits, runEdits } from "../editing/run.ts";
 import { choice, choices, withOptions } from "./declare.ts";
 import { MEASURING, PUBLISH, RUN_LIMITS, TARGETS_OR_ALL, TOOLS } from "./options.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type EditFailure, type EditMode, editFailureSchema } from "../../src/model/schemas/edits.ts";
+import { type EditFailure, type EditMode, editFailureSchema } from "../../src/model/schemas/edit-sessions.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { judge, pastLimit, quoted } from "../measure/judge.ts";
 import { excerptSchema, logOf } from "../measure/run-record.ts";

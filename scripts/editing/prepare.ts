@@ -1,4 +1,4 @@
-import { type EditedFiles, editedFilesSchema } from "../../src/model/schemas/edits.ts";
+import { type EditedFiles, editedFilesSchema } from "../../src/model/schemas/edit-sessions.ts";
 import type { Plan, PlannedTarget } from "../../src/model/schemas/plan.ts";
 import { UsageError } from "../errors.ts";
 import { OVERHEAD_SECONDS } from "../measure/harness.ts";

@@ -1,7 +1,8 @@
 import { range, sum } from "d3-array";
 import { MEASURE_NAMES, withEditResults } from "../../src/model/rules/edits.ts";
 import { BUSY_WARNING } from "../../src/model/rules/results.ts";
-import type { EditedFiles, EditSession, Edits, Series } from "../../src/model/schemas/edits.ts";
+import type { EditedFiles, EditSession, Series } from "../../src/model/schemas/edit-sessions.ts";
+import type { Edits } from "../../src/model/schemas/edits.ts";
 import type { Plan, PlannedTarget } from "../../src/model/schemas/plan.ts";
 import { EDIT_OUTCOME_LABELS, seriesName } from "../../src/model/views/editor/wording.ts";
 import { checkerNamed } from "../catalog/index.ts";

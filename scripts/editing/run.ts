@@ -1,6 +1,7 @@
 import { EDITS } from "../../src/model/rules/kinds.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
-import type { Edits, Measure } from "../../src/model/schemas/edits.ts";
+import type { Measure } from "../../src/model/schemas/edit-sessions.ts";
+import type { Edits } from "../../src/model/schemas/edits.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
 import { chosenDataFolder, type DataOptions, dataFlags, prepareDataFolder } from "../data/data-folder.ts";
 import { writeResult } from "../data/results.ts";

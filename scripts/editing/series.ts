@@ -2,11 +2,11 @@ import { EDIT_PROTOCOLS } from "../../src/model/rules/edits.ts";
 import {
   type EditedFiles,
   type EditMode,
-  type Edits,
   type Measure,
   REQUESTS,
   type Series,
-} from "../../src/model/schemas/edits.ts";
+} from "../../src/model/schemas/edit-sessions.ts";
+import type { Edits } from "../../src/model/schemas/edits.ts";
 import { type Plan, type Tool, versionsOf } from "../../src/model/schemas/plan.ts";
 import { predates } from "../catalog/checker.ts";
 import { checkerNamed } from "../catalog/index.ts";

@@ -11,7 +11,7 @@ import {
   editSampleSchema,
   type Measure,
   type Series,
-} from "../../src/model/schemas/edits.ts";
+} from "../../src/model/schemas/edit-sessions.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { environmentOf } from "../measure/harness.ts";
 import { backgroundSchema } from "../measure/run-record.ts";

@@ -14,7 +14,7 @@ import {
   type EditProtocol,
   type Measure,
   REQUESTS,
-} from "../../src/model/schemas/edits.ts";
+} from "../../src/model/schemas/edit-sessions.ts";
 import { playground } from "../support/cli.ts";
 import { BRIEF, openRunner, STAND_IN_SERVER } from "../support/editing.ts";
 import { sandboxProcesses } from "../support/processes.ts";

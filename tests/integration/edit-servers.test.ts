@@ -8,7 +8,7 @@ import { inSandbox } from "../../scripts/measure/sandbox.ts";
 import { toolOnTargetOf } from "../../scripts/plan/tool-on-target.ts";
 import { isProven, withEditResults } from "../../src/model/rules/edits.ts";
 import { longSessions } from "../../src/model/rules/long-session.ts";
-import type { Series } from "../../src/model/schemas/edits.ts";
+import type { Series } from "../../src/model/schemas/edit-sessions.ts";
 import { type Plan, planSchema } from "../../src/model/schemas/plan.ts";
 import { flags, playground } from "../support/cli.ts";
 import { BRIEF, openRunner } from "../support/editing.ts";

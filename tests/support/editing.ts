@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll } from "vitest";
 import { LocalRunner } from "../../scripts/runners/local/runner.ts";
-import type { EditProtocol } from "../../src/model/schemas/edits.ts";
+import type { EditProtocol } from "../../src/model/schemas/edit-sessions.ts";
 import type { Variables } from "./cli.ts";
 
 export const STAND_IN_SERVER = fileURLToPath(new URL("stand_in_server.py", import.meta.url));

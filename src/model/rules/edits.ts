@@ -1,18 +1,15 @@
 import { sort } from "d3-array";
 import {
   type EditMemory,
-  type EditRow,
   type EditSession,
-  type Edits,
-  type EditsTarget,
   type Measure,
   type MeasuredEdits,
-  type ProvenRow,
   REQUESTS,
   type Series,
   TIMED_MEASURES,
   type TimedMeasure,
-} from "../schemas/edits.ts";
+} from "../schemas/edit-sessions.ts";
+import type { EditRow, Edits, EditsTarget, ProvenRow } from "../schemas/edits.ts";
 import { FORMAT_VERSION } from "../schemas/fields.ts";
 import type { Coverage } from "../schemas/manifest.ts";
 import { meanBand } from "./cycle-ranking.ts";

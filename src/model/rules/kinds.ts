@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import { type ConformanceResult, conformanceSchema } from "../schemas/conformance.ts";
-import { type Edits, measuredEditsSchema } from "../schemas/edits.ts";
+import { measuredEditsSchema } from "../schemas/edit-sessions.ts";
+import type { Edits } from "../schemas/edits.ts";
 import { type Fastest, measuredFastestSchema } from "../schemas/fastest.ts";
 import { FORMAT_VERSION } from "../schemas/fields.ts";
 import { measuredVersusSchema, type Versus } from "../schemas/paired.ts";

@@ -1,5 +1,6 @@
 import { max, min, sort } from "d3-array";
-import type { EditSample, Edits, LongSession, ProvenLongSession, Series } from "../schemas/edits.ts";
+import type { EditSample, Series } from "../schemas/edit-sessions.ts";
+import type { Edits, LongSession, ProvenLongSession } from "../schemas/edits.ts";
 import { median, rounded } from "./statistics.ts";
 
 const SLOWEST_NAMED = 3;

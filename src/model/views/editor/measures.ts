@@ -1,6 +1,7 @@
 import { greatest } from "d3-array";
 import { isProven, MEASURE_NAMES } from "../../rules/edits.ts";
-import type { EditRow, Edits, EditsTarget, TimedMeasure } from "../../schemas/edits.ts";
+import type { TimedMeasure } from "../../schemas/edit-sessions.ts";
+import type { EditRow, Edits, EditsTarget } from "../../schemas/edits.ts";
 import { MIB } from "../../schemas/fields.ts";
 import { type Block, smallPrint } from "../blocks.ts";
 import { checkerOf, formatSeconds, formatSpan } from "../format.ts";

@@ -1,6 +1,7 @@
 import { least, max, sort } from "d3-array";
 import { formatCount } from "../../rules/phrases.ts";
-import type { EditRow, Edits, EditsTarget, LongSession, TimedMeasure } from "../../schemas/edits.ts";
+import type { TimedMeasure } from "../../schemas/edit-sessions.ts";
+import type { EditRow, Edits, EditsTarget, LongSession } from "../../schemas/edits.ts";
 import type { Block, TableCell } from "../blocks.ts";
 import { CAVEATS } from "../caveats.ts";
 import { formatBytes, formatSeconds, formatTool } from "../format.ts";

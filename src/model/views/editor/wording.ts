@@ -3,16 +3,12 @@ import { hasUnresolvedImports } from "../../rules/equal-work.ts";
 import { formatCount, formatList } from "../../rules/phrases.ts";
 import {
   type EditedFiles,
-  type EditRow,
-  type Edits,
-  type EditsTarget,
-  type LongSession,
   type Measure,
-  type ProvenRow,
   REQUESTS,
   type Series,
   type TimedMeasure,
-} from "../../schemas/edits.ts";
+} from "../../schemas/edit-sessions.ts";
+import type { EditRow, Edits, EditsTarget, LongSession, ProvenRow } from "../../schemas/edits.ts";
 import { CAVEATS, type Caveat, legendOf } from "../caveats.ts";
 import { toolNamed } from "../format.ts";
 
