@@ -14,7 +14,7 @@ const WORKER = [
   ["scripts/cache/"],
   ["scripts/measure/"],
   ["scripts/cycles/", "scripts/conformance/", "scripts/paired/", "scripts/editing/"],
-  ["scripts/fastest/", "scripts/survey/", "scripts/why/"],
+  ["scripts/fastest/", "scripts/survey/", "scripts/why/", "scripts/switching/"],
   ["scripts/site/", "scripts/verify/", "scripts/operation/"],
   ["scripts/doctor/"],
   ["scripts/commands/"],

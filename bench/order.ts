@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { range } from "d3-array";
 import { z } from "zod";
 import { firstRuns } from "../scripts/fastest/run.ts";
-import { settleOrder } from "../scripts/fastest/settle.ts";
 import { type Contender, resultsOf, timeRounds } from "../scripts/measure/contenders.ts";
 import type { Session } from "../scripts/measure/session.ts";
+import { settleOrder } from "../scripts/measure/settle.ts";
 import { compareSides } from "../scripts/paired/compare.ts";
 import type { PreparedSide } from "../scripts/paired/prepare.ts";
 import { limitsOf } from "../scripts/paired/request.ts";
@@ -69,10 +69,10 @@ async function rankOnce(
     return { run, image, limits: { ...CALIBRATION, id: planned.id }, proof: measured, samples: [], turns: [] };
   });
   const tools = contenders.map(({ run: { tool } }) => ({ ...tool, name: areTwo ? tool.id : tool.name }));
-  const setting = { tools, machineClass: await session.runner.machineClass(), targets: [{}], seed: randomInt(2 ** 32) };
+  const setting = { tools, machineClass: await session.runner.machineClass(), seed: randomInt(2 ** 32) };
   const start = performance.now();
   await timeRounds(session, contenders, () => firstRuns(session, contenders, 0, []));
-  await settleOrder(session, contenders, setting);
+  await settleOrder(session, contenders, setting, (results) => rankResults(setting, {}, results));
   const [first, second] = rankResults(setting, {}, resultsOf(contenders));
   return {
     isOrdered: second?.rank === 2,

@@ -12,6 +12,7 @@ import {
   REPRODUCERS,
   type ResultKind,
   SURVEYS,
+  SWITCHES,
   VERSUS,
 } from "./model/rules/kinds.ts";
 import { BUILD_INFO_FILE, buildInfoSchema } from "./model/schemas/build-info.ts";
@@ -24,6 +25,7 @@ import { reproducerSchema } from "./model/schemas/reproducer.ts";
 import { parseStored } from "./model/schemas/stored.ts";
 import { summarySchema } from "./model/schemas/summary.ts";
 import { surveySchema } from "./model/schemas/survey.ts";
+import { switchSchema } from "./model/schemas/switching.ts";
 
 export const collections = {
   cycles: defineCollection({ loader: resultsOf(CYCLES), schema: summarySchema }),
@@ -32,6 +34,7 @@ export const collections = {
   versus: defineCollection({ loader: resultsOf(VERSUS), schema: versusSchema }),
   edits: defineCollection({ loader: resultsOf(EDITS), schema: editsSchema }),
   fastest: defineCollection({ loader: resultsOf(FASTEST), schema: fastestSchema }),
+  switch: defineCollection({ loader: resultsOf(SWITCHES), schema: switchSchema }),
   survey: defineCollection({ loader: resultsOf(SURVEYS), schema: surveySchema }),
   reproducers: defineCollection({ loader: resultsOf(REPRODUCERS), schema: reproducerSchema }),
   buildInfo: defineCollection({ loader: storedFiles(BUILD_INFO_FILE, buildInfoSchema), schema: buildInfoSchema }),

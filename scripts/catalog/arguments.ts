@@ -23,6 +23,15 @@ export function argumentsOf({ own }: Checker, words: readonly string[]): Argumen
   return all;
 }
 
+/** The arguments of a whole command. */
+export function argumentsAfterProgram(checker: Checker, argv: readonly string[]): Argument[] {
+  return argumentsOf(checker, argv.slice(programLength(checker)));
+}
+
+function programLength({ own }: Checker): number {
+  return own.subcommands.length > 0 ? 2 : 1;
+}
+
 /** A whole command without the arguments that `isDropped`, and with others after its subcommand. */
 export function withArguments(
   checker: Checker,
@@ -30,9 +39,23 @@ export function withArguments(
   isDropped: (argument: Argument) => boolean,
   added: readonly string[],
 ): string[] {
-  const start = checker.own.subcommands.length > 0 ? 2 : 1;
-  const kept = argumentsOf(checker, argv.slice(start)).filter((argument) => !isDropped(argument));
-  return [...argv.slice(0, start), ...added, ...kept.flatMap(({ words }) => words)];
+  const kept = argumentsAfterProgram(checker, argv).filter((argument) => !isDropped(argument));
+  return [...argv.slice(0, programLength(checker)), ...added, ...kept.flatMap(({ words }) => words)];
+}
+
+/** A whole command with other options for what it prints. Those that match `kept` stay. */
+export function withPrinting(
+  checker: Checker,
+  argv: readonly string[],
+  added: readonly string[],
+  kept?: RegExp,
+): string[] {
+  return withArguments(
+    checker,
+    argv,
+    ({ option = "" }) => checker.own.printing.test(option) && !kept?.test(option),
+    added,
+  );
 }
 
 /** Whether an argument says what to check. */

@@ -18,6 +18,8 @@ export const basedpyright: Checker = {
   // Its defaults flag a bare `list` too, but only warn that the parameter's type is partly unknown.
   strictDiagnostic: /:\d+:\d+ - error: Type of parameter/,
   own: pyright.own,
+  findings: pyright.findings,
+  switching: { ...pyright.switching, baseline: { option: "--baselinefile", write: "--writebaseline" } },
   serving: {
     via: "server",
     argv: ["basedpyright-langserver", "--stdio"],

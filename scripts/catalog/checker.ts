@@ -1,6 +1,7 @@
 import { isBefore } from "../../src/model/rules/versions.ts";
 import type { Config } from "../../src/model/schemas/axes.ts";
 import type { EditMode } from "../../src/model/schemas/edit-sessions.ts";
+import type { Finding } from "../../src/model/schemas/findings.ts";
 import type { Command } from "../../src/model/schemas/plan.ts";
 
 export interface CommandOptions {
@@ -98,6 +99,31 @@ export interface OwnSupport {
   allowsByteOrderMark?: RegExp;
   /** What keeps a project's settings from naming a program for it to run. */
   confining?: readonly string[];
+  /** Checkers of one family take each other's options. */
+  family?: "mypy" | "pyright";
+}
+
+/** How a release lists its errors and warnings for a program. */
+export interface FindingsSupport {
+  /** They replace the options that are `printing`, except those that are `kept` as they may change the findings. */
+  options(version: string | null): string[];
+  kept?: RegExp;
+  /** Throws if the output holds no report. */
+  read(output: string): Finding[];
+}
+
+/** What `switch` can try with a checker. */
+export interface SwitchSupport {
+  /** What makes it name its files, even those in which it reports nothing. Python reads the pattern. */
+  listing?: { options: readonly string[]; file: RegExp };
+  /** What makes a release use several cores, where it does not by default. */
+  parallel?(version: string | null): readonly string[];
+  /** What makes it use its cache, whatever else it is told. */
+  caching?: readonly string[];
+  /** Its own way to accept findings: the option that names a file of them, and the one that writes it. */
+  baseline?: { option: string; write: string };
+  /** Its own command that prints a `file` of settings made from a family's, and what it says if it found any. */
+  converter?: { argv(family: string): string[]; file: string; found: RegExp };
 }
 
 /** All that typeclock knows about one type checker. */
@@ -129,6 +155,8 @@ export interface Checker {
   /** What follows a file's name on a diagnostic that proves strict, if defaults flag the same code. */
   strictDiagnostic?: RegExp;
   own: OwnSupport;
+  findings: FindingsSupport;
+  switching: SwitchSupport;
   serving: EditorSupport;
   conformance: ConformanceSupport;
 }
@@ -150,4 +178,9 @@ export function whyUnsupported(checker: Checker, version: string | null, use: Pu
     return `${version} has no strict command, which needs ${oldestStrict.version} or later (${oldestStrict.earlier})`;
   }
   return null;
+}
+
+/** The indented JSON of an output. Whatever went to stderr stands before or after it. */
+export function reportIn(output: string): unknown {
+  return JSON.parse(/^(\[\]|\{$.*^\}|\[$.*^\])/ms.exec(output)?.[0] ?? "");
 }

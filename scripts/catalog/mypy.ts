@@ -1,3 +1,5 @@
+import { z } from "zod";
+import type { Finding } from "../../src/model/schemas/findings.ts";
 import type { Checker, CommandOptions, Diagnostic } from "./checker.ts";
 import { predates } from "./checker.ts";
 
@@ -27,6 +29,27 @@ function read(output: string): Diagnostic[] {
   });
 }
 
+const findingSchema = z.object({
+  file: z.string(),
+  line: z.int(),
+  message: z.string(),
+  code: z.string().nullable(),
+  severity: z.string(),
+});
+const FINDING = /^(\S.*?)(?::(\d+))?(?::\d+)*: (?:error|(warning)): (.*?)(?: {2}\[([\w-]+)\])?$/;
+
+/** Zuban prints only text. So does mypy before 1.11, and even since then for some errors. */
+function readFindings(output: string): Finding[] {
+  return output.split("\n").flatMap((text) => {
+    if (text.startsWith('{"file"')) {
+      const { file, line, message, code, severity } = findingSchema.parse(JSON.parse(text));
+      return severity === "note" ? [] : { file, line: Math.max(0, line), rule: code ?? "", message };
+    }
+    const [, file, line = 0, warning, message, rule = ""] = FINDING.exec(text) ?? [];
+    return file ? { file, line: Number(line), rule, message, isWarning: warning !== undefined } : [];
+  });
+}
+
 export const mypy: Checker = {
   name: "mypy",
   label: "mypy",
@@ -51,10 +74,23 @@ export const mypy: Checker = {
     refused: /^(-[hV]|--(help|version))$/,
     environment: /^--python-executable$/,
     configuring: /^--config(-file)?$/,
-    printing: /^(-O|--(output|(no-)?error-summary|(no-)?color-output))$/,
+    printing: /^(-O|--(output|(no-)?(error-summary|color-output|pretty)))$/,
     reporting: () => ["--error-summary", "--no-color-output", "--show-traceback"],
     fileCount: /(?:checked|no issues found in) (\d+) source file/,
     confining: ["--python-executable", "python"],
+    family: "mypy",
+  },
+  findings: {
+    options: (version) => [
+      ...["--no-pretty", "--no-color-output", "--show-traceback"],
+      predates(version, "1.11.0") ? "--show-error-codes" : "--output=json",
+    ],
+    read: readFindings,
+  },
+  switching: {
+    listing: { options: ["--verbose"], file: /Found source: +BuildSource\(path=['"](.+?)['"], module/ },
+    parallel: (version) => (predates(version, "2.4.0") ? [] : ["-n", "auto"]),
+    caching: ["--incremental", "--cache-dir=.mypy_cache"],
   },
   serving: {
     via: "daemon",

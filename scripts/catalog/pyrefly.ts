@@ -1,6 +1,8 @@
+import { z } from "zod";
+import type { Finding } from "../../src/model/schemas/findings.ts";
 import type { Command } from "../../src/model/schemas/plan.ts";
 import type { Checker, CommandOptions, Diagnostic, ServerMode } from "./checker.ts";
-import { predates } from "./checker.ts";
+import { predates, reportIn } from "./checker.ts";
 
 /** Without settings of its own, it takes another checker's. */
 const BORROWED_SETTINGS = [
@@ -21,6 +23,25 @@ function read(output: string): Diagnostic[] {
     const isExcused = text.startsWith("`reveal_type` must be imported");
     return severity === "INFO" || isExcused ? [] : [{ kind: "error", ...place, text }];
   });
+}
+
+const reportSchema = z.object({
+  errors: z.array(
+    z.object({
+      path: z.string(),
+      line: z.int(),
+      name: z.string(),
+      description: z.string(),
+      severity: z.string().default("error"),
+    }),
+  ),
+});
+
+function readFindings(output: string): Finding[] {
+  const { errors } = reportSchema.parse(reportIn(output));
+  return errors.flatMap(({ path: file, line, name: rule, description: message, severity }) =>
+    severity === "error" || severity === "warn" ? { file, line, rule, message, isWarning: severity === "warn" } : [],
+  );
 }
 
 function command({ config, version, paths, hasPackages, roots = [] }: CommandOptions): Command {
@@ -75,6 +96,23 @@ export const pyrefly: Checker = {
       predates(version, "0.25.1") ? [] : ["--output-format=min-text", "--summary=full", "--color=never"],
     allowsByteOrderMark: /\.toml$/,
     fileCount: /INFO ([\d,]+) modules? \(/,
+  },
+  findings: { options: () => ["--output-format=json"], kept: /^--only$/, read: readFindings },
+  switching: {
+    baseline: { option: "--baseline", write: "--update-baseline" },
+    converter: {
+      argv: (family) => [
+        "pyrefly",
+        "init",
+        "--non-interactive",
+        "--dry-run",
+        "--print-config",
+        `--migrate-from=${family}`,
+      ],
+      file: "pyrefly.toml",
+      // With nothing to convert it prints settings all the same, which are not those that a team would first get.
+      found: /INFO Migrating/,
+    },
   },
   serving: {
     via: "server",

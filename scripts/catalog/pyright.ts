@@ -1,5 +1,6 @@
 import { z } from "zod";
-import type { Checker, CommandOptions, Diagnostic, SuiteOptions } from "./checker.ts";
+import type { Finding } from "../../src/model/schemas/findings.ts";
+import { type Checker, type CommandOptions, type Diagnostic, reportIn, type SuiteOptions } from "./checker.ts";
 
 /** Pyright has no flag for strict, and none for where imports start. */
 export function pyrightFiles({ config, roots = [] }: CommandOptions): Record<string, string> {
@@ -32,8 +33,7 @@ const reportSchema = z.object({
 });
 
 function read(output: string): Diagnostic[] {
-  // Whatever went to stderr stands before or after the report.
-  const report = reportSchema.parse(JSON.parse(/^\{$.*^\}$/ms.exec(output)?.[0] ?? output));
+  const report = reportSchema.parse(reportIn(output));
   return report.generalDiagnostics.flatMap(({ file, severity, message, rule, range }): Diagnostic[] => {
     const place = { file, line: (range?.start.line ?? 0) + 1 };
     if (severity === "error" || severity === "warning") {
@@ -42,6 +42,15 @@ function read(output: string): Diagnostic[] {
     const revealed = /^Type of ".*?" is "(.*)"$/s.exec(message)?.[1];
     return revealed === undefined ? [] : [{ kind: "reveal", ...place, text: revealed }];
   });
+}
+
+function readFindings(output: string): Finding[] {
+  const { generalDiagnostics } = reportSchema.parse(reportIn(output));
+  return generalDiagnostics.flatMap(({ file, severity, message, rule = "", range }) =>
+    severity === "error" || severity === "warning"
+      ? { file, line: (range?.start.line ?? -1) + 1, rule, message, isWarning: severity === "warning" }
+      : [],
+  );
 }
 
 export const pyright: Checker = {
@@ -68,6 +77,12 @@ export const pyright: Checker = {
     printing: /^--(outputjson|level|threads|verbose|stats|dependencies)$/,
     reporting: () => ["--stats"],
     fileCount: /Found (\d+) source file/,
+    family: "pyright",
+  },
+  findings: { options: () => ["--outputjson"], kept: /^--(level|threads)$/, read: readFindings },
+  switching: {
+    listing: { options: ["--stats", "--verbose"], file: /\dms: (file:\/\/.+)/ },
+    parallel: () => ["--threads"],
   },
   serving: {
     via: "server",

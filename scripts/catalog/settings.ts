@@ -7,6 +7,7 @@ import { parse, stringify } from "smol-toml";
 import { decodeText } from "../../src/model/schemas/text.ts";
 import type { Host } from "../host/context.ts";
 import { iniSchema, parseInPython } from "../host/python-parsers.ts";
+import type { Checker } from "./checker.ts";
 import { CHECKERS, CONFIG_FILES } from "./index.ts";
 
 /** The files in which some checker looks for settings. */
@@ -27,6 +28,11 @@ const PLACE = /^(?:\[(?<section>.+)\] in )?(?<file>.+)$/;
 /** The file of a place, such as `mypy.ini` or `[tool.ty] in pyproject.toml`. */
 export function fileOfPlace(place: string): string {
   return PLACE.exec(place)?.groups?.file ?? place;
+}
+
+/** Whether a place is named after a checker. Some read each other's too. */
+export function isOwnPlace({ name }: Pick<Checker, "name">, place: string): boolean {
+  return new RegExp(`\\b${name}`).test(place);
 }
 
 /** What a place in a TOML file holds. Undefined if the file has no such section. */

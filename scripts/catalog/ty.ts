@@ -1,5 +1,7 @@
+import { z } from "zod";
+import type { Finding } from "../../src/model/schemas/findings.ts";
 import type { Checker, Diagnostic } from "./checker.ts";
-import { predates } from "./checker.ts";
+import { predates, reportIn } from "./checker.ts";
 
 // ty has no strict mode. These are the rules that its documentation advises instead.
 function strictRules(version: string | null): string[] {
@@ -25,6 +27,22 @@ function read(output: string): Diagnostic[] {
       return severity === "error" ? [{ kind: "error", ...place, text: `${message} [${rule}]` }] : [];
     },
   );
+}
+
+const reportSchema = z.array(
+  z.object({
+    check_name: z.string(),
+    description: z.string(),
+    severity: z.string(),
+    location: z.object({ path: z.string(), positions: z.object({ begin: z.object({ line: z.int() }) }) }),
+  }),
+);
+
+function readFindings(output: string): Finding[] {
+  return reportSchema.parse(reportIn(output)).flatMap(({ check_name: rule, description, severity, location }) => {
+    const [file, line, message] = [location.path, location.positions.begin.line, description.replace(`${rule}: `, "")];
+    return severity === "info" ? [] : { file, line, rule, message, isWarning: severity === "minor" };
+  });
 }
 
 const CLOSING_LINE = /^(Found \d+ diagnostics?|All checks passed!)$/m;
@@ -61,6 +79,11 @@ export const ty: Checker = {
     reporting: () => ["--verbose", "--output-format=concise", "--color=never"],
     allowsByteOrderMark: /\.toml$/,
     fileCount: /Indexed (\d+) file/,
+  },
+  findings: { options: () => ["--output-format=gitlab"], read: readFindings },
+  switching: {
+    listing: { options: ["-vv", "--color=never"], file: /DEBUG Checking file '(.+)'/ },
+    baseline: { option: "--baseline", write: "--update-baseline" },
   },
   serving: {
     via: "server",

@@ -1,4 +1,4 @@
-import type { Checker } from "./checker.ts";
+import { type Checker, predates } from "./checker.ts";
 import { mypy, mypyArguments, mypyPath } from "./mypy.ts";
 
 export const zuban: Checker = {
@@ -24,6 +24,11 @@ export const zuban: Checker = {
     allowsByteOrderMark: /\.toml$/,
     confining: [],
   },
+  findings: {
+    ...mypy.findings,
+    options: (version) => (predates(version, "0.0.25") ? [] : ["--no-pretty", "--show-error-codes"]),
+  },
+  switching: {},
   serving: {
     via: "server",
     argv: ["zuban", "server"],

@@ -8,10 +8,11 @@ import { NothingTimed, UsageError } from "../errors.ts";
 import { fastestPlanReport, fastestReport } from "../fastest/report.ts";
 import { planFastest, runFastest } from "../fastest/run.ts";
 import { coldRequest } from "../measure/contenders.ts";
-import { configsOf, parseTargets, parseTools } from "../plan/request.ts";
+import { configsOf, isFolder, parseTargets, parseTools } from "../plan/request.ts";
+import { configuredCheckers } from "../switching/plan.ts";
 import { choice, givenFlags, withOptions } from "./declare.ts";
 import { refuseMistypedCommand } from "./mistyped.ts";
-import { COMMAND, MEASURING, RUN_LIMITS, TARGET_OPTIONS, TOOLS } from "./options.ts";
+import { COMMAND, DEPENDENCY_OPTIONS, MEASURING, RUN_LIMITS, TARGET_OPTIONS, TOOLS } from "./options.ts";
 import { print, printStored } from "./print.ts";
 import type { Register } from "./program.ts";
 
@@ -61,7 +62,14 @@ export const registerFastest: Register = (program, context) => {
       return print({ json: plan, blocks: fastestPlanReport(plan) }, options, context);
     }
     const { json, path } = await runFastest(request, chosenDataFolder(options, context.cwd), context);
+    const hasCheck =
+      isFolder(target) &&
+      !target.file &&
+      (target.command || (await configuredCheckers(target.folder, context)).length > 0);
     const blocks = fastestReport(json, {
+      project: hasCheck
+        ? [...(specifier === "." ? [] : [specifier]), ...givenFlags(command, DEPENDENCY_OPTIONS)]
+        : undefined,
       target: ["--target", specifier, ...givenFlags(command, TARGET_OPTIONS)],
       command: givenFlags(command, [COMMAND]),
       limits: givenFlags(command, RUN_LIMITS),

@@ -15,6 +15,7 @@ import { registerShow } from "./show.ts";
 import { registerSite } from "./site.ts";
 import { registerSurvey } from "./survey.ts";
 import { registerSweep } from "./sweep.ts";
+import { registerSwitch } from "./switch.ts";
 import { registerVerify } from "./verify.ts";
 import { registerVersus } from "./versus.ts";
 import { registerWhy } from "./why.ts";
@@ -23,6 +24,7 @@ const QUESTIONS = `typeclock times the Python type checkers ty, pyrefly, mypy, P
 and Zuban, with proof that each one did the work.
 
   Which checker is fastest on my code?    typeclock .
+  Should we switch to another checker?    typeclock switch
   Did a new release get slower?           typeclock versus mypy==2.4.0 mypy --target .
   Did my change make it slower?           typeclock versus mypy --before main
   Which lines make it slow?               typeclock why mypy --target .
@@ -39,6 +41,7 @@ const GROUPS: Readonly<Record<string, readonly Register[]>> = {
   "Commands for your own code:": [
     ...[
       registerFastest,
+      registerSwitch,
       registerVersus,
       registerBisect,
       registerWhy,

@@ -55,14 +55,18 @@ export const MEASURING = [
   DATA,
 ] as const;
 
+const DEPENDENCY_DETAILS = [
+  new Option("--requirements <file>", "for a folder or a file: take the dependencies from this file alone"),
+  repeatable("--with <requirement>", "for a folder or a file: add this dependency; repeat for more"),
+  new Option("--allow-unresolved", "give rankings and verdicts even if many imports resolve to nothing"),
+] as const;
+
 /** What says which of a target's files are checked, and with which dependencies. */
 const TARGET_DETAILS = [
   repeatable("--include <glob>", "check only these files of a folder or a package"),
   repeatable("--exclude <glob>", "do not check these files of a folder or a package"),
   new Option("--all-files", "for a folder: check its tests, examples and notebooks too"),
-  new Option("--requirements <file>", "for a folder or a file: take the dependencies from this file alone"),
-  repeatable("--with <requirement>", "for a folder or a file: add this dependency; repeat for more"),
-  new Option("--allow-unresolved", "give rankings and verdicts even if many imports resolve to nothing"),
+  ...DEPENDENCY_DETAILS,
 ] as const;
 
 const ENV = new Option(
@@ -70,6 +74,7 @@ const ENV = new Option(
   "for a folder or a file: take the dependencies from this virtual or conda environment",
 );
 
+export const DEPENDENCY_OPTIONS = [...DEPENDENCY_DETAILS, ENV] as const;
 export const TARGET_OPTIONS = [...TARGET_DETAILS, ENV] as const;
 
 const ENV_OF_SIDES = repeatable("--env <path>", `${ENV.description}; give it twice for one on each side`);

@@ -8,6 +8,7 @@ import {
   REPRODUCERS,
   type ResultKind,
   SURVEYS,
+  SWITCHES,
   VERSUS,
   WHY,
 } from "../../src/model/rules/kinds.ts";
@@ -21,6 +22,7 @@ import { editsReport } from "../editing/report.ts";
 import { UsageError } from "../errors.ts";
 import { fastestReport } from "../fastest/report.ts";
 import { reproducerReport, surveyReport } from "../survey/report.ts";
+import { switchReport } from "../switching/report.ts";
 import type { Report } from "../terminal/table.ts";
 import { isCalled } from "../verify/results.ts";
 import { whyBlocks } from "../why/report.ts";
@@ -40,6 +42,7 @@ type Reader = (file: Pick<ResultFile, "path">) => Promise<Report>;
 
 const KINDS = [
   reader(FASTEST, fastestReport),
+  reader(SWITCHES, switchReport),
   reader(VERSUS, ({ comparisons }) => versusBlocks(comparisons)),
   reader(RELEASES, ({ comparisons }) => versusBlocks(comparisons)),
   reader(EDITS, editsReport),

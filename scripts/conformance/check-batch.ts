@@ -8,7 +8,7 @@ import { formatBytes } from "../../src/model/views/format.ts";
 import type { Checker, Diagnostic } from "../catalog/checker.ts";
 import { judge } from "../measure/judge.ts";
 import type { RunLimits } from "../measure/prepared-sandbox.ts";
-import { logOf } from "../measure/run-record.ts";
+import { logOf, MAX_OUTPUT_BYTES } from "../measure/run-record.ts";
 import { inSandbox } from "../measure/sandbox.ts";
 import type { Image } from "../runners/runner.ts";
 import { failed, verdictOf } from "./score.ts";
@@ -29,7 +29,6 @@ export interface InstalledChecker {
 
 const BASE_SECONDS = 60;
 const SECONDS_PER_FILE = 1;
-const MAX_OUTPUT_BYTES = 64 * 2 ** 20;
 /** A file that any checker must object to. Silence about it shows that its folder was not checked. */
 const CANARY = 'print(typeclock_undefined)\ntypeclock_number: int = "text"\n';
 

@@ -22,10 +22,12 @@ export interface GivenFlags {
   command: string[];
   limits: string[];
   data: string[];
+  /** Only for a project that has a check of its own: what names its folder and its dependencies. */
+  project?: string[] | undefined;
 }
 
 export function fastestReport(fastest: Fastest, flags?: GivenFlags): Block[] {
-  const steps = flags ? nextSteps(fastest, flags) : [];
+  const steps = flags ? [...switchStep(flags), ...nextSteps(fastest, flags)] : [];
   return [
     { heading: `Which checker is fastest on ${fastest.target.label}?` },
     ...fastestBlocks(fastest),
@@ -47,6 +49,11 @@ export function fastestPlanReport({ tools, pairs }: Plan): Block[] {
     { table: { head: ["checker", "command"], rows } },
     { text: "Each would be proved and timed once, and again only where that could change the ranking." },
   ];
+}
+
+function switchStep({ project, command, limits, data }: GivenFlags): Step[] {
+  const purpose = "To see what you would gain and lose with another checker:";
+  return project ? [{ purpose, words: ["switch", ...project, ...command, ...limits, ...data] }] : [];
 }
 
 /** The two commands that would tell the user most. */

@@ -1,24 +1,23 @@
 import { FASTEST } from "../../src/model/rules/kinds.ts";
+import { rankResults } from "../../src/model/rules/results.ts";
 import type { Fastest } from "../../src/model/schemas/fastest.ts";
 import { type Plan, versionsOf } from "../../src/model/schemas/plan.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { type DataFolder, prepareDataFolder } from "../data/data-folder.ts";
 import { writeResult } from "../data/results.ts";
 import type { Context } from "../host/context.ts";
-import { inPool } from "../host/pool.ts";
 import {
   type Contender,
   type ContendersRound,
   checkerRunsOf,
   prepareContender,
+  prepareSideBySide,
   resultsOf,
   timeRounds,
 } from "../measure/contenders.ts";
-import type { CheckerRun } from "../measure/prepared-sandbox.ts";
 import { inSession, planIn, type Session } from "../measure/session.ts";
+import { settleOrder } from "../measure/settle.ts";
 import type { Request } from "../plan/request.ts";
-import { spareMemoryBytes } from "../runners/local/memory.ts";
-import { settleOrder } from "./settle.ts";
 
 const SIDE_BY_SIDE_SECONDS = 30;
 
@@ -46,14 +45,16 @@ export function runFastest(
     try {
       const runs = checkerRunsOf(plan, config);
       for (const [number, isSlow] of [undefined, true].entries()) {
-        const group = await prove(
-          session,
-          runs.filter(({ tool }) => checkerNamed(tool.name).isSlow === isSlow),
+        const own = runs.filter(({ tool }) => checkerNamed(tool.name).isSlow === isSlow);
+        const group = await prepareSideBySide(
+          own,
           plan,
+          { atOnce: own.length, seconds: SIDE_BY_SIDE_SECONDS },
+          (run, limits) => prepareContender(session, run, limits),
         );
         await timeRounds(session, group, () => firstRuns(session, group, number, contenders));
       }
-      await settleOrder(session, contenders, plan);
+      await settleOrder(session, contenders, plan, (results) => rankResults(plan, target, results));
     } catch (error) {
       if (!context.signal.aborted || contenders.length === 0) throw error;
     }
@@ -64,28 +65,6 @@ export function runFastest(
     });
     return { json, path: await writeResult(FASTEST, dataFolder, plan.id, json) };
   });
-}
-
-/**
- * Installing and proving are not timed, so these checkers do them side by side, within a share of the limits.
- * One that needs more is proved again alone.
- */
-async function prove(session: Session, runs: readonly CheckerRun[], plan: Plan): Promise<Contender[]> {
-  const limits = { ...plan.protocol, id: plan.id };
-  const shared = {
-    ...limits,
-    timeoutSeconds: Math.min(limits.timeoutSeconds, SIDE_BY_SIDE_SECONDS),
-    maxMemoryBytes: Math.min(limits.maxMemoryBytes ?? Infinity, Math.floor(spareMemoryBytes() / runs.length)),
-  };
-  const proved = new Map<CheckerRun, Contender>();
-  await inPool(runs.length > 1 ? runs : [], Math.max(1, runs.length), async (run) => {
-    const contender = await prepareContender(session, run, shared);
-    const outcome = contender.proof.failure?.outcome;
-    if (outcome !== "timed-out" && outcome !== "out-of-memory") proved.set(run, { ...contender, limits });
-  });
-  const group: Contender[] = [];
-  for (const run of runs) group.push(proved.get(run) ?? (await prepareContender(session, run, limits)));
-  return group;
 }
 
 /** One round, a checker at a time, so that each time is shown and kept in `timed` as soon as it is known. */

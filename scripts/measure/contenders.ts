@@ -6,8 +6,10 @@ import type { MeasuredResult, RoundSample } from "../../src/model/schemas/fastes
 import { coverageSchema } from "../../src/model/schemas/manifest.ts";
 import type { Round } from "../../src/model/schemas/paired.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
+import { inPool } from "../host/pool.ts";
 import type { Request, TargetRequest, ToolRequest } from "../plan/request.ts";
 import { toolOnTargetOf } from "../plan/tool-on-target.ts";
+import { spareMemoryBytes } from "../runners/local/memory.ts";
 import type { Image } from "../runners/runner.ts";
 import { installationOf } from "./install.ts";
 import { finishedOutcome } from "./judge.ts";
@@ -89,6 +91,33 @@ export async function prepareContender(
     },
   });
   return { run, limits, image, proof, samples: [], turns: [] };
+}
+
+/**
+ * Installing and proving are not timed, so several checkers do them at once, within a share of the memory and some `seconds`
+ * for a run. One that needs more does them again alone.
+ */
+export async function prepareSideBySide<Run, Prepared extends Contender>(
+  runs: readonly Run[],
+  { id, protocol }: Pick<Plan, "id" | "protocol">,
+  { atOnce, seconds }: { atOnce: number; seconds: number },
+  prepare: (run: Run, limits: Contender["limits"]) => Promise<Prepared>,
+): Promise<Prepared[]> {
+  const [limits, sharers] = [{ ...protocol, id }, Math.max(1, Math.min(atOnce, runs.length))];
+  const shared = {
+    ...limits,
+    timeoutSeconds: Math.min(limits.timeoutSeconds, seconds),
+    maxMemoryBytes: Math.min(limits.maxMemoryBytes ?? Infinity, Math.floor(spareMemoryBytes() / sharers)),
+  };
+  const proved = new Map<Run, Prepared>();
+  await inPool(sharers > 1 ? runs : [], sharers, async (run) => {
+    const contender = await prepare(run, shared);
+    const outcome = contender.proof.failure?.outcome;
+    if (outcome !== "timed-out" && outcome !== "out-of-memory") proved.set(run, { ...contender, limits });
+  });
+  const group: Prepared[] = [];
+  for (const run of runs) group.push(proved.get(run) ?? (await prepare(run, limits)));
+  return group;
 }
 
 /** Gives each checker a sandbox, and runs the rounds that `rounds` asks for, each of which may depend on those before. */

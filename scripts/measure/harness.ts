@@ -7,7 +7,7 @@ import { type Command, type PlannedTarget, SECRET } from "../../src/model/schema
 import { DiskFull, Fault, Transient } from "../errors.ts";
 import { harnessArgv } from "../runners/recipe.ts";
 import type { Sandbox } from "../runners/runner.ts";
-import { backgroundSchema, END_BYTES, runRecordSchema } from "./run-record.ts";
+import { backgroundSchema, END_BYTES, logOf, MAX_OUTPUT_BYTES, runRecordSchema } from "./run-record.ts";
 import { scrubber } from "./scrub.ts";
 
 const runsSchema = z.object({ runs: z.tuple([runRecordSchema], runRecordSchema), background: backgroundSchema });
@@ -92,6 +92,12 @@ export class Harness {
     this.#holder = root;
   }
 
+  /** Writes files into the project's copy. Null puts back what the project has. */
+  async write(files: Readonly<Record<string, string | null>>): Promise<void> {
+    const { root, image } = this.#sandbox;
+    if (Object.keys(files).length > 0) await this.call("sandbox.write", z.null(), { root, image, files });
+  }
+
   /** Makes sure that nothing above the sandbox can stand in for a module that the target imports. */
   async checkStrayModules(): Promise<void> {
     const { root, image } = this.#sandbox;
@@ -116,6 +122,13 @@ export class Harness {
   ): Promise<Runs & { found: string[][] }> {
     const request = { command: this.commandOf(invocation, limitSeconds), end_bytes: endBytes, find };
     return this.call("timing.once", runsSchema.extend({ found: z.array(z.array(z.string())) }), request, limitSeconds);
+  }
+
+  /** What a short command prints, such as `cat`. Null unless it exits with 0. */
+  async outputOf(argv: string[], env: Invocation["env"] = {}): Promise<string | null> {
+    const options = { limitSeconds: OVERHEAD_SECONDS, endBytes: MAX_OUTPUT_BYTES / 2 };
+    const [{ exitCode, output }] = (await this.once({ argv, env }, options)).runs;
+    return exitCode === 0 ? logOf(output) : null;
   }
 
   /** Times a command. If a run is killed, its record is the only one. */

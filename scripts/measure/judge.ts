@@ -96,7 +96,7 @@ function complaint(output: string): string | undefined {
   return /^.*(\[syntax\]|error\[io\]).*/m.exec(output)?.[0] ?? likeliest ?? lastLine(output);
 }
 
-function lastLine(output: string): string | undefined {
+export function lastLine(output: string): string | undefined {
   return output.trim().split("\n").at(-1);
 }
 

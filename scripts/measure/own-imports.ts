@@ -4,7 +4,7 @@ import { OVERHEAD_SECONDS } from "./harness.ts";
 import type { StartedSandbox } from "./sandbox.ts";
 
 // In quotes, with or without its module, because snippets echo the source around a diagnostic.
-const named = (name: string): string => `["'\`](?:[^\\s"'\`]*\\.)?${name}(\\d+)["'\`]`;
+const named = (name: string): string => `["'\`](?:[^\\s"'\`]*\\.)?${name}(\\d+)\\\\?["'\`]`;
 
 /** The class that a file can only learn from another, and the one that it defines itself. own_imports.py plants both. */
 export const OWN_IMPORT_PATTERNS: readonly string[] = [named("FarClass"), named("NearClass")];

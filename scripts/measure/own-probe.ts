@@ -4,13 +4,13 @@ import { createHash } from "node:crypto";
 import { z } from "zod";
 import { MIN_COVERAGE } from "../../src/model/rules/methodology.ts";
 import type { Probe } from "../../src/model/schemas/manifest.ts";
-import { withArguments } from "../catalog/arguments.ts";
+import { withPrinting } from "../catalog/arguments.ts";
 import { checkerNamed } from "../catalog/index.ts";
-import { OVERHEAD_SECONDS } from "./harness.ts";
+import { type Harness, OVERHEAD_SECONDS } from "./harness.ts";
 import { OWN_IMPORT_PATTERNS, plantLinks, readOwnImports } from "./own-imports.ts";
 import type { CheckerRun } from "./prepared-sandbox.ts";
 import type { SandboxResult } from "./result.ts";
-import { logOf } from "./run-record.ts";
+import { logOf, type RunRecord } from "./run-record.ts";
 import type { StartedSandbox } from "./sandbox.ts";
 import { judgeRuns } from "./timing.ts";
 
@@ -22,51 +22,57 @@ const PLANTED = [
 ];
 const UNSEEN = "The checker did not look in the environment for imports, as with mypy's no_site_packages.";
 
+type Judged = SandboxResult & { record: RunRecord; found: string[][] };
+type Options = Parameters<Harness["once"]>[1];
+
 /** Runs the command as it is for the checker's own counts, and then with errors planted in every file. */
 export async function runOwnProbe(
   started: StartedSandbox,
-  { tool, target, command }: CheckerRun,
+  run: CheckerRun,
   limitSeconds: number,
   warm: boolean,
 ): Promise<SandboxResult> {
-  const { harness, sandbox } = started;
-  const checker = checkerNamed(tool.name);
-  const { printing, reporting, fileCount } = checker.own;
-  const told = withArguments(
-    checker,
-    command.argv,
-    ({ option = "" }) => printing.test(option),
-    reporting(tool.version),
-  );
-  const run = async (
-    argv: string[],
-    find: string[] = [],
-  ): Promise<SandboxResult & { found: string[][]; exitCode: number; closing: string | undefined }> => {
-    const reply = await harness.once({ ...command, argv }, { limitSeconds, find });
-    const result = judgeRuns({ ...checker, quietExits: [0, 1] }, reply, harness);
-    const [{ exitCode, output }] = reply.runs;
-    return { ...result, found: reply.found, exitCode, closing: checker.closingLine.exec(logOf(output))?.[0] };
-  };
+  const checker = checkerNamed(run.tool.name);
+  const told = withPrinting(checker, run.command.argv, checker.own.reporting(run.tool.version));
+  const closingOf = ({ record }: Judged): string | undefined => checker.closingLine.exec(logOf(record.output))?.[0];
 
-  const plain = await run(command.argv);
+  const plain = await runUntimed(started, run, run.command.argv, { limitSeconds });
   if (plain.failure?.killed) return plain;
-  const isQuiet = plain.closing === undefined;
+  const isQuiet = closingOf(plain) === undefined;
   // The options that make it say all also make it say where it crashed.
-  const counted = isQuiet ? await run(told) : plain;
+  const counted = isQuiet ? await runUntimed(started, run, told, { limitSeconds }) : plain;
   if (counted.failure || plain.failure) return counted.failure ? counted : plain;
 
-  const request = { root: sandbox.root, paths: target.own?.paths ?? [] };
-  const schema = z.object({ names: z.array(z.string()) });
-  const { names } = await harness.call("probe.plant_everywhere", schema, request, 10 * OVERHEAD_SECONDS);
-  const links = await plantLinks(started, target.own?.roots);
-  if (warm) await run(told);
-  const probed = await run(told, [...PLANTED, fileCount.source, ...OWN_IMPORT_PATTERNS]);
-  if (probed.failure) return probed;
+  const { probe, files, ...probed } = await runPlanted(started, run, told, { limitSeconds, warm });
+  const closing = closingOf(counted);
+  const reported = { files: numberIn(files), errors: /^(Success|All)/.test(closing ?? "") ? 0 : numberIn(closing) };
+  return {
+    ...probed,
+    probe: probe && { ...probe, reported, quietExit: isQuiet ? plain.record.exitCode : undefined },
+    // A cache makes the later runs shorter than a timed one.
+    checkerSeconds: plain.checkerSeconds,
+  };
+}
+
+/** Plants errors in every file, with any `extra` code, and sees where they are reported. `names` are all those files. */
+export async function runPlanted(
+  started: StartedSandbox,
+  run: CheckerRun,
+  argv: string[],
+  { warm, extra, ...options }: Options & { warm?: boolean; extra?: string },
+): Promise<Judged & { names: string[]; files?: string | undefined }> {
+  const { paths = [], roots } = run.target.own ?? {};
+  const [schema, request] = [z.object({ names: z.array(z.string()) }), { root: started.sandbox.root, paths, extra }];
+  const { names } = await started.harness.call("probe.plant_everywhere", schema, request, 10 * OVERHEAD_SECONDS);
+  const links = await plantLinks(started, roots);
+  if (warm) await runUntimed(started, run, argv, options);
+  const find = [...PLANTED, checkerNamed(run.tool.name).own.fileCount.source, ...OWN_IMPORT_PATTERNS];
+  const probed = await runUntimed(started, run, argv, { ...options, find });
+  if (probed.failure) return { ...probed, names };
 
   const [annotated = [], loose = [], unseen = [], [files] = [], ...imports] = probed.found;
   const checked = [...new Set([...annotated, ...loose])].flatMap((number) => names[Number(number)] ?? []).sort();
   const sources = checked.filter((name) => !name.endsWith(".pyi"));
-  const { closing } = counted;
   const probe: Probe = {
     files: checked.length,
     checked: checked.length,
@@ -75,19 +81,25 @@ export async function runOwnProbe(
     selection: createHash("sha256").update(checked.join("\0")).digest("hex").slice(0, 12),
     dependencies: unseen.length === 0,
     strict: null,
-    reported: { files: numberIn(files), errors: /^(Success|All)/.test(closing ?? "") ? 0 : numberIn(closing) },
-    quietExit: isQuiet ? plain.exitCode : undefined,
   };
   const reason = `reported none of the errors that were planted in the project's ${names.length} files`;
   return {
-    ...probed,
-    probe,
-    checkedFiles: checked,
+    ...{ ...probed, names, files, probe, checkedFiles: checked },
     failure: checked.length === 0 ? { outcome: "incomplete", reason } : null,
     warnings: [...probed.warnings, ...(probe.dependencies ? [] : [UNSEEN])],
-    // A cache makes the later runs shorter than a timed one.
-    checkerSeconds: plain.checkerSeconds,
   };
+}
+
+/** Runs a checker with other arguments. It need not print its closing line, as those or its settings may hide that. */
+export async function runUntimed(
+  { harness }: StartedSandbox,
+  { tool, command }: CheckerRun,
+  argv: string[],
+  options: Options,
+): Promise<Judged> {
+  const reply = await harness.once({ ...command, argv }, options);
+  const result = judgeRuns({ ...checkerNamed(tool.name), quietExits: [0, 1] }, reply, harness);
+  return { ...result, record: reply.runs[0], found: reply.found };
 }
 
 function numberIn(text: string | undefined): number | null {

@@ -43,7 +43,10 @@ export async function prepareRun(
   limitSeconds: number,
   quietExits: readonly number[] = [],
 ): Promise<PreparedSandbox> {
-  if (run.config === "own") await started.harness.restoreProject(run.target);
+  if (run.config === "own") {
+    await started.harness.restoreProject(run.target);
+    await started.harness.write(run.command.files);
+  }
   return { ...started, run, checker: { ...checkerNamed(run.tool.name), quietExits }, limitSeconds };
 }
 

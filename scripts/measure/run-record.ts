@@ -2,6 +2,8 @@ import { z } from "zod";
 import { sampleSchema } from "../../src/model/schemas/manifest.ts";
 
 export const END_BYTES = 4096;
+/** For an output that is needed whole. It is escaped twice on its way, and Node holds no string of twice this length. */
+export const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
 
 /** The two ends of an output. `tail` is empty when `head` is all of it. */
 export const excerptSchema = z.object({ head: z.string(), tail: z.string(), cutBytes: z.int() });

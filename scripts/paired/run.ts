@@ -11,6 +11,7 @@ import { inSession, type Session } from "../measure/session.ts";
 import type { Report } from "../terminal/table.ts";
 import type { CodeRequest } from "./code.ts";
 import { compareSides, unchangedComparison } from "./compare.ts";
+import { withFindings } from "./findings.ts";
 import { optionsOf, planApart, planCode } from "./plan-code.ts";
 import { type PlannedSide, planSide } from "./planned.ts";
 import { idleSide, prepareSide } from "./prepare.ts";
@@ -38,16 +39,11 @@ export function runVersus(request: VersusRequest, dataFolder: DataFolder, contex
       for (const [a, b] of pairs) {
         const { limits, before } = request;
         const earlier = { ...a, revision: revisionOf(before?.[0]) };
-        comparisons.push(
-          isUnread
-            ? unchangedComparison(session, idleSide(earlier), idleSide(b), limits)
-            : await compareSides(
-                session,
-                await prepareSide(session, a, limits),
-                await prepareSide(session, b, limits),
-                limits,
-              ),
-        );
+        if (isUnread) comparisons.push(unchangedComparison(session, idleSide(earlier), idleSide(b), limits));
+        else {
+          const sides = [await prepareSide(session, a, limits), await prepareSide(session, b, limits)] as const;
+          comparisons.push(await withFindings(session, await compareSides(session, ...sides, limits), sides, limits));
+        }
         const json: Versus = { formatVersion: FORMAT_VERSION, id: stored?.json.id ?? b.id, comparisons };
         stored = { json, path: await writeResult(VERSUS, dataFolder, json.id, json) };
       }

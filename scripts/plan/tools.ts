@@ -33,6 +33,8 @@ interface ChosenTools {
 interface ToolOptions {
   asOf: string | null;
   platform: string | null;
+  /** The CPython that the newest release must support. */
+  python?: string;
   uses?: readonly Purpose[];
   /** The project's own releases by name, which count where none is pinned. */
   releases?: ReadonlyMap<string, string> | undefined;
@@ -42,9 +44,9 @@ interface ToolOptions {
 export async function resolveTools(
   resolver: Resolver,
   requests: readonly ToolRequest[],
-  { asOf, platform, uses = ["defaults"], releases: own }: ToolOptions,
+  { asOf, platform, python = PYTHON, uses = ["defaults"], releases: own }: ToolOptions,
 ): Promise<ChosenTools> {
-  const interpreter = { version: PYTHON, platform };
+  const interpreter = { version: python, platform };
   const chosen = await Promise.all(
     requests.map((request) => choose(resolver, request, interpreter, asOf, own?.get(request.checker.name))),
   );

@@ -1,5 +1,5 @@
-// A checker's output quotes the code that it checked. Results keep it in fields called `log`, and in a failure's
-// `reason` after the first colon. Every kind of result is searched for those, so a new kind needs no rule of its own.
+// A checker's output quotes the code that it checked. Results keep it in fields called `log`, in a finding's `message`, and
+// in a failure's `reason` after the first colon. Every kind of result is searched for those, so a new kind needs no rule of its own.
 import { z } from "zod";
 
 const failureSchema = z.object({ outcome: z.string(), reason: z.string() });
@@ -29,6 +29,7 @@ export function withoutPrivateCode<T>(schema: z.ZodType<T>, result: T): T {
       return quoting.reduce((text, reason) => text.replaceAll(reason, () => reason.replace(/: .*/s, "")), value);
     if (typeof value !== "object" || value === null || isAboutPackage(value)) return value;
     if (Array.isArray(value)) return value.map(censor);
+    if ("rule" in value) return { ...value, message: undefined };
     const isRun = "outcome" in value || "failure" in value;
     return Object.fromEntries(
       Object.entries(value).map(([key, field]) => [key, isRun && key === "log" ? null : censor(field)]),

@@ -3,9 +3,9 @@ import { formatCount } from "../../src/model/rules/phrases.ts";
 import type { Why } from "../../src/model/schemas/why.ts";
 import type { Block } from "../../src/model/views/blocks.ts";
 import { describeRun, runTable } from "../../src/model/views/why/wording.ts";
+import { REPORT } from "../host/report-folder.ts";
 import { renderMarkdown } from "../terminal/table.ts";
 import type { Texts } from "./copy.ts";
-import { REPORT } from "./folder.ts";
 import type { ShrunkCode } from "./reproducer.ts";
 import { isCode } from "./shrink.ts";
 

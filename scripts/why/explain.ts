@@ -6,12 +6,12 @@ import { targetSchema, versionsOf } from "../../src/model/schemas/plan.ts";
 import { type Why, type WhyMeasure, whySchema } from "../../src/model/schemas/why.ts";
 import { sideNames } from "../../src/model/views/changes/versus-wording.ts";
 import { Fault, Interrupted } from "../errors.ts";
+import { writeFolder } from "../host/report-folder.ts";
 import type { Session } from "../measure/session.ts";
 import type { PlannedSide } from "../paired/planned.ts";
 import { Budget, BudgetSpent } from "./budget.ts";
 import { reproducerFiles } from "./bug-report.ts";
 import { type Copy, inCopy } from "./copy.ts";
-import { writeFolder } from "./folder.ts";
 import { install } from "./install.ts";
 import { Investigation } from "./investigation.ts";
 import type { PathOf } from "./places.ts";
@@ -61,7 +61,7 @@ export async function explainCost(
     try {
       const code = await shrinkCause(session, investigation, budget);
       const whole = result({ folder: basename(folder), ...code });
-      await writeFolder(folder, reproducerFiles(whole, code));
+      await writeFolder(folder, "--reproducer", reproducerFiles(whole, code));
       return whole;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;

@@ -6,13 +6,13 @@ import { type DataFolder, prepareDataFolder } from "../data/data-folder.ts";
 import { writeResult } from "../data/results.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
+import { claimFolder } from "../host/report-folder.ts";
 import { inSession, type Session } from "../measure/session.ts";
 import type { PlannedSide } from "../paired/planned.ts";
 import { parseVersus, type VersusOptions, type VersusRequest } from "../paired/request.ts";
 import { planSides } from "../paired/run.ts";
 import type { Report } from "../terminal/table.ts";
 import { explainCost, type WhyOptions } from "./explain.ts";
-import { claimFolder } from "./folder.ts";
 import { projectPaths } from "./places.ts";
 import { whyBlocks, whyPlanReport } from "./report.ts";
 
@@ -30,7 +30,7 @@ export async function parseWhy(
   const { by = "time", budget = WHY_BUDGET_SECONDS, timeout, maxMemory, reproducer, target = [] } = options;
   if (target.length > 1) throw new UsageError("why searches one target at a time. Give --target once.");
   if (reproducer === "") throw new UsageError("--reproducer needs the name of a folder.");
-  if (reproducer !== undefined) await claimFolder(resolve(context.cwd, reproducer));
+  if (reproducer !== undefined) await claimFolder(resolve(context.cwd, reproducer), "--reproducer");
   const sides = await parseVersus([first, second], options, context, true);
   const limits = { budgetSeconds: budget, timeoutSeconds: timeout, maxMemoryBytes: maxMemory };
   return { sides, hasTwoSides: second !== undefined || sides.before !== null, by, reproducer, ...limits };

@@ -5,7 +5,7 @@ import type { SuiteResult } from "../model/schemas/conformance.ts";
 import type { Survey } from "../model/schemas/survey.ts";
 import { inPageOrder } from "../model/views/conformance/cases.ts";
 
-type Folder = "cycles" | "releases" | "versus" | "edits" | "fastest" | "survey" | "reproducers";
+type Folder = "cycles" | "releases" | "versus" | "edits" | "fastest" | "switch" | "survey" | "reproducers";
 
 /** Oldest first. */
 export async function loadResults<Name extends Folder>(name: Name): Promise<CollectionEntry<Name>["data"][]> {

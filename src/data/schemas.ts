@@ -8,6 +8,7 @@ import { planSchema } from "../model/schemas/plan.ts";
 import { reproducerSchema } from "../model/schemas/reproducer.ts";
 import { summarySchema } from "../model/schemas/summary.ts";
 import { surveySchema } from "../model/schemas/survey.ts";
+import { switchSchema } from "../model/schemas/switching.ts";
 import { whySchema } from "../model/schemas/why.ts";
 
 /** The stored formats, each published as `schemas/<name>.json`. */
@@ -22,4 +23,5 @@ export const SCHEMAS: Readonly<Record<string, z.ZodType>> = {
   reproducer: reproducerSchema,
   why: whySchema,
   fastest: fastestSchema,
+  switch: switchSchema,
 };

@@ -16,6 +16,7 @@ export const getStaticPaths: GetStaticPaths = async () => [
   ...(await loadReleases()).steps.map(({ step, result }) => file(`releases/steps/${step.id}`, result)),
   ...(await loadResults("versus")).map((result) => file(`versus/${result.id}`, result)),
   ...(await loadResults("fastest")).map((fastest) => file(`fastest/${fastest.id}`, fastest)),
+  ...(await loadResults("switch")).map((result) => file(`switch/${result.id}`, result)),
   ...(await loadResults("survey")).map((survey) => file(`survey/${survey.id}`, survey)),
   ...(await loadResults("reproducers")).map((reproducer) => file(`reproducers/${reproducer.id}`, reproducer)),
   ...Object.entries(SCHEMAS).map(([name, schema]) => {

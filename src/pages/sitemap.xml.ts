@@ -14,6 +14,7 @@ import {
   fastestPath,
   stepPath,
   surveyPath,
+  switchPath,
   targetPath,
   versusPath,
 } from "../model/views/paths.ts";
@@ -29,6 +30,7 @@ export const GET: APIRoute = async () => {
     ...(await loadResults("versus")).map(versusPath),
     ...(await loadResults("edits")).map(editsPath),
     ...(await loadResults("fastest")).map(fastestPath),
+    ...(await loadResults("switch")).map(switchPath),
     ...(await loadResults("survey")).map(surveyPath),
     ...checkers.map(({ name }) => checkerPath(name)),
     ...cycles.flatMap((summary) => [

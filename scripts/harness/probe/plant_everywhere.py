@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from probe.lines import IGNORE
 from probe.plant import checked_files, why_shadowed, with_cell, with_planted
 
 # Any one of these counts, since settings may turn off the rule for another. The last is split, as snippets echo it.
@@ -21,8 +22,11 @@ ERRORS = (
 STUB_ERRORS = "from typing import typeclock_undefined_{n}\ntypeclock_annotated_{n}: typeclock_missing_{n}\n"
 
 
-def main(root: str, paths: list[str]) -> dict[str, object]:
-    """Returns the names of the files in the order of their numbers."""
+def main(root: str, paths: list[str], extra: str = "") -> dict[str, object]:
+    """Returns the names of the files in the order of their numbers.
+
+    With `extra`, each module gets that code too, and loses its ignore comments.
+    """
     workspace = Path(root, "workspace")
     # A script without an ending is checked if the command names it.
     scripts = [workspace / name for name in paths if (workspace / name).is_file() and not Path(name).suffix]
@@ -32,11 +36,9 @@ def main(root: str, paths: list[str]) -> dict[str, object]:
         if path.is_symlink() or Path(root) not in path.resolve().parents or why_shadowed(path):
             continue
         code = (STUB_ERRORS if path.suffix == ".pyi" else ERRORS).format(n=len(names))
-        planted = (
-            with_cell(path.read_bytes(), code)
-            if path.suffix == ".ipynb"
-            else with_planted(path.read_bytes(), code, True)
-        )
+        source = IGNORE.sub(b" #", path.read_bytes()) if extra and path.suffix != ".ipynb" else path.read_bytes()
+        code += "" if path.suffix in (".pyi", ".ipynb") else extra.format(n=len(names))
+        planted = with_cell(source, code) if path.suffix == ".ipynb" else with_planted(source, code, True)
         if isinstance(planted, bytes):
             path.write_bytes(planted)
             names.append(str(path.relative_to(workspace)))

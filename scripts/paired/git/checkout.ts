@@ -54,7 +54,7 @@ export async function withCheckout<T>(
 }
 
 /** Without data that is very large, or that a partial clone lacks. No filter of the repository's runs. */
-async function contentsOf(blobs: readonly [string, Blob][], side: string, context: GitContext): Promise<Tree> {
+export async function contentsOf(blobs: readonly [string, Blob][], side: string, context: GitContext): Promise<Tree> {
   const tree = new Map<string, Buffer | { link: string }>();
   for (const [repository, all] of groups(blobs, ([, blob]) => blob.repository)) {
     const ask = async (how: string, some: typeof all): Promise<string> => {

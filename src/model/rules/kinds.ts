@@ -9,6 +9,7 @@ import type { Tool } from "../schemas/plan.ts";
 import { measuredReproducerSchema, type Reproducer } from "../schemas/reproducer.ts";
 import { type Summary, summarySchema } from "../schemas/summary.ts";
 import { measuredSurveySchema, type Survey } from "../schemas/survey.ts";
+import { measuredSwitchSchema, type Switch } from "../schemas/switching.ts";
 import { type Why, whySchema } from "../schemas/why.ts";
 import { differences } from "./differences.ts";
 import { withEditResults } from "./edits.ts";
@@ -17,6 +18,7 @@ import { stepOf } from "./release-steps.ts";
 import { withTrialVerdicts } from "./reproducers.ts";
 import { isProof, rankResults, unprovenResults } from "./results.ts";
 import { withSurveyFigures } from "./survey.ts";
+import { withAdvice } from "./switching.ts";
 import { objectionTo, usualOf } from "./why.ts";
 
 /** A kind of result that is stored as JSON files in a subfolder of a data folder. */
@@ -88,6 +90,16 @@ export const RELEASES: ResultKind<Versus> = {
   ],
 };
 
+export const SWITCHES: ResultKind<Switch> = kindOf(
+  "switch",
+  measuredSwitchSchema,
+  withAdvice,
+  ({ current, candidates }) =>
+    [current, ...candidates].flatMap(({ id, seconds, coverage }) =>
+      seconds === null || isProof(coverage) ? [] : `${id} has a time without proof`,
+    ),
+);
+
 /** What a search found is what it did, and cannot be computed again. */
 export const WHY: ResultKind<Why> = { folder: "why", schema: whySchema, problems: whyProblems };
 export const CYCLES: ResultKind<Summary> = { folder: "cycles", schema: summarySchema };
@@ -102,6 +114,7 @@ export const SAMPLED_KINDS: readonly ResultKind<unknown>[] = [
   REPRODUCERS,
   WHY,
   FASTEST,
+  SWITCHES,
 ];
 
 function unknownIn(

@@ -33,19 +33,21 @@ export function rankResults(
     [target],
     coverageOf,
   );
-  const ranked = rank(eligible, (result) => runsOf(setting, result)).map(
-    ({ entrant, seconds, rank, factor, tooCloseTo }) => ({
-      ...withMedians(entrant),
-      ...{ seconds, rank, factor, tooCloseTo: tooCloseTo.map(({ tool }) => tool) },
-    }),
-  );
   const others = [...excluded.keys()].map((each) => ({
     ...withMedians(each),
     rank: null,
     factor: null,
     tooCloseTo: [],
   }));
-  return [...ranked, ...sort(others, ({ seconds }) => seconds ?? Infinity)];
+  return [...rankAll(setting, eligible), ...sort(others, ({ seconds }) => seconds ?? Infinity)];
+}
+
+/** For those that are known to be comparable. */
+export function rankAll(setting: Setting, results: readonly MeasuredResult[]): RankedResult[] {
+  return rank(results, (result) => runsOf(setting, result)).map(({ entrant, seconds, rank, factor, tooCloseTo }) => ({
+    ...withMedians(entrant),
+    ...{ seconds, rank, factor, tooCloseTo: tooCloseTo.map(({ tool }) => tool) },
+  }));
 }
 
 export function runsOf({ tools, machineClass }: Setting, { tool, samples, turns }: MeasuredResult): Runs {
@@ -55,17 +57,20 @@ export function runsOf({ tools, machineClass }: Setting, { tool, samples, turns 
 
 function withMedians(result: MeasuredResult): Omit<RankedResult, "rank" | "factor" | "tooCloseTo"> {
   const { samples } = result;
-  const isUnseen = samples.some(({ otherCores }) => otherCores === null);
-  const others = isUnseen ? null : sum(samples, ({ otherCores, seconds }) => (otherCores ?? 0) * seconds);
-  const added = backgroundWarnings({ seconds: sum(samples, ({ seconds }) => seconds), cpuSeconds: others });
   return {
     ...result,
-    warnings: [...new Set([...result.warnings, ...added])],
+    warnings: [...new Set([...result.warnings, ...sampleWarnings(samples)])],
     seconds: medianOrNull(samples.map(({ seconds }) => seconds)),
     cpuSeconds: medianOrNull(samples.map(({ cpuSeconds }) => cpuSeconds)),
     peakBytes: medianOrNull(samples.map(peakOf)),
     runs: samples.length,
   };
+}
+
+export function sampleWarnings(samples: MeasuredResult["samples"]): string[] {
+  const isUnseen = samples.some(({ otherCores }) => otherCores === null);
+  const others = isUnseen ? null : sum(samples, ({ otherCores, seconds }) => (otherCores ?? 0) * seconds);
+  return backgroundWarnings({ seconds: sum(samples, ({ seconds }) => seconds), cpuSeconds: others });
 }
 
 /** From the CPU time that other work took during some runs, which is null where the kernel hides it. */

@@ -10,6 +10,7 @@ import {
   scenarioSchema,
   sha256Schema,
 } from "./fields.ts";
+import { findingsChangeSchema } from "./findings.ts";
 import { machineClassSchema } from "./machine.ts";
 import { probeSchema, versionsSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
@@ -133,6 +134,8 @@ export const measuredComparisonSchema = z.object({
   a: measuredSideSchema,
   b: measuredSideSchema,
   rounds: z.array(roundSchema),
+  /** Only from `versus`, if both sides finished: how their findings differ, or why that is not known. */
+  findings: z.union([findingsChangeSchema, failureSchema]).optional(),
 });
 /** All that was measured. The rest of a comparison follows from it. */
 export type MeasuredComparison = z.infer<typeof measuredComparisonSchema>;

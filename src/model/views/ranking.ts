@@ -27,18 +27,24 @@ export interface RankingRow {
   more?: readonly (string | TableCell)[];
 }
 
-/** The ranked rows come first. `more` heads their further columns, and a full bar is `longest` seconds. */
+/** The ranked rows come first. `more` heads their further columns, which may hold the times too. A full bar is `longest` seconds. */
 export function rankingTable(
   rows: readonly RankingRow[],
-  { label, more = [], longest = longestOf(rows) }: { label: string; more?: readonly string[]; longest?: number },
+  {
+    label,
+    more = [],
+    longest = longestOf(rows),
+    hasTimes = false,
+  }: { label: string; more?: readonly string[]; longest?: number; hasTimes?: boolean },
 ): Table {
-  const head = ["rank", "checker", ...more, "time", "factor", ""];
+  const head = ["rank", "checker", ...more, ...(hasTimes ? [] : ["time", "factor"]), ""];
   const cellsOf = (row: RankingRow): (string | TableCell)[] => {
     const { tool, name, release = name, rank, seconds, band, instead = "", signs = [], failure, note } = row;
     const start = [String(rank ?? "–"), { text: release, tool, signs, failure, note }];
     if (seconds === null) return [...start, { text: instead, tone: "failed" }];
     const bar: Bar = { share: seconds / longest, whisker: band && [band.low / longest, band.high / longest] };
-    return [...start, ...(row.more ?? []), formatSeconds(seconds), factorOf(row, rows), { text: "", bar }];
+    const times = hasTimes ? [] : [formatSeconds(seconds), factorOf(row, rows)];
+    return [...start, ...(row.more ?? []), ...times, { text: "", bar }];
   };
   return { label, head, figures: [0, ...range(2, head.length - 1)], rows: rows.map(cellsOf) };
 }

@@ -9,6 +9,7 @@ import { type Caveat, explain, workCaveats } from "../caveats.ts";
 import { describeTarget } from "../checked/files.ts";
 import { unresolvedNotes } from "../checked/imports.ts";
 import { countNotes, uncountedNotes } from "../checked/settings.ts";
+import { describeFindingsChange, rulesTable } from "../findings.ts";
 import {
   formatDigits,
   formatInstant,
@@ -32,7 +33,7 @@ export function versusBlocks(comparisons: readonly Comparison[], targets?: numbe
 }
 
 export function comparisonBlocks(comparison: Comparison, id?: string): Block[] {
-  const { a, b, rounds } = comparison;
+  const { a, b, rounds, findings } = comparison;
   if (comparison.ending === "unchanged") return [];
   const [first, second] = sideNames(comparison);
   const targets = [...new Set([a, b].map(({ target }) => describeTarget(target)))].join(", then ");
@@ -56,8 +57,11 @@ export function comparisonBlocks(comparison: Comparison, id?: string): Block[] {
         rows: [rowOf(first, a), rowOf(second, b)],
       },
     },
-    { lead },
+    { lead: findings ? `${lead} ${describeFindingsChange(findings, [first, second])}` : lead },
     ...paragraphs([...details, ...comparisonNotes(comparison), ...counts, ...new Set([a, b].flatMap(notesOf))]),
+    ...(findings && "new" in findings
+      ? rulesTable(`The findings of ${second} on ${targets}`, { new: findings.new, lost: findings.lost })
+      : []),
   ];
 }
 

@@ -1,22 +1,22 @@
 import { max } from "d3-array";
-import type { WithImports } from "../../src/model/rules/equal-work.ts";
 import { nextKind, openGroup } from "../../src/model/rules/fastest.ts";
 import { formatList } from "../../src/model/rules/phrases.ts";
-import { rankResults, type Setting } from "../../src/model/rules/results.ts";
-import type { RankedResult } from "../../src/model/schemas/fastest.ts";
+import type { Setting } from "../../src/model/rules/results.ts";
+import type { MeasuredResult, RankedResult } from "../../src/model/schemas/fastest.ts";
 import { toolNamed } from "../../src/model/views/format.ts";
-import { type Contender, type ContendersRound, resultsOf, timeRounds } from "../measure/contenders.ts";
-import type { Session } from "../measure/session.ts";
-import { shuffled } from "../measure/shuffle.ts";
 import { spareMemoryBytes } from "../runners/local/memory.ts";
+import { type Contender, type ContendersRound, resultsOf, timeRounds } from "./contenders.ts";
+import type { Session } from "./session.ts";
+import { shuffled } from "./shuffle.ts";
 
 /** Lets neighbours whose order is open run side by side, until it is settled or no longer worth the time. */
 export async function settleOrder(
   session: Session,
   contenders: readonly Contender[],
-  { targets: [target = {}], seed, ...setting }: Setting & { targets: readonly WithImports[]; seed: number },
+  { seed, ...setting }: Setting & { seed: number },
+  ranked: (results: MeasuredResult[]) => RankedResult[],
 ): Promise<void> {
-  const open = (): RankedResult[] => openGroup(setting, rankResults(setting, target, resultsOf(contenders)));
+  const open = (): RankedResult[] => openGroup(setting, ranked(resultsOf(contenders)));
   const membersOf = (group: readonly RankedResult[]): Contender[] =>
     contenders.filter(({ run }) => group.some(({ tool }) => tool === run.tool.id));
 

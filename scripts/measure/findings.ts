@@ -1,0 +1,96 @@
+// What a checker reports, from runs that are not timed.
+
+import { groups, sort } from "d3-array";
+import { z } from "zod";
+import type { SourcedFinding } from "../../src/model/rules/findings.ts";
+import type { Finding } from "../../src/model/schemas/findings.ts";
+import type { Failure } from "../../src/model/schemas/outcome.ts";
+import { formatBytes } from "../../src/model/views/format.ts";
+import { withPrinting } from "../catalog/arguments.ts";
+import { checkerNamed } from "../catalog/index.ts";
+import { OVERHEAD_SECONDS } from "./harness.ts";
+import { lastLine, quoted } from "./judge.ts";
+import { runUntimed } from "./own-probe.ts";
+import type { CheckerRun, PreparedSandbox } from "./prepared-sandbox.ts";
+import { logOf, MAX_OUTPUT_BYTES, type RunRecord } from "./run-record.ts";
+
+const placesSchema = z.array(
+  z.object({ file: z.string().nullable(), lines: z.array(z.tuple([z.string(), z.int(), z.boolean()])) }),
+);
+
+export interface Reading {
+  findings: SourcedFinding[];
+  exitCode: number;
+}
+
+/** The command, with its findings printed for a program. */
+export function reportingArgv({ tool, command }: CheckerRun): string[] {
+  const checker = checkerNamed(tool.name);
+  return withPrinting(checker, command.argv, checker.findings.options(tool.version), checker.findings.kept);
+}
+
+/** Runs the checker once, with whatever cache the sandbox holds. */
+export async function readFindings(prepared: PreparedSandbox): Promise<Reading | Failure> {
+  const { run, limitSeconds } = prepared;
+  const options = { limitSeconds, endBytes: MAX_OUTPUT_BYTES / 2 };
+  const { failure, record } = await runUntimed(prepared, run, reportingArgv(run), options);
+  return failure ?? findingsIn(prepared, record);
+}
+
+/** In the order of their places. After planting, a line has the number that it had before, or 0 if it is a planted one. */
+export async function findingsIn(
+  prepared: PreparedSandbox,
+  { output, exitCode }: RunRecord,
+  planted: boolean = false,
+): Promise<Reading | Failure> {
+  const { checker, harness } = prepared;
+  const unread = (reason: string): Failure => ({ outcome: "incomplete", reason });
+  if (output.cutBytes > 0) return unread(`printed more than ${formatBytes(MAX_OUTPUT_BYTES)}`);
+  let reported: Finding[] | undefined;
+  try {
+    reported = checker.findings.read(logOf(output));
+  } catch {}
+  if (!reported || (exitCode !== 0 && reported.length === 0)) {
+    const last = lastLine(harness.scrub(logOf(output)));
+    return unread(`exited with ${exitCode} without a list of its findings${quoted(last)}`);
+  }
+
+  const byFile = groups(reported, ({ file }) => file);
+  const asked = byFile.map(([file, findings]): Place => [file, findings.map(({ line }) => line)]);
+  const places = await lookUp(prepared, asked, planted);
+  const findings = byFile.flatMap(([name, own], index) => {
+    const file = places[index]?.file ?? harness.scrub(name);
+    return own.map(({ rule, isWarning, message = "" }, position): SourcedFinding => {
+      const [source = "", line = 0, hasIgnore] = places[index]?.lines[position] ?? [];
+      const start = planted ? "" : quoted(harness.scrub(message.split("\n", 1).join())).slice(2);
+      return {
+        file,
+        line,
+        rule,
+        isWarning: isWarning || undefined,
+        hasIgnore: hasIgnore || undefined,
+        message: start,
+        source,
+      };
+    });
+  });
+  return {
+    findings: sort(
+      findings,
+      ({ file }) => file,
+      ({ line }) => line,
+    ),
+    exitCode,
+  };
+}
+
+type Place = [file: string, lines: number[]];
+
+/** A file outside the project has no name here. */
+export function lookUp(
+  { harness, sandbox: { root } }: PreparedSandbox,
+  places: readonly Place[],
+  planted: boolean = false,
+): Promise<z.infer<typeof placesSchema>> {
+  return harness.call("probe.lines", placesSchema, { root, places, planted }, OVERHEAD_SECONDS);
+}

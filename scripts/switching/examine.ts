@@ -1,0 +1,100 @@
+// All that is learnt of a row before it is timed, in one sandbox.
+
+import { fileURLToPath } from "node:url";
+import { type Findings, onOtherLines, setApartVarying } from "../../src/model/rules/findings.ts";
+import type { Finding } from "../../src/model/schemas/findings.ts";
+import type { MeasuredCandidate } from "../../src/model/schemas/switching.ts";
+import { withPrinting } from "../catalog/arguments.ts";
+import type { Contender } from "../measure/contenders.ts";
+import { findingsIn, lookUp, readFindings, reportingArgv } from "../measure/findings.ts";
+import { installationOf } from "../measure/install.ts";
+import { runPlanted, runUntimed } from "../measure/own-probe.ts";
+import { prepareChecker } from "../measure/prepare.ts";
+import { type PreparedSandbox, prepareRun, sandboxOptionsOf } from "../measure/prepared-sandbox.ts";
+import { NO_RESULT, type SandboxResult } from "../measure/result.ts";
+import { MAX_OUTPUT_BYTES } from "../measure/run-record.ts";
+import type { Session } from "../measure/session.ts";
+import { isNotebook } from "../plan/layout.ts";
+import { type FirstTry, firstTry, tryBaseline } from "./first-try.ts";
+import { filesByCheck, PLANTED_CODE } from "./mistakes.ts";
+import type { PlannedRow } from "./plan.ts";
+
+const MOST_RUNS = 6;
+
+export interface Evidence extends FirstTry, Findings, Pick<MeasuredCandidate, "baseline"> {
+  exitCode: number;
+  baselineText?: string | null;
+  /** The files in which it caught each kind of planted mistake. */
+  caught: ReturnType<typeof filesByCheck>;
+  /** Its findings on the project's own lines, without the ignore comments. */
+  unignored: Finding[];
+  /** All the project's Python files and, for today's check, those of them that it reads as its own. */
+  names: string[];
+  listed: string[];
+}
+
+export type Examined = Contender & { run: PlannedRow; evidence: Evidence };
+
+/** `paths` are those of today's check, and are not known yet when that itself is examined. */
+export async function examine(
+  session: Session,
+  row: PlannedRow,
+  limits: Contender["limits"],
+  paths?: readonly string[],
+): Promise<Examined> {
+  const evidence: Evidence = {
+    ...{ command: row.command, droppedOptions: [], findings: [], varying: [], exitCode: 0 },
+    ...{ caught: new Map(), unignored: [], names: [], listed: [] },
+  };
+  const { image, ...proof } = await prepareChecker(session, installationOf(row, limits.id, session.context.cache), {
+    ...row,
+    sandbox: sandboxOptionsOf(row, { ...limits, runs: MOST_RUNS }),
+    async work(started): Promise<SandboxResult> {
+      const prepared = await prepareRun(started, row, limits.timeoutSeconds);
+      Object.assign(evidence, await firstTry(prepared, row, paths ?? []));
+      return gather({ ...prepared, run: { ...row, command: evidence.command } }, evidence, paths === undefined);
+    },
+  });
+  return { run: { ...row, command: evidence.command }, limits, image, proof, samples: [], turns: [], evidence };
+}
+
+async function gather(prepared: PreparedSandbox, evidence: Evidence, isToday: boolean): Promise<SandboxResult> {
+  const { harness, checker, run, limitSeconds } = prepared;
+  const first = await readFindings(prepared);
+  if ("outcome" in first) return { ...NO_RESULT, failure: first };
+  // From its cache, a checker would only repeat itself.
+  await harness.outputOf(["rm", "-rf", ...checker.caches]);
+  const second = await readFindings(prepared);
+  if ("outcome" in second) return { ...NO_RESULT, failure: second };
+  Object.assign(evidence, setApartVarying(first.findings, second.findings), { exitCode: first.exitCode });
+  if (!isToday && first.findings.length > 0) Object.assign(evidence, await tryBaseline(prepared));
+
+  const options = { limitSeconds, endBytes: MAX_OUTPUT_BYTES / 2, extra: PLANTED_CODE };
+  const { record, names, found: _, ...probed } = await runPlanted(prepared, run, reportingArgv(run), options);
+  if (probed.failure) return probed;
+  const planted = await findingsIn(prepared, record, true);
+  if ("outcome" in planted) return { ...probed, failure: planted };
+  const unignored = planted.findings.filter(({ file, line }) => line > 0 && !isNotebook(file));
+  const listed = isToday ? await listFiles(prepared) : [];
+  Object.assign(evidence, { caught: filesByCheck(planted.findings), unignored, names, listed });
+  return { ...probed, log: "" };
+}
+
+/** The proof finds only the files in which a checker reports. Its settings may silence others. */
+async function listFiles(prepared: PreparedSandbox): Promise<string[]> {
+  const { checker, run, limitSeconds } = prepared;
+  const { listing } = checker.switching;
+  if (!listing) return [];
+  const argv = withPrinting(checker, run.command.argv, listing.options);
+  const [names = []] = (await runUntimed(prepared, run, argv, { limitSeconds, find: [listing.file.source] })).found;
+  const files = await lookUp(
+    prepared,
+    names.map((name) => [name.startsWith("file:") ? fileURLToPath(name) : name, []]),
+  );
+  return files.flatMap(({ file }) => file ?? []);
+}
+
+/** What today's check reports only once the ignore comments are gone. */
+export function ignoredBy({ unignored, findings, varying }: Evidence): Finding[] {
+  return onOtherLines(unignored, [...findings, ...varying]);
+}

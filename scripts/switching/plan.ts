@@ -1,0 +1,125 @@
+// Today's check, and the rows that it is compared with.
+
+import { formatList } from "../../src/model/rules/phrases.ts";
+import { isBefore } from "../../src/model/rules/versions.ts";
+import type { Plan } from "../../src/model/schemas/plan.ts";
+import type { MeasuredRow } from "../../src/model/schemas/switching.ts";
+import { type Argument, argumentsAfterProgram, namesFiles, withArguments } from "../catalog/arguments.ts";
+import type { Checker } from "../catalog/checker.ts";
+import { CHECKERS, checkerNamed } from "../catalog/index.ts";
+import { isOwnPlace } from "../catalog/settings.ts";
+import { UsageError } from "../errors.ts";
+import type { Host } from "../host/context.ts";
+import { checkerRunsOf, coldRequest } from "../measure/contenders.ts";
+import type { CheckerRun, RunLimits } from "../measure/prepared-sandbox.ts";
+import { planIn, type Session } from "../measure/session.ts";
+import { findSettings } from "../plan/own/given.ts";
+import { callsIn } from "../plan/own/hints.ts";
+import { pairOf } from "../plan/plan.ts";
+import type { FolderRequest, ToolRequest } from "../plan/request.ts";
+import { createResolver } from "../plan/resolver.ts";
+import { resolveTools } from "../plan/tools.ts";
+
+export interface SwitchRequest extends RunLimits {
+  target: FolderRequest;
+  /** The candidates. Today's checker among them stands for the ways to stay with it. */
+  tools: readonly ToolRequest[];
+}
+
+export interface PlannedRow extends CheckerRun, Pick<MeasuredRow, "variant"> {
+  /** Only for another checker, whose command still lacks its paths: the options of today's command. */
+  offered?: { options: Argument[]; family: string | undefined };
+}
+
+export interface PlannedSwitch {
+  plan: Plan;
+  today: PlannedRow;
+  candidates: PlannedRow[];
+  /** Whether the ways to stay are candidates. */
+  mayStay: boolean;
+}
+
+export async function planSwitch(session: Session, request: SwitchRequest): Promise<PlannedSwitch> {
+  const { target: folder, timeoutSeconds, maxMemoryBytes } = request;
+  const checker = folder.command?.checker ?? (await configuredChecker(folder.folder, session.context));
+  const first = await planIn(session, {
+    ...coldRequest([{ checker, pin: null }], folder, "own", timeoutSeconds),
+    maxMemoryBytes,
+  });
+  const [today] = checkerRunsOf(first, "own");
+  if (!today) throw new Error("A plan has a checker.");
+
+  const { target } = today;
+  const resolver = await createResolver(session.context);
+  const interpreter = { version: target.python, platform: null };
+  const { tools, omitted } = await resolveTools(resolver, request.tools, {
+    asOf: null,
+    platform: null,
+    python: target.python,
+  });
+  const options = argumentsAfterProgram(checker, today.command.argv).filter((each) => !namesFiles(checker, each));
+  const rows = tools.map(async (resolved): Promise<PlannedRow[]> => {
+    const { pair } = await pairOf(resolved, { target, interpreter }, { configs: ["own"], asOf: null }, resolver);
+    const { name, version, pinned } = resolved.tool;
+    if (!pair.commands.own) return [];
+    const row: PlannedRow = { ...today, pair, tool: { ...resolved.tool, id: version ? `${name}@${version}` : name } };
+    const isOther = version !== today.tool.version && (pinned || !isBefore(version ?? "0", today.tool.version ?? "0"));
+    if (name === checker.name) return [...(isOther ? [row] : []), ...parallelRow(isOther ? row : today, first)];
+    return switchingRows(
+      { ...row, command: pair.commands.own, offered: { options, family: checker.own.family } },
+      checker,
+    );
+  });
+  return {
+    plan: { ...first, omitted },
+    today,
+    candidates: (await Promise.all(rows)).flat().sort((a, b) => Number(!!a.offered) - Number(!!b.offered)),
+    mayStay: request.tools.some((tool) => tool.checker === checker),
+  };
+}
+
+/** The checkers that have settings of their own, at or above a folder. */
+export async function configuredCheckers(folder: string, host: Host): Promise<{ checker: Checker; place: string }[]> {
+  const places = [...(await findSettings(folder, host)).settings.keys()];
+  return CHECKERS.flatMap((checker) => {
+    const place = places.find((each) => isOwnPlace(checker, each));
+    return place === undefined ? [] : { checker, place };
+  });
+}
+
+async function configuredChecker(folder: string, host: Host): Promise<Checker> {
+  const configured = await configuredCheckers(folder, host);
+  const [only, other] = configured;
+  if (only && !other) return only.checker;
+  const found = formatList(configured.map(({ checker, place }) => `${checker.label} (${place})`)) || "no checker";
+  const calls = await callsIn([folder], folder);
+  throw new UsageError(
+    [
+      `The project has settings for ${found}. Give the check that your team runs, as in --command "mypy src".`,
+      ...(calls.length > 0 ? ["These lines call a checker:", ...calls.map((call) => `  ${call}`)] : []),
+    ].join("\n"),
+  );
+}
+
+export function variantOf<Row extends PlannedRow>(row: Row, variant: PlannedRow["variant"], argv: string[]): Row {
+  const id = row.tool.id.replace(/(?=@|$)/, `-${variant}`);
+  return { ...row, variant, tool: { ...row.tool, id }, command: { ...row.command, argv } };
+}
+
+function parallelRow(row: PlannedRow, { machineClass }: Plan): PlannedRow[] {
+  const { argv } = row.command;
+  const options = checkerNamed(row.tool.name).switching.parallel?.(row.tool.version) ?? [];
+  const isThere = argv.some((word) => /^(-n|--num-workers|--threads)/.test(word));
+  return options.length === 0 || isThere || machineClass.cpus < 2
+    ? []
+    : [variantOf(row, "parallel", [...argv, ...options])];
+}
+
+/** Zuban has a mode for those who come from mypy. */
+function switchingRows(row: PlannedRow, today: Checker): PlannedRow[] {
+  const checker = checkerNamed(row.tool.name);
+  const bare = { ...row, command: { ...row.command, argv: withArguments(checker, row.command.argv, () => true, []) } };
+  return checker.own.subcommands.includes(today.name)
+    ? [variantOf(bare, "mypy-mode", [checker.name, today.name]), bare]
+    : [bare];
+}

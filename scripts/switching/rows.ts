@@ -1,0 +1,83 @@
+// From what was seen of each row to what is stored of it.
+
+import { onOtherLines } from "../../src/model/rules/findings.ts";
+import type { RoundSample } from "../../src/model/schemas/fastest.ts";
+import type { Failure } from "../../src/model/schemas/outcome.ts";
+import {
+  CHECKS,
+  type Check,
+  type MeasuredCandidate,
+  type MeasuredRow,
+  type MeasuredSwitch,
+} from "../../src/model/schemas/switching.ts";
+import type { Reading } from "../measure/findings.ts";
+import { type Examined, ignoredBy } from "./examine.ts";
+import { variantOf } from "./plan.ts";
+
+/** A row's runs with a cache, and their command. */
+export interface Cached {
+  argv: string[];
+  result: (Reading & { samples: RoundSample[] }) | Failure;
+}
+
+function rowOf({ run, proof: { failure, probe }, samples, turns, evidence }: Examined, cached?: Cached): MeasuredRow {
+  const { tool, variant, command } = run;
+  const { findings = [], varying = [], converter } = failure ? {} : evidence;
+  const cachedSamples = cached && "samples" in cached.result && !failure ? cached.result.samples : [];
+  return {
+    ...tool,
+    tool: tool.name,
+    variant,
+    command,
+    converter,
+    failure,
+    coverage: probe,
+    samples,
+    turns,
+    cachedSamples,
+    findings,
+    varying,
+  };
+}
+
+export function currentOf(today: Examined, cached: Cached | undefined, plugins: string[]): MeasuredSwitch["current"] {
+  const { proof, evidence } = today;
+  const caught = countChecks((check) => evidence.caught.get(check)?.size ?? 0);
+  return {
+    ...rowOf(today, cached),
+    checkedFiles: proof.checkedFiles ?? [],
+    caught,
+    ignored: ignoredBy(evidence).length,
+    plugins,
+  };
+}
+
+export function candidateOf(today: Examined, row: Examined, cached: Cached | undefined): MeasuredCandidate {
+  const { droppedOptions, baseline, caught, unignored } = row.evidence;
+  const own = { ...rowOf(row, cached), droppedOptions, skippedFiles: [], missed: {}, ignoredSeen: 0 };
+  if (own.failure) return own;
+  const [checked, ignored] = [new Set(row.proof.checkedFiles), ignoredBy(today.evidence)];
+  const missedIn = (check: Check): string[] =>
+    [...(today.evidence.caught.get(check) ?? [])].filter((file) => checked.has(file) && !caught.get(check)?.has(file));
+  return {
+    ...own,
+    skippedFiles: today.proof.checkedFiles?.filter((file) => !checked.has(file)) ?? [],
+    missed: countChecks((check) => missedIn(check).length),
+    ignoredSeen: ignored.length - onOtherLines(ignored, unignored).length,
+    baseline,
+  };
+}
+
+/** The row in which a checker keeps its cache. Its findings are those of a run from that cache. */
+export function withCacheKept(today: Examined, row: Examined, cached: Cached | undefined): MeasuredCandidate[] {
+  if (!cached || row.proof.failure) return [];
+  const { argv, result } = cached;
+  const own = { ...row, run: variantOf(row.run, "cache", argv), samples: [], turns: [] };
+  if ("outcome" in result) return [candidateOf(today, { ...own, proof: { ...row.proof, failure: result } }, cached)];
+  const evidence = { ...row.evidence, findings: onOtherLines(result.findings, row.evidence.varying) };
+  return [candidateOf(today, { ...own, evidence }, cached)];
+}
+
+function countChecks(countOf: (check: Check) => number): MeasuredCandidate["missed"] {
+  return Object.fromEntries(CHECKS.map((check) => [check, countOf(check)]).filter(([, count]) => count !== 0));
+}

@@ -1,0 +1,131 @@
+import { z } from "zod";
+import { measuredResultSchema } from "./fastest.ts";
+import { countSchema, formatVersionSchema, packageNameSchema, toolIdSchema } from "./fields.ts";
+import { findingSchema } from "./findings.ts";
+import { coverageSchema } from "./manifest.ts";
+import { failureSchema } from "./outcome.ts";
+import { commandSchema, planSchema, toolSchema } from "./plan.ts";
+import { summaryTargetSchema } from "./summary.ts";
+
+/** The kinds of mistake that are planted. */
+const checkSchema = z.enum([
+  "wrong-return",
+  "wrong-argument",
+  "missing-attribute",
+  "unchecked-none",
+  "missing-return",
+  "wrong-override",
+  "unannotated-body",
+  "missing-annotation",
+  "untyped-call",
+  "missing-type-argument",
+  "returned-any",
+  "implicit-optional",
+  "possibly-undefined",
+  "impossible-comparison",
+  "unreachable-code",
+  "redundant-cast",
+  "unused-ignore",
+]);
+export const CHECKS = checkSchema.options;
+export type Check = z.infer<typeof checkSchema>;
+
+const filesByCheckSchema = z.partialRecord(checkSchema, countSchema);
+const { samples: samplesSchema } = measuredResultSchema.shape;
+
+/** One way to check the project. After a failure it has no runs and no findings. */
+const measuredRowSchema = toolSchema.pick({ label: true, version: true, keepsCache: true }).extend({
+  id: toolIdSchema,
+  /** The checker's name. */
+  tool: packageNameSchema,
+  variant: z.enum(["cache", "parallel", "mypy-mode"]).optional(),
+  /** Its `files` are the settings that `converter` made. */
+  command: commandSchema,
+  converter: z.array(z.string()).optional(),
+  failure: failureSchema.nullable(),
+  coverage: coverageSchema.nullable(),
+  /** Without a cache, alone and by turns, and then with the cache from before `change`. */
+  samples: samplesSchema,
+  turns: samplesSchema,
+  cachedSamples: samplesSchema,
+  /** Those of both of its runs, and those of only one. */
+  findings: z.array(findingSchema),
+  varying: z.array(findingSchema),
+});
+
+const measuredCurrentSchema = measuredRowSchema.extend({
+  /** The files in which it reports errors. Its settings silence or leave out any other. */
+  checkedFiles: z.array(z.string()),
+  /** In how many of those it caught each kind of planted mistake. */
+  caught: filesByCheckSchema,
+  /** How many more findings it has without the project's ignore comments. */
+  ignored: countSchema,
+  plugins: z.array(z.string()),
+});
+
+const measuredCandidateSchema = measuredRowSchema.extend({
+  /** The options of today's command that it does not take. */
+  droppedOptions: z.array(z.string()),
+  /** Of today's checked files. */
+  skippedFiles: z.array(z.string()),
+  /** In how many files it missed a mistake that today's check caught. */
+  missed: filesByCheckSchema,
+  /** How many of today's ignored findings it has too, without those comments. */
+  ignoredSeen: countSchema,
+  /** If it has findings and a way to accept them: the options of the two runs, and whether the second ended green. */
+  baseline: z
+    .object({ file: z.string(), write: z.array(z.string()), check: z.array(z.string()), isGreen: z.boolean() })
+    .optional(),
+});
+export type MeasuredCandidate = z.infer<typeof measuredCandidateSchema>;
+
+export const measuredSwitchSchema = planSchema
+  .pick({ id: true, startedAt: true, machineClass: true, omitted: true })
+  .extend({
+    target: summaryTargetSchema,
+    /** What the other checkers are given, so that they check today's files. */
+    paths: z.array(z.string()),
+    /** What a cache had not seen: the changes to some files since a commit, or else an edit. Null if no row keeps one. */
+    change: z.object({ commit: z.string().nullable(), files: z.array(z.string()) }).nullable(),
+    current: measuredCurrentSchema,
+    candidates: z.array(measuredCandidateSchema),
+  });
+export type MeasuredSwitch = z.infer<typeof measuredSwitchSchema>;
+
+const standingSchema = z.object({
+  /** The row's own wait: with the cache if it is the row that keeps it, and else without. */
+  seconds: z.number().nullable(),
+  coldSeconds: z.number().nullable(),
+  /** A checker that keeps no cache takes as long as without one. */
+  cachedSeconds: z.number().nullable(),
+  peakBytes: z.number().nullable(),
+  /** Only today's check and the rows that lose nothing have one. */
+  rank: z.int().min(1).nullable(),
+  tooCloseTo: z.array(toolIdSchema),
+});
+export type Standing = z.infer<typeof standingSchema>;
+
+const placesSchema = z.array(findingSchema.pick({ file: true, line: true, rule: true }));
+
+const candidateSchema = measuredCandidateSchema.extend({
+  ...standingSchema.shape,
+  /** These two are of today's findings. */
+  kept: placesSchema,
+  lost: placesSchema,
+  new: placesSchema,
+  missedChecks: z.array(checkSchema),
+  droppedPlugins: z.array(z.string()),
+  losesNothing: z.boolean(),
+});
+export type Candidate = z.infer<typeof candidateSchema>;
+
+export const switchSchema = measuredSwitchSchema.extend({
+  formatVersion: formatVersionSchema,
+  current: measuredCurrentSchema.extend(standingSchema.shape),
+  candidates: z.array(candidateSchema),
+  /** The ids of the fastest row that loses nothing, which may be today's, and of the row with the shortest time. */
+  advice: z.object({ best: toolIdSchema.nullable(), shortest: toolIdSchema.nullable() }),
+});
+export type Switch = z.infer<typeof switchSchema>;
+export type Row = Switch["current"] | Candidate;
+export type MeasuredRow = z.infer<typeof measuredRowSchema>;
