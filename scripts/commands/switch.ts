@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { Option } from "@commander-js/extra-typings";
 import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
-import { adviceBlocks } from "../../src/model/views/switching/summary.ts";
+import { summaryBlocks, switchTitle } from "../../src/model/views/switching/summary.ts";
 import { chosenDataFolder } from "../data/data-folder.ts";
 import { UsageError } from "../errors.ts";
 import { claimFolder, writeFolder } from "../host/report-folder.ts";
@@ -49,7 +49,8 @@ export const registerSwitch: Register = (program, context) => {
     if (out) await claimFolder(out, "--out");
     const { json, path, baselines } = await runSwitch(request, chosenDataFolder(options, context.cwd), context);
     // In a terminal, the first screen has scrolled away by then.
-    const again = context.stdout.columns && !options.markdown ? adviceBlocks(json) : [];
+    const again =
+      context.stdout.columns && !options.markdown ? [{ heading: switchTitle(json) }, ...summaryBlocks(json)] : [];
     context.stderr.write("\n");
     printStored({ json, blocks: [...switchReport(json), ...again], path }, "The result is", options, context);
     if (!out) return;

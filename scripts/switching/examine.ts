@@ -16,7 +16,7 @@ import { MAX_OUTPUT_BYTES } from "../measure/run-record.ts";
 import type { Session } from "../measure/session.ts";
 import { isNotebook } from "../plan/layout.ts";
 import { type FirstTry, firstTry, tryBaseline } from "./first-try.ts";
-import { filesByCheck, PLANTED_CODE } from "./mistakes.ts";
+import { type FilesByCheck, filesByCheck, PLANTED_CODE } from "./mistakes.ts";
 import type { PlannedRow } from "./plan.ts";
 
 const MOST_RUNS = 6;
@@ -24,8 +24,9 @@ const MOST_RUNS = 6;
 export interface Evidence extends FirstTry, Findings, Pick<MeasuredCandidate, "baseline"> {
   exitCode: number;
   baselineText?: string | null;
-  /** The files in which it caught each kind of planted mistake. */
-  caught: ReturnType<typeof filesByCheck>;
+  /** The files in which it caught each kind of planted mistake, and those in which it made that an error. */
+  caught: FilesByCheck;
+  errors: FilesByCheck;
   /** Its findings on the project's own lines, without the ignore comments. */
   unignored: Finding[];
   /** All the project's Python files and, for today's check, those of them that it reads as its own. */
@@ -44,7 +45,7 @@ export async function examine(
 ): Promise<Examined> {
   const evidence: Evidence = {
     ...{ command: row.command, droppedOptions: [], findings: [], varying: [], exitCode: 0 },
-    ...{ caught: new Map(), unignored: [], names: [], listed: [] },
+    ...{ caught: new Map(), errors: new Map(), unignored: [], names: [], listed: [] },
   };
   const { image, ...proof } = await prepareChecker(session, installationOf(row, limits.id, session.context.cache), {
     ...row,
@@ -76,7 +77,8 @@ async function gather(prepared: PreparedSandbox, evidence: Evidence, isToday: bo
   if ("outcome" in planted) return { ...probed, failure: planted };
   const unignored = planted.findings.filter(({ file, line }) => line > 0 && !isNotebook(file));
   const listed = isToday ? await listFiles(prepared) : [];
-  Object.assign(evidence, { caught: filesByCheck(planted.findings), unignored, names, listed });
+  const errors = filesByCheck(planted.findings.filter(({ isWarning }) => !isWarning));
+  Object.assign(evidence, { caught: filesByCheck(planted.findings), errors, unignored, names, listed });
   return { ...probed, log: "" };
 }
 

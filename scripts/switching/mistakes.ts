@@ -39,8 +39,10 @@ export const PLANTED_CODE: string = Object.entries({ "": "import builtins as $B,
   .join("")
   .replace(/\$(\w+)|\b([BT])(?=\.)/g, "typeclock_$1$2_{n}");
 
+export type FilesByCheck = Map<string | undefined, Set<string>>;
+
 /** The files in which each kind of mistake was reported. */
-export function filesByCheck(findings: readonly SourcedFinding[]): Map<string | undefined, Set<string>> {
+export function filesByCheck(findings: readonly SourcedFinding[]): FilesByCheck {
   return rollup(
     findings,
     (own) => new Set(own.map(({ file }) => file)),

@@ -1,9 +1,11 @@
 // Today's check, and the rows that it is compared with.
 
+import { sort } from "d3-array";
 import { formatList } from "../../src/model/rules/phrases.ts";
 import { isBefore } from "../../src/model/rules/versions.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
 import type { MeasuredRow } from "../../src/model/schemas/switching.ts";
+import { formatRelease } from "../../src/model/views/format.ts";
 import { type Argument, argumentsAfterProgram, namesFiles, withArguments } from "../catalog/arguments.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { CHECKERS, checkerNamed } from "../catalog/index.ts";
@@ -70,12 +72,13 @@ export async function planSwitch(session: Session, request: SwitchRequest): Prom
       checker,
     );
   });
-  return {
-    plan: { ...first, omitted },
-    today,
-    candidates: (await Promise.all(rows)).flat().sort((a, b) => Number(!!a.offered) - Number(!!b.offered)),
-    mayStay: request.tools.some((tool) => tool.checker === checker),
-  };
+  const candidates = sort((await Promise.all(rows)).flat(), ({ offered }) => offered !== undefined);
+  const mayStay = request.tools.some((tool) => tool.checker === checker);
+  if (candidates.length === 0 && !(mayStay && today.tool.keepsCache))
+    throw new UsageError(
+      `Today's check runs ${formatRelease(today.tool)} already. Give --tool another checker or release.`,
+    );
+  return { plan: { ...first, omitted }, today, candidates, mayStay };
 }
 
 /** The checkers that have settings of their own, at or above a folder. */

@@ -12,7 +12,10 @@ import {
 } from "../../src/model/schemas/switching.ts";
 import type { Reading } from "../measure/findings.ts";
 import { type Examined, ignoredBy } from "./examine.ts";
+import type { FilesByCheck } from "./mistakes.ts";
 import { variantOf } from "./plan.ts";
+
+type CountsByCheck = MeasuredCandidate["missed"];
 
 /** A row's runs with a cache, and their command. */
 export interface Cached {
@@ -53,16 +56,23 @@ export function currentOf(today: Examined, cached: Cached | undefined, plugins: 
 }
 
 export function candidateOf(today: Examined, row: Examined, cached: Cached | undefined): MeasuredCandidate {
-  const { droppedOptions, baseline, caught, unignored } = row.evidence;
-  const own = { ...rowOf(row, cached), droppedOptions, skippedFiles: [], missed: {}, ignoredSeen: 0 };
+  const { droppedOptions, baseline, caught, errors, unignored } = row.evidence;
+  const own = { ...rowOf(row, cached), droppedOptions, skippedFiles: [], missed: {}, warned: {}, ignoredSeen: 0 };
   if (own.failure) return own;
   const [checked, ignored] = [new Set(row.proof.checkedFiles), ignoredBy(today.evidence)];
-  const missedIn = (check: Check): string[] =>
-    [...(today.evidence.caught.get(check) ?? [])].filter((file) => checked.has(file) && !caught.get(check)?.has(file));
+  const countIn = (
+    todays: FilesByCheck,
+    isCounted: (check: Check, file: string) => boolean | undefined,
+  ): CountsByCheck =>
+    countChecks((check) => [...(todays.get(check) ?? [])].filter((file) => isCounted(check, file)).length);
   return {
     ...own,
     skippedFiles: today.proof.checkedFiles?.filter((file) => !checked.has(file)) ?? [],
-    missed: countChecks((check) => missedIn(check).length),
+    missed: countIn(today.evidence.caught, (check, file) => checked.has(file) && !caught.get(check)?.has(file)),
+    warned: countIn(
+      today.evidence.errors,
+      (check, file) => caught.get(check)?.has(file) && !errors.get(check)?.has(file),
+    ),
     ignoredSeen: ignored.length - onOtherLines(ignored, unignored).length,
     baseline,
   };
@@ -78,6 +88,6 @@ export function withCacheKept(today: Examined, row: Examined, cached: Cached | u
   return [candidateOf(today, { ...own, evidence }, cached)];
 }
 
-function countChecks(countOf: (check: Check) => number): MeasuredCandidate["missed"] {
+function countChecks(countOf: (check: Check) => number): CountsByCheck {
   return Object.fromEntries(CHECKS.map((check) => [check, countOf(check)]).filter(([, count]) => count !== 0));
 }

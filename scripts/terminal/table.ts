@@ -7,6 +7,7 @@ import { signsOf } from "../../src/model/views/caveats.ts";
 const MAX_COLUMNS = 100;
 /** A table with many columns has room only for a short bar. */
 const BAR = { long: 24, short: 10, fewColumns: 6 } as const;
+const LEAST_ROOM = 25;
 const EIGHTHS = ["", ..."▏▎▍▌▋▊▉"];
 
 /** A command's result, for a program and for a person. */
@@ -22,10 +23,18 @@ export function renderPlain(blocks: readonly Block[], columns?: number): string 
   const parts = blocks.flatMap((block) => {
     if ("heading" in block || "lead" in block) return `\n${wrapped(sentenceOf(block), columns)}`;
     if ("text" in block || "note" in block) return wrapped(sentenceOf(block), columns) || [];
-    if ("table" in block) return aligned(block.table, printable).map((cells) => `  ${cells.join("  ")}`.trimEnd());
+    if ("table" in block) return aligned(block.table, printable).map((cells) => rowOf(cells, columns));
     return ("code" in block ? block.code : [block.command]).map((line) => `  ${printable(line)}`);
   });
   return `${parts.join("\n").replace(/^\n/, "")}\n`;
+}
+
+/** A last cell that is too long for the terminal goes on below itself, if it has some room. */
+function rowOf(cells: readonly string[], columns: number = Infinity): string {
+  const [start, last = ""] = [["", ...cells.slice(0, -1), ""].join("  "), cells.at(-1)?.trimEnd()];
+  const room = columns - start.length;
+  const lines = last.length > room && room >= LEAST_ROOM ? wrapAnsi(last, room, { hard: true }).split("\n") : [last];
+  return (start + lines.join(`\n${" ".repeat(start.length)}`)).trimEnd();
 }
 
 export function renderMarkdown(blocks: readonly Block[]): string {

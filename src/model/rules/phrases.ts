@@ -4,8 +4,12 @@ export function formatShare(share: number): string {
   return `${Math.round(share * 100)}%`;
 }
 
+export function formatNumber(count: number): string {
+  return count.toLocaleString("en-US");
+}
+
 export function formatCount(count: number, one: string, many = `${one}s`): string {
-  return `${count.toLocaleString("en-US")} ${count === 1 ? one : many}`;
+  return `${formatNumber(count)} ${count === 1 ? one : many}`;
 }
 
 // Not Intl.ListFormat, whose output depends on the version of Node.

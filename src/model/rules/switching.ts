@@ -43,14 +43,32 @@ export function withAdvice(measured: MeasuredSwitch): Switch {
 
   const today = { ...current, ...standingOf(current) };
   const candidates = compared.map((candidate) => ({ ...candidate, ...standingOf(candidate) }));
-  // Of the rows that cannot be told from the fastest, the one that asks the least of a team.
-  const leaders = ranking[0] ? [ranking[0].entrant, ...ranking[0].tooCloseTo] : [];
-  const effortOf = (row: MeasuredRow): number => compared.find((each) => each === row)?.new.length ?? -1;
+  const others = candidates.filter(({ tool, failure }) => tool !== current.tool && !failure);
+  const nearest = sort(
+    others,
+    ({ losesNothing }) => !losesNothing,
+    ({ lost, missedChecks, skippedFiles }) => lost.length + missedChecks.length + skippedFiles.length,
+    (each) => each.new.length,
+  )[0];
   const shortest = least([today, ...candidates], ({ seconds }) => seconds ?? Infinity);
   return {
     ...{ formatVersion: FORMAT_VERSION, ...measured, current: today, candidates },
-    advice: { best: sort(leaders, effortOf)[0]?.id ?? null, shortest: shortest?.id ?? null },
+    advice: { best: bestOf(today, candidates), shortest: shortest?.id ?? null, nearest: nearest?.id ?? null },
   };
+}
+
+/** Of the rows that are surely faster than today's and cannot be told from the fastest, the one with the fewest new findings. */
+function bestOf(today: Switch["current"], candidates: readonly Candidate[]): string | null {
+  if (today.rank === null) return null;
+  const faster = sort(
+    candidates.filter(
+      ({ id, rank, seconds }) =>
+        rank !== null && (seconds ?? 0) < (today.seconds ?? 0) && !today.tooCloseTo.includes(id),
+    ),
+    ({ seconds }) => seconds,
+  );
+  const leaders = faster.filter(({ id }, index) => index === 0 || faster[0]?.tooCloseTo.includes(id));
+  return (least(leaders, (each) => each.new.length) ?? today).id;
 }
 
 function ownSamples({ variant, samples, cachedSamples }: MeasuredRow): MeasuredRow["samples"] {
@@ -59,6 +77,8 @@ function ownSamples({ variant, samples, cachedSamples }: MeasuredRow): MeasuredR
 
 function withLosses(current: MeasuredSwitch["current"], candidate: MeasuredCandidate): Omit<Candidate, keyof Standing> {
   const { kept = [], lost = [], new: added = [] } = candidate.failure ? {} : matchFindings(current, candidate);
+  const checked = new Set(current.checkedFiles);
+  const inChecked = added.filter(({ file }) => checked.has(file));
   const missedChecks = CHECKS.filter((check) => candidate.missed[check]);
   const droppedPlugins = candidate.tool === current.tool ? [] : current.plugins;
   const losses = [lost, missedChecks, droppedPlugins, candidate.skippedFiles];
@@ -66,6 +86,8 @@ function withLosses(current: MeasuredSwitch["current"], candidate: MeasuredCandi
     findings.map(({ file, line, rule }) => ({ file, line, rule }));
   return {
     ...{ ...candidate, kept: placesOf(kept), lost: placesOf(lost), new: placesOf(added), missedChecks, droppedPlugins },
+    newSilenced: added.length - inChecked.length,
+    newIgnored: inChecked.filter(({ hasIgnore }) => hasIgnore).length,
     losesNothing:
       !candidate.failure &&
       !missesImports(current, candidate) &&
@@ -74,6 +96,9 @@ function withLosses(current: MeasuredSwitch["current"], candidate: MeasuredCandi
   };
 }
 
+/** Settings can hide an import that fails, and then all that comes through it goes unchecked. */
 export function missesImports(current: MeasuredRow, candidate: MeasuredRow): boolean {
-  return candidate.coverage?.ownImports === false && current.coverage?.ownImports !== false;
+  return (["ownImports", "dependencies"] as const).some(
+    (key) => candidate.coverage?.[key] === false && current.coverage?.[key] !== false,
+  );
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { measuredResultSchema } from "./fastest.ts";
 import { countSchema, formatVersionSchema, packageNameSchema, toolIdSchema } from "./fields.ts";
 import { findingSchema } from "./findings.ts";
-import { coverageSchema } from "./manifest.ts";
+import { probeSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
 import { commandSchema, planSchema, toolSchema } from "./plan.ts";
 import { summaryTargetSchema } from "./summary.ts";
@@ -34,7 +34,7 @@ const filesByCheckSchema = z.partialRecord(checkSchema, countSchema);
 const { samples: samplesSchema } = measuredResultSchema.shape;
 
 /** One way to check the project. After a failure it has no runs and no findings. */
-const measuredRowSchema = toolSchema.pick({ label: true, version: true, keepsCache: true }).extend({
+const measuredRowSchema = toolSchema.pick({ label: true, version: true, keepsCache: true, strictDocs: true }).extend({
   id: toolIdSchema,
   /** The checker's name. */
   tool: packageNameSchema,
@@ -43,7 +43,7 @@ const measuredRowSchema = toolSchema.pick({ label: true, version: true, keepsCac
   command: commandSchema,
   converter: z.array(z.string()).optional(),
   failure: failureSchema.nullable(),
-  coverage: coverageSchema.nullable(),
+  coverage: probeSchema.nullable(),
   /** Without a cache, alone and by turns, and then with the cache from before `change`. */
   samples: samplesSchema,
   turns: samplesSchema,
@@ -70,6 +70,8 @@ const measuredCandidateSchema = measuredRowSchema.extend({
   skippedFiles: z.array(z.string()),
   /** In how many files it missed a mistake that today's check caught. */
   missed: filesByCheckSchema,
+  /** In how many it gave only a warning for one that is an error today. */
+  warned: filesByCheckSchema,
   /** How many of today's ignored findings it has too, without those comments. */
   ignoredSeen: countSchema,
   /** If it has findings and a way to accept them: the options of the two runs, and whether the second ended green. */
@@ -113,6 +115,9 @@ const candidateSchema = measuredCandidateSchema.extend({
   kept: placesSchema,
   lost: placesSchema,
   new: placesSchema,
+  /** How many of the new ones are in files that today's check silences, and how many others have an ignore comment. */
+  newSilenced: countSchema,
+  newIgnored: countSchema,
   missedChecks: z.array(checkSchema),
   droppedPlugins: z.array(z.string()),
   losesNothing: z.boolean(),
@@ -123,8 +128,11 @@ export const switchSchema = measuredSwitchSchema.extend({
   formatVersion: formatVersionSchema,
   current: measuredCurrentSchema.extend(standingSchema.shape),
   candidates: z.array(candidateSchema),
-  /** The ids of the fastest row that loses nothing, which may be today's, and of the row with the shortest time. */
-  advice: z.object({ best: toolIdSchema.nullable(), shortest: toolIdSchema.nullable() }),
+  /**
+   * The ids of three rows: the fastest that loses nothing, which may be today's, the one with the shortest time, and the
+   * other checker that loses least.
+   */
+  advice: z.record(z.enum(["best", "shortest", "nearest"]), toolIdSchema.nullable()),
 });
 export type Switch = z.infer<typeof switchSchema>;
 export type Row = Switch["current"] | Candidate;

@@ -65,6 +65,11 @@ export type Block =
   | { code: string[] }
   | { table: Table };
 
+/** Those of some phrases that apply. */
+export function phrases(...some: (string | false | undefined)[]): string[] {
+  return some.flatMap((each) => each || []);
+}
+
 export function paragraphs(texts: readonly string[]): Block[] {
   return texts.map((text) => ({ text }));
 }

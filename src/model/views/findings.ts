@@ -1,10 +1,10 @@
 import { sum } from "d3-array";
-import { formatCount, formatList } from "../rules/phrases.ts";
+import { formatCount, formatList, formatNumber } from "../rules/phrases.ts";
 import type { FindingsChange, RuleCount } from "../schemas/findings.ts";
 import type { Failure } from "../schemas/outcome.ts";
 import type { Block } from "./blocks.ts";
 
-const MESSAGE_LETTERS = 70;
+const MESSAGE_LETTERS = 100;
 
 /** One table of findings by rule, each with an example. The keys say what became of them, such as "lost". */
 export function rulesTable(label: string, kinds: Readonly<Record<string, readonly RuleCount[]>>): Block[] {
@@ -14,7 +14,7 @@ export function rulesTable(label: string, kinds: Readonly<Record<string, readonl
         [...message].length > MESSAGE_LETTERS ? `${[...message].slice(0, MESSAGE_LETTERS).join("")}…` : message;
       return [
         kind,
-        count.toLocaleString("en-US"),
+        formatNumber(count),
         rule || "(no rule)",
         [file, line || []].flat().join(":") + (start && `: ${start}`),
       ];
@@ -31,9 +31,7 @@ export function describeFindingsChange(change: FindingsChange | Failure, [a, b]:
   const [added, lost] = [change.new, change.lost].map((counts) => sum(counts, ({ count }) => count));
   const parts = [
     ...(added ? [`brings ${formatCount(added, "new finding")}`] : []),
-    ...(lost
-      ? [`loses ${lost.toLocaleString("en-US")} of the ${formatCount(change.counts.a, "finding")} of ${a}`]
-      : []),
+    ...(lost ? [`loses ${formatNumber(lost)} of the ${formatCount(change.counts.a, "finding")} of ${a}`] : []),
   ];
   const same =
     change.counts.a === 0

@@ -1,14 +1,14 @@
 // One candidate of `switch`: its findings, the checks that it would lose, and how to start with it.
 
-import { countByRule, matchFindings, onOtherLines } from "../../rules/findings.ts";
-import { formatCount, formatList } from "../../rules/phrases.ts";
+import { countByRule, matchFindings } from "../../rules/findings.ts";
+import { formatCount, formatList, formatNumber } from "../../rules/phrases.ts";
 import { SECRET } from "../../schemas/plan.ts";
 import type { Candidate, Switch } from "../../schemas/switching.ts";
-import { type Block, paragraphs } from "../blocks.ts";
+import { type Block, paragraphs, phrases } from "../blocks.ts";
 import { rulesTable, varyingClause } from "../findings.ts";
 import { formatCommand } from "../format.ts";
 import { inTableOrder } from "./summary.ts";
-import { CHECK_NAMES, lossesOf, rowName } from "./wording.ts";
+import { CHECK_NAMES, describeWarnings, otherLosses, rowName } from "./wording.ts";
 
 /** Holds the paths, where they are too many for a command line. */
 export const PATHS_FILE = "paths.txt";
@@ -24,74 +24,83 @@ export function detailBlocks(result: Switch): Block[] {
 }
 
 function findingsBlocks({ current }: Switch, candidate: Candidate): Block[] {
-  const { findings, varying } = candidate;
+  const { findings, varying, newIgnored, newSilenced } = candidate;
   const { kept, lost, new: added } = matchFindings(current, candidate);
-  const checked = new Set(current.checkedFiles);
-  const silenced = added.filter(({ file }) => !checked.has(file));
-  const ignored = added.filter(({ file, hasIgnore }) => hasIgnore && checked.has(file));
-  const warned = onOtherLines(
-    kept.filter(({ isWarning }) => !isWarning),
-    findings.filter(({ isWarning }) => !isWarning),
-  );
   const warnings = findings.filter(({ isWarning }) => isWarning).length;
-  const number = ({ length }: { length: number }): string => length.toLocaleString("en-US");
-  const apart = [
-    ...(ignored.length > 0 ? [`${number(ignored)} on lines that already have an ignore comment`] : []),
-    ...(silenced.length > 0 ? [`${number(silenced)} in modules that today's settings silence`] : []),
-  ];
-  const sentences = [
-    `It has ${formatCount(findings.length, "finding")}${warnings > 0 ? ` (${formatCount(warnings, "warning")})` : ""}${varyingClause(varying.length)}.`,
+  const are = (count: number): string => `${formatNumber(count)} ${count === 1 ? "is" : "are"}`;
+  const apart = phrases(
+    newIgnored > 0 && `${are(newIgnored)} on a line that already has an ignore comment`,
+    newSilenced > 0 && `${are(newSilenced)} in a module that today's check silences`,
+  );
+  const sentences = phrases(
+    `It has ${formatCount(findings.length, "finding")}${warnings > 0 ? `, of which ${are(warnings)} only ${warnings > 1 ? "warnings" : "a warning"}` : ""}${varyingClause(varying.length)}.`,
     current.findings.length > 0 &&
-      `It keeps ${number(kept)} of today's ${number(current.findings)}${warned.length > 0 ? `, ${number(warned)} of them only as a warning` : ""}.`,
-    added.length > 0 &&
-      `${number(added)} ${added.length === 1 ? "is" : "are"} new${apart.length > 0 ? `, with ${formatList(apart)}` : ""}.`,
-  ];
-  const kinds = { lost: countByRule(lost), new: countByRule(added), varying: countByRule(varying) };
-  return [{ text: sentences.filter(Boolean).join(" ") }, ...rulesTable(`The findings of ${rowName(candidate)}`, kinds)];
+      `It keeps ${formatNumber(kept.length)} of today's ${formatNumber(current.findings.length)}, and ${are(added.length)} new.`,
+    apart.length > 0 && `Of the new ones, ${formatList(apart)}.`,
+  );
+  const kinds = {
+    lost: countByRule(lost),
+    new: countByRule(added),
+    kept: kept.length < current.findings.length ? countByRule(kept) : [],
+    varying: countByRule(varying),
+  };
+  return [{ text: sentences.join(" ") }, ...rulesTable(`The findings of ${rowName(candidate)}`, kinds)];
 }
 
 function describeChecks(result: Switch, candidate: Candidate): string[] {
-  const { caught, ignored } = result.current;
-  const { missedChecks, missed, ignoredSeen } = candidate;
-  const names = missedChecks.map((check) =>
-    missed[check] === caught[check]
-      ? CHECK_NAMES[check]
-      : `${CHECK_NAMES[check]} (in ${missed[check]} of ${formatCount(caught[check] ?? 0, "file")})`,
+  const { caught, ignored, tool } = result.current;
+  const { missedChecks, missed, ignoredSeen, strictDocs } = candidate;
+  const names = missedChecks.map((check) => {
+    const share =
+      missed[check] === caught[check] ? "" : ` (in ${missed[check]} of ${formatCount(caught[check] ?? 0, "file")})`;
+    return CHECK_NAMES[check] + share;
+  });
+  const losses = otherLosses(result, candidate);
+  return phrases(
+    names.length === 0 && "It catches every kind of planted mistake that today's check does.",
+    names.length > 0 &&
+      `It misses ${formatList(names)}, which today's check catches.${candidate.tool === tool ? "" : ` Stricter settings may catch more: ${strictDocs}`}`,
+    ...describeWarnings(result, candidate),
+    ignored > 0 &&
+      `Your ignore comments hide ${formatCount(ignored, "finding")} today. With the comments removed, it sees ${formatNumber(ignoredSeen)} of them.`,
+    losses.length > 0 && `It ${formatList(losses)}.`,
   );
-  const { others } = lossesOf(result, candidate);
-  return [
-    names.length > 0
-      ? `It misses these mistakes, which today's check catches: ${formatList(names)}.`
-      : "It catches every kind of planted mistake that today's check does.",
-    ...(ignored > 0
-      ? [
-          `Your ignore comments hide ${formatCount(ignored, "finding")} today. With the comments removed, it sees ${ignoredSeen.toLocaleString("en-US")} of them.`,
-        ]
-      : []),
-    ...(others.length > 0 ? [`It ${formatList(others)}.`] : []),
-  ];
 }
 
 function startBlocks(result: Switch, candidate: Candidate): Block[] {
   const { command, converter, droppedOptions, baseline, variant, label } = candidate;
-  const settings = converter
-    ? `It ran with the ${command.settings} that its own converter made (${formatCommand(converter.slice(0, 2))})`
-    : command.settings
-      ? `It reads ${command.settings} by itself`
-      : "It reads none of the project's settings, so it ran with its defaults";
-  const dropped = droppedOptions.length > 0 ? `, and without today's ${formatList(droppedOptions)}` : "";
-  const start = variant === "cache" ? "Keep .mypy_cache from one run to the next, also in CI, and run:" : "To start:";
-  const accepting = baseline?.isGreen
-    ? "The first command accepts its findings in a baseline, and the second then ended green in our copy."
-    : baseline
-      ? "Its baseline was tried in our copy, and the check did not end green with it."
-      : candidate.findings.length > 0
-        ? `${label} has no way of its own to accept these findings, so fix them or add ignore comments.`
-        : "";
-  const options = baseline?.isGreen ? [baseline.write, baseline.check] : [[]];
+  const isGreen = baseline?.isGreen === true;
+  const sentences = phrases(
+    converter && `It ran with the ${command.settings} that its own converter makes.`,
+    !converter &&
+      (command.settings
+        ? `It reads ${command.settings} by itself.`
+        : "It reads none of the project's settings, so it ran with its defaults."),
+    droppedOptions.length > 0 && `It does not take today's ${formatList(droppedOptions)}.`,
+    isGreen && "With its findings accepted in a baseline, the check ended green in our copy.",
+    baseline && !isGreen && "Its baseline was tried in our copy, and the check did not end green with it.",
+    !baseline &&
+      candidate.new.length > 0 &&
+      `${label} has no way of its own to accept the new findings, so fix them or add ignore comments.`,
+    variant === "cache"
+      ? "To start, keep .mypy_cache from one run to the next, also in CI, and run:"
+      : "To start, run:",
+  );
+  const isListed = candidate.tool !== result.current.tool && hasPathsFile(result.paths);
+  const commands = (isGreen ? [baseline.write, baseline.check] : [[]]).map((words) =>
+    startCommand(result, candidate, words),
+  );
   return [
-    { text: [`${settings}${dropped}.`, accepting, start].filter(Boolean).join(" ") },
-    { code: options.map((words) => startCommand(result, candidate, words)) },
+    { text: sentences.join(" ") },
+    {
+      code: [
+        ...(converter ? [`${formatCommand(converter)} > settings.tmp && mv settings.tmp ${command.settings}`] : []),
+        ...commands,
+      ],
+    },
+    ...paragraphs(
+      phrases(isListed && `${PATHS_FILE} lists the ${result.paths.length} paths of today's check. --out writes it.`),
+    ),
   ];
 }
 

@@ -1,21 +1,18 @@
 // The first screen of `switch`: one table, the advice, and what a reader must know beside them.
 
 import { sort } from "d3-array";
-import { isUnrankable } from "../../rules/equal-work.ts";
-import { countByRule, matchFindings } from "../../rules/findings.ts";
-import { formatCount, formatFactor, formatList } from "../../rules/phrases.ts";
+import { formatCount, formatFactor, formatList, formatNumber } from "../../rules/phrases.ts";
 import { sampleWarnings } from "../../rules/results.ts";
 import type { Candidate, Row, Switch } from "../../schemas/switching.ts";
-import { type Block, paragraphs, saidOf, smallPrint } from "../blocks.ts";
+import { type Block, paragraphs, phrases, saidOf, smallPrint } from "../blocks.ts";
 import { unresolvedNotes } from "../checked/imports.ts";
 import { varyingClause } from "../findings.ts";
 import { FAILURE_VERBS, formatBytes, formatCommand, formatSeconds, OUTCOME_LABELS, shownRatio } from "../format.ts";
 import { type RankingRow, rankingTable } from "../ranking.ts";
-import { lossesOf, rowName } from "./wording.ts";
+import { describeLost, describeNew, describeWarnings, nameChecks, otherLosses, rowName } from "./wording.ts";
 
 const COLUMNS = ["kept", "lost", "new", "missed", "memory", "cold", "cached"];
-/** From this many new findings on, it matters whether most are of one rule. */
-const MANY_FINDINGS = 10;
+const WORDS_SHOWN = 12;
 
 export function switchTitle({ current, target }: Switch): string {
   return `Should ${target.label} switch from ${rowName(current)}?`;
@@ -31,114 +28,116 @@ export function inTableOrder<T extends Row>(rows: readonly T[]): T[] {
 }
 
 export function summaryBlocks(result: Switch): Block[] {
-  const { current, candidates, target } = result;
-  const rows = inTableOrder([current, ...candidates]).map((row) => rankingRowOf(result, row));
+  const { current, candidates, target, advice } = result;
+  const rows = inTableOrder([current, ...candidates]).map(rankingRowOf);
+  const costly = [advice.shortest, advice.nearest].flatMap((id) =>
+    candidates.filter((each) => each.id === id && !each.losesNothing),
+  );
   return [
     { table: rankingTable(rows, { label: `The checks of ${target.label}`, more: COLUMNS, hasTimes: true }) },
-    ...adviceBlocks(result),
-    ...paragraphs(remarksOn(result)),
+    { lead: describeBest(result) },
+    ...paragraphs([...[...new Set(costly)].map((each) => describeCost(result, each)), ...remarksOn(result, costly)]),
     ...smallPrint(methodNotes(result)),
   ];
 }
 
-function rankingRowOf({ current }: Switch, row: Row): RankingRow {
+function rankingRowOf(row: Row): RankingRow {
   const { tool, rank, seconds, coldSeconds, cachedSeconds, peakBytes, failure } = row;
   const counted = "kept" in row ? [row.kept, row.lost, row.new, row.missedChecks] : [row.findings, null, null, null];
   return {
-    ...{ tool, rank, seconds, name: row === current ? `${rowName(row)} (today)` : rowName(row) },
+    ...{ tool, rank, seconds, name: "kept" in row ? rowName(row) : `${rowName(row)} (today)` },
     instead: failure ? OUTCOME_LABELS[failure.outcome] : "",
     more: [
-      ...counted.map((list) => list?.length.toLocaleString("en-US") ?? ""),
+      ...counted.map((list) => (list ? formatNumber(list.length) : "")),
       peakBytes ? formatBytes(peakBytes) : "",
-      ...[coldSeconds, cachedSeconds].map((each) => (each === null ? "" : formatSeconds(each))),
+      coldSeconds === null ? "" : formatSeconds(coldSeconds),
+      cachedSeconds === null ? "no time" : formatSeconds(cachedSeconds),
     ],
   };
 }
 
-export function adviceBlocks(result: Switch): Block[] {
-  const { candidates, advice } = result;
-  const shortest = candidates.find(({ id }) => id === advice.shortest);
-  if (!shortest || shortest.losesNothing || advice.best === null) return [{ lead: describeBest(result) }];
-  const { counted, others } = lossesOf(result, shortest);
-  const cost = formatList([...counted, ...others, ...(shortest.new.length > 0 ? [describeNew(result, shortest)] : [])]);
-  return [
-    { lead: describeBest(result) },
-    {
-      text: `${rowName(shortest)} has the shortest time, ${formatSeconds(shortest.seconds ?? 0)}, but it looks at less. It ${cost}.`,
-    },
-  ];
-}
-
 function describeBest(result: Switch): string {
   const { current, candidates, advice, target } = result;
-  if (isUnrankable(target))
+  if (advice.best === null)
     return `There is no advice, because too many of the imports of ${target.label} are missing.`;
+  if (candidates.every(({ failure }) => failure)) return "There is no advice, because no candidate finished a check.";
   const best = candidates.find(({ id }) => id === advice.best);
-  const tied = formatList(candidates.filter(({ id }) => (best ?? current).tooCloseTo.includes(id)).map(rowName));
+  const tied = candidates.filter(({ id }) => (best ?? current).tooCloseTo.includes(id)).map(rowName);
+  const tie = phrases(tied.length > 0 && `The runs cannot tell its time from that of ${formatList(tied)}.`);
   if (!best) {
-    if (candidates.every(({ failure }) => failure)) return "There is no advice, because no candidate finished a check.";
     const reason = candidates.some(({ losesNothing }) => losesNothing)
       ? "no row that loses nothing is surely faster"
       : "every other row that finished looks at less";
-    return `To lose nothing, keep today's check: ${reason}.${tied && ` It is too close to call against ${tied}.`}`;
+    return [`To lose nothing, keep today's check, because ${reason}.`, ...tie].join(" ");
   }
-  const [before = 0, after = 0] = [current.seconds ?? 0, best.seconds ?? 0];
-  const move =
-    best.tool !== current.tool
-      ? `switch to ${rowName(best)}`
-      : formatList([
-          best.version === current.version
-            ? `stay with ${rowName(current)}`
-            : `move to ${rowName({ ...best, variant: undefined })}`,
-          ...(best.variant === "cache" ? ["keep its cache between runs"] : best.variant ? ["run it in parallel"] : []),
-        ]);
-  const gain = best.tooCloseTo.includes(current.id)
-    ? "which is too close to call"
-    : `which is ${formatFactor(shownRatio(after, before))} as fast`;
-  return `The fastest way that loses nothing is to ${move}. That takes ${formatSeconds(after)} in place of ${formatSeconds(before)}, ${gain}, and ${describeNew(result, best)}.${tied && ` It is too close to call against ${tied}.`}`;
+  const [before, after] = [current.seconds ?? 0, best.seconds ?? 0];
+  const isSame = best.tool === current.tool && best.version === current.version;
+  const move = phrases(
+    isSame
+      ? `stay with ${rowName(current)}`
+      : `move to ${rowName(best.tool === current.tool ? { ...best, variant: undefined } : best)}`,
+    best.variant === "cache" && "keep its cache between runs",
+    best.variant === "parallel" && "run it in parallel",
+  );
+  return [
+    `The fastest way that loses nothing is to ${formatList(move)}.`,
+    `That takes ${formatSeconds(after)} in place of ${formatSeconds(before)}, which is ${formatFactor(shownRatio(after, before))} as fast, and ${describeNew(best)}.`,
+    ...describeWarnings(result, best),
+    ...tie,
+  ].join(" ");
 }
 
-function describeNew({ current }: Switch, candidate: Candidate): string {
-  const added = matchFindings(current, candidate).new;
-  const [commonest] = countByRule(added);
-  if (!commonest) return "brings no new findings";
-  const { count, example } = commonest;
-  const most =
-    added.length >= MANY_FINDINGS && 2 * count > added.length
-      ? ` (${count.toLocaleString("en-US")} of them ${example.rule})`
-      : "";
-  return `brings ${formatCount(added.length, "new finding")}${most}`;
+function describeCost(result: Switch, candidate: Candidate): string {
+  const { id, seconds, missedChecks } = candidate;
+  const [name, time] = [rowName(candidate), formatSeconds(seconds ?? 0)];
+  const costs = [...describeLost(result, candidate), ...otherLosses(result, candidate), describeNew(candidate)];
+  return phrases(
+    id === result.advice.shortest
+      ? `${name} has the shortest time, ${time}, but it looks at less.`
+      : `Of the other checkers, ${name} loses least, and takes ${time}.`,
+    missedChecks.length > 0 && `It misses ${nameChecks(missedChecks)}.`,
+    `It ${formatList(costs)}.`,
+  ).join(" ");
 }
 
-/** What the table's counts do not show. */
-function remarksOn(result: Switch): string[] {
+/** What the table's counts do not show, or not loudly enough. The losses of some have been `told` already. */
+function remarksOn(result: Switch, told: readonly Candidate[]): string[] {
   const { current, candidates, omitted, target } = result;
   const remarks = inTableOrder(candidates).flatMap((candidate) => {
-    const { failure, lost, kept } = candidate;
-    const { counted, others } = lossesOf(result, candidate);
-    const stopped = lost.length > 0 && kept.length === 0 ? counted.slice(0, 1) : [];
-    const texts = failure ? [`${FAILURE_VERBS[failure.outcome]} (${failure.reason})`] : [...stopped, ...others];
+    const { failure, kept } = candidate;
+    const losses = [...(kept.length === 0 ? describeLost(result, candidate) : []), ...otherLosses(result, candidate)];
+    const texts = failure
+      ? [`${FAILURE_VERBS[failure.outcome]} (${failure.reason})`]
+      : told.includes(candidate)
+        ? []
+        : losses;
     return texts.map((text) => ({ name: rowName(candidate), text: `${text}.` }));
   });
   return [
     ...saidOf(remarks),
     ...omitted.map(({ name, reason }) => `${name} was left out: ${reason}.`),
     ...(target.unresolved?.files ? unresolvedNotes(target) : []),
-    ...new Set(
-      [current, ...candidates].flatMap(({ samples, cachedSamples }) => sampleWarnings([...samples, ...cachedSamples])),
-    ),
+    ...new Set([current, ...candidates].flatMap((row) => sampleWarnings([...row.samples, ...row.cachedSamples]))),
   ];
 }
 
 function methodNotes({ current, change }: Switch): string[] {
-  const { command, findings, varying, checkedFiles, caught } = current;
-  const files = formatCount(change?.files.length ?? 0, "file");
+  const {
+    command: { argv },
+    findings,
+    varying,
+    checkedFiles,
+    caught,
+  } = current;
   const since = change?.commit
-    ? `of commit ${change.commit}, since which ${files} changed`
+    ? `of commit ${change.commit}, since which ${formatCount(change.files.length, "file")} changed`
     : `from before a function was removed from ${change?.files[0]}`;
+  const typed = formatCommand(argv.slice(0, WORDS_SHOWN)) + (argv.length > WORDS_SHOWN ? " …" : "");
   return [
-    `Today's check is: ${formatCommand(command.argv)}`,
-    `It has ${formatCount(findings.length, "finding")} in ${formatCount(checkedFiles.length, "checked file")}${varyingClause(varying.length)}. Kept, lost and new are findings, matched by file and line. Missed are kinds of planted mistake, of the ${Object.keys(caught).length} that today's check catches. A row is ranked only if it loses no finding, kind of mistake, file or plugin.`,
-    `A cold run has no cache.${change ? ` A cached one has the cache ${since}; only mypy keeps one.` : " None of these checkers keeps one."}`,
+    `Today's check (${typed}) has ${formatCount(findings.length, "finding")} in the ${formatCount(checkedFiles.length, "file")} that it checks${varyingClause(varying.length)}. The others run as you would first try them, with no tuning.`,
+    `"Kept", "lost" and "new" count findings, matched by file and line. "Missed" counts kinds of planted mistake, of the ${Object.keys(caught).length} that today's check catches. A row has a rank only if it loses no finding, kind of mistake, file or plugin.`,
+    change
+      ? `A cold run has no cache. A cached one has the cache ${since}; only mypy keeps one.`
+      : "None of these checkers keeps a cache, so the two times are one.",
   ];
 }

@@ -1,8 +1,14 @@
-import { formatCount, formatList, shortList } from "../../rules/phrases.ts";
+import { countByRule, onOtherLines } from "../../rules/findings.ts";
+import { formatCount, formatList, formatNumber } from "../../rules/phrases.ts";
 import { missesImports } from "../../rules/switching.ts";
-import type { Candidate, Check, MeasuredRow, Switch } from "../../schemas/switching.ts";
+import type { Finding } from "../../schemas/findings.ts";
+import { type Candidate, CHECKS, type Check, type MeasuredRow, type Switch } from "../../schemas/switching.ts";
+import { phrases } from "../blocks.ts";
 import { formatRelease } from "../format.ts";
 
+const CHECKS_NAMED = 4;
+/** From this many new findings on, it matters whether most are of one rule. */
+const MANY_FINDINGS = 10;
 const VARIANTS = { cache: "cache kept", parallel: "parallel", "mypy-mode": "mypy mode" } as const;
 
 export const CHECK_NAMES: Readonly<Record<Check, string>> = {
@@ -29,26 +35,51 @@ export function rowName(row: Pick<MeasuredRow, "label" | "version" | "variant">)
   return row.variant ? `${formatRelease(row)} (${VARIANTS[row.variant]})` : formatRelease(row);
 }
 
-/** All that a candidate loses, as phrases that follow its name. Those that a table's counts would not show come last. */
-export function lossesOf({ current }: Switch, candidate: Candidate): { counted: string[]; others: string[] } {
-  const { kept, lost, missedChecks, droppedPlugins, skippedFiles } = candidate;
+export function nameChecks(checks: readonly Check[]): string {
+  const more = checks.length - CHECKS_NAMED;
+  const names = checks.map((check) => CHECK_NAMES[check]);
+  return formatList(more > 1 ? [...names.slice(0, CHECKS_NAMED), `${more} more kinds of mistake`] : names);
+}
+
+/** This and the next two are phrases that follow a candidate's name. */
+export function describeLost({ current }: Switch, { lost }: Candidate): string[] {
   const all = current.findings.length;
-  const unsteady = candidate.failure ? 0 : all - kept.length - lost.length;
-  const isAll = lost.length === all && all > 1;
-  const phrases = (...some: (string | false)[]): string[] => some.filter((each) => each !== false);
-  return {
-    counted: phrases(
-      lost.length > 0 &&
-        `loses ${isAll ? "all " : `${lost.length.toLocaleString("en-US")} of `}${isAll ? `${all.toLocaleString("en-US")} of today's findings` : `today's ${formatCount(all, "finding")}`}`,
-      missedChecks.length > 0 &&
-        `misses ${missedChecks.length > 2 ? formatCount(missedChecks.length, "kind of mistake", "kinds of mistake") : formatList(missedChecks.map((check) => CHECK_NAMES[check]))}`,
-    ),
-    others: phrases(
-      unsteady > 0 && `reports ${unsteady} of today's findings only at times`,
-      skippedFiles.length > 0 && `skips ${formatCount(skippedFiles.length, "file")} (${shortList(skippedFiles)})`,
-      missesImports(current, candidate) && "cannot follow the project's own imports",
-      droppedPlugins.length > 0 &&
-        `would drop the plugin${droppedPlugins.length > 1 ? "s" : ""} ${formatList(droppedPlugins)}`,
-    ),
-  };
+  if (all === 1 || lost.length === 0) return phrases(lost.length > 0 && "loses today's one finding");
+  return [
+    `loses ${lost.length === all ? `all ${formatNumber(all)} of today's` : `${formatNumber(lost.length)} of today's ${formatNumber(all)}`} findings`,
+  ];
+}
+
+/** Those that a table's counts do not show. */
+export function otherLosses({ current }: Switch, candidate: Candidate): string[] {
+  const { kept, lost, droppedPlugins: plugins, skippedFiles: files } = candidate;
+  const unsteady = current.findings.length - kept.length - lost.length;
+  return phrases(
+    unsteady > 0 && `reports ${formatNumber(unsteady)} of today's findings only at times`,
+    files.length > 0 &&
+      `skips ${formatCount(files.length, "file")} (${formatList(phrases(files[0], files.length > 1 && "others"))})`,
+    missesImports(current, candidate) && "did not follow imports that today's check follows",
+    plugins.length > 0 && `would drop the plugin${plugins.length > 1 ? "s" : ""} ${formatList(plugins)}`,
+  );
+}
+
+export function describeNew(candidate: Candidate): string {
+  const [{ count, example } = { count: 0 }] = countByRule(candidate.new);
+  const all = candidate.new.length;
+  const most = all >= MANY_FINDINGS && 2 * count > all ? ` (${formatNumber(count)} of them ${example?.rule})` : "";
+  return all === 0 ? "brings no new findings" : `brings ${formatCount(all, "new finding")}${most}`;
+}
+
+/** A sentence or none. Some checkers exit with 0 after a warning. */
+export function describeWarnings({ current }: Switch, candidate: Candidate): string[] {
+  const errorsOf = ({ findings }: MeasuredRow): Finding[] => findings.filter(({ isWarning }) => !isWarning);
+  const [weaker, gone] = [errorsOf(candidate), candidate.findings].map(
+    (own) => onOtherLines(errorsOf(current), own).length,
+  );
+  const count = (weaker ?? 0) - (gone ?? 0);
+  const parts = [
+    ...phrases(count > 0 && `${formatNumber(count)} of today's errors`),
+    ...CHECKS.filter((check) => candidate.warned[check]).map((check) => CHECK_NAMES[check]),
+  ];
+  return phrases(parts.length > 0 && `It gives only a warning, which may not fail your CI, for ${formatList(parts)}.`);
 }
