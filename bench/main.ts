@@ -17,6 +17,7 @@ import { falseVerdicts } from "./paired/self.ts";
 import { FOUR, PYRIGHTS, speedup } from "./paired/speedup.ts";
 import { type Benchmark, holds, type Ratio } from "./ratio.ts";
 import { siteGrowth } from "./site.ts";
+import { manyFindings, switchCost } from "./switching.ts";
 import { costAtScale, needlesFound, searchCost } from "./why/needles.ts";
 import { falseAccusations, pandasPanic, richLines } from "./why/packages.ts";
 
@@ -30,6 +31,8 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   memory: workerMemory,
   site: siteGrowth,
   edits: editClient,
+  switch: switchCost,
+  "switch-findings": manyFindings,
   "guard-slower": guardOnSlowChecker(1.5, "failed"),
   "guard-unchanged": guardOnSlowChecker(1, "cleared"),
   self: falseVerdicts,

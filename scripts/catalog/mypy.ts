@@ -36,7 +36,7 @@ const findingSchema = z.object({
   code: z.string().nullable(),
   severity: z.string(),
 });
-const FINDING = /^(\S.*?)(?::(\d+))?(?::\d+)*: (?:error|(warning)): (.*?)(?: {2}\[([\w-]+)\])?$/;
+const FINDING = /^(\S.*?)(?::(\d+))?(?::\d+)*: (error|warning|note): (.*?)(?: {2}\[([\w-]+)\])?$/;
 
 /** Zuban prints only text. So does mypy before 1.11, and even since then for some errors. */
 function readFindings(output: string): Finding[] {
@@ -45,8 +45,10 @@ function readFindings(output: string): Finding[] {
       const { file, line, message, code, severity } = findingSchema.parse(JSON.parse(text));
       return severity === "note" ? [] : { file, line: Math.max(0, line), rule: code ?? "", message };
     }
-    const [, file, line = 0, warning, message, rule = ""] = FINDING.exec(text) ?? [];
-    return file ? { file, line: Number(line), rule, message, isWarning: warning !== undefined } : [];
+    const [, file, line = 0, severity, message, rule = ""] = FINDING.exec(text) ?? [];
+    return file && severity !== "note"
+      ? { file, line: Number(line), rule, message, isWarning: severity === "warning" }
+      : [];
   });
 }
 

@@ -6,6 +6,7 @@ import { madeUpEdits } from "../fixtures/editing-site.ts";
 import { MADE_UP_STEPS, MADE_UP_VERSUS } from "../fixtures/releases.ts";
 import type { SiteSketch } from "../fixtures/sites.ts";
 import { MADE_UP_RANKING, MADE_UP_REPRODUCERS, MADE_UP_SURVEY } from "../fixtures/survey.ts";
+import { MADE_UP_SWITCH } from "../fixtures/switching.ts";
 import { untidyCycle } from "../fixtures/untidy.ts";
 
 // A version that no real maintainer has commented on, so that committed feedback cannot change what the tests see.
@@ -38,6 +39,7 @@ export const SITES = {
     versus: [MADE_UP_VERSUS],
     edits: [madeUpEdits(PREVIOUS.startedAt), EDITS],
     rankings: [MADE_UP_RANKING],
+    switches: [MADE_UP_SWITCH],
     surveys: [MADE_UP_SURVEY],
     reproducers: MADE_UP_REPRODUCERS,
     builtAt: addDays(FEATURED.finishedAt, 12),
@@ -64,6 +66,7 @@ export const PAGES: { site: SiteName; path: string; heading: string }[] = [
   { site: "full", path: `cycles/${UNTIDY.id}/`, heading: "Cycle of 15 May 2030, 07:00 UTC" },
   { site: "full", path: `cycles/${UNTIDY.id}/my-project/`, heading: "Checking my-project" },
   { site: "full", path: `fastest/${MADE_UP_RANKING.id}/`, heading: "Which checker is fastest on shop?" },
+  { site: "full", path: `switch/${MADE_UP_SWITCH.id}/`, heading: "Should shop switch from mypy 1.0?" },
   { site: "full", path: "history/", heading: "History" },
   { site: "full", path: "releases/", heading: "Is it faster now?" },
   { site: "full", path: `versus/${MADE_UP_VERSUS.id}/`, heading: "ty 1.0 versus ty 1.5" },

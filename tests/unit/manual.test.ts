@@ -16,7 +16,7 @@ test("the reference of options is what the program prints; `npm run format` writ
 });
 
 test("the guides together stay under 4,000 words", () => {
-  expect(GUIDES).toHaveLength(6);
+  expect(GUIDES).toHaveLength(7);
   expect(GUIDES.map(read).join("\n").match(/\S+/g).length).toBeLessThan(4000);
 });
 
