@@ -31,10 +31,13 @@ export function reportingArgv({ tool, command }: CheckerRun): string[] {
 
 /** Runs the checker once, with whatever cache the sandbox holds. */
 export async function readFindings(prepared: PreparedSandbox): Promise<Reading | Failure> {
-  const { run, limitSeconds } = prepared;
+  const { run, checker, limitSeconds } = prepared;
   const options = { limitSeconds, endBytes: MAX_OUTPUT_BYTES / 2 };
   const { failure, record } = await runUntimed(prepared, run, reportingArgv(run), options);
-  return failure ?? findingsIn(prepared, record);
+  if (!failure || failure.killed) return failure ?? findingsIn(prepared, record);
+  // Why it stopped is easier to read as text.
+  const told = withPrinting(checker, run.command.argv, checker.own.reporting(run.tool.version));
+  return (await runUntimed(prepared, run, told, { limitSeconds })).failure ?? failure;
 }
 
 /** In the order of their places. After planting, a line has the number that it had before, or 0 if it is a planted one. */

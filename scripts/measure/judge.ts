@@ -41,8 +41,9 @@ function judgeExit(checker: Rules, run: JudgedRun, scrub: (text: string) => stri
   if (ordinaryExit && checker.closingLine.test(logOf(run.output))) return null;
 
   const output = scrub(logOf(run.output));
-  const hasTraceback = output.includes("Traceback (most recent call last)");
-  if (checker.quietExits?.includes(exitCode) && !hasTraceback && !PANIC.test(output)) return null;
+  // A finding may quote any text of the project's. Python indents the traceback of a start-up hook, and carries on.
+  const hasTraceback = /^Traceback \(most recent call last\)/m.test(output);
+  if (checker.quietExits?.includes(exitCode) && !hasTraceback && !PANIC.test(output.replace(/".*"/g, ""))) return null;
 
   const signal = signalOf(exitCode);
   const ending = signal ? `was killed by ${signal}` : `exited with ${exitCode}`;

@@ -10,7 +10,7 @@ import { type Harness, OVERHEAD_SECONDS } from "./harness.ts";
 import { OWN_IMPORT_PATTERNS, plantLinks, readOwnImports } from "./own-imports.ts";
 import type { CheckerRun } from "./prepared-sandbox.ts";
 import type { SandboxResult } from "./result.ts";
-import { logOf, type RunRecord } from "./run-record.ts";
+import { excerptOf, logOf, type RunRecord } from "./run-record.ts";
 import type { StartedSandbox } from "./sandbox.ts";
 import { judgeRuns } from "./timing.ts";
 
@@ -98,8 +98,10 @@ export async function runUntimed(
   options: Options,
 ): Promise<Judged> {
   const reply = await harness.once({ ...command, argv }, options);
-  const result = judgeRuns({ ...checkerNamed(tool.name), quietExits: [0, 1] }, reply, harness);
-  return { ...result, record: reply.runs[0], found: reply.found };
+  const [record] = reply.runs;
+  const ends = record.output.cutBytes > 0 ? record : { ...record, output: excerptOf(logOf(record.output)) };
+  const result = judgeRuns({ ...checkerNamed(tool.name), quietExits: [0, 1] }, { ...reply, runs: [ends] }, harness);
+  return { ...result, record, found: reply.found };
 }
 
 function numberIn(text: string | undefined): number | null {

@@ -63,8 +63,8 @@ describe("a project whose mypy settings are in setup.cfg", () => {
   test("the report says that pyrefly lost all four, and the project is as it was", async () => {
     const { stdout } = await typeclock(["show", `switch/${result.id}`]);
     expect(stdout).toMatch(/pyrefly [\d.]+ +0 +4 +0 /);
-    expect(stdout).toMatch(/loses all 4 of today's findings/);
-    expect(readFileSync(join(folder, "out/REPORT.md"), "utf8")).toContain("loses all 4 of today's findings");
+    expect(stdout).toMatch(/lost all 4 of today's findings/);
+    expect(readFileSync(join(folder, "out/REPORT.md"), "utf8")).toContain("lost all 4 of today's findings");
     expect(stateOf(shop)).toBe(before);
     expect((await typeclock(["verify"])).code).toBe(0);
   });
@@ -157,11 +157,12 @@ test("a check that is off today is not missed, and one that only some modules ha
 
 test("findings that vary between runs are set apart", async () => {
   const plugin = `import time
+from mypy.nodes import Context
 from mypy.plugin import Plugin
 class Moody(Plugin):
     def get_function_hook(self, name):
         if name == "shop.moody":
-            return lambda call: call.api.msg.errors.report(10 + time.time_ns() % 10**6, 0, "moody") or call.default_return_type
+            return lambda call: call.api.fail("moody", Context(10 + time.time_ns() % 10**6)) or call.default_return_type
 def plugin(version):
     return Moody
 `;
@@ -201,7 +202,7 @@ test.each([
     { "mypy.ini": "[mypy]\n", "shop.py": "def (" },
     flags("--tool", pinned("ty")),
     1,
-    /nothing to compare with.*shop\.py/,
+    /nothing to compare with.*shop\.py:1: error/,
   ],
 ])("with %j and %j it stops, and says why", async (files, args, code, message) => {
   const top = project(`refused-${readdirSync(folder).length}`, { "shop.py": "", ...files }, "ty", "mypy");

@@ -219,3 +219,11 @@ test("why takes the command as its side, and finds lines in imported code, thoug
     places: [{ file: "depot/unit003.py" }],
   });
 });
+
+test("the start-up hook of an old namespace package is left out, as it would fail in the copy", async () => {
+  const hook = "import sys; sys.stderr.write('the hook ran')\n";
+  const files = { "m.py": "", ".venv/pyvenv.cfg": "", ".venv/lib/python3.13/site-packages/old-1.0-nspkg.pth": hook };
+  const args = ["--target", writeFiles(join(folder, "namespace"), files), "--command", "mypy m.py", ...release("mypy")];
+  const { cells } = await cycle([...args, "--scenario", "cold"]);
+  expect(readFileSync(join(folder, ".typeclock/manifests", cells[0].log), "utf8")).toMatch(/^Success/);
+});

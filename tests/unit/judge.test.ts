@@ -73,3 +73,13 @@ test("the error that stopped mypy is quoted, not an ordinary one before it", () 
   const output = `app/a.py:8: error: Skipping analyzing "x"\n${blocker}\napp/__init__.py: note: See the docs\nFound 2 errors in 2 files (errors prevented further checking)`;
   expect(verdict("mypy", 2, output).reason).toBe(`stopped early: ${blocker}`);
 });
+
+test.each([
+  ["a.py:1: error: Expected \"Literal['internal error']\"", null],
+  ["Error processing line 1 of old.pth:\n\n  Traceback (most recent call last):\nRemainder of file ignored", null],
+  ["Traceback (most recent call last):\nKeyError: 1", "incomplete"],
+  ["An internal error occurred while checking a file", "incomplete"],
+])("without a closing line, as its settings hide that, a run that prints %j is %s", (output, outcome) => {
+  const rules = { ...checkerNamed("mypy"), quietExits: [1] };
+  expect(judge(rules, { exitCode: 1, output: excerptOf(output) }, String)?.outcome ?? null).toBe(outcome);
+});

@@ -11,21 +11,21 @@ const COVERAGE = row("ty", 1).coverage;
 test("the advice is the fastest row that loses nothing, beside what the fastest of all would cost", () => {
   expect(MADE_UP_SWITCH.advice).toEqual({ best: "zuban", shortest: "ty", nearest: "zuban" });
   const screen = screenOf(MADE_UP_SWITCH);
-  expect(screen).toContain("move to zuban 1.0. That takes 1.00 s in place of 10.0 s, which is 10× as fast");
+  expect(screen).toContain("move to zuban 1.0. That took 1.00 s in place of 10.0 s, which is 10× as fast");
   expect(screen).toContain(
-    "ty 1.0 has the shortest time, 200 ms, but it looks at less. It misses a returned Any. It loses 1 of today's 2 findings and brings 1 new finding.",
+    "ty 1.0 had the shortest time, 200 ms, but it looked at less. It missed a returned Any. It lost 1 of today's 2 findings and brought 1 new finding.",
   );
   expect(screen).toContain("pyright 1.0 crashed (exited with 2).");
 });
 
 test.each([
-  ["loses all 2 of today's findings", { findings: [] }, {}],
-  ["misses a wrong return", { missed: { "wrong-return": 1 } }, {}],
-  ["skips 1 file (shop/b.py)", { skippedFiles: ["shop/b.py"] }, {}],
-  ["would drop the plugin django", {}, { plugins: ["django"] }],
+  ["lost all 2 of today's findings", { findings: [] }, {}],
+  ["missed a wrong return", { missed: { "wrong-return": 1 } }, {}],
+  ["skipped 1 file (shop/b.py)", { skippedFiles: ["shop/b.py"] }, {}],
+  ["dropped the plugin django", {}, { plugins: ["django"] }],
   ["did not follow imports", { coverage: { ...COVERAGE, ownImports: false } }, {}],
   ["did not follow imports", { coverage: { ...COVERAGE, dependencies: false } }, {}],
-  ["reports 1 of today's findings only at times", { findings: [finding(1)], varying: [finding(2)] }, {}],
+  ["reported 1 of today's findings only at times", { findings: [finding(1)], varying: [finding(2)] }, {}],
 ])("a candidate that %s is not ranked, and is never called faster", (loss, candidate, today) => {
   const result = madeUpSwitch([row("ty", 0.1, candidate)], today);
   expect(result.candidates[0]).toMatchObject({ losesNothing: false, rank: null, seconds: 0.1 });
@@ -39,6 +39,9 @@ test("a row that is not surely faster is not advised, and of two that are too cl
   const noisy = row("ty", 1, { findings: [finding(1), finding(2), finding(3)] });
   expect(madeUpSwitch([noisy, row("zuban", 1.1)]).advice.best).toBe("zuban");
   expect(madeUpSwitch([noisy, row("zuban", 4)]).advice.best).toBe("ty");
+  expect(screenOf(madeUpSwitch([noisy, row("zuban", 4)]))).toContain(
+    "zuban 1.0 lost nothing either and brought no new",
+  );
 });
 
 test("the row that keeps a cache is ranked by its time with it", () => {
@@ -51,7 +54,7 @@ test("the row that keeps a cache is ranked by its time with it", () => {
 test("an advised row says where it only warns", () => {
   const findings = [finding(1, "x", { isWarning: true }), finding(2)];
   expect(screenOf(madeUpSwitch([row("ty", 1, { findings, warned: { "returned-any": 1 } })]))).toContain(
-    "It gives only a warning, which may not fail your CI, for 1 of today's errors and a returned Any.",
+    "It gave only a warning, which may not fail your CI, for 1 of today's errors and a returned Any.",
   );
 });
 

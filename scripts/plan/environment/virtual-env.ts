@@ -34,7 +34,10 @@ export async function readVirtualEnv(folder: string, source: string): Promise<Vi
   const sitePackages = await sitePackagesOf(folder, source);
   const settings = existsSync(join(folder, "pyvenv.cfg")) ? await readText(join(folder, "pyvenv.cfg")) : "";
   const hooks = new Map<string, string>();
-  for (const name of (await readdir(sitePackages)).filter((each) => /\.pth$|^_+editable.*\.py$/.test(each)).sort())
+  // One for a namespace package fails away from its packages, which Python finds without it.
+  for (const name of (await readdir(sitePackages))
+    .filter((each) => /(?<!-nspkg)\.pth$|^_+editable.*\.py$/.test(each))
+    .sort())
     hooks.set(name, await readText(join(sitePackages, name)));
   const editables = [...hooks].flatMap(([file, text]): VirtualEnv["editables"] => {
     const lines = file.endsWith(".pth") ? text.split("\n").filter((line) => !/^(#|import\s|\s*$)/.test(line)) : [];

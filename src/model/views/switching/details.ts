@@ -33,9 +33,9 @@ function findingsBlocks({ current }: Switch, candidate: Candidate): Block[] {
     newSilenced > 0 && `${are(newSilenced)} in a module that today's check silences`,
   );
   const sentences = phrases(
-    `It has ${formatCount(findings.length, "finding")}${warnings > 0 ? `, of which ${are(warnings)} only ${warnings > 1 ? "warnings" : "a warning"}` : ""}${varyingClause(varying.length)}.`,
+    `It reported ${formatCount(findings.length, "finding")}${warnings > 0 ? `, of which ${are(warnings)} only ${warnings > 1 ? "warnings" : "a warning"}` : ""}${varyingClause(varying.length)}.`,
     current.findings.length > 0 &&
-      `It keeps ${formatNumber(kept.length)} of today's ${formatNumber(current.findings.length)}, and ${are(added.length)} new.`,
+      `It kept ${formatNumber(kept.length)} of today's ${formatNumber(current.findings.length)}, and ${are(added.length)} new.`,
     apart.length > 0 && `Of the new ones, ${formatList(apart)}.`,
   );
   const kinds = {
@@ -57,12 +57,12 @@ function describeChecks(result: Switch, candidate: Candidate): string[] {
   });
   const losses = otherLosses(result, candidate);
   return phrases(
-    names.length === 0 && "It catches every kind of planted mistake that today's check does.",
+    names.length === 0 && "It caught every kind of planted mistake that today's check catches.",
     names.length > 0 &&
-      `It misses ${formatList(names)}, which today's check catches.${candidate.tool === tool ? "" : ` Stricter settings may catch more: ${strictDocs}`}`,
+      `It missed ${formatList(names)}, which today's check catches.${candidate.tool === tool ? "" : ` Stricter settings may catch more: ${strictDocs}`}`,
     ...describeWarnings(result, candidate),
     ignored > 0 &&
-      `Your ignore comments hide ${formatCount(ignored, "finding")} today. With the comments removed, it sees ${formatNumber(ignoredSeen)} of them.`,
+      `Your ignore comments hide ${formatCount(ignored, "finding")} today. With the comments removed, it saw ${formatNumber(ignoredSeen)} of them.`,
     losses.length > 0 && `It ${formatList(losses)}.`,
   );
 }
@@ -74,8 +74,8 @@ function startBlocks(result: Switch, candidate: Candidate): Block[] {
     converter && `It ran with the ${command.settings} that its own converter makes.`,
     !converter &&
       (command.settings
-        ? `It reads ${command.settings} by itself.`
-        : "It reads none of the project's settings, so it ran with its defaults."),
+        ? `It read ${command.settings} by itself.`
+        : "It read none of the project's settings, so it ran with its defaults."),
     droppedOptions.length > 0 && `It does not take today's ${formatList(droppedOptions)}.`,
     isGreen && "With its findings accepted in a baseline, the check ended green in our copy.",
     baseline && !isGreen && "Its baseline was tried in our copy, and the check did not end green with it.",

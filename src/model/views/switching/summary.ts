@@ -67,10 +67,13 @@ function describeBest(result: Switch): string {
   if (!best) {
     const reason = candidates.some(({ losesNothing }) => losesNothing)
       ? "no row that loses nothing is surely faster"
-      : "every other row that finished looks at less";
+      : "every other row that finished looked at less";
     return [`To lose nothing, keep today's check, because ${reason}.`, ...tie].join(" ");
   }
   const [before, after] = [current.seconds ?? 0, best.seconds ?? 0];
+  // New findings stop more teams than time does.
+  const faster = inTableOrder(candidates).filter(({ rank }) => rank !== null && rank < (current.rank ?? 0));
+  const calm = best.new.length > 0 ? faster.find((each) => each.new.length === 0) : undefined;
   const isSame = best.tool === current.tool && best.version === current.version;
   const move = phrases(
     isSame
@@ -81,9 +84,13 @@ function describeBest(result: Switch): string {
   );
   return [
     `The fastest way that loses nothing is to ${formatList(move)}.`,
-    `That takes ${formatSeconds(after)} in place of ${formatSeconds(before)}, which is ${formatFactor(shownRatio(after, before))} as fast, and ${describeNew(best)}.`,
+    `That took ${formatSeconds(after)} in place of ${formatSeconds(before)}, which is ${formatFactor(shownRatio(after, before))} as fast, and ${describeNew(best)}.`,
     ...describeWarnings(result, best),
     ...tie,
+    ...phrases(
+      calm &&
+        `${rowName(calm)} lost nothing either and brought no new findings, in ${formatSeconds(calm.seconds ?? 0)}.`,
+    ),
   ].join(" ");
 }
 
@@ -93,9 +100,9 @@ function describeCost(result: Switch, candidate: Candidate): string {
   const costs = [...describeLost(result, candidate), ...otherLosses(result, candidate), describeNew(candidate)];
   return phrases(
     id === result.advice.shortest
-      ? `${name} has the shortest time, ${time}, but it looks at less.`
-      : `Of the other checkers, ${name} loses least, and takes ${time}.`,
-    missedChecks.length > 0 && `It misses ${nameChecks(missedChecks)}.`,
+      ? `${name} had the shortest time, ${time}, but it looked at less.`
+      : `Of the other checkers, ${name} lost least, and took ${time}.`,
+    missedChecks.length > 0 && `It missed ${nameChecks(missedChecks)}.`,
     `It ${formatList(costs)}.`,
   ).join(" ");
 }
@@ -106,15 +113,14 @@ function remarksOn(result: Switch, told: readonly Candidate[]): string[] {
   const remarks = inTableOrder(candidates).flatMap((candidate) => {
     const { failure, kept } = candidate;
     const losses = [...(kept.length === 0 ? describeLost(result, candidate) : []), ...otherLosses(result, candidate)];
-    const texts = failure
-      ? [`${FAILURE_VERBS[failure.outcome]} (${failure.reason})`]
-      : told.includes(candidate)
-        ? []
-        : losses;
+    const texts = failure || told.includes(candidate) ? [] : losses;
     return texts.map((text) => ({ name: rowName(candidate), text: `${text}.` }));
   });
   return [
     ...saidOf(remarks),
+    ...candidates.flatMap(({ failure, ...row }) =>
+      failure ? `${rowName(row)} ${FAILURE_VERBS[failure.outcome]} (${failure.reason}).` : [],
+    ),
     ...omitted.map(({ name, reason }) => `${name} was left out: ${reason}.`),
     ...(target.unresolved?.files ? unresolvedNotes(target) : []),
     ...new Set([current, ...candidates].flatMap((row) => sampleWarnings([...row.samples, ...row.cachedSamples]))),

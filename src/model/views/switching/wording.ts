@@ -44,9 +44,9 @@ export function nameChecks(checks: readonly Check[]): string {
 /** This and the next two are phrases that follow a candidate's name. */
 export function describeLost({ current }: Switch, { lost }: Candidate): string[] {
   const all = current.findings.length;
-  if (all === 1 || lost.length === 0) return phrases(lost.length > 0 && "loses today's one finding");
+  if (all === 1 || lost.length === 0) return phrases(lost.length > 0 && "lost today's one finding");
   return [
-    `loses ${lost.length === all ? `all ${formatNumber(all)} of today's` : `${formatNumber(lost.length)} of today's ${formatNumber(all)}`} findings`,
+    `lost ${lost.length === all ? `all ${formatNumber(all)} of today's` : `${formatNumber(lost.length)} of today's ${formatNumber(all)}`} findings`,
   ];
 }
 
@@ -55,11 +55,11 @@ export function otherLosses({ current }: Switch, candidate: Candidate): string[]
   const { kept, lost, droppedPlugins: plugins, skippedFiles: files } = candidate;
   const unsteady = current.findings.length - kept.length - lost.length;
   return phrases(
-    unsteady > 0 && `reports ${formatNumber(unsteady)} of today's findings only at times`,
+    unsteady > 0 && `reported ${formatNumber(unsteady)} of today's findings only at times`,
     files.length > 0 &&
-      `skips ${formatCount(files.length, "file")} (${formatList(phrases(files[0], files.length > 1 && "others"))})`,
+      `skipped ${formatCount(files.length, "file")} (${formatList(phrases(files[0], files.length > 1 && "others"))})`,
     missesImports(current, candidate) && "did not follow imports that today's check follows",
-    plugins.length > 0 && `would drop the plugin${plugins.length > 1 ? "s" : ""} ${formatList(plugins)}`,
+    plugins.length > 0 && `dropped the plugin${plugins.length > 1 ? "s" : ""} ${formatList(plugins)}`,
   );
 }
 
@@ -67,7 +67,8 @@ export function describeNew(candidate: Candidate): string {
   const [{ count, example } = { count: 0 }] = countByRule(candidate.new);
   const all = candidate.new.length;
   const most = all >= MANY_FINDINGS && 2 * count > all ? ` (${formatNumber(count)} of them ${example?.rule})` : "";
-  return all === 0 ? "brings no new findings" : `brings ${formatCount(all, "new finding")}${most}`;
+  const accepted = candidate.baseline?.isGreen ? ", which its baseline accepted" : "";
+  return all === 0 ? "brought no new findings" : `brought ${formatCount(all, "new finding")}${most}${accepted}`;
 }
 
 /** A sentence or none. Some checkers exit with 0 after a warning. */
@@ -81,5 +82,5 @@ export function describeWarnings({ current }: Switch, candidate: Candidate): str
     ...phrases(count > 0 && `${formatNumber(count)} of today's errors`),
     ...CHECKS.filter((check) => candidate.warned[check]).map((check) => CHECK_NAMES[check]),
   ];
-  return phrases(parts.length > 0 && `It gives only a warning, which may not fail your CI, for ${formatList(parts)}.`);
+  return phrases(parts.length > 0 && `It gave only a warning, which may not fail your CI, for ${formatList(parts)}.`);
 }
