@@ -162,7 +162,7 @@ from mypy.plugin import Plugin
 class Moody(Plugin):
     def get_function_hook(self, name):
         if name == "shop.moody":
-            return lambda call: call.api.fail("moody", Context(10 + time.time_ns() % 10**6)) or call.default_return_type
+            return lambda call: (call.api.fail("moody", Context(10 + time.time_ns() % 10**6)), call.default_return_type)[1]
 def plugin(version):
     return Moody
 `;
