@@ -108,6 +108,8 @@ export interface FindingsSupport {
   /** They replace the options that are `printing`, except those that are `kept` as they may change the findings. */
   options(version: string | null): string[];
   kept?: RegExp;
+  /** A note, for which it exits with 1 only in this format. */
+  failingNote?: RegExp;
   /** Throws if the output holds no report. */
   read(output: string): Finding[];
 }
@@ -116,6 +118,8 @@ export interface FindingsSupport {
 export interface SwitchSupport {
   /** What makes it name its files, even those in which it reports nothing. Python reads the pattern. */
   listing?: { options: readonly string[]; file: RegExp };
+  /** What leaves out one file or folder, of those in the folders that it is given. */
+  excluding?(path: string): string[];
   /** What makes a release use several cores, where it does not by default. */
   parallel?(version: string | null): readonly string[];
   /** What makes it use its cache, whatever else it is told. */

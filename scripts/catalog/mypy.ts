@@ -87,9 +87,11 @@ export const mypy: Checker = {
       ...["--no-pretty", "--no-color-output", "--show-traceback"],
       predates(version, "1.11.0") ? "--show-error-codes" : "--output=json",
     ],
+    failingNote: /^\{"file".*"severity": "note"/m,
     read: readFindings,
   },
   switching: {
+    excluding: (path) => ["--exclude", `^${path.replace(/[.*+?^${}()|[\]\\]/g, "\\$&")}($|/)`],
     listing: { options: ["--verbose"], file: /Found source: +BuildSource\(path=['"](.+?)['"], module/ },
     parallel: (version) => (predates(version, "2.4.0") ? [] : ["-n", "auto"]),
     caching: ["--incremental", "--cache-dir=.mypy_cache"],

@@ -99,6 +99,7 @@ export const pyrefly: Checker = {
   },
   findings: { options: () => ["--output-format=json"], kept: /^--only$/, read: readFindings },
   switching: {
+    excluding: (path) => [`--project-excludes=${path.replace(/[[\]*?]/g, "[$&]")}`],
     baseline: { option: "--baseline", write: "--update-baseline" },
     converter: {
       argv: (family) => [

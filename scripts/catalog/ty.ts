@@ -82,6 +82,7 @@ export const ty: Checker = {
   },
   findings: { options: () => ["--output-format=gitlab"], read: readFindings },
   switching: {
+    excluding: (path) => [`--exclude=${path.replace(/[^\w./-]/gu, "\\$&")}`],
     listing: { options: ["-vv", "--color=never"], file: /DEBUG Checking file '(.+)'/ },
     baseline: { option: "--baseline", write: "--update-baseline" },
   },

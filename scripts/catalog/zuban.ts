@@ -28,7 +28,7 @@ export const zuban: Checker = {
     ...mypy.findings,
     options: (version) => (predates(version, "0.0.25") ? [] : ["--no-pretty", "--show-error-codes"]),
   },
-  switching: {},
+  switching: { excluding: (path) => mypy.switching.excluding?.(path) ?? [] },
   serving: {
     via: "server",
     argv: ["zuban", "server"],

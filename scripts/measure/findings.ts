@@ -18,6 +18,9 @@ const placesSchema = z.array(
   z.object({ file: z.string().nullable(), lines: z.array(z.tuple([z.string(), z.int(), z.boolean()])) }),
 );
 
+/** A message quotes the value of a string, which may be a key. */
+const LONG_LITERAL = /(?<=Literal\[b?["'])[^"']{12,}/g;
+
 export interface Reading {
   findings: SourcedFinding[];
   exitCode: number;
@@ -53,7 +56,8 @@ export async function findingsIn(
   try {
     reported = checker.findings.read(logOf(output));
   } catch {}
-  if (!reported || (exitCode !== 0 && reported.length === 0)) {
+  const hasOnlyNotes = reported?.length === 0 && checker.findings.failingNote?.test(logOf(output));
+  if (!reported || (exitCode !== 0 && reported.length === 0 && !hasOnlyNotes)) {
     const last = lastLine(harness.scrub(logOf(output)));
     return unread(`exited with ${exitCode} without a list of its findings${quoted(last)}`);
   }
@@ -65,7 +69,9 @@ export async function findingsIn(
     const file = places[index]?.file ?? harness.scrub(name);
     return own.map(({ rule, isWarning, message = "" }, position): SourcedFinding => {
       const [source = "", line = 0, hasIgnore] = places[index]?.lines[position] ?? [];
-      const start = planted ? "" : quoted(harness.scrub(message.split("\n", 1).join())).slice(2);
+      const start = planted
+        ? ""
+        : quoted(harness.scrub(message.split("\n", 1).join().replace(LONG_LITERAL, "…"))).slice(2);
       return {
         file,
         line,
@@ -83,7 +89,7 @@ export async function findingsIn(
       ({ file }) => file,
       ({ line }) => line,
     ),
-    exitCode,
+    exitCode: hasOnlyNotes ? 0 : exitCode,
   };
 }
 

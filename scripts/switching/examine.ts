@@ -1,7 +1,8 @@
 // All that is learnt of a row before it is timed, in one sandbox.
 
+import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import { type Findings, onOtherLines, setApartVarying } from "../../src/model/rules/findings.ts";
+import { type Findings, onOtherLines, type SourcedFinding, setApartVarying } from "../../src/model/rules/findings.ts";
 import type { Finding } from "../../src/model/schemas/findings.ts";
 import type { MeasuredCandidate } from "../../src/model/schemas/switching.ts";
 import { withPrinting } from "../catalog/arguments.ts";
@@ -14,7 +15,8 @@ import { type PreparedSandbox, prepareRun, sandboxOptionsOf } from "../measure/p
 import { NO_RESULT, type SandboxResult } from "../measure/result.ts";
 import { MAX_OUTPUT_BYTES } from "../measure/run-record.ts";
 import type { Session } from "../measure/session.ts";
-import { isNotebook } from "../plan/layout.ts";
+import { isNotebook, isSource } from "../plan/layout.ts";
+import type { TodaysFiles } from "./files.ts";
 import { type FirstTry, firstTry, tryBaseline } from "./first-try.ts";
 import { type FilesByCheck, filesByCheck, PLANTED_CODE } from "./mistakes.ts";
 import type { PlannedRow } from "./plan.ts";
@@ -28,7 +30,7 @@ export interface Evidence extends FirstTry, Findings, Pick<MeasuredCandidate, "b
   caught: FilesByCheck;
   errors: FilesByCheck;
   /** Its findings on the project's own lines, without the ignore comments. */
-  unignored: Finding[];
+  unignored: SourcedFinding[];
   /** All the project's Python files and, for today's check, those of them that it reads as its own. */
   names: string[];
   listed: string[];
@@ -36,12 +38,12 @@ export interface Evidence extends FirstTry, Findings, Pick<MeasuredCandidate, "b
 
 export type Examined = Contender & { run: PlannedRow; evidence: Evidence };
 
-/** `paths` are those of today's check, and are not known yet when that itself is examined. */
+/** Today's `files` are not known yet when its own check is examined. */
 export async function examine(
   session: Session,
   row: PlannedRow,
   limits: Contender["limits"],
-  paths?: readonly string[],
+  files?: TodaysFiles,
 ): Promise<Examined> {
   const evidence: Evidence = {
     ...{ command: row.command, droppedOptions: [], findings: [], varying: [], exitCode: 0 },
@@ -52,8 +54,8 @@ export async function examine(
     sandbox: sandboxOptionsOf(row, { ...limits, runs: MOST_RUNS }),
     async work(started): Promise<SandboxResult> {
       const prepared = await prepareRun(started, row, limits.timeoutSeconds);
-      Object.assign(evidence, await firstTry(prepared, row, paths ?? []));
-      return gather({ ...prepared, run: { ...row, command: evidence.command } }, evidence, paths === undefined);
+      Object.assign(evidence, await firstTry(prepared, row, files));
+      return gather({ ...prepared, run: { ...row, command: evidence.command } }, evidence, files === undefined);
     },
   });
   return { run: { ...row, command: evidence.command }, limits, image, proof, samples: [], turns: [], evidence };
@@ -96,7 +98,15 @@ async function listFiles(prepared: PreparedSandbox): Promise<string[]> {
   return files.flatMap(({ file }) => file ?? []);
 }
 
-/** What today's check reports only once the ignore comments are gone. */
+/** What today's check reports only once the ignore comments are gone. Planting may also upset its baseline. */
 export function ignoredBy({ unignored, findings, varying }: Evidence): Finding[] {
-  return onOtherLines(unignored, [...findings, ...varying]);
+  return onOtherLines(unignored, [...findings, ...varying]).filter(({ hasIgnore }) => hasIgnore);
+}
+
+/** A file in which nothing could be planted, such as one beside its stub, is today's if it lies among the others. */
+export function filesOf({ proof, evidence: { names, listed, findings } }: Examined): Omit<TodaysFiles, "named"> {
+  const folders = new Set(names.map(dirname));
+  const read = [...(proof.checkedFiles ?? []), ...listed, ...findings.map(({ file }) => file)];
+  const own = new Set(read.filter((file) => folders.has(dirname(file)) && (isSource(file) || names.includes(file))));
+  return { own: [...own], others: names.filter((name) => !own.has(name)) };
 }

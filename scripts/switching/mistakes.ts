@@ -44,7 +44,8 @@ export type FilesByCheck = Map<string | undefined, Set<string>>;
 /** The files in which each kind of mistake was reported. */
 export function filesByCheck(findings: readonly SourcedFinding[]): FilesByCheck {
   return rollup(
-    findings,
+    // That rule objects to any bare ignore comment, used or not.
+    findings.filter(({ rule }) => rule !== "ignore-without-code"),
     (own) => new Set(own.map(({ file }) => file)),
     ({ source }) => /# typeclock_check (\S+)$/.exec(source)?.[1],
   );

@@ -29,8 +29,8 @@ export interface SwitchRequest extends RunLimits {
 }
 
 export interface PlannedRow extends CheckerRun, Pick<MeasuredRow, "variant"> {
-  /** Only for another checker, whose command still lacks its paths: the options of today's command. */
-  offered?: { options: Argument[]; family: string | undefined };
+  /** Only for another checker, whose command still lacks its paths: today's options, and whether today's paths will do. */
+  offered?: { options: Argument[]; family: string | undefined; choosesFiles: boolean };
 }
 
 export interface PlannedSwitch {
@@ -39,7 +39,12 @@ export interface PlannedSwitch {
   candidates: PlannedRow[];
   /** Whether the ways to stay are candidates. */
   mayStay: boolean;
+  /** Where the checkers run, and the paths in today's command. */
+  cwd: string;
+  named: string[];
 }
+
+const CHOOSES_FILES = /"((project[-_])?(in|ex)cludes?|files|packages)":/;
 
 export async function planSwitch(session: Session, request: SwitchRequest): Promise<PlannedSwitch> {
   const { target: folder, timeoutSeconds, maxMemoryBytes } = request;
@@ -59,7 +64,9 @@ export async function planSwitch(session: Session, request: SwitchRequest): Prom
     platform: null,
     python: target.python,
   });
-  const options = argumentsAfterProgram(checker, today.command.argv).filter((each) => !namesFiles(checker, each));
+  const args = argumentsAfterProgram(checker, today.command.argv);
+  const options = args.filter((each) => !namesFiles(checker, each));
+  const found = await findSettings(folder.folder, session.context);
   const rows = tools.map(async (resolved): Promise<PlannedRow[]> => {
     const { pair } = await pairOf(resolved, { target, interpreter }, { configs: ["own"], asOf: null }, resolver);
     const { name, version, pinned } = resolved.tool;
@@ -67,10 +74,15 @@ export async function planSwitch(session: Session, request: SwitchRequest): Prom
     const row: PlannedRow = { ...today, pair, tool: { ...resolved.tool, id: version ? `${name}@${version}` : name } };
     const isOther = version !== today.tool.version && (pinned || !isBefore(version ?? "0", today.tool.version ?? "0"));
     if (name === checker.name) return [...(isOther ? [row] : []), ...parallelRow(isOther ? row : today, first)];
-    return switchingRows(
-      { ...row, command: pair.commands.own, offered: { options, family: checker.own.family } },
-      checker,
-    );
+    const { own, switching } = checkerNamed(name);
+    const place = pair.commands.own.settings;
+    // Other paths would overrule the settings that the team has written for it, or that it shares with today's checker.
+    const choosesFiles =
+      isOwnPlace({ name }, place ?? "") && options.length === args.length
+        ? CHOOSES_FILES.test(JSON.stringify(found.settings.get(place ?? "") ?? {}))
+        : !switching.excluding && own.family === checker.own.family && place === today.command.settings;
+    const offered = { options, family: checker.own.family, choosesFiles };
+    return switchingRows({ ...row, command: pair.commands.own, offered }, checker);
   });
   const candidates = sort((await Promise.all(rows)).flat(), ({ offered }) => offered !== undefined);
   const mayStay = request.tools.some((tool) => tool.checker === checker);
@@ -78,7 +90,9 @@ export async function planSwitch(session: Session, request: SwitchRequest): Prom
     throw new UsageError(
       `Today's check runs ${formatRelease(today.tool)} already. Give --tool another checker or release.`,
     );
-  return { plan: { ...first, omitted }, today, candidates, mayStay };
+  const named = args.flatMap(({ option, value = "" }) => (option === undefined ? value : []));
+  const cwd = folder.command ? folder.folder : found.folder;
+  return { plan: { ...first, omitted }, today, candidates, mayStay, cwd, named };
 }
 
 /** The checkers that have settings of their own, at or above a folder. */

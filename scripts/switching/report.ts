@@ -1,7 +1,7 @@
 import type { Switch } from "../../src/model/schemas/switching.ts";
 import type { Block } from "../../src/model/views/blocks.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
-import { detailBlocks, hasPathsFile, PATHS_FILE, startCommand } from "../../src/model/views/switching/details.ts";
+import { detailBlocks, startCommand } from "../../src/model/views/switching/details.ts";
 import { summaryBlocks, switchTitle } from "../../src/model/views/switching/summary.ts";
 import { rowName } from "../../src/model/views/switching/wording.ts";
 import { REPORT } from "../host/report-folder.ts";
@@ -31,14 +31,12 @@ export function switchPlanReport({ today, candidates }: PlannedSwitch): Report {
 /** What `--out` writes: the report, and for each candidate a folder of the files to copy into the project. */
 export function starterFiles(result: Switch, baselines: ReadonlyMap<string, string>): Map<string, string> {
   const files = result.candidates.flatMap((candidate) => {
-    const { id, tool, command, baseline, failure } = candidate;
+    const { id, command, baseline, failure } = candidate;
     const accepted = baseline?.isGreen ? baseline : undefined;
     const own = {
-      "check.sh": `${startCommand(result, candidate, accepted?.check ?? [])}\n`,
+      "check.sh": `${startCommand(candidate, accepted?.check ?? [])}\n`,
       ...command.files,
       ...(accepted && { [accepted.file]: baselines.get(id) ?? "" }),
-      ...(tool !== result.current.tool &&
-        hasPathsFile(result.paths) && { [PATHS_FILE]: `${result.paths.join("\n")}\n` }),
     };
     return failure ? [] : Object.entries(own).map(([name, text]) => [`${id.replace("@", "-")}/${name}`, text] as const);
   });

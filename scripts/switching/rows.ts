@@ -12,6 +12,7 @@ import {
 } from "../../src/model/schemas/switching.ts";
 import type { Reading } from "../measure/findings.ts";
 import { type Examined, ignoredBy } from "./examine.ts";
+import { unfoundModules } from "./files.ts";
 import type { FilesByCheck } from "./mistakes.ts";
 import { variantOf } from "./plan.ts";
 
@@ -56,10 +57,13 @@ export function currentOf(today: Examined, cached: Cached | undefined, plugins: 
 }
 
 export function candidateOf(today: Examined, row: Examined, cached: Cached | undefined): MeasuredCandidate {
-  const { droppedOptions, baseline, caught, errors, unignored } = row.evidence;
-  const own = { ...rowOf(row, cached), droppedOptions, skippedFiles: [], missed: {}, warned: {}, ignoredSeen: 0 };
+  const { droppedOptions, unexcluded, baseline, caught, errors, unignored } = row.evidence;
+  const nothing = { skippedFiles: [], unfoundModules: [], missed: {}, warned: {}, ignoredSeen: 0 };
+  const own = { ...rowOf(row, cached), droppedOptions, unexcluded, ...nothing };
   if (own.failure) return own;
   const [checked, ignored] = [new Set(row.proof.checkedFiles), ignoredBy(today.evidence)];
+  const todaysFiles = new Set(today.proof.checkedFiles);
+  const added = onOtherLines(unignored, today.evidence.unignored).filter(({ file }) => todaysFiles.has(file));
   const countIn = (
     todays: FilesByCheck,
     isCounted: (check: Check, file: string) => boolean | undefined,
@@ -68,6 +72,7 @@ export function candidateOf(today: Examined, row: Examined, cached: Cached | und
   return {
     ...own,
     skippedFiles: today.proof.checkedFiles?.filter((file) => !checked.has(file)) ?? [],
+    unfoundModules: unfoundModules(added, today.evidence.names),
     missed: countIn(today.evidence.caught, (check, file) => checked.has(file) && !caught.get(check)?.has(file)),
     warned: countIn(
       today.evidence.errors,

@@ -1,4 +1,5 @@
 import { realpath } from "node:fs/promises";
+import { relative } from "node:path";
 import { SWITCHES } from "../../src/model/rules/kinds.ts";
 import { rankAll } from "../../src/model/rules/results.ts";
 import { medianOrNull } from "../../src/model/rules/statistics.ts";
@@ -16,10 +17,11 @@ import type { Context } from "../host/context.ts";
 import { prepareSideBySide } from "../measure/contenders.ts";
 import { inSession, type Session } from "../measure/session.ts";
 import { settleOrder } from "../measure/settle.ts";
-import { layoutOf } from "../plan/layout.ts";
-import { findSettings, mypySettings } from "../plan/own/given.ts";
+import { outermost } from "../plan/layout.ts";
+import { mypySettings } from "../plan/own/given.ts";
+import { callsIn } from "../plan/own/hints.ts";
 import { type Change, latestChange } from "./change.ts";
-import { type Examined, examine } from "./examine.ts";
+import { type Examined, examine, filesOf } from "./examine.ts";
 import { type PlannedSwitch, planSwitch, type SwitchRequest } from "./plan.ts";
 import { type Cached, candidateOf, currentOf, withCacheKept } from "./rows.ts";
 import { timeCached, timeCold } from "./timing.ts";
@@ -44,29 +46,23 @@ export function runSwitch(
 ): Promise<{ json: Switch; path: string; baselines: Map<string, string> }> {
   return inSession(context, { brief: true }, async (session) => {
     const planned = await planSwitch(session, request);
-    const { plan, mayStay } = planned;
+    const { plan, mayStay, cwd, named } = planned;
     await prepareDataFolder(dataFolder);
     session.emit({ type: "planned", plan });
 
     const today = requireFinished(await examine(session, planned.today, { ...plan.protocol, id: plan.id }));
     const checked = today.proof.checkedFiles ?? [];
-    const own = new Set([...checked, ...today.evidence.listed]);
-    const { names } = today.evidence;
-    const { paths } = layoutOf(
-      names.filter((name) => own.has(name)),
-      names.filter((name) => !own.has(name)),
-    );
+    const files = { ...filesOf(today), named };
     const sharing = { atOnce: plan.machineClass.cpus, seconds: SIDE_BY_SIDE_SECONDS };
     const others = await prepareSideBySide(planned.candidates, plan, sharing, (row, limits) =>
-      examine(session, row, limits, paths),
+      examine(session, row, limits, files),
     );
 
     const rows = [today, ...others];
-    const folder = await realpath(request.target.folder);
-    const cwd = request.target.command ? folder : (await findSettings(folder, context)).folder;
     const change = rows.some(({ run }) => run.tool.keepsCache)
-      ? await latestChange(context, cwd, checked, paths)
+      ? await latestChange(context, await realpath(cwd), checked, outermost(files.own, files.others))
       : null;
+    const calls = request.target.command ? [] : await callsIn([cwd], cwd);
     const [, settings] = await mypySettings(request.target, context);
     const cached = await timeRows(session, rows, change, settings);
     requireFinished(today);
@@ -74,7 +70,9 @@ export function runSwitch(
     const { target } = today.run;
     const staying = mayStay ? rows.filter(({ run }) => !run.offered && !run.variant) : [];
     const measure = (): MeasuredSwitch => ({
-      ...{ ...plan, target: { ...target, dependencies: versionsOf(target.dependencies) }, paths },
+      ...{ ...plan, target: { ...target, dependencies: versionsOf(target.dependencies) } },
+      folder: relative(request.target.folder, cwd) || undefined,
+      calls: calls.map((call) => call.replace(/(?<=:\d+): .*/s, "")),
       change: change && { commit: change.commit, files: Object.keys(change.before) },
       current: currentOf(today, cached.get(today), today.run.tool.name === "mypy" ? valuesOf(settings, "plugins") : []),
       candidates: [

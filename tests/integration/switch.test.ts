@@ -118,7 +118,7 @@ test("candidates get today's files, its options if they take them, and converted
   const result = await switched(top, "--command", command, ...flags("--tool", pinned("mypy", "zuban", "pyrefly")));
 
   expect(Object.keys(result.current.caught)).toEqual(CHECKS);
-  expect(result.paths).toEqual(["shop/__init__.py", "shop/added.py", "shop/cart.py"]);
+  expect(rowOf(result, "pyrefly").command.argv.slice(2)).toEqual(["shop", "--project-excludes=shop/generated.py"]);
   expect(result.change).toEqual({
     commit: git(top, "rev-parse", "HEAD~2").slice(0, 9),
     files: ["shop/added.py", "shop/cart.py"],
@@ -183,9 +183,90 @@ test("Pyright can be today's check, and a module that it ignores is counted apar
   };
   const cart = `${WRONG.trimEnd()}  # pyright: ignore\n`.replaceAll("\n", "\r\n");
   const top = project("on-pyright", { ...files, "my shop/cart.py": cart }, "pyright");
-  const { current, candidates, paths } = await switched(top, ...flags("--tool", pinned("ty")));
-  expect([current.tool, current.findings, current.ignored, paths]).toEqual(["pyright", [], 1, ["my shop"]]);
-  expect(candidates).toMatchObject([{ newIgnored: 1, newSilenced: 1, ignoredSeen: 1 }]);
+  const { current, candidates } = await switched(top, ...flags("--tool", pinned("ty")));
+  expect([current.tool, current.findings, current.ignored]).toEqual(["pyright", [], 1]);
+  expect(candidates).toMatchObject([
+    { command: { argv: ["ty", "check", "my shop"] }, newIgnored: 1, newSilenced: 1, ignoredSeen: 1 },
+  ]);
+});
+
+test("each checker leaves out what today's check does, whatever its name, and no more", async () => {
+  const names = ["top.py", "shop/gen/a.py", "gen/b.py", "my [old] code/c.py", "shop/a+b_pb2.py"];
+  const files = Object.fromEntries(names.map((name) => [name, WRONG]));
+  const settings = "[mypy]\nexclude = ^gen/|^my|_pb2\n";
+  const top = project("excluding", { ...files, "mypy.ini": settings }, "mypy");
+  const { candidates } = await switched(top, ...flags("--tool", pinned("ty", "pyrefly", "zuban", "pyright")));
+  for (const { id, tool, findings, command, unexcluded } of candidates) {
+    const [isWhole, left] = tool === "pyright" ? [false, ["gen", "my [old] code", "shop/a+b_pb2.py"]] : [true, []];
+    expect([id, places(findings), command.argv.includes("."), unexcluded]).toEqual([
+      id,
+      "a.py:2 top.py:2",
+      isWhole,
+      left,
+    ]);
+  }
+  expect(candidates).toHaveLength(5);
+});
+
+test("settings that the team has written for a candidate choose its files", async () => {
+  const files = {
+    "pyrightconfig.json": '{ "ignore": ["examples"], "exclude": ["shop/generated.py"] }',
+    "pyrefly.toml": 'project-excludes = ["examples", "shop/generated.py"]\n',
+    ...{ "examples/demo.py": WRONG, "shop/generated.py": WRONG, "shop/cart.py": WRONG },
+  };
+  const tools = flags("--tool", pinned("pyrefly", "basedpyright"));
+  const { candidates } = await switched(project("written", files, "pyright"), "--command", "pyright", ...tools);
+  expect(candidates.map(({ command, findings }) => [command.argv.join(" "), places(findings)])).toEqual([
+    ["pyrefly check", "cart.py:2"],
+    ["basedpyright", "cart.py:2"],
+  ]);
+});
+
+test("a module of the project that only a candidate cannot import is a loss, which no baseline makes up for", async () => {
+  const files = {
+    "mypy.ini": "[mypy]\nfiles = shop\nmypy_path = stubs\nignore_missing_imports = True\n",
+    ...{ "stubs/bank.pyi": "def pay(cents: int) -> None: ...\n", "shop/__init__.py": "", "shop/redis.py": "" },
+    "shop/cart.py": "import bank\nimport redis\nimport shop.compiled\n",
+  };
+  const { candidates, advice } = await switched(project("stubbed", files, "mypy"), ...flags("--tool", pinned("ty")));
+  expect(candidates).toMatchObject([{ unfoundModules: ["bank"], losesNothing: false, baseline: { isGreen: true } }]);
+  expect(advice.best).toBe("mypy");
+});
+
+test("a check with only notes is green, though mypy 1.15 exits with 1 when it lists them", async () => {
+  const files = {
+    "requirements.txt": "mypy==1.15.0",
+    "mypy.ini": "[mypy]\nerror_summary = False\nenable_error_code = ignore-without-code\n",
+    "shop/cart.py": "def total():\n    cents: int = 1\n",
+    Makefile: "types:\n\tmypy --strict shop\n",
+  };
+  const result = await switched(join(project("noted", files), "shop"), ...flags("--tool", pinned("ty")));
+  expect(result).toMatchObject({ folder: "..", calls: ["Makefile:2"], current: { findings: [], failure: null } });
+  expect(result.current.caught).not.toHaveProperty("unused-ignore");
+  const { stdout } = await typeclock(["show", `switch/${result.id}`]);
+  expect(stdout).toMatch(/only a guess.*Makefile:2.*go to \.\. and run/s);
+});
+
+test("neither a key that a message quotes nor a path of the sandbox is written", async () => {
+  const files = { "ty.toml": "", "pyrefly.toml": "", "shop.py": 'import absent\nkey: int = "sk-live-0123456789"\n' };
+  const args = ["--command", "ty check", ...flags("--tool", pinned("pyrefly")), "--out", "private"];
+  const result = await switched(project("keyed", files, "ty"), ...args);
+  expect(JSON.stringify(result)).not.toContain("sk-live");
+  expect(result.candidates).toMatchObject([{ kept: { length: 2 }, baseline: { isGreen: true } }]);
+  const baseline = readFileSync(join(folder, `private/pyrefly-${RELEASES.pyrefly}/pyrefly-baseline.json`), "utf8");
+  expect(baseline).toContain("absent");
+  expect(baseline).not.toMatch(/sandbox-|\/tmp\//);
+});
+
+test("what a baseline hides is not put down to ignore comments", async () => {
+  const entry = { code: "reportReturnType", range: { startColumn: 11, endColumn: 17, lineCount: 1 } };
+  const files = {
+    "pyproject.toml": "[tool.basedpyright]\n",
+    ".basedpyright/baseline.json": JSON.stringify({ files: { "./shop.py": [entry] } }),
+    "shop.py": WRONG,
+  };
+  const { current } = await switched(project("baselined", files, "basedpyright"), ...flags("--tool", pinned("ty")));
+  expect(current).toMatchObject({ findings: [], ignored: 0 });
 });
 
 test.each([

@@ -45,6 +45,8 @@ test("a finding that moved with its line is unchanged, even in another file, but
   const after = steady(at(9, "a", "return x"), at(1, "a", "return y", "moved.py"), at(5, "a", "return z"));
   expect(change(before, after, { isSameCode: false })).toEqual({ new: { a: 1 }, lost: {} });
   expect(change(steady(at(1, "a", "pass")), steady(at(2, "a", "pass")))).toEqual({ new: { a: 1 }, lost: { a: 1 } });
+  const commented = steady(at(2, "a", "return x  # for now"), at(6, "a", "return y"));
+  expect(change(before, commented, { isSameCode: false })).toEqual({ new: {}, lost: {} });
 });
 
 test("with one checker, the new findings less the lost ones are the change in their number", () => {

@@ -22,6 +22,7 @@ test.each([
   ["lost all 2 of today's findings", { findings: [] }, {}],
   ["missed a wrong return", { missed: { "wrong-return": 1 } }, {}],
   ["skipped 1 file (shop/b.py)", { skippedFiles: ["shop/b.py"] }, {}],
+  ["could not import 1 module of the project (bank)", { unfoundModules: ["bank"] }, {}],
   ["dropped the plugin django", {}, { plugins: ["django"] }],
   ["did not follow imports", { coverage: { ...COVERAGE, ownImports: false } }, {}],
   ["did not follow imports", { coverage: { ...COVERAGE, dependencies: false } }, {}],
@@ -55,6 +56,20 @@ test("an advised row says where it only warns", () => {
   const findings = [finding(1, "x", { isWarning: true }), finding(2)];
   expect(screenOf(madeUpSwitch([row("ty", 1, { findings, warned: { "returned-any": 1 } })]))).toContain(
     "It gave only a warning, which may not fail your CI, for 1 of today's errors and a returned Any.",
+  );
+});
+
+test("an advised checker names the settings and options that it went without", () => {
+  const command = { argv: ["mypy"], env: {}, files: {}, settings: "mypy.ini" };
+  const result = madeUpSwitch([row("ty", 1, { droppedOptions: ["--platform win32"] })], { command });
+  expect(screenOf(result)).toContain("It went without mypy.ini and --platform win32, so look there");
+  expect(screenOf(madeUpSwitch([row("zuban", 1, { command })], { command }))).not.toContain("went without");
+});
+
+test("the first screen says when most new findings are in modules that are silenced today", () => {
+  const added = Array.from({ length: 10 }, (_, line) => finding(line, "misc", { file: "examples/demo.py" }));
+  expect(screenOf(madeUpSwitch([row("ty", 1, { findings: [finding(1), finding(2), ...added] })]))).toContain(
+    "brought 10 new findings (10 of them in modules that today's check silences)",
   );
 });
 

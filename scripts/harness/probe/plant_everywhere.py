@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from probe.lines import IGNORE
+from probe.lines import IGNORE, UNIGNORED
 from probe.plant import checked_files, why_shadowed, with_cell, with_planted
 
 # Any one of these counts, since settings may turn off the rule for another. The last is split, as snippets echo it.
@@ -36,7 +36,7 @@ def main(root: str, paths: list[str], extra: str = "") -> dict[str, object]:
         if path.is_symlink() or Path(root) not in path.resolve().parents or why_shadowed(path):
             continue
         code = (STUB_ERRORS if path.suffix == ".pyi" else ERRORS).format(n=len(names))
-        source = IGNORE.sub(b" #", path.read_bytes()) if extra and path.suffix != ".ipynb" else path.read_bytes()
+        source = IGNORE.sub(UNIGNORED, path.read_bytes()) if extra and path.suffix != ".ipynb" else path.read_bytes()
         code += "" if path.suffix in (".pyi", ".ipynb") else extra.format(n=len(names))
         planted = with_cell(source, code) if path.suffix == ".ipynb" else with_planted(source, code, True)
         if isinstance(planted, bytes):

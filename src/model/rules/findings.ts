@@ -17,7 +17,12 @@ type Key<T> = (finding: T) => string;
 const byLine: Key<Finding> = ({ file, line }) => `${line} ${file}`;
 
 /** Those that no other matches. If `matchesOnce`, each of the others matches only one. */
-function unmatched<T>(findings: readonly T[], others: readonly T[], key: Key<T>, matchesOnce: boolean): T[] {
+function unmatched<T extends U, U>(
+  findings: readonly T[],
+  others: readonly U[],
+  key: Key<U>,
+  matchesOnce: boolean,
+): T[] {
   const counts = rollup(others, ({ length }) => length, key);
   return findings.filter((finding) => {
     const left = counts.get(key(finding)) ?? 0;
@@ -33,7 +38,7 @@ export function setApartVarying<T extends Finding>(first: readonly T[], second: 
 }
 
 /** Those on lines without any of the others. Checkers differ in their rules, their columns and how often they say a thing. */
-export function onOtherLines(findings: readonly Finding[], others: readonly Finding[]): Finding[] {
+export function onOtherLines<T extends Finding>(findings: readonly T[], others: readonly Finding[]): T[] {
   return unmatched(findings, others, byLine, false);
 }
 
@@ -47,10 +52,12 @@ export function matchFindings(a: Findings, b: Findings): Record<"kept" | "lost" 
   };
 }
 
+const COMMENT = / +#[^"']*$/;
+
 /** In two versions of the code, a line is known by its text: first in its place, then in its file, and then anywhere. */
 const MOVES: readonly Key<SourcedFinding>[] = [
   (finding): string => `${byLine(finding)}\n${finding.source}`,
-  ({ file, source }): string => `${file}\n${source}`,
+  ({ file, source }): string => `${file}\n${source.replace(COMMENT, "")}`,
   ({ file, source }): string => source || file,
 ];
 

@@ -81,7 +81,7 @@ function withLosses(current: MeasuredSwitch["current"], candidate: MeasuredCandi
   const inChecked = added.filter(({ file }) => checked.has(file));
   const missedChecks = CHECKS.filter((check) => candidate.missed[check]);
   const droppedPlugins = candidate.tool === current.tool ? [] : current.plugins;
-  const losses = [lost, missedChecks, droppedPlugins, candidate.skippedFiles];
+  const losses = [lost, missedChecks, droppedPlugins, candidate.skippedFiles, candidate.unfoundModules];
   const placesOf = (findings: Finding[]): Candidate["new"] =>
     findings.map(({ file, line, rule }) => ({ file, line, rule }));
   return {

@@ -66,8 +66,12 @@ const measuredCurrentSchema = measuredRowSchema.extend({
 const measuredCandidateSchema = measuredRowSchema.extend({
   /** The options of today's command that it does not take. */
   droppedOptions: z.array(z.string()),
+  /** What today's check leaves out of its folders, if this checker has no option for that and got a list of files. */
+  unexcluded: z.array(z.string()).optional(),
   /** Of today's checked files. */
   skippedFiles: z.array(z.string()),
+  /** The project's own modules that only this checker says it cannot import. */
+  unfoundModules: z.array(z.string()),
   /** In how many files it missed a mistake that today's check caught. */
   missed: filesByCheckSchema,
   /** In how many it gave only a warning for one that is an error today. */
@@ -85,8 +89,10 @@ export const measuredSwitchSchema = planSchema
   .pick({ id: true, startedAt: true, machineClass: true, omitted: true })
   .extend({
     target: summaryTargetSchema,
-    /** What the other checkers are given, so that they check today's files. */
-    paths: z.array(z.string()),
+    /** Where the checkers ran, if that is not the folder that was given. */
+    folder: z.string().optional(),
+    /** If today's check was taken from the settings: the places in the project's CI that seem to call a checker. */
+    calls: z.array(z.string()),
     /** What a cache had not seen: the changes to some files since a commit, or else an edit. Null if no row keeps one. */
     change: z.object({ commit: z.string().nullable(), files: z.array(z.string()) }).nullable(),
     current: measuredCurrentSchema,

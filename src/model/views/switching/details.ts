@@ -1,18 +1,17 @@
 // One candidate of `switch`: its findings, the checks that it would lose, and how to start with it.
 
+import { groups } from "d3-array";
 import { countByRule, matchFindings } from "../../rules/findings.ts";
 import { formatCount, formatList, formatNumber } from "../../rules/phrases.ts";
 import { SECRET } from "../../schemas/plan.ts";
-import type { Candidate, Switch } from "../../schemas/switching.ts";
+import type { Candidate, Check, Switch } from "../../schemas/switching.ts";
 import { type Block, paragraphs, phrases } from "../blocks.ts";
 import { rulesTable, varyingClause } from "../findings.ts";
 import { formatCommand } from "../format.ts";
 import { inTableOrder } from "./summary.ts";
-import { CHECK_NAMES, describeWarnings, otherLosses, rowName } from "./wording.ts";
+import { CHECK_NAMES, describeWarnings, firstOf, otherLosses, rowName, shortCommand } from "./wording.ts";
 
-/** Holds the paths, where they are too many for a command line. */
-export const PATHS_FILE = "paths.txt";
-const MOST_PATHS = 12;
+const WORDS_SHOWN = 30;
 
 export function detailBlocks(result: Switch): Block[] {
   return inTableOrder(result.candidates.filter(({ failure }) => !failure)).flatMap((candidate) => [
@@ -49,11 +48,14 @@ function findingsBlocks({ current }: Switch, candidate: Candidate): Block[] {
 
 function describeChecks(result: Switch, candidate: Candidate): string[] {
   const { caught, ignored, tool } = result.current;
-  const { missedChecks, missed, ignoredSeen, strictDocs } = candidate;
-  const names = missedChecks.map((check) => {
-    const share =
-      missed[check] === caught[check] ? "" : ` (in ${missed[check]} of ${formatCount(caught[check] ?? 0, "file")})`;
-    return CHECK_NAMES[check] + share;
+  const { missedChecks, missed, skippedFiles, ignoredSeen, strictDocs } = candidate;
+  const shareOf = (check: Check): string => {
+    const [some = 0, all = 0] = [missed[check], caught[check]];
+    return some + skippedFiles.length >= all ? "" : ` (in ${some} of ${formatCount(all, "file")})`;
+  };
+  const names = groups(missedChecks, shareOf).flatMap(([share, checks]) => {
+    const own = checks.map((check) => CHECK_NAMES[check]);
+    return share ? formatList(own) + share : own;
   });
   const losses = otherLosses(result, candidate);
   return phrases(
@@ -67,8 +69,8 @@ function describeChecks(result: Switch, candidate: Candidate): string[] {
   );
 }
 
-function startBlocks(result: Switch, candidate: Candidate): Block[] {
-  const { command, converter, droppedOptions, baseline, variant, label } = candidate;
+function startBlocks({ folder }: Switch, candidate: Candidate): Block[] {
+  const { command, converter, droppedOptions, unexcluded = [], baseline, variant, label } = candidate;
   const isGreen = baseline?.isGreen === true;
   const sentences = phrases(
     converter && `It ran with the ${command.settings} that its own converter makes.`,
@@ -82,13 +84,13 @@ function startBlocks(result: Switch, candidate: Candidate): Block[] {
     !baseline &&
       candidate.new.length > 0 &&
       `${label} has no way of its own to accept the new findings, so fix them or add ignore comments.`,
-    variant === "cache"
-      ? "To start, keep .mypy_cache from one run to the next, also in CI, and run:"
-      : "To start, run:",
+    unexcluded.length > 0 &&
+      `It has no option to leave out ${firstOf(unexcluded)}, so this command lists files and would miss a new one. To avoid that, name folders, and use the exclude setting.`,
+    variant === "cache" && "Keep its cache folder, by default .mypy_cache, from one run to the next, also in CI.",
+    folder ? `To start, go to ${folder} and run:` : "To start, run:",
   );
-  const isListed = candidate.tool !== result.current.tool && hasPathsFile(result.paths);
   const commands = (isGreen ? [baseline.write, baseline.check] : [[]]).map((words) =>
-    startCommand(result, candidate, words),
+    startCommand(candidate, words, WORDS_SHOWN),
   );
   return [
     { text: sentences.join(" ") },
@@ -98,28 +100,14 @@ function startBlocks(result: Switch, candidate: Candidate): Block[] {
         ...commands,
       ],
     },
-    ...paragraphs(
-      phrases(isListed && `${PATHS_FILE} lists the ${result.paths.length} paths of today's check. --out writes it.`),
-    ),
+    ...paragraphs(phrases(command.argv.length > WORDS_SHOWN && "--out writes the whole command, as check.sh.")),
   ];
 }
 
-/** As a shell takes it. */
-export function startCommand(
-  { paths, current }: Switch,
-  { command, tool }: Candidate,
-  options: readonly string[],
-): string {
+/** As a shell takes it, unless it has more than so many `words`. */
+export function startCommand({ command }: Candidate, options: readonly string[], words: number = Infinity): string {
   const variables = Object.entries(command.env)
     .filter(([name]) => !/^(MYPY_CACHE_DIR|PYRIGHT_PYTHON_IGNORE_WARNINGS)$/.test(name))
     .map(([name, value]) => `${name}=${value === SECRET ? `$${name}` : formatCommand([value])}`);
-  const words =
-    tool !== current.tool && hasPathsFile(paths)
-      ? [formatCommand(command.argv.slice(0, -paths.length)), `$(cat ${PATHS_FILE})`]
-      : [formatCommand(command.argv)];
-  return [...variables, ...words, formatCommand(options)].join(" ").trim();
-}
-
-export function hasPathsFile(paths: readonly string[]): boolean {
-  return paths.length > MOST_PATHS && formatCommand(paths) === paths.join(" ");
+  return [...variables, shortCommand(command.argv, words), formatCommand(options)].join(" ").trim();
 }

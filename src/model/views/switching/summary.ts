@@ -7,9 +7,18 @@ import type { Candidate, Row, Switch } from "../../schemas/switching.ts";
 import { type Block, paragraphs, phrases, saidOf, smallPrint } from "../blocks.ts";
 import { unresolvedNotes } from "../checked/imports.ts";
 import { varyingClause } from "../findings.ts";
-import { FAILURE_VERBS, formatBytes, formatCommand, formatSeconds, OUTCOME_LABELS, shownRatio } from "../format.ts";
+import { FAILURE_VERBS, formatBytes, formatSeconds, OUTCOME_LABELS, shownRatio } from "../format.ts";
 import { type RankingRow, rankingTable } from "../ranking.ts";
-import { describeLost, describeNew, describeWarnings, nameChecks, otherLosses, rowName } from "./wording.ts";
+import {
+  describeLost,
+  describeNew,
+  describeWarnings,
+  firstOf,
+  nameChecks,
+  otherLosses,
+  rowName,
+  shortCommand,
+} from "./wording.ts";
 
 const COLUMNS = ["kept", "lost", "new", "missed", "memory", "cold", "cached"];
 const WORDS_SHOWN = 12;
@@ -85,6 +94,7 @@ function describeBest(result: Switch): string {
   return [
     `The fastest way that loses nothing is to ${formatList(move)}.`,
     `That took ${formatSeconds(after)} in place of ${formatSeconds(before)}, which is ${formatFactor(shownRatio(after, before))} as fast, and ${describeNew(best)}.`,
+    ...describeUnread(result, best),
     ...describeWarnings(result, best),
     ...tie,
     ...phrases(
@@ -92,6 +102,17 @@ function describeBest(result: Switch): string {
         `${rowName(calm)} lost nothing either and brought no new findings, in ${formatSeconds(calm.seconds ?? 0)}.`,
     ),
   ].join(" ");
+}
+
+/** A sentence or none. */
+function describeUnread({ current }: Switch, { tool, droppedOptions, command, converter }: Candidate): string[] {
+  const { settings } = current.command;
+  const unread = [...phrases(!converter && command.settings !== settings && (settings ?? false)), ...droppedOptions];
+  return phrases(
+    tool !== current.tool &&
+      unread.length > 0 &&
+      `It went without ${formatList(unread)}, so look there for checks that the planted mistakes do not test.`,
+  );
 }
 
 function describeCost(result: Switch, candidate: Candidate): string {
@@ -109,7 +130,7 @@ function describeCost(result: Switch, candidate: Candidate): string {
 
 /** What the table's counts do not show, or not loudly enough. The losses of some have been `told` already. */
 function remarksOn(result: Switch, told: readonly Candidate[]): string[] {
-  const { current, candidates, omitted, target } = result;
+  const { current, candidates, omitted, target, calls } = result;
   const remarks = inTableOrder(candidates).flatMap((candidate) => {
     const { failure, kept } = candidate;
     const losses = [...(kept.length === 0 ? describeLost(result, candidate) : []), ...otherLosses(result, candidate)];
@@ -118,8 +139,13 @@ function remarksOn(result: Switch, told: readonly Candidate[]): string[] {
   });
   return [
     ...saidOf(remarks),
-    ...candidates.flatMap(({ failure, ...row }) =>
-      failure ? `${rowName(row)} ${FAILURE_VERBS[failure.outcome]} (${failure.reason}).` : [],
+    ...candidates.flatMap(({ failure, ...row }) => {
+      const how = row.command.files[row.command.settings ?? ""] ? " with the settings that its converter made" : "";
+      return failure ? `${rowName(row)} ${FAILURE_VERBS[failure.outcome]}${how} (${failure.reason}).` : [];
+    }),
+    ...phrases(
+      calls.length > 0 &&
+        `Today's check is only a guess from the settings. If your CI runs it in another way (see ${firstOf(calls)}), give that line as --command.`,
     ),
     ...omitted.map(({ name, reason }) => `${name} was left out: ${reason}.`),
     ...(target.unresolved?.files ? unresolvedNotes(target) : []),
@@ -127,7 +153,7 @@ function remarksOn(result: Switch, told: readonly Candidate[]): string[] {
   ];
 }
 
-function methodNotes({ current, change }: Switch): string[] {
+function methodNotes({ current, change, folder }: Switch): string[] {
   const {
     command: { argv },
     findings,
@@ -138,7 +164,7 @@ function methodNotes({ current, change }: Switch): string[] {
   const since = change?.commit
     ? `of commit ${change.commit}, since which ${formatCount(change.files.length, "file")} changed`
     : `from before a function was removed from ${change?.files[0]}`;
-  const typed = formatCommand(argv.slice(0, WORDS_SHOWN)) + (argv.length > WORDS_SHOWN ? " …" : "");
+  const typed = shortCommand(argv, WORDS_SHOWN) + (folder ? `, run in ${folder}` : "");
   return [
     `Today's check (${typed}) has ${formatCount(findings.length, "finding")} in the ${formatCount(checkedFiles.length, "file")} that it checks${varyingClause(varying.length)}. The others run as you would first try them, with no tuning.`,
     `"Kept", "lost" and "new" count findings, matched by file and line. "Missed" counts kinds of planted mistake, of the ${Object.keys(caught).length} that today's check catches. A row has a rank only if it loses no finding, kind of mistake, file or plugin.`,

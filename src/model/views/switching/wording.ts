@@ -4,10 +4,10 @@ import { missesImports } from "../../rules/switching.ts";
 import type { Finding } from "../../schemas/findings.ts";
 import { type Candidate, CHECKS, type Check, type MeasuredRow, type Switch } from "../../schemas/switching.ts";
 import { phrases } from "../blocks.ts";
-import { formatRelease } from "../format.ts";
+import { formatCommand, formatRelease } from "../format.ts";
 
 const CHECKS_NAMED = 4;
-/** From this many new findings on, it matters whether most are of one rule. */
+/** From this many new findings on, it matters whether most are of one kind. */
 const MANY_FINDINGS = 10;
 const VARIANTS = { cache: "cache kept", parallel: "parallel", "mypy-mode": "mypy mode" } as const;
 
@@ -41,6 +41,14 @@ export function nameChecks(checks: readonly Check[]): string {
   return formatList(more > 1 ? [...names.slice(0, CHECKS_NAMED), `${more} more kinds of mistake`] : names);
 }
 
+export function shortCommand(argv: readonly string[], words: number): string {
+  return formatCommand(argv.slice(0, words)) + (argv.length > words ? " …" : "");
+}
+
+export function firstOf([first, second]: readonly string[]): string {
+  return formatList(phrases(first, second && "others"));
+}
+
 /** This and the next two are phrases that follow a candidate's name. */
 export function describeLost({ current }: Switch, { lost }: Candidate): string[] {
   const all = current.findings.length;
@@ -52,12 +60,13 @@ export function describeLost({ current }: Switch, { lost }: Candidate): string[]
 
 /** Those that a table's counts do not show. */
 export function otherLosses({ current }: Switch, candidate: Candidate): string[] {
-  const { kept, lost, droppedPlugins: plugins, skippedFiles: files } = candidate;
+  const { kept, lost, droppedPlugins: plugins, skippedFiles: files, unfoundModules: modules } = candidate;
   const unsteady = current.findings.length - kept.length - lost.length;
   return phrases(
     unsteady > 0 && `reported ${formatNumber(unsteady)} of today's findings only at times`,
-    files.length > 0 &&
-      `skipped ${formatCount(files.length, "file")} (${formatList(phrases(files[0], files.length > 1 && "others"))})`,
+    files.length > 0 && `skipped ${formatCount(files.length, "file")} (${firstOf(files)})`,
+    modules.length > 0 &&
+      `could not import ${formatCount(modules.length, "module")} of the project (${firstOf(modules)})`,
     missesImports(current, candidate) && "did not follow imports that today's check follows",
     plugins.length > 0 && `dropped the plugin${plugins.length > 1 ? "s" : ""} ${formatList(plugins)}`,
   );
@@ -66,7 +75,10 @@ export function otherLosses({ current }: Switch, candidate: Candidate): string[]
 export function describeNew(candidate: Candidate): string {
   const [{ count, example } = { count: 0 }] = countByRule(candidate.new);
   const all = candidate.new.length;
-  const most = all >= MANY_FINDINGS && 2 * count > all ? ` (${formatNumber(count)} of them ${example?.rule})` : "";
+  const share = (some: number, what: string): string | false =>
+    all >= MANY_FINDINGS && 2 * some > all && ` (${formatNumber(some)} of them ${what})`;
+  const most =
+    share(candidate.newSilenced, "in modules that today's check silences") || share(count, `${example?.rule}`) || "";
   const accepted = candidate.baseline?.isGreen ? ", which its baseline accepted" : "";
   return all === 0 ? "brought no new findings" : `brought ${formatCount(all, "new finding")}${most}${accepted}`;
 }
