@@ -3,7 +3,7 @@
 import { posix } from "node:path";
 import type { SourcedFinding } from "../../src/model/rules/findings.ts";
 import type { Checker } from "../catalog/checker.ts";
-import { covers, isNotebook, isSource, layoutOf, outermost } from "../plan/layout.ts";
+import { covers, isNotebook, layoutOf, outermost } from "../plan/layout.ts";
 
 /** The project's files that today's check reads as its own, the others, and the paths in its command. */
 export interface TodaysFiles {
@@ -37,14 +37,24 @@ export function fileArguments(
 
 const NOT_FOUND = /^(import-not-found|unresolved-import|missing-import|reportMissingImports)$/;
 
-/** The modules that some findings say cannot be imported, though the project has them, as in a folder of stubs. */
-export function unfoundModules(findings: readonly SourcedFinding[], names: readonly string[]): string[] {
-  const stems = new Set(names.filter(isSource).map((name) => name.replace(/\.pyi?$/, "")));
+/**
+ * The modules that findings in `checked` files say cannot be imported, though they are checked too, or are stubs. Today's
+ * check may pass over any other in silence, such as a vendored package.
+ */
+export function unfoundModules(
+  findings: readonly SourcedFinding[],
+  names: readonly string[],
+  checked: ReadonlySet<string>,
+): string[] {
+  const stems = new Set(names.map((name) => name.replace(/\.pyi?$/, "")));
   const moduleOf = (path: string): string => {
     const [folder, name] = [posix.dirname(path), posix.basename(path)];
     return folder !== "." && stems.has(`${folder}/__init__`) ? `${moduleOf(folder)}.${name}` : name;
   };
-  const modules = new Set([...stems].map((stem) => moduleOf(stem.replace(/\/__init__$/, ""))));
-  const imported = findings.map(({ rule, source }) => NOT_FOUND.test(rule) && /^\w+ +([\w.]+)/.exec(source)?.[1]);
+  const known = names.filter((name) => checked.has(name) || name.endsWith(".pyi"));
+  const modules = new Set(known.map((name) => moduleOf(name.replace(/(\/__init__)?\.pyi?$/, ""))));
+  const imported = findings.map(
+    ({ file, rule, source }) => checked.has(file) && NOT_FOUND.test(rule) && /^\w+ +([\w.]+)/.exec(source)?.[1],
+  );
   return [...new Set(imported)].filter((name): name is string => typeof name === "string" && modules.has(name));
 }

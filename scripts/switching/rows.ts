@@ -62,8 +62,7 @@ export function candidateOf(today: Examined, row: Examined, cached: Cached | und
   const own = { ...rowOf(row, cached), droppedOptions, unexcluded, ...nothing };
   if (own.failure) return own;
   const [checked, ignored] = [new Set(row.proof.checkedFiles), ignoredBy(today.evidence)];
-  const todaysFiles = new Set(today.proof.checkedFiles);
-  const added = onOtherLines(unignored, today.evidence.unignored).filter(({ file }) => todaysFiles.has(file));
+  const added = onOtherLines(unignored, today.evidence.unignored);
   const countIn = (
     todays: FilesByCheck,
     isCounted: (check: Check, file: string) => boolean | undefined,
@@ -72,7 +71,7 @@ export function candidateOf(today: Examined, row: Examined, cached: Cached | und
   return {
     ...own,
     skippedFiles: today.proof.checkedFiles?.filter((file) => !checked.has(file)) ?? [],
-    unfoundModules: unfoundModules(added, today.evidence.names),
+    unfoundModules: unfoundModules(added, today.evidence.names, new Set(today.proof.checkedFiles)),
     missed: countIn(today.evidence.caught, (check, file) => checked.has(file) && !caught.get(check)?.has(file)),
     warned: countIn(
       today.evidence.errors,

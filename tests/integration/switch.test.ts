@@ -226,7 +226,8 @@ test("a module of the project that only a candidate cannot import is a loss, whi
   const files = {
     "mypy.ini": "[mypy]\nfiles = shop\nmypy_path = stubs\nignore_missing_imports = True\n",
     ...{ "stubs/bank.pyi": "def pay(cents: int) -> None: ...\n", "shop/__init__.py": "", "shop/redis.py": "" },
-    "shop/cart.py": "import bank\nimport redis\nimport shop.compiled\n",
+    "shop/cart.py": "import bank\nimport redis\nimport shop.compiled\nimport six\n",
+    "vendor/six.py": "",
   };
   const { candidates, advice } = await switched(project("stubbed", files, "mypy"), ...flags("--tool", pinned("ty")));
   expect(candidates).toMatchObject([{ unfoundModules: ["bank"], losesNothing: false, baseline: { isGreen: true } }]);
