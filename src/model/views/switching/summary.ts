@@ -166,7 +166,7 @@ function methodNotes({ current, change, folder }: Switch): string[] {
     : `from before a function was removed from ${change?.files[0]}`;
   const typed = shortCommand(argv, WORDS_SHOWN) + (folder ? `, run in ${folder}` : "");
   return [
-    `Today's check (${typed}) has ${formatCount(findings.length, "finding")} in the ${formatCount(checkedFiles.length, "file")} that it checks${varyingClause(varying.length)}. The others run as you would first try them, with no tuning.`,
+    `Today's check (${typed}) has ${formatCount(findings.length, "finding")} in the ${formatCount(checkedFiles.length, "file")} that it reports on${varyingClause(varying.length)}. The others run as you would first try them, with no tuning.`,
     `"Kept", "lost" and "new" count findings, matched by file and line. "Missed" counts kinds of planted mistake, of the ${Object.keys(caught).length} that today's check catches. A row has a rank only if it loses no finding, kind of mistake, file or plugin.`,
     change
       ? `A cold run has no cache. A cached one has the cache ${since}; only mypy keeps one.`
