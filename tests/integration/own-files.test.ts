@@ -97,7 +97,9 @@ test("a verdict says what was left out, until --all-files checks it", async () =
     "--budget",
     "1",
   ]);
-  expect(stdout).toMatch(/^\w+: .*; this leaves out 1 test file, which --all-files checks too\.$/m);
+  expect(stdout).toMatch(
+    /^\w+: .*; this leaves out 1 test file, which --all-files checks too\. Neither side has findings\.$/m,
+  );
   const { targets } = await planOf(...tools("ty"), ...at("questions/slow-conftest"), ...DEFAULTS, "--all-files");
   expect([targets[0].paths, leftOutClause([{ target: targets[0] }])]).toEqual([["depot", "tests"], ""]);
 });
