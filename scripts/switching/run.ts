@@ -19,7 +19,6 @@ import { inSession, type Session } from "../measure/session.ts";
 import { settleOrder } from "../measure/settle.ts";
 import { outermost } from "../plan/layout.ts";
 import { mypySettings } from "../plan/own/given.ts";
-import { callsIn } from "../plan/own/hints.ts";
 import { type Change, latestChange } from "./change.ts";
 import { type Examined, examine, filesOf } from "./examine.ts";
 import { type PlannedSwitch, planSwitch, type SwitchRequest } from "./plan.ts";
@@ -62,7 +61,6 @@ export function runSwitch(
     const change = rows.some(({ run }) => run.tool.keepsCache)
       ? await latestChange(context, await realpath(cwd), checked, outermost(files.own, files.others))
       : null;
-    const calls = request.target.command ? [] : await callsIn([cwd], cwd);
     const [, settings] = await mypySettings(request.target, context);
     const cached = await timeRows(session, rows, change, settings);
     requireFinished(today);
@@ -72,7 +70,6 @@ export function runSwitch(
     const measure = (): MeasuredSwitch => ({
       ...{ ...plan, target: { ...target, dependencies: versionsOf(target.dependencies) } },
       folder: relative(request.target.folder, cwd) || undefined,
-      calls: calls.map((call) => call.replace(/(?<=:\d+): .*/s, "")),
       change: change && { commit: change.commit, files: Object.keys(change.before) },
       current: currentOf(today, cached.get(today), today.run.tool.name === "mypy" ? valuesOf(settings, "plugins") : []),
       candidates: [

@@ -242,10 +242,22 @@ test("a check with only notes is green, though mypy 1.15 exits with 1 when it li
     Makefile: "types:\n\tmypy --strict shop\n",
   };
   const result = await switched(join(project("noted", files), "shop"), ...flags("--tool", pinned("ty")));
-  expect(result).toMatchObject({ folder: "..", calls: ["Makefile:2"], current: { findings: [], failure: null } });
+  expect(result).toMatchObject({
+    folder: "..",
+    target: { own: { calls: ["Makefile:2"] } },
+    current: { findings: [], failure: null },
+  });
   expect(result.current.caught).not.toHaveProperty("unused-ignore");
   const { stdout } = await typeclock(["show", `switch/${result.id}`]);
   expect(stdout).toMatch(/only a guess.*Makefile:2.*go to \.\. and run/s);
+});
+
+test("the CI of the repository around a project is a reason to doubt the guess too", async () => {
+  const top = writeFiles(join(folder, "mono"), { Makefile: "types:\n\tty check --error all api\n" });
+  git(top, "init");
+  const api = project("mono/api", { "ty.toml": "", "shop.py": "" }, "ty");
+  const { stdout } = await typeclock(["switch", api, ...flags("--tool", pinned("zuban"))]);
+  expect(stdout).toMatch(/only a guess.*Makefile:2/);
 });
 
 test("neither a key that a message quotes nor a path of the sandbox is written", async () => {

@@ -49,6 +49,8 @@ export interface OwnCheck {
   /** The values of the command's variables that no result may hold. */
   secrets: Record<string, string>;
   places: string[];
+  /** Without a command, where the project's CI seems to call a checker. */
+  calls: string[];
   /** The file of settings that the command names, and what it or the settings reach through `..`, all from `top`. */
   named: string | undefined;
   outside: string[];
@@ -173,6 +175,7 @@ export async function readOwnCheck(
     paths: paths.length > 0 ? paths : ["."],
     commands: Object.fromEntries(CHECKERS.map((checker) => [checker.name, commandOf(checker)])),
     places: [...found.settings.keys()],
+    calls: calls.map((call) => call.replace(/(?<=:\d+): .*/s, "")),
     plugins: checkers.includes(mypy) ? valuesOf(settings, "plugins") : [],
     python: /python[-_]?version\W+(3\.\d+)/i.exec(`${words} ${all}`)?.[1],
     projects: holding(

@@ -91,6 +91,7 @@ export async function planOwn(
       folder: posix.join(prefix, relative(top, cwd)),
       ...{ paths: check.paths, settings: places, commands, asModule: request.command?.asModule },
       node,
+      calls: check.calls.length > 0 ? check.calls : undefined,
       given: request.command?.checker.name,
       isInstalled: environment.planned.environment?.source === "uv",
       roots: editable.map((root) => relative(onDisk(request, cwd), root) || "."),

@@ -105,6 +105,8 @@ const ownSchema = z.looseObject({
   roots: z.array(z.string()).optional(),
   /** The places that hold settings, such as `[tool.mypy] in pyproject.toml`. */
   settings: z.array(z.string()),
+  /** If no command was given: the files and lines in which the project's CI seems to call a checker. */
+  calls: z.array(z.string()).optional(),
   /** By the checker's name. */
   commands: z.record(z.string(), commandSchema).optional(),
   /** Whether the team starts its checker with `python -m`, which lets a plugin import from the working folder. */

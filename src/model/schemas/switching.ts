@@ -91,8 +91,6 @@ export const measuredSwitchSchema = planSchema
     target: summaryTargetSchema,
     /** Where the checkers ran, if that is not the folder that was given. */
     folder: z.string().optional(),
-    /** If today's check was taken from the settings: the places in the project's CI that seem to call a checker. */
-    calls: z.array(z.string()),
     /** What a cache had not seen: the changes to some files since a commit, or else an edit. Null if no row keeps one. */
     change: z.object({ commit: z.string().nullable(), files: z.array(z.string()) }).nullable(),
     current: measuredCurrentSchema,

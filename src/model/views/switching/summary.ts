@@ -130,7 +130,8 @@ function describeCost(result: Switch, candidate: Candidate): string {
 
 /** What the table's counts do not show, or not loudly enough. The losses of some have been `told` already. */
 function remarksOn(result: Switch, told: readonly Candidate[]): string[] {
-  const { current, candidates, omitted, target, calls } = result;
+  const { current, candidates, omitted, target } = result;
+  const calls = target.own?.calls ?? [];
   const remarks = inTableOrder(candidates).flatMap((candidate) => {
     const { failure, kept } = candidate;
     const losses = [...(kept.length === 0 ? describeLost(result, candidate) : []), ...otherLosses(result, candidate)];
