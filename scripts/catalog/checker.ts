@@ -108,6 +108,8 @@ export interface FindingsSupport {
   /** They replace the options that are `printing`, except those that are `kept` as they may change the findings. */
   options(version: string | null): string[];
   kept?: RegExp;
+  /** Its rules for an import that it cannot find. */
+  importRules: readonly string[];
   /** A note, for which it exits with 1 only in this format. */
   failingNote?: RegExp;
   /** Throws if the output holds no report. */

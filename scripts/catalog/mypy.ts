@@ -15,6 +15,10 @@ export function mypyPath(folders: readonly string[] = []): Record<string, string
   return folders.length > 0 ? { MYPYPATH: folders.join(":") } : {};
 }
 
+export function mypyExcluding(path: string): string[] {
+  return ["--exclude", `^${path.replace(/[.*+?^${}()|[\]\\]/g, "\\$&")}($|/)`];
+}
+
 // A stopped run ends in "(errors prevented further checking)" instead.
 const CLOSING_LINE =
   /^(Found \d+ errors? in \d+ files? \(checked \d+ source files?\)|Success: no issues found in \d+ source files?)$/m;
@@ -87,11 +91,12 @@ export const mypy: Checker = {
       ...["--no-pretty", "--no-color-output", "--show-traceback"],
       predates(version, "1.11.0") ? "--show-error-codes" : "--output=json",
     ],
+    importRules: ["import-not-found"],
     failingNote: /^\{"file".*"severity": "note"/m,
     read: readFindings,
   },
   switching: {
-    excluding: (path) => ["--exclude", `^${path.replace(/[.*+?^${}()|[\]\\]/g, "\\$&")}($|/)`],
+    excluding: mypyExcluding,
     listing: { options: ["--verbose"], file: /Found source: +BuildSource\(path=['"](.+?)['"], module/ },
     parallel: (version) => (predates(version, "2.4.0") ? [] : ["-n", "auto"]),
     caching: ["--incremental", "--cache-dir=.mypy_cache"],

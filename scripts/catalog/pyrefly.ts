@@ -97,7 +97,12 @@ export const pyrefly: Checker = {
     allowsByteOrderMark: /\.toml$/,
     fileCount: /INFO ([\d,]+) modules? \(/,
   },
-  findings: { options: () => ["--output-format=json"], kept: /^--only$/, read: readFindings },
+  findings: {
+    options: () => ["--output-format=json"],
+    kept: /^--only$/,
+    importRules: ["missing-import"],
+    read: readFindings,
+  },
   switching: {
     excluding: (path) => [`--project-excludes=${path.replace(/[[\]*?]/g, "[$&]")}`],
     baseline: { option: "--baseline", write: "--update-baseline" },

@@ -79,7 +79,12 @@ export const pyright: Checker = {
     fileCount: /Found (\d+) source file/,
     family: "pyright",
   },
-  findings: { options: () => ["--outputjson"], kept: /^--(level|threads)$/, read: readFindings },
+  findings: {
+    options: () => ["--outputjson"],
+    kept: /^--(level|threads)$/,
+    importRules: ["reportMissingImports"],
+    read: readFindings,
+  },
   switching: {
     listing: { options: ["--stats", "--verbose"], file: /\dms: (file:\/\/.+)/ },
     parallel: () => ["--threads"],

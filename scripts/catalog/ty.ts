@@ -80,7 +80,11 @@ export const ty: Checker = {
     allowsByteOrderMark: /\.toml$/,
     fileCount: /Indexed (\d+) file/,
   },
-  findings: { options: () => ["--output-format=gitlab"], read: readFindings },
+  findings: {
+    options: () => ["--output-format=gitlab"],
+    importRules: ["import-not-found", "unresolved-import"],
+    read: readFindings,
+  },
   switching: {
     excluding: (path) => [`--exclude=${path.replace(/[^\w./-]/gu, "\\$&")}`],
     listing: { options: ["-vv", "--color=never"], file: /DEBUG Checking file '(.+)'/ },

@@ -1,5 +1,5 @@
 import { type Checker, predates } from "./checker.ts";
-import { mypy, mypyArguments, mypyPath } from "./mypy.ts";
+import { mypy, mypyArguments, mypyExcluding, mypyPath } from "./mypy.ts";
 
 export const zuban: Checker = {
   name: "zuban",
@@ -28,7 +28,7 @@ export const zuban: Checker = {
     ...mypy.findings,
     options: (version) => (predates(version, "0.0.25") ? [] : ["--no-pretty", "--show-error-codes"]),
   },
-  switching: { excluding: (path) => mypy.switching.excluding?.(path) ?? [] },
+  switching: { excluding: mypyExcluding },
   serving: {
     via: "server",
     argv: ["zuban", "server"],

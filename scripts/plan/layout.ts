@@ -66,7 +66,7 @@ export function layoutOf(
       const isTaken = isPackage(module) && [module, `${module}/__init__.py`].some((each) => named.has(each));
       return present.has(path) && (named.has(`${path}i`) || isTaken);
     };
-    return [...named].filter((path) => !shadowed(path)).map((path) => (/^[-@]/.test(path) ? `./${path}` : path));
+    return [...named].filter((path) => !shadowed(path)).map(asArgument);
   }
   const sources = checked.filter((file) => !isNotebook(file));
   const modules = [...sources, ...importable.filter(isSource)].map((file) => {
@@ -84,6 +84,11 @@ export function layoutOf(
     ),
     ...(modules.some(({ name }) => showsPackage(name)) && { hasPackages: true }),
   };
+}
+
+/** So that no checker takes it for an option, or for a file of arguments. */
+export function asArgument(path: string): string {
+  return /^[-@]/.test(path) ? `./${path}` : path;
 }
 
 /** A single folder of plain files may hold scripts, which import what lies beside them. */

@@ -10,9 +10,10 @@ import {
   type MeasuredRow,
   type MeasuredSwitch,
 } from "../../src/model/schemas/switching.ts";
+import { checkerNamed } from "../catalog/index.ts";
 import type { Reading } from "../measure/findings.ts";
 import { type Examined, ignoredBy } from "./examine.ts";
-import { unfoundModules } from "./files.ts";
+import { unfoundModules } from "./imports.ts";
 import type { FilesByCheck } from "./mistakes.ts";
 import { variantOf } from "./plan.ts";
 
@@ -26,14 +27,14 @@ export interface Cached {
 
 function rowOf({ run, proof: { failure, probe }, samples, turns, evidence }: Examined, cached?: Cached): MeasuredRow {
   const { tool, variant, command } = run;
-  const { findings = [], varying = [], converter } = failure ? {} : evidence;
+  const { findings = [], varying = [] } = failure ? {} : evidence;
   const cachedSamples = cached && "samples" in cached.result && !failure ? cached.result.samples : [];
   return {
     ...tool,
     tool: tool.name,
     variant,
     command,
-    converter,
+    converter: evidence.converter,
     failure,
     coverage: probe,
     samples,
@@ -71,7 +72,12 @@ export function candidateOf(today: Examined, row: Examined, cached: Cached | und
   return {
     ...own,
     skippedFiles: today.proof.checkedFiles?.filter((file) => !checked.has(file)) ?? [],
-    unfoundModules: unfoundModules(added, today.evidence.names, new Set(today.proof.checkedFiles)),
+    unfoundModules: unfoundModules(
+      checkerNamed(own.tool),
+      added,
+      today.evidence.names,
+      new Set(today.proof.checkedFiles),
+    ),
     missed: countIn(today.evidence.caught, (check, file) => checked.has(file) && !caught.get(check)?.has(file)),
     warned: countIn(
       today.evidence.errors,

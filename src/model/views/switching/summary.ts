@@ -141,7 +141,7 @@ function remarksOn(result: Switch, told: readonly Candidate[]): string[] {
   return [
     ...saidOf(remarks),
     ...candidates.flatMap(({ failure, ...row }) => {
-      const how = row.command.files[row.command.settings ?? ""] ? " with the settings that its converter made" : "";
+      const how = row.converter ? " with the settings that its converter made" : "";
       return failure ? `${rowName(row)} ${FAILURE_VERBS[failure.outcome]}${how} (${failure.reason}).` : [];
     }),
     ...phrases(
