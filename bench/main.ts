@@ -18,8 +18,8 @@ import { FOUR, PYRIGHTS, speedup } from "./paired/speedup.ts";
 import { type Benchmark, holds, type Ratio } from "./ratio.ts";
 import { siteGrowth } from "./site.ts";
 import { manyFindings, switchCost } from "./switching.ts";
-import { costAtScale, needlesFound, searchCost } from "./why/needles.ts";
-import { falseAccusations, pandasPanic, richLines } from "./why/packages.ts";
+import { costAtScale, needlesFound, searchCost, shrunkCall } from "./why/needles.ts";
+import { falseAccusations, pandasPanic, richLines, telemetryHang } from "./why/packages.ts";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   "first-answer": firstAnswer,
@@ -47,6 +47,8 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   "why-scale": costAtScale,
   "why-rich": richLines,
   "why-pandas": pandasPanic,
+  "why-hang": telemetryHang,
+  "why-reproducer": shrunkCall,
 };
 
 /** `npm run bench`: what typeclock itself costs, and how well `versus` and `why` tell. */

@@ -14,6 +14,7 @@ import {
   SURVEYS,
   SWITCHES,
   VERSUS,
+  WHY,
 } from "./model/rules/kinds.ts";
 import { BUILD_INFO_FILE, buildInfoSchema } from "./model/schemas/build-info.ts";
 import { conformanceSchema } from "./model/schemas/conformance.ts";
@@ -26,6 +27,7 @@ import { parseStored } from "./model/schemas/stored.ts";
 import { summarySchema } from "./model/schemas/summary.ts";
 import { surveySchema } from "./model/schemas/survey.ts";
 import { switchSchema } from "./model/schemas/switching.ts";
+import { whySchema } from "./model/schemas/why.ts";
 
 export const collections = {
   cycles: defineCollection({ loader: resultsOf(CYCLES), schema: summarySchema }),
@@ -37,6 +39,7 @@ export const collections = {
   switch: defineCollection({ loader: resultsOf(SWITCHES), schema: switchSchema }),
   survey: defineCollection({ loader: resultsOf(SURVEYS), schema: surveySchema }),
   reproducers: defineCollection({ loader: resultsOf(REPRODUCERS), schema: reproducerSchema }),
+  why: defineCollection({ loader: resultsOf(WHY), schema: whySchema }),
   buildInfo: defineCollection({ loader: storedFiles(BUILD_INFO_FILE, buildInfoSchema), schema: buildInfoSchema }),
   methodology: defineCollection({ loader: glob({ base: "content", pattern: "methodology.mdx" }) }),
   feedback: defineCollection({

@@ -1,6 +1,7 @@
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
+import { Fault } from "../../scripts/errors.ts";
 import type { Context } from "../../scripts/host/context.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
 import { anyPython } from "../../scripts/host/python.ts";
@@ -20,11 +21,13 @@ const NEEDLES: Readonly<Record<string, string>> = {
   literal: "ty==0.0.78",
   together: "ty==0.0.70",
   several: "pyrefly==1.1.1",
+  alias: "zuban==0.6.1",
+  model: "ty==0.0.27",
 };
 const HANGS = ["hang", "literal"];
 const HANG_SECONDS = 20;
 const MODULES = 120;
-/** No function of a haystack is longer. */
+/** No function of a haystack is longer. A longer place must begin at its mark, as a class does. */
 const FUNCTION_LINES = 20;
 
 export async function writeHaystack(
@@ -55,7 +58,9 @@ async function findNeedle(
     );
   }
   const holds = (place: CostlyPlace, { file, line }: (typeof marks)[number]): boolean =>
-    place.file === file && place.line <= line && line <= place.endLine && place.endLine - place.line < FUNCTION_LINES;
+    place.file === file &&
+    (place.line === line ||
+      (place.line < line && line <= place.endLine && place.endLine - place.line < FUNCTION_LINES));
   const options = { target: [target], timeout: HANGS.includes(needle) ? HANG_SECONDS : undefined };
   return search(context, NEEDLES[needle] ?? "", options, (result) => ({
     result,
@@ -66,22 +71,39 @@ async function findNeedle(
   }));
 }
 
+/** No needle is evenly spread or the fault of a library, so to say either is to state a false cause. */
 export const needlesFound: Benchmark = async (context, folder, _scale, journal) => {
   const needles = Object.keys(NEEDLES);
-  let right = 0;
+  let [right, falseCauses] = [0, 0];
   for (const needle of needles) {
-    const isRight = await journal(needle, z.boolean(), async () => (await findNeedle(context, folder, needle)).isRight);
+    const [isRight, isFalse] = await journal(needle, z.tuple([z.boolean(), z.boolean()]), async () => {
+      const { result, isRight } = await findNeedle(context, folder, needle);
+      return [isRight, result.outcome === "spread" || result.places.some(({ dependency }) => dependency !== null)];
+    });
     context.stderr.write(`  ${needle}: ${isRight ? "right" : "WRONG"}\n`);
-    right += Number(isRight);
+    [right, falseCauses] = [right + Number(isRight), falseCauses + Number(isFalse)];
   }
+  const all = { unit: "needles", base: needles.length };
   return [
-    { what: "needles found at the right place", unit: "needles", measured: right, base: needles.length, atLeast: 0.9 },
+    { what: "needles found at the right place", ...all, measured: right, atLeast: (all.base - 1) / all.base },
+    { what: "false causes", ...all, measured: falseCauses, atMost: 0 },
   ];
+};
+
+export const shrunkCall: Benchmark = async (context, folder) => {
+  const options = { target: [await writeHaystack(context, folder, "call")], reproducer: join(folder, "out") };
+  return search(context, NEEDLES.call ?? "", options, ({ reproducer, notes }, { seconds }) => {
+    if (!reproducer?.isFresh) throw new Fault(notes.join(" "));
+    return [
+      { what: "the reproducer of one needle", unit: "lines", measured: reproducer.lines, base: 1, atMost: 34 },
+      { what: "the wait for it", unit: "s", measured: seconds, base: 1, atMost: 100 },
+    ];
+  });
 };
 
 export const searchCost: Benchmark = async (context, folder) => {
   const { result, isRight } = await findNeedle(context, folder, "call");
-  return [{ ...inWholeRuns(`one needle among ${MODULES} modules`, result), atMost: isRight ? 12 : 0 }];
+  return [{ ...inWholeRuns(`one needle among ${MODULES} modules`, result), atMost: isRight ? 7 : 0 }];
 };
 
 /** The needle is the same, so among ten times the modules it is a far smaller share of the time. */

@@ -11,6 +11,7 @@ import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { median } from "../../src/model/rules/statistics.ts";
 import { WHY_BUDGET_SECONDS } from "../../src/model/rules/why.ts";
 import type { Why } from "../../src/model/schemas/why.ts";
+import { formatPlace } from "../../src/model/views/why/wording.ts";
 import type { Benchmark } from "../ratio.ts";
 import { writeHaystack } from "./needles.ts";
 import { inWholeRuns, search } from "./search.ts";
@@ -80,3 +81,16 @@ export const pandasPanic: Benchmark = (context, folder) =>
       { what: "Zuban's panic on pandas, shrunk", unit: "lines", measured: reproducer.lines, base: 1, atMost: 30 },
     ];
   });
+
+/** The hang needs one alias, on these lines. */
+export const telemetryHang: Benchmark = (context) =>
+  search(
+    context,
+    ZUBAN,
+    { target: ["opentelemetry-sdk==1.46.2"], config: "strict" },
+    ({ outcome, places }, { seconds }) => {
+      const isRight = outcome === "found" && places.map(formatPlace).join().endsWith("_view_instrument_match.py:33-43");
+      const what = "Zuban's hang on opentelemetry-sdk, to its lines";
+      return [{ what, unit: "s", measured: seconds, base: 1, atMost: isRight && places.length === 1 ? 600 : 0 }];
+    },
+  );

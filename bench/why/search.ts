@@ -16,9 +16,10 @@ export function search<T>(
   context: Context,
   side: string,
   options: Options,
-  then: (result: Why, more: { session: Session; planned: PlannedSide }) => Promise<T> | T,
+  then: (result: Why, more: { session: Session; planned: PlannedSide; seconds: number }) => Promise<T> | T,
 ): Promise<T> {
   return quietly(context, async (session) => {
+    const start = context.now().getTime();
     const request = await parseWhy([side, undefined], options, context);
     const sides = await planWhy(session, request);
     const result = await explainCost(session, sides, request);
@@ -32,7 +33,7 @@ export function search<T>(
     context.stderr.write(
       `  ${side} on ${target.label}: ${outcome}${where}; with ${cpu.join(", without ")}; ${effort}. ${notes.join(" ")}\n`,
     );
-    return then(result, { session, planned: sides[0] });
+    return then(result, { session, planned: sides[0], seconds: (context.now().getTime() - start) / 1000 });
   });
 }
 

@@ -5,7 +5,7 @@ import { chosenDataFolder } from "../data/data-folder.ts";
 import { parseSeconds } from "../host/quantities.ts";
 import { dryRunWhy, parseWhy, runWhy } from "../why/run.ts";
 import { choice, parsed, withOptions } from "./declare.ts";
-import { MAX_BUDGET_SECONDS, MEASURING, ONE_CONFIG, ONE_TARGET_OF_SIDES, TWO_VERSIONS } from "./options.ts";
+import { MAX_BUDGET_SECONDS, MEASURING, ONE_CONFIG, ONE_TARGET_OF_SIDES, PUBLISH, TWO_VERSIONS } from "./options.ts";
 import { print, printStored } from "./print.ts";
 import type { Register } from "./program.ts";
 
@@ -37,6 +37,7 @@ export const registerWhy: Register = (program, context) => {
       parseSeconds(text, name, MAX_BUDGET_SECONDS),
     ),
     ...MEASURING,
+    PUBLISH,
   ]).action(async (side, other, options) => {
     const request = await parseWhy([side, other], options, context);
     if (options.dryRun) return print(await dryRunWhy(request, context), options, context);

@@ -9,8 +9,8 @@ export function buildInfo(now: Date): BuildInfo {
   const checkers = CHECKERS.map((checker) => {
     const command = (config: Config): Command =>
       checker.command({ config, version: null, paths: ["TARGET"], namespaces: false });
-    const { name, label, strictDocs } = checker;
-    return { name, label, strictDocs, commands: { defaults: command("defaults"), strict: command("strict") } };
+    const { name, label, extra, strictDocs } = checker;
+    return { name, label, extra, strictDocs, commands: { defaults: command("defaults"), strict: command("strict") } };
   });
   return { builtAt: now.toISOString(), program: PROGRAM, checkers };
 }

@@ -1,4 +1,5 @@
 import { formatCount, formatList } from "../../src/model/rules/phrases.ts";
+import { checkersOf } from "../../src/model/rules/reproducers.ts";
 import type { Reproducer } from "../../src/model/schemas/reproducer.ts";
 import type { Survey, SurveyTarget } from "../../src/model/schemas/survey.ts";
 import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
@@ -30,9 +31,9 @@ export function surveyReport(survey: Survey): Block[] {
 }
 
 export function reproducerReport(reproducer: Reproducer): Block[] {
+  const own = checkersOf(reproducer).map(checkerNamed);
   return [
     { heading: reproducer.title },
-    { table: trialsTable(reproducer) },
-    { text: describeStatus(reproducer, checkerNamed(reproducer.checker).label) },
+    ...own.flatMap((each) => [{ table: trialsTable(reproducer, each) }, { text: describeStatus(reproducer, each) }]),
   ];
 }

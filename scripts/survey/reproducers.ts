@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { isUnrankable } from "../../src/model/rules/equal-work.ts";
 import { REPRODUCERS } from "../../src/model/rules/kinds.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
-import { historyOf, trialVerdict } from "../../src/model/rules/reproducers.ts";
+import { checkersOf, historyOf, originsOf, trialVerdict } from "../../src/model/rules/reproducers.ts";
 import { SURVEY_RUNS } from "../../src/model/rules/survey.ts";
 import { compareVersions } from "../../src/model/rules/versions.ts";
 import { type Reproducer, type ReproducerTrial, reproducerSchema } from "../../src/model/schemas/reproducer.ts";
@@ -39,42 +39,50 @@ export async function runReproducers(options: ReproducerOptions, context: Contex
   const requests = parseTools(options.tool);
   const dataFolder = chosenDataFolder(options, context.cwd);
   const stored = await readResults(REPRODUCERS, visibleDataFolders(options, context.cwd));
-  const reproducers = stored.filter(({ checker }) => requests.some((request) => request.checker.name === checker));
+  const isWanted = (name: string): boolean => requests.some(({ checker }) => checker.name === name);
+  const reproducers = stored.filter((each) => checkersOf(each).some(isWanted));
+  const cases = reproducers.flatMap((each) =>
+    checkersOf(each).flatMap((name) => (isWanted(name) ? [[each, name] as const] : [])),
+  );
   return inSession(context, options, async (session) => {
     const resolver = await createResolver(context);
-    const due: { id: string; version: string }[] = [];
-    for (const reproducer of reproducers) {
-      const { id, checker } = reproducer;
+    const due: { id: string; checker: string; version: string }[] = [];
+    for (const [reproducer, checker] of cases) {
+      const [{ id }, tried] = [reproducer, new Set<string>()];
+      const history = (): ReturnType<typeof historyOf> => historyOf(reproducer, checker);
       const tryOn = async (version: string): Promise<void> => {
-        if (!options.again && reproducer.trials.some((trial) => trial.version === version)) return;
-        due.push({ id, version });
+        const earlier = history().trials.find((trial) => trial.version === version);
+        if (tried.has(version) || (earlier && !options.again)) return;
+        tried.add(version);
+        due.push({ id, checker, version });
         if (options.dryRun) return;
-        const trial = await tryRelease(session, reproducer, version, options);
-        const others = reproducer.trials.filter((each) => each.version !== version);
+        const trial = await tryRelease(session, reproducer, checker, version, options);
+        const others = reproducer.trials.filter((each) => each !== earlier);
         reproducer.trials = [...others, trial].sort((a, b) => compareVersions(a.version, b.version));
         await prepareDataFolder(dataFolder);
         await writeResult(REPRODUCERS, dataFolder, id, reproducer);
       };
-      if (reproducer.trials.length === 0) await tryOn(reproducer.foundIn.checkerVersion);
+      const origin = originsOf(reproducer).find((each) => each.checker === checker);
+      if (origin && history().trials.length === 0) await tryOn(origin.checkerVersion);
       for (const { pin } of requests.filter((request) => request.checker.name === checker)) {
         const { value: version } = await releasesDownFrom(resolver, checker, pin).next();
         if (version === undefined)
           throw new UsageError(
             `The index has no release ${pin ?? ""} of ${checker}. Check --tool and uv's index settings.`,
           );
-        if (!due.some((each) => each.id === id && each.version === version)) await tryOn(version);
+        await tryOn(version);
       }
       // Several releases may have come out since the last trial, and one of them fixed it.
-      const { lastShown, fixedIn } = historyOf(reproducer);
-      if (!lastShown || !fixedIn || due.at(-1)?.id !== id) continue;
+      const { lastShown, fixedIn } = history();
+      if (!lastShown || !fixedIn || tried.size === 0) continue;
       for (const version of await releasesBetween(resolver, checker, lastShown.version, fixedIn.version)) {
-        if (historyOf(reproducer).fixedIn === fixedIn) await tryOn(version);
+        if (history().fixedIn === fixedIn) await tryOn(version);
       }
     }
     const none = [{ text: "There is no reproducer here. A checkout of typeclock has the published ones." }];
     if (!options.dryRun)
       return { json: { reproducers }, blocks: reproducers.length > 0 ? reproducers.flatMap(reproducerReport) : none };
-    const table = { head: ["reproducer", "release"], rows: due.map(Object.values) };
+    const table = { head: ["reproducer", "checker", "release"], rows: due.map(Object.values) };
     return { json: { due }, blocks: [{ heading: `Plan: ${formatCount(due.length, "trial")}` }, { table }] };
   });
 }
@@ -83,10 +91,11 @@ export async function runReproducers(options: ReproducerOptions, context: Contex
 async function tryRelease(
   session: Session,
   reproducer: Reproducer,
+  checker: string,
   version: string,
   options: ReproducerOptions,
 ): Promise<ReproducerTrial> {
-  const { id, checker, config, code, requirements } = reproducer;
+  const { id, config, code, requirements } = reproducer;
   const { timeout: timeoutSeconds = REPRODUCER_TIMEOUT_SECONDS, maxMemory: maxMemoryBytes } = options;
   const timeCode = (lines: readonly string[]): Promise<ReproducerTrial["with"]> =>
     inScratchFolder(async (scratch) => {
@@ -108,5 +117,12 @@ async function tryRelease(
     });
   const timed = { with: await timeCode(code.with), without: await timeCode(code.without) };
   const [measuredAt, machineClass] = [session.context.now().toISOString(), await session.runner.machineClass()];
-  return { version, measuredAt, machineClass, verdict: trialVerdict(timed), ...timed };
+  return {
+    ...(checker !== reproducer.checker && { checker }),
+    version,
+    measuredAt,
+    machineClass,
+    verdict: trialVerdict(timed),
+    ...timed,
+  };
 }

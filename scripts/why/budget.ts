@@ -7,7 +7,7 @@ export class BudgetSpent extends Fault {}
 export class Budget {
   runs = 0;
   cpuSeconds = 0;
-  /** Where a run without a limit of its own is ended. */
+  /** No run goes on for longer. */
   hangSeconds = Infinity;
   readonly seconds: number;
   readonly limits: RunLimits;

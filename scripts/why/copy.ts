@@ -4,6 +4,7 @@ import { posix } from "node:path";
 import { z } from "zod";
 import { rounded } from "../../src/model/rules/statistics.ts";
 import { usageOf } from "../../src/model/rules/why.ts";
+import type { Command } from "../../src/model/schemas/plan.ts";
 import type { CheckedRun } from "../../src/model/schemas/why.ts";
 import { argumentsOf, namesFiles, settingsNamedBy, withArguments } from "../catalog/arguments.ts";
 import { CONFIG_FILES, checkerNamed } from "../catalog/index.ts";
@@ -90,14 +91,19 @@ export class Copy {
   }
 
   /** Runs the checker without a cache. A file that an earlier run had, and that is not among the `texts`, is deleted. */
-  async run(texts: Texts, checked: readonly string[] | null, limits: TrialLimits = {}): Promise<TrialRun> {
+  async run(
+    texts: Texts,
+    checked: readonly string[] | null,
+    limits: TrialLimits = {},
+    given: Command = this.side.planned.command,
+  ): Promise<TrialRun> {
     const { harness, sandbox, checker, limitSeconds } = this.prepared;
     const isEmpty = checked?.length === 0;
-    const argv = argvFor(this.side.planned, isEmpty ? [EMPTY_FILE] : checked);
-    const wanted = Math.min(limits.seconds ?? this.#budget.hangSeconds, limitSeconds);
+    const argv = argvFor({ ...this.side.planned, command: given }, isEmpty ? [EMPTY_FILE] : checked);
+    const wanted = Math.min(limits.seconds ?? Infinity, this.#budget.hangSeconds, limitSeconds);
     const seconds = Math.min(wanted, this.#budget.secondsLeft());
     const bytes = Math.min(limits.bytes ?? Infinity, harness.memoryBytes ?? Infinity);
-    const command = harness.commandOf({ ...this.side.planned.command, argv }, seconds);
+    const command = harness.commandOf({ ...given, argv }, seconds);
     const request = {
       root: sandbox.root,
       files: this.#changeTo(isEmpty ? new Map([...texts, [EMPTY_FILE, ""]]) : texts),

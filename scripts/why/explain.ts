@@ -10,12 +10,12 @@ import { writeFolder } from "../host/report-folder.ts";
 import type { Session } from "../measure/session.ts";
 import type { PlannedSide } from "../paired/planned.ts";
 import { Budget, BudgetSpent } from "./budget.ts";
-import { reproducerFiles } from "./bug-report.ts";
 import { type Copy, inCopy } from "./copy.ts";
 import { install } from "./install.ts";
 import { Investigation } from "./investigation.ts";
 import type { PathOf } from "./places.ts";
-import { shrinkCause } from "./reproducer.ts";
+import { reproducerFiles } from "./reproducer/bug-report.ts";
+import { shrinkCause } from "./reproducer/shrink-cause.ts";
 
 export interface WhyOptions {
   by: WhyMeasure;
@@ -58,16 +58,16 @@ export async function explainCost(
     if (options.reproducer === undefined) return result();
 
     const folder = resolve(context.cwd, options.reproducer);
-    try {
-      const code = await shrinkCause(session, investigation, budget);
-      const whole = result({ folder: basename(folder), ...code });
-      await writeFolder(folder, "--reproducer", reproducerFiles(whole, code));
-      return whole;
-    } catch (error) {
+    let best: Why["reproducer"] = null;
+    await shrinkCause(session, investigation, budget, async (code) => {
+      const reproducer = { folder: basename(folder), ...code };
+      await writeFolder(folder, "--reproducer", reproducerFiles(result(reproducer), code));
+      best = reproducer;
+    }).catch((error: unknown) => {
       if (!(error instanceof Fault)) throw error;
-      answer.notes.push(`There is no reproducer. ${reasonOf(error)}`);
-      return result();
-    }
+      answer.notes.push(best ? reasonOf(error) : `There is no reproducer. ${reasonOf(error)}`);
+    });
+    return result(best);
   };
   return inCopy(a, budget, (copy) => (b ? inCopy(b, budget, (other) => investigate(copy, other)) : investigate(copy)));
 }

@@ -1,7 +1,17 @@
 // One search on real checkers: from the first whole run to places that the whole project bears out.
 
+import { minIndex } from "d3-array";
 import { formatCount, formatList } from "../../src/model/rules/phrases.ts";
-import { costOf, losesTo, objectionTo } from "../../src/model/rules/why.ts";
+import {
+  blamedModules,
+  costOf,
+  losesTo,
+  objectionTo,
+  relationOf,
+  sharesOf,
+  showsSaving,
+  usageOf,
+} from "../../src/model/rules/why.ts";
 import type { CheckedRun, Why, WhyMeasure } from "../../src/model/schemas/why.ts";
 import { describeRegion, describeRun, describeUnchanged } from "../../src/model/views/why/wording.ts";
 import { UsageError } from "../errors.ts";
@@ -9,16 +19,17 @@ import type { Listener } from "../measure/events.ts";
 import type { Budget } from "./budget.ts";
 import { type Confirmation, confirm } from "./confirm.ts";
 import { type Copy, proved, refuseUnproven, type TrialRun } from "./copy.ts";
+import { Definitions } from "./definitions.ts";
+import { Witness } from "./evidence.ts";
+import { type Healthy, hangSecondsOf, healthyRun, type OtherSide, runSides } from "./first-runs.ts";
 import type { CostScale } from "./limits.ts";
 import { type Piece, projectWithout, render, type SourceFile, type Variant } from "./pieces.ts";
 import { type PathOf, placesOf, spansOf, unchangedIn } from "./places.ts";
 import type { Suspect } from "./refine.ts";
 import { Search } from "./search.ts";
-import { measure, type Symptom, scaleOf, symptomOf, trialCost } from "./symptom.ts";
+import { isSame, runWithin, type Symptom, scaleOf, symptomOf, trialCost } from "./symptom.ts";
 import { Trials } from "./trials.ts";
 
-/** Without --timeout, a run counts as a hang after this long, or this many times as long as with all code emptied. */
-const HANG = { seconds: 60, factor: 50 };
 /** Behind one crash or hang there may be another. */
 const MOST_FAILURES = 4;
 const INFLATED = "gVisor inflates peaks of memory, so they cannot be searched on this machine.";
@@ -32,10 +43,10 @@ export interface InvestigationOptions {
 }
 
 type Answer = Omit<Confirmation, "failed" | "with" | "without"> &
-  Pick<Why, "outcome" | "places" | "relation" | "with" | "without" | "overheadShare" | "notes">;
+  Pick<Why, "outcome" | "places" | "relation" | "with" | "without" | "overheadShare" | "evidence" | "notes">;
 
 /** What a reproducer starts from. */
-interface Cause {
+export interface Cause {
   symptom: Symptom;
   suspect: Suspect;
   scale: CostScale;
@@ -46,7 +57,7 @@ export class Investigation {
   readonly answer: Answer;
   /** The side that is searched, and the other. */
   slower: Copy;
-  other: { copy: Copy; run: CheckedRun; isFaster: boolean } | null = null;
+  other: OtherSide | null = null;
   files: SourceFile[] = [];
   settings: Record<string, string> = {};
   cause: Cause | null = null;
@@ -56,6 +67,9 @@ export class Investigation {
   #suspects: Suspect[] = [];
   /** Runs on which the checker stopped for another reason, and so was fast for the wrong one. */
   #invalidRuns = 0;
+  /** Whether some places were costly, and the whole project could neither confirm nor clear them. */
+  #isInDoubt = false;
+  readonly #runs = new WeakMap<Variant, TrialRun>();
 
   constructor(copies: readonly [Copy, ...Copy[]], budget: Budget, options: InvestigationOptions) {
     this.slower = copies.at(-1) ?? copies[0];
@@ -69,125 +83,142 @@ export class Investigation {
   async run(): Promise<void> {
     if (this.#options.by === "memory" && this.slower.prepared.snapshot.gvisor)
       throw new UsageError(`${INFLATED} Use --by memory outside gVisor, or search --by time.`);
-    const { first, skeleton } = await this.#runWhole();
-    const symptom = symptomOf(first, this.#options.by);
+    const { by, emit } = this.#options;
+    const { first, healthy } = await this.#runWhole();
     const whole = await proved(this.slower.side, new Map(), first, this.#budget);
     refuseUnproven(this.slower.side.planned.label, whole);
-    Object.assign(this.answer, { with: whole, symptom: symptom.kind });
+    Object.assign(this.answer, { with: whole, symptom: symptomOf(first, by).kind });
 
-    let trouble = { symptom, run: first };
+    let run = first;
     for (let failures = 0; failures < MOST_FAILURES; failures++) {
-      const next = await this.#search(trouble.symptom, trouble.run, whole, failures === 0 ? skeleton : null);
+      const symptom = symptomOf(run, by, healthy?.run.seconds);
+      if (symptom.kind === "memory" && run.peakBytes === null) {
+        this.answer.notes.push(`The checker ran out of memory. ${INFLATED}`);
+        return;
+      }
+      const next = await this.#search(symptom, run, whole, healthy);
       if (!next) return;
-      trouble = { symptom: symptomOf(next, this.#options.by), run: next };
-      this.#options.emit({ type: "note", text: `Without those places: ${describeRun(next)}. Searching on.` });
+      run = next;
+      emit({ type: "note", text: `Without those places: ${describeRun(next)}. Searching on.` });
     }
     this.answer.notes.push("Behind each failure there was another.");
   }
 
-  /** Runs each side on the whole project, and chooses the slower. */
-  async #runWhole(): Promise<{ first: TrialRun; skeleton: TrialRun | null }> {
-    const { by, hasTimeout, emit } = this.#options;
-    const last = this.slower;
+  async #runWhole(): Promise<{ first: TrialRun; healthy: Healthy }> {
+    const { by, hasTimeout, emit, pathOf } = this.#options;
+    const [last, budget] = [this.slower, this.#budget];
     emit({ type: "searching", runs: 0, text: "Reading the code" });
     ({ files: this.files, settings: this.settings } = await last.outline());
     const everything = this.files.flatMap(({ pieces }) => pieces);
-    this.answer.places = spansOf(everything, this.#options.pathOf);
-    const most = Math.min(this.#budget.limits.timeoutSeconds, Math.ceil(this.#budget.seconds / 3));
-    const skeletonSeconds = hasTimeout ? most : Math.min(most, 2 * HANG.seconds);
+    this.answer.places = spansOf(everything, pathOf);
     emit({ type: "searching", runs: 0, text: "Timing the project with its code emptied" });
-    const skeleton = await last.run(render(this.files, projectWithout([], "code")), null, { seconds: skeletonSeconds });
-    const usual = Math.ceil(Math.max(HANG.seconds, HANG.factor * skeleton.seconds));
-    const seconds = hasTimeout ? most : Math.min(most, usual);
-
-    const runs: { copy: Copy; run: TrialRun }[] = [];
-    for (const copy of this.#copies) {
-      const { label } = copy.side.planned;
-      emit({ type: "searching", runs: this.#budget.runs, text: `Timing ${label}, for at most ${seconds} s` });
-      const run = await copy.run(copy === last ? render(this.files, projectWithout([])) : new Map(), null, { seconds });
-      refuseUnproven(label, run);
-      emit({ type: "note", text: `${label}: ${describeRun(run)}` });
-      runs.push({ copy, run });
-    }
-    const measure = runs.some(({ run }) => symptomOf(run, by).kind === "waiting") ? "waiting" : by;
-    const badness = ({ run }: { run: TrialRun }): number => (run.failure ? Number.MAX_VALUE : costOf(measure, run));
-    const [worse, better] = runs.toReversed().sort((a, b) => badness(b) - badness(a));
-    if (!worse) throw new Error("There is no side.");
-    this.slower = worse.copy;
+    budget.hangSeconds = Math.ceil(budget.seconds / 3);
+    const healthy = await healthyRun(last, this.files);
+    const seconds = Math.min(
+      budget.limits.timeoutSeconds,
+      budget.hangSeconds,
+      hasTimeout ? Infinity : hangSecondsOf(healthy),
+    );
+    const textsOf = (copy: Copy): Map<string, string> =>
+      copy === last ? render(this.files, projectWithout([])) : new Map();
+    const { copy, run, other } = await runSides(this.#copies, textsOf, { by, seconds, budget, emit });
+    [this.slower, this.other] = [copy, other];
     // A hang may lie behind the failure.
-    if (worse.run.failure) this.#budget.hangSeconds = seconds;
-    if (worse.copy !== last) ({ files: this.files, settings: this.settings } = await worse.copy.outline());
-    if (better) {
-      const run = await proved(better.copy.side, new Map(), better.run, this.#budget);
-      this.other = { ...better, run, isFaster: losesTo(symptomOf(worse.run, by).kind, worse.run, run) };
-    }
-    return { first: worse.run, skeleton: worse.copy === last ? skeleton : null };
+    if (run.failure) budget.hangSeconds = seconds;
+    if (copy === last) return { first: run, healthy };
+    ({ files: this.files, settings: this.settings } = await copy.outline());
+    return { first: run, healthy: await healthyRun(copy, this.files) };
   }
 
   /** Returns the failure that remains without the places, if it is another than the one that was searched for. */
-  async #search(
-    symptom: Symptom,
-    run: TrialRun,
-    whole: CheckedRun,
-    skeletonRun: TrialRun | null,
-  ): Promise<TrialRun | null> {
+  async #search(symptom: Symptom, run: TrialRun, whole: CheckedRun, healthy: Healthy): Promise<TrialRun | null> {
     const { answer } = this;
-    if (symptom.kind === "memory" && run.peakBytes === null) {
-      answer.notes.push(`The checker ran out of memory. ${INFLATED}`);
-      return null;
-    }
-    const faster = this.#fasterSide(symptom, run);
-    const scale = scaleOf(symptom, run, faster?.run ?? null);
+    const faster = this.other && losesTo(symptom.kind, run, this.other.run) ? this.other : null;
     const earlier = this.#suspects;
-    if (earlier.length === 0) answer.leastShare = symptom.kind === "crash" ? 0 : scale.threshold / scale.whole;
     const emptied = earlier.flatMap(({ pieces }) => pieces);
     const trials = this.#trialsOn(this.slower, symptom);
+    const hasReference = faster && symptom.kind !== "crash" && this.#hasSameCode(faster.copy);
+    const reference = hasReference ? this.#trialsOn(faster.copy, symptom) : undefined;
     const skeleton = projectWithout(emptied, "code");
-    const known = skeletonRun && !skeletonRun.failure ? trialCost(symptom, skeletonRun).cost : null;
-    const search: Search = new Search({
-      files: this.files,
-      trials,
-      scale,
-      startup: await trials.cost({ ...skeleton, checked: [] }, scale.whole),
-      skeleton: known ?? (await trials.cost(skeleton, scale.whole)),
-      reference:
-        faster && symptom.kind !== "crash" && this.#hasSameCode(faster.copy)
-          ? this.#trialsOn(faster.copy, symptom)
-          : undefined,
-      emptied,
-      onNarrowed: (region) => this.#narrowed([...earlier, ...search.suspects], region),
-    });
+    const isKnown = earlier.length === 0 && healthy.depth === "code" && !healthy.run.failure;
+    // Ordinary code may cost more than a healthy run suggests, so a hang is then searched for with its full limit.
+    const scales = [
+      scaleOf(symptom, run, faster?.run ?? null, healthy.run),
+      scaleOf(symptom, run, faster?.run ?? null),
+    ];
+    let innocent: Variant[] = [];
 
-    for await (const suspects of search.run()) {
-      this.#suspects = [...earlier, ...suspects];
-      this.#narrowed(this.#suspects, []);
-      const [suspect] = suspects.toSorted((a, b) => Math.sign(b.cost - a.cost) || 0);
-      if (suspect && earlier.length === 0) this.cause = { symptom, suspect, scale };
-      const confirmation = await this.#confirm(whole, suspects);
-      const { failed, ...evidence } = confirmation;
-      const objection = objectionTo(evidence);
-      if (objection === null) {
-        Object.assign(answer, evidence, { outcome: "found", notes: [] });
-        if (this.other && !this.#hasSameCode(this.other.copy)) {
-          const { files } = await this.other.copy.outline();
-          answer.notes = describeUnchanged(answer.places, unchangedIn(files, answer.places, this.#options.pathOf));
-        }
-        const saving = costOf(symptom.kind, evidence.with) - costOf(symptom.kind, evidence.without);
-        if (new Set(answer.places.map(({ group }) => group)).size > 1 && earlier.length === 0)
-          answer.relation = symptom.kind === "crash" || (await search.isEachEnough(saving)) ? "any" : "sum";
-        return null;
+    for (const scale of scales.slice(scales[0]?.whole === scales[1]?.whole ? 1 : 0)) {
+      if (earlier.length === 0) answer.leastShare = symptom.kind === "crash" ? 0 : scale.threshold / scale.whole;
+      const search: Search = new Search({
+        ...{ files: this.files, definitions: new Definitions(this.files), trials, reference, scale, emptied },
+        startup: await trials.cost({ ...skeleton, checked: [] }, scale.whole),
+        skeleton: isKnown ? trialCost(symptom, healthy.run).cost : await trials.cost(skeleton, scale.whole),
+        onNarrowed: (region) => this.#narrowed([...earlier, ...search.suspects], region),
+      });
+      const isShort = scale !== scales.at(-1);
+      innocent = search.innocent;
+      for await (const suspects of this.#suspectsOf(search, trials, symptom, scale)) {
+        this.#suspects = [...earlier, ...suspects];
+        this.#narrowed(this.#suspects, []);
+        const [suspect] = suspects.toSorted((a, b) => Math.sign(b.cost - a.cost) || 0);
+        if (suspect && earlier.length === 0) this.cause = { symptom, suspect, scale };
+        const { failed, ...confirmation } = await this.#confirm(
+          answer.with ?? whole,
+          suspects,
+          isShort ? symptom.patience : undefined,
+        );
+        const objection = objectionTo(confirmation);
+        if (objection === null) return this.#accept(confirmation, symptom).then(() => null);
+        const isAnother = failed && !isSame(symptomOf(failed, this.#options.by), symptom);
+        if (isAnother && failed.failure?.outcome !== "incomplete") return failed;
+        this.#isInDoubt ||= showsSaving(confirmation) !== false;
+        answer.notes = [`Some places were costly by themselves, but they are not the answer: ${objection}.`];
       }
-      const isAnother = failed && JSON.stringify(symptomOf(failed, this.#options.by)) !== JSON.stringify(symptom);
-      if (isAnother && failed.failure?.outcome !== "incomplete") return failed;
-      answer.notes = [`Some places were costly by themselves, but they are not the answer: ${objection}.`];
     }
-    await this.#conclude(trials, scale);
+    await this.#conclude(symptom, run, innocent);
     return null;
   }
 
-  /** The other side, if the question is what this one loses on. */
-  #fasterSide({ kind }: Symptom, run: TrialRun): Investigation["other"] {
-    return this.other && losesTo(kind, run, this.other.run) ? this.other : null;
+  /** Each set that may be the answer. */
+  async *#suspectsOf(search: Search, trials: Trials, symptom: Symptom, scale: CostScale): AsyncGenerator<Suspect[]> {
+    for await (const suspects of search.run()) {
+      // Under a short limit, a place that is merely slow looks like the hang.
+      const hanging: Suspect[] = [];
+      if (scale.fails && suspects.length > 1 && (symptom.kind === "time" || symptom.kind === "waiting"))
+        for (const each of suspects) if (await trials.exceeds(each.variant, symptom.patience)) hanging.push(each);
+      if (hanging.length > 0 && hanging.length < suspects.length) yield hanging;
+      yield suspects;
+    }
+    if (scale.fails) return yield* search.byDefinition(scale.whole);
+    this.#narrowed([], []);
+    const again = await this.slower.run(render(this.files, projectWithout([])), null);
+    if (this.answer.with && !again.failure) this.answer.with = { ...this.answer.with, ...usageOf(again) };
+    yield* search.byDefinition(again.failure ? scale.whole : costOf(symptom.kind, again));
+  }
+
+  async #accept(confirmation: Omit<Confirmation, "failed">, symptom: Symptom): Promise<void> {
+    const { answer, other } = this;
+    const witness = new Witness(this.slower, this.files, symptom, this.#budget);
+    Object.assign(answer, confirmation, { outcome: "found", notes: [], evidence: witness.rows });
+    // These are set only once the rows bear them out, as the search may be stopped before.
+    const blamed = answer.places;
+    answer.places = blamed.map((place) => ({ ...place, dependency: null }));
+    if (other && !this.#hasSameCode(other.copy)) {
+      const { files } = await other.copy.outline();
+      answer.notes = describeUnchanged(answer.places, unchangedIn(files, answer.places, this.#options.pathOf));
+    }
+    this.#options.emit({ type: "searching", runs: this.#budget.runs, text: "Testing how the places go together" });
+    const [whole, rest] = [confirmation.with, confirmation.without].map((each) => costOf(symptom.kind, each));
+    const isStuck = confirmation.with.failure && symptom.kind !== "memory";
+    const [most, least] = symptom.kind === "crash" ? [1, 0] : [isStuck ? 2 * symptom.patience : whole, rest];
+    await witness.explain(this.#suspects, most ?? 0, least ?? 0);
+    const modules = blamedModules(answer);
+    answer.relation = relationOf(answer);
+    answer.places = blamed.map((place) => ({
+      ...place,
+      dependency: modules.find((each) => each === place.dependency) ?? null,
+    }));
   }
 
   #hasSameCode({ side }: Copy): boolean {
@@ -198,8 +229,10 @@ export class Investigation {
   #trialsOn(copy: Copy, symptom: Symptom): Trials {
     return new Trials(this.files, async (variant: Variant, limit) => {
       const code = { texts: render(this.files, variant), checked: variant.checked };
-      const { cost, isValid } = await measure(copy, symptom, code, limit);
+      const run = await runWithin(copy, symptom, code, limit);
+      const { cost, isValid } = trialCost(symptom, run);
       if (!isValid && copy === this.slower) this.#invalidRuns++;
+      if (copy === this.slower) this.#runs.set(variant, run);
       return cost;
     });
   }
@@ -213,34 +246,43 @@ export class Investigation {
     emit({ type: "searching", runs: this.#budget.runs, text: text + found });
   }
 
-  #confirm(whole: CheckedRun, suspects: readonly Suspect[]): Promise<Confirmation> {
+  #confirm(whole: CheckedRun, suspects: readonly Suspect[], seconds?: number): Promise<Confirmation> {
     const { symptom, leastShare } = this.answer;
     const without = projectWithout(this.#suspects.flatMap(({ pieces }) => pieces));
     const texts = { with: render(this.files, projectWithout([])), without: render(this.files, without) };
     const isLarge = suspects.some(({ cost }) => cost > 0.25 * costOf(symptom, whole)) || suspects.length > 1;
-    return confirm(this.slower, { symptom, leastShare, whole, texts, isLarge }, this.#budget);
+    return confirm(this.slower, { symptom, leastShare, whole, texts, isLarge, seconds }, this.#budget);
   }
 
   /** Nothing was borne out. That means an even spread only if the checker finished, and did so in the trials too. */
-  async #conclude(trials: Trials, scale: CostScale): Promise<void> {
+  async #conclude(symptom: Symptom, run: TrialRun, innocent: readonly Variant[]): Promise<void> {
     const { answer } = this;
     this.cause = null;
-    if (scale.fails || this.#invalidRuns > this.#budget.runs / 4) {
-      const reason = scale.fails
-        ? "No part of the code was found without which the checker finishes."
-        : `The checker stopped early on ${formatCount(this.#invalidRuns, "partly emptied copy", "partly emptied copies")}, so they tell nothing.`;
-      answer.notes.push(reason);
-      return;
-    }
+    if (run.failure) answer.notes.push("No part of the code was found without which the checker finishes.");
+    else if (this.#invalidRuns > this.#budget.runs / 4)
+      answer.notes.push(
+        `The checker stopped early on ${formatCount(this.#invalidRuns, "partly emptied copy", "partly emptied copies")}, so they tell nothing.`,
+      );
+    if (run.failure || this.#invalidRuns > this.#budget.runs / 4 || this.#isInDoubt) return;
     const { paths = [], roots = [] } = this.slower.side.planned.target.own ?? {};
     const outside = [...paths, ...roots].filter((path) => path.startsWith(".."));
     if (outside.length > 0)
       answer.notes.push(
         `The code in ${formatList(outside)} was not searched, and counts as a dependency. To search it, run the check from a folder that holds it.`,
       );
-    answer.places = [];
-    const overhead = await trials.cost(projectWithout([], "definitions"), scale.whole);
-    answer.overheadShare = Math.min(1, overhead / scale.whole);
-    answer.outcome = "spread";
+    const witness = new Witness(this.slower, this.files, symptom, this.#budget);
+    const cleared = innocent.flatMap((variant) => this.#runs.get(variant) ?? []);
+    const cheapest = minIndex(cleared, (each) => costOf(symptom.kind, each));
+    const [variant, group] = [innocent[cheapest], cleared[cheapest]];
+    if (variant && group) await witness.adopt("group", String(innocent.length), variant, group);
+    Object.assign(answer, { outcome: "spread", places: [], evidence: witness.rows });
+    this.#options.emit({
+      type: "searching",
+      runs: this.#budget.runs,
+      text: "Timing the project with ever more emptied",
+    });
+    await witness.divide();
+    const shares = sharesOf(answer);
+    answer.overheadShare = shares && shares.startup + shares.dependencies;
   }
 }

@@ -10,6 +10,8 @@ const pieceSchema = z.object({
    * and may name a `definition`. An `import` is of an installed package. A `statement` lies inside a body or a value.
    */
   kind: z.enum(["body", "value", "definition", "import", "statement"]),
+  /** What other code calls it, if anything. */
+  name: z.string().optional(),
   /** Offsets in its file's text. */
   start: z.int(),
   end: z.int(),
@@ -62,6 +64,18 @@ export function filesOf(pieces: readonly Piece[]): string[] {
 
 export function weightOf(pieces: readonly Piece[]): number {
   return sum(pieces, ({ weight }) => weight);
+}
+
+export function isInside(inner: Piece, outer: Piece): boolean {
+  return inner.file === outer.file && outer.start <= inner.start && inner.end <= outer.end;
+}
+
+export function wordsOf(text: string): string[] {
+  return text.match(/[\p{L}\d_]+/gu) ?? [];
+}
+
+export function alsoEmptied(variant: Variant, pieces: readonly Piece[]): Variant {
+  return { ...variant, emptied: [...variant.emptied, ...pieces] };
 }
 
 /** Each piece before those inside it, in the order of the source. */

@@ -26,11 +26,15 @@ export async function projectPaths(target: TargetRequest, config: Config, host: 
 export function placesOf(suspects: readonly Suspect[], files: readonly SourceFile[], pathOf: PathOf): CostlyPlace[] {
   const texts = new Map(files.map(({ name, text }) => [name, text]));
   const sets = suspects.flatMap(({ pieces, together, dependency }) =>
-    (together ? [pieces] : pieces.map((piece) => [piece])).map((set) => ({ set: set.toSorted(byPlace), dependency })),
+    (together ? [pieces] : pieces.map((piece) => [piece])).map((set) => ({
+      set,
+      dependency: dependency?.module ?? null,
+    })),
   );
-  sets.sort(({ set: [a] }, { set: [b] }) => (a && b ? byPlace(a, b) : 0));
-  return sets.flatMap(({ set, dependency }, group) =>
-    joined(set).map(({ file, line, endLine }) => {
+  const places = sets.map(({ set, dependency }) => ({ set: joined(set), dependency }));
+  places.sort(({ set: [a] }, { set: [b] }) => (a && b ? byPlace(a, b) : 0));
+  return places.flatMap(({ set, dependency }, group) =>
+    set.map(({ file, line, endLine }) => {
       const source = linesOf(texts.get(file) ?? "").slice(line - 1, Math.min(endLine, line - 1 + SOURCE_LINES));
       return { file: pathOf(file), line, endLine, source, group, dependency };
     }),
@@ -64,9 +68,9 @@ export function spansOf(region: readonly Piece[], pathOf: PathOf): CostlyPlace[]
 }
 
 /** Pieces on neighbouring lines are one place. */
-function joined(pieces: readonly Piece[]): Piece[] {
+export function joined(pieces: readonly Piece[]): Piece[] {
   const places: Piece[] = [];
-  for (const piece of pieces) {
+  for (const piece of pieces.toSorted(byPlace)) {
     const last = places.at(-1);
     if (last?.file === piece.file && piece.line <= last.endLine + 1)
       last.endLine = Math.max(last.endLine, piece.endLine);

@@ -1,9 +1,21 @@
+import { sum } from "d3-array";
+import { type CostScale, NOISE } from "./limits.ts";
 import { leastCount } from "./minimize.ts";
-import { flatten, type Piece, type Variant } from "./pieces.ts";
+import {
+  alsoEmptied,
+  filesOf,
+  flatten,
+  isInside,
+  type Piece,
+  projectWithout,
+  type SourceFile,
+  type Variant,
+} from "./pieces.ts";
 import type { Trials } from "./trials.ts";
 
 /** More than this many, and the function or class as a whole is the better answer. */
 const MOST_STATEMENTS = 5;
+const SMALL_USE_CHARACTERS = 400;
 
 /** A variant above `costly` shows the trouble, and one below `cheap` is rid of it. */
 export interface CostBounds {
@@ -20,34 +32,29 @@ export interface Suspect {
   control: number;
   /** Over the control. Infinity if it is large. */
   cost: number;
-  dependency: string | null;
+  /** For a definition whose cost is paid elsewhere: all the code that names it, and the code that shows the cost. */
+  users?: { all: Piece[]; shown: Piece[] };
+  dependency?: Dependency | undefined;
 }
 
-export function alsoEmptied(variant: Variant, pieces: readonly Piece[]): Variant {
-  return { ...variant, emptied: [...variant.emptied, ...pieces] };
+/** With all else emptied, a small `use` of an installed module costs more than `limit`. Without its import it costs less. */
+export interface Dependency {
+  module: string;
+  use: Variant;
+  unimported: Variant;
+  limit: number;
 }
 
 /** Narrows a suspect to statements. Those that do not need one another become suspects of their own. */
-export async function pinpoint(
-  trials: Trials,
-  suspect: Suspect,
-  imports: readonly Piece[],
-  bounds: CostBounds,
-): Promise<Suspect[]> {
+export async function pinpoint(trials: Trials, suspect: Suspect, bounds: CostBounds): Promise<Suspect[]> {
   const statements: Piece[] = [];
   const isInseparable = suspect.pieces.length > (suspect.together ? MOST_STATEMENTS : 1);
   for (const piece of suspect.pieces)
     statements.push(...(isInseparable ? [piece] : await refine(trials, suspect.variant, piece, bounds)));
-  const pinpointed: Suspect[] = [];
-  for (const pieces of suspect.together ? [statements] : statements.map((statement) => [statement])) {
-    const variant = alsoEmptied(
-      suspect.variant,
-      statements.filter((other) => !pieces.includes(other)),
-    );
-    const dependency = await dependencyBehind(trials, variant, pieces, imports, bounds);
-    pinpointed.push({ ...suspect, pieces, variant, dependency });
-  }
-  return pinpointed;
+  return (suspect.together ? [statements] : statements.map((statement) => [statement])).map((pieces) => {
+    const others = statements.filter((other) => !pieces.includes(other));
+    return { ...suspect, pieces, variant: alsoEmptied(suspect.variant, others) };
+  });
 }
 
 /**
@@ -73,17 +80,27 @@ async function refine(trials: Trials, variant: Variant, piece: Piece, bounds: Co
   return [piece];
 }
 
-/** The installed module without whose import a variant is cheap, if the pieces use one. */
-async function dependencyBehind(
+/**
+ * The installed module that is to blame for what some pieces cost. A model with a thousand fields is cheap without its
+ * library too, so the pieces must be short, and must stay costly when all other code is emptied.
+ */
+export async function dependencyBehind(
   trials: Trials,
-  variant: Variant,
   pieces: readonly Piece[],
-  imports: readonly Piece[],
-  { cheap }: CostBounds,
-): Promise<string | null> {
+  files: readonly SourceFile[],
+  { whole, threshold }: CostScale,
+): Promise<Dependency | undefined> {
+  if (sum(pieces, ({ start, end }) => end - start) > SMALL_USE_CHARACTERS) return undefined;
+  const nearby = flatten(files.flatMap((file) => (filesOf(pieces).includes(file.name) ? file.pieces : [])));
+  const isKept = (each: Piece): boolean => pieces.some((piece) => isInside(piece, each) || isInside(each, piece));
+  const rest = { ...projectWithout([], "all"), kept: nearby.filter(isKept) };
+  const emptied = nearby.filter((each) => each.kind === "statement" && !isKept(each));
   for (const module of new Set(pieces.flatMap(({ modules }) => modules))) {
-    const importing = imports.filter(({ modules }) => modules.includes(module));
-    if (!(await trials.exceeds(alsoEmptied(variant, importing), cheap))) return module;
+    const imports = nearby.filter(({ kind, modules }) => kind === "import" && modules.includes(module));
+    const use = { ...rest, kept: [...rest.kept, ...imports], emptied };
+    const unimported = alsoEmptied(use, imports);
+    const limit = NOISE * (await trials.cost(unimported, whole)) + threshold;
+    if (limit < 2 * whole && (await trials.exceeds(use, limit))) return { module, use, unimported, limit };
   }
-  return null;
+  return undefined;
 }

@@ -3,15 +3,15 @@ import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
 import { explanationOf, workCaveats } from "../../src/model/views/caveats.ts";
 import { describeTarget } from "../../src/model/views/checked/files.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
+import { rowsShown, runTable } from "../../src/model/views/why/evidence.ts";
 import {
   describeEffort,
   describeRegion,
   describeReproducer,
   describeSides,
-  explainPlaces,
+  explainRuns,
   formatPlace,
   headline,
-  runTable,
 } from "../../src/model/views/why/wording.ts";
 import type { PlannedSide } from "../paired/planned.ts";
 import type { Report } from "../terminal/table.ts";
@@ -21,12 +21,8 @@ const PLACES_SHOWN = 20;
 
 /** `folder` is the reproducer's, as the user wrote it. */
 export function whyBlocks(result: Why, folder?: string): Block[] {
-  const { outcome, places, label, target, config, comparison, notes } = result;
-  const rows = [
-    ...(result.with ? [{ name: result.without ? "as it is" : label, run: result.with }] : []),
-    ...(result.without ? [{ name: "with those places emptied", run: result.without }] : []),
-    ...(comparison ? [{ name: `${comparison.label}, for comparison`, run: comparison }] : []),
-  ];
+  const { label, target, config, comparison, notes } = result;
+  const rows = rowsShown(result);
   const probes = [result.with?.probe, comparison?.probe].map((probe) => workCaveats(probe, target));
   const caveats = [label, comparison?.label].flatMap((name, index) =>
     (probes[index] ?? []).map((caveat) => `${name} ${explanationOf(caveat)}`),
@@ -34,10 +30,10 @@ export function whyBlocks(result: Why, folder?: string): Block[] {
   return [
     { heading: `${label} on ${describeTarget(target)}, ${config}` },
     { text: headline(result) },
-    ...placeBlocks(places),
+    ...placeBlocks(result),
     ...(rows.length > 0 ? [{ table: runTable(rows) }] : []),
     ...paragraphs([
-      ...(outcome === "found" ? explainPlaces(result) : []),
+      ...explainRuns(result),
       ...describeSides(result),
       ...caveats,
       ...notes,
@@ -47,9 +43,10 @@ export function whyBlocks(result: Why, folder?: string): Block[] {
   ];
 }
 
-function placeBlocks(places: readonly CostlyPlace[]): Block[] {
+function placeBlocks({ outcome, places }: Why): Block[] {
   if (places.length === 0) return [];
-  if (places.every(({ source }) => source.length === 0)) return [{ code: [describeRegion(places)] }];
+  if (outcome !== "found" && places.every(({ source }) => source.length === 0))
+    return [{ code: [describeRegion(places)] }];
   const more = places.length - PLACES_SHOWN;
   const code = places.slice(0, PLACES_SHOWN).flatMap((place) => [formatPlace(place), ...sourceLines(place)]);
   return [{ code }, ...(more > 0 ? [{ text: `--json lists the other ${more}.` }] : [])];
@@ -58,7 +55,7 @@ function placeBlocks(places: readonly CostlyPlace[]): Block[] {
 function sourceLines({ source, line, endLine }: CostlyPlace): string[] {
   const lines = source.map((text) => text.replaceAll("\t", "    ").trimEnd());
   const indent = Math.min(...lines.filter(Boolean).map((text) => text.search(/\S/)));
-  const cut = endLine - line + 1 > lines.length ? ["…"] : [];
+  const cut = lines.length > 0 && endLine - line + 1 > lines.length ? ["…"] : [];
   return [...lines.map((text) => text.slice(indent)), ...cut].map((text) => `    ${text}`.trimEnd());
 }
 

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { WHY } from "../../src/model/rules/kinds.ts";
 import { WHY_BUDGET_SECONDS } from "../../src/model/rules/why.ts";
 import type { Why, WhyMeasure } from "../../src/model/schemas/why.ts";
-import { type DataFolder, prepareDataFolder } from "../data/data-folder.ts";
+import { COMMITTED, type DataFolder, prepareDataFolder } from "../data/data-folder.ts";
 import { writeResult } from "../data/results.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
@@ -49,10 +49,12 @@ export function runWhy(request: WhyRequest, dataFolder: DataFolder, context: Con
     const { targets, config } = request.sides;
     const pathOf = targets[0] && (await projectPaths(targets[0], config, context));
     const json = await explainCost(session, sides, { ...request, pathOf });
+    // No package's code is committed.
+    const places = json.places.map((place) => (dataFolder === COMMITTED ? { ...place, source: [] } : place));
     return {
       json,
       blocks: whyBlocks(json, request.reproducer),
-      path: await writeResult(WHY, dataFolder, json.id, json),
+      path: await writeResult(WHY, dataFolder, json.id, { ...json, places }),
     };
   });
 }

@@ -3,8 +3,8 @@
 import { groups } from "d3-array";
 import { LARGE, Limits, MARGIN_SHARE, NOISE } from "./limits.ts";
 import { minimalSubset, shortestRun } from "./minimize.ts";
-import { filesOf, flatten, type Piece, projectWithout, type SourceFile, split } from "./pieces.ts";
-import { alsoEmptied, type Suspect } from "./refine.ts";
+import { alsoEmptied, filesOf, flatten, type Piece, projectWithout, split, type Variant } from "./pieces.ts";
+import type { Suspect } from "./refine.ts";
 import { MOST_TOGETHER, type Pass, packageOf, Suspects, type SuspectsInput } from "./suspects.ts";
 
 /** Of the whole cost. */
@@ -15,7 +15,6 @@ const MOST_PARTS = 32;
 const TABLE_CHARACTERS = 2000;
 
 export interface SearchInput extends SuspectsInput {
-  files: readonly SourceFile[];
   /** What an empty file costs, and the skeleton, which is the project with its bodies and values emptied. */
   startup: number;
   skeleton: number;
@@ -23,6 +22,8 @@ export interface SearchInput extends SuspectsInput {
 }
 
 export class Search {
+  /** The whole project without each group of definitions that `byDefinition` has cleared. */
+  readonly innocent: Variant[] = [];
   readonly #input: SearchInput;
   readonly #code: Piece[];
   readonly #imports: Piece[];
@@ -63,11 +64,32 @@ export class Search {
     if (this.#suspects.found().length !== before && this.#suspects.list.length > 0) yield this.#suspects.list;
   }
 
-  /** Whether each of the suspects sets off most of what they save together. */
-  async isEachEnough(saving: number): Promise<boolean> {
-    for (const { variant, control } of this.#suspects.list)
-      if (!(await this.#input.trials.exceeds(variant, control + 0.55 * saving))) return false;
-    return true;
+  /**
+   * For a cost that no place has by itself: the definitions without which the whole project saves much of it.
+   * `whole` must be from a run just before, as a machine's speed drifts.
+   */
+  async *byDefinition(whole: number): AsyncGenerator<Suspect[]> {
+    const { trials, scale, definitions, reference, emptied = [], onNarrowed } = this.#input;
+    const lost = scale.ordinary < scale.whole ? 1 - scale.ordinary / scale.whole : 1;
+    const [variant, limit] = [projectWithout(emptied), whole * (1 - Math.min(LARGE, lost / 2))];
+    const costWithout = (some: readonly Piece[], most: number): Promise<number> =>
+      trials.cost(alsoEmptied(variant, some), most);
+    const candidates = definitions.candidates(emptied);
+    const tryGroup: typeof costWithout = async (group, most) => {
+      const trial = alsoEmptied(variant, group);
+      const cost = await trials.again(trial, most);
+      if (cost > most) this.innocent.push(trial);
+      else onNarrowed?.(group);
+      return cost;
+    };
+    for await (const first of definitions.removing(candidates, tryGroup, limit)) {
+      const [definition, control] = await definitions.deepest(first, candidates, costWithout, limit);
+      const all = definitions.usersOf(definition);
+      const theirs = reference && scale.ordinary - (await reference.cost(alsoEmptied(variant, [definition]), whole));
+      if (whole - control < 2 * (theirs ?? 0)) continue;
+      const users = { all, shown: all };
+      yield [{ pieces: [definition], together: false, variant, control, cost: whole - control, users }];
+    }
   }
 
   /** The cost is there with all code emptied, so it lies in imports or in definitions. */
@@ -89,9 +111,11 @@ export class Search {
     const { trials, scale, reference } = this.#input;
     const control = await trials.cost(projectWithout(this.#suspects.found(), "all"), scale.whole);
     const limit = control + LARGE * scale.whole;
-    for (const [dependency, kept] of groups(this.#imports, packageOf)) {
+    for (const [module, kept] of groups(this.#imports, packageOf)) {
       const variant = { ...projectWithout(this.#suspects.found(), "all"), kept, checked: filesOf(kept) };
       if (!(await trials.exceeds(variant, limit)) || (await reference?.exceeds(variant, limit))) continue;
+      const use = { ...variant, checked: null };
+      const dependency = { module, use, unimported: alsoEmptied(use, kept), limit };
       this.#suspects.list.push({ pieces: kept, together: false, variant, control, cost: Infinity, dependency });
     }
   }
@@ -122,7 +146,7 @@ export class Search {
     const theirs =
       reference && (await reference.cost(variant, scale.whole)) - (await reference.cost(without, scale.whole));
     if (cost > 2 * Math.max(0, theirs ?? 0))
-      this.#suspects.list.push({ pieces, together: false, variant, control, cost, dependency: null });
+      this.#suspects.list.push({ pieces, together: false, variant, control, cost });
   }
 
   /** A failure that no part of the files shows by itself. */
@@ -176,15 +200,40 @@ export class Search {
     return costly;
   }
 
-  async #narrow(pass: Pass, region: readonly Piece[], margin: number, control: number): Promise<void> {
-    const { trials, onNarrowed } = this.#input;
-    onNarrowed?.(region);
+  /**
+   * If one half of a costly region is cheap, the other is taken to be costly without a run, since such a run costs
+   * most. Returns false if a region that was only `assumed` to be costly is not.
+   */
+  async #narrow(
+    pass: Pass,
+    region: readonly Piece[],
+    margin: number,
+    outer: number,
+    assumed: boolean = false,
+  ): Promise<boolean> {
+    const { onNarrowed } = this.#input;
+    if (!assumed) onNarrowed?.(region);
     this.#narrowed.add(region);
-    if (region.length === 1) return this.#suspects.accept(pass, [...region], margin, control);
-    const parts = split(region, 2);
-    if ((await this.#follow(pass, parts, margin, control)) > 0) return;
+    const [first = [], second = []] = split(region, 2);
+    if (region.length > 1) {
+      if ((await this.#follow(pass, [second], margin, outer)) > 0) {
+        await this.#follow(pass, [first], margin, outer);
+        return true;
+      }
+      if (await this.#narrow(pass, first, margin, outer, true)) return true;
+    }
+    const control = assumed ? await this.#controlIfCostly(pass, region, margin, outer) : outer;
+    if (control === null) return false;
+    if (assumed) onNarrowed?.(region);
+    if (region.length === 1) await this.#suspects.accept(pass, [...region], margin, control);
+    else await this.#inseparable(pass, region, margin, control);
+    return true;
+  }
 
-    // No half is costly. The run was slow by chance, or the halves need each other, or they add up.
+  /** No half is costly. The run was slow by chance, or the halves need each other, or they add up. */
+  async #inseparable(pass: Pass, region: readonly Piece[], margin: number, control: number): Promise<void> {
+    const { trials } = this.#input;
+    const parts = split(region, 2);
     const limit = this.#limits.of(region, control, margin);
     let excess = 0;
     for (const part of parts) excess += Math.max(0, (await trials.cost(pass.pair(part)[0], limit)) - control);

@@ -1,17 +1,22 @@
 // Judges the pieces at which the search ends, and keeps those that are costly by themselves.
 
 import { sum } from "d3-array";
+import type { Definitions } from "./definitions.ts";
 import { type CostScale, LARGE, type Limits, MARGIN_SHARE, NOISE } from "./limits.ts";
 import { minimalSubset } from "./minimize.ts";
-import { type Depth, filesOf, type Piece, type Variant } from "./pieces.ts";
-import { pinpoint, type Suspect } from "./refine.ts";
+import { alsoEmptied, type Depth, filesOf, type Piece, type SourceFile, type Variant } from "./pieces.ts";
+import { dependencyBehind, pinpoint, type Suspect } from "./refine.ts";
 import type { Trials } from "./trials.ts";
 
 export const MOST_TOGETHER = 12;
 /** After this many places, and each time as many more, the search asks whether they share one cost. */
 const MANY = 6;
+/** After this many, it asks whether they owe their cost to one definition. */
+const SEVERAL = 3;
 
 export interface SuspectsInput {
+  files: readonly SourceFile[];
+  definitions: Definitions;
   trials: Trials;
   scale: CostScale;
   /** Of a faster side. What costs it as much is not what the slower side loses on. */
@@ -38,6 +43,7 @@ export class Suspects {
   readonly #imports: readonly Piece[];
   /** Places under the threshold, which count if they add up. */
   #small: Suspect[] = [];
+  readonly #asked = new Set<Suspect>();
 
   constructor(input: SuspectsInput, limits: Limits, code: readonly Piece[], imports: readonly Piece[]) {
     this.#input = input;
@@ -71,7 +77,7 @@ export class Suspects {
       if (theirs >= scale.whole || !(await trials.exceeds(variant, NOISE * theirs + margin))) return;
     }
     const together = pieces.length > 1 && !pass.isByRemoval;
-    const suspect = { pieces, together, variant, control, cost: measured - control, dependency: null };
+    const suspect = { pieces, together, variant, control, cost: measured - control };
     if (measured <= notable) this.#small.push(suspect);
     else {
       // Near the threshold, one statement may tip a run over it without being the cause.
@@ -80,8 +86,10 @@ export class Suspects {
         ? { costly: notable, cheap: notable }
         : { costly, cheap: this.#limits.of([], control, margin / 2) };
       const whole = pass.hasContext ? await this.#withPartners(suspect) : suspect;
-      this.list.push(...(await pinpoint(trials, whole, this.#imports, bounds)));
+      for (const each of await pinpoint(trials, whole, bounds))
+        this.list.push({ ...each, dependency: await dependencyBehind(trials, each.pieces, this.#input.files, scale) });
     }
+    if (!pass.isByRemoval) await this.#askForDefinition(pass, margin);
     await this.#askWhetherShared(pass);
   }
 
@@ -100,24 +108,56 @@ export class Suspects {
       : suspect;
   }
 
+  /** Many places may each pay for one alias or one set of overloads. Once that is emptied, the search passes the rest by. */
+  async #askForDefinition(pass: Pass, margin: number): Promise<void> {
+    const { trials, scale, definitions } = this.#input;
+    const fresh = [...this.list, ...this.#small].filter(
+      (each) => !each.dependency && !each.users && !this.#asked.has(each),
+    );
+    if (fresh.length < SEVERAL) return;
+    for (const each of fresh) this.#asked.add(each);
+    const [variant, control] = await this.#allOf(pass, fresh);
+    const limit = this.#limits.of(variant.kept, control, margin);
+    if (!(await trials.exceeds(variant, limit))) return;
+    const costWithout = (some: readonly Piece[], most: number): Promise<number> =>
+      trials.cost(alsoEmptied(variant, some), most);
+    const candidates = definitions.candidates([...variant.kept, ...this.found()]);
+    const { value: first } = await definitions.removing(candidates, costWithout, limit).next();
+    if (!first) return;
+    const [definition] = await definitions.deepest(first, candidates, costWithout, limit);
+    const users = { all: definitions.usersOf(definition), shown: fresh.flatMap(({ pieces }) => pieces) };
+    const explained = new Set(fresh);
+    for (const each of this.list.filter((other) => !explained.has(other) && !other.users))
+      if (!(await trials.exceeds(alsoEmptied(each.variant, [definition]), this.#limits.of([], each.control, margin))))
+        explained.add(each);
+    this.#small = [];
+    this.list = this.list.filter((each) => !explained.has(each));
+    this.list.push({ pieces: [definition], together: false, variant, control, cost: scale.whole, users });
+  }
+
+  /** A variant that has the places of all these suspects, and what it costs without them. */
+  async #allOf(pass: Pass, suspects: readonly Suspect[]): Promise<[Variant, number]> {
+    const { trials, scale, emptied = [] } = this.#input;
+    const [trial, without] = pass.pair(suspects.flatMap(({ variant }) => variant.kept));
+    return [{ ...trial, emptied }, await trials.cost({ ...without, emptied }, scale.whole)];
+  }
+
   /** A checker loads a library once, for whichever of hundreds of places comes first. Listing them all helps nobody. */
   async #askWhetherShared(pass: Pass): Promise<void> {
     const { trials, scale } = this.#input;
     const all = [...this.list, ...this.#small];
     if (all.length < MANY) return;
     const [first] = this.list;
-    const dependency = first?.dependency?.split(".")[0];
-    if (first && dependency && this.list.filter((each) => each.dependency === first.dependency).length > 2 * MANY) {
+    const isAlike = (each: Suspect): boolean => each.dependency?.module === first?.dependency?.module;
+    const dependency = first?.dependency?.module.split(".")[0];
+    if (first && dependency && this.list.filter(isAlike).length > 2 * MANY) {
       const pieces = this.#imports.filter((piece) => packageOf(piece) === dependency);
-      this.list = [{ ...first, pieces }, ...this.list.filter((each) => each.dependency !== first.dependency)];
+      this.list = [{ ...first, pieces }, ...this.list.filter((each) => !isAlike(each))];
       return;
     }
     const minor = all.filter(({ cost }) => cost < LARGE * scale.whole);
     if (minor.length === 0 || minor.length % MANY !== 0 || pass.isByRemoval || scale.fails) return;
-    const kept = minor.flatMap(({ variant }) => variant.kept);
-    const [trial, without] = pass.pair(kept).map((variant) => ({ ...variant, emptied: this.#input.emptied ?? [] }));
-    if (!trial || !without) return;
-    const control = await trials.cost(without, scale.whole);
+    const [trial, control] = await this.#allOf(pass, minor);
     const limit = control + sum(minor, ({ cost }) => cost) / 2;
     if (await trials.exceeds(trial, limit)) return;
     this.#limits.shared = NOISE * Math.max(...minor.map(({ cost }) => cost));

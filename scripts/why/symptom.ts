@@ -1,6 +1,7 @@
 // What is wrong with a run, as a cost that the search can follow.
 
 import { costOf } from "../../src/model/rules/why.ts";
+import type { Command } from "../../src/model/schemas/plan.ts";
 import type { CheckedRun, Why, WhyMeasure } from "../../src/model/schemas/why.ts";
 import type { Copy, Texts, TrialRun } from "./copy.ts";
 import type { CostScale } from "./limits.ts";
@@ -11,21 +12,36 @@ const THRESHOLD = { seconds: 0.3, leastShare: 0.05, mostShare: 0.2 };
 const RESOLUTION = { seconds: 0.05, bytes: 8 * MIB };
 /** No load on the machine explains a run that uses the CPU for so little of its time. */
 const WAITING_SHARE = 0.02;
+/** The search takes a trial for the hang once it costs this many healthy runs, and this many seconds. */
+const HEALTHY_FACTOR = 8;
+const LEAST_HANG_SECONDS = 2;
+/** No trial is waited for longer than this, or this many times as long as it should take. */
+const PATIENCE = { seconds: 10, factor: 4 };
 
 export interface Symptom {
   kind: Why["symptom"];
   /** Of a crash. */
   signature?: string;
+  /** The seconds after which a trial has hung, if its limit does not say. */
+  patience: number;
 }
 
 /** `cost` is Infinity for a run that was ended at its limit. A run that failed for another reason is not valid. */
 type TrialCost = { cost: number; isValid: boolean };
 
-export function symptomOf(run: TrialRun, by: WhyMeasure): Symptom {
+/** `healthy` is the longest that the checker is known to take on this code when it does end. */
+export function symptomOf(run: TrialRun, by: WhyMeasure, healthy: number = 0): Symptom {
   const outcome = run.failure?.outcome;
-  if (outcome === "crashed") return { kind: "crash", signature: signatureOf(run) };
-  if (outcome === "out-of-memory" || (by === "memory" && !outcome)) return { kind: "memory" };
-  return { kind: run.seconds > 1 && run.cpuSeconds < WAITING_SHARE * run.seconds ? "waiting" : "time" };
+  const patience = Math.ceil(
+    Math.max(PATIENCE.seconds, HEALTHY_FACTOR * healthy, outcome === "timed-out" ? 0 : PATIENCE.factor * run.seconds),
+  );
+  if (outcome === "crashed") return { kind: "crash", signature: signatureOf(run), patience };
+  if (outcome === "out-of-memory" || (by === "memory" && !outcome)) return { kind: "memory", patience };
+  return { kind: run.seconds > 1 && run.cpuSeconds < WAITING_SHARE * run.seconds ? "waiting" : "time", patience };
+}
+
+export function isSame(a: Symptom, b: Symptom): boolean {
+  return a.kind === b.kind && a.signature === b.signature;
 }
 
 /** Where in its own source a checker crashed or, if it does not say, its words without what names the checked code. */
@@ -38,40 +54,52 @@ export function signatureOf({ failure, log }: Pick<TrialRun, "failure" | "log">)
   return `${ending}: ${rust ?? python ?? node ?? vague.replace(/\s+/g, " ").trim()}`;
 }
 
-/** `faster` is the other side's run, if the question is what this side loses its time on. */
-export function scaleOf({ kind }: Symptom, run: CheckedRun, faster: CheckedRun | null): CostScale {
+/**
+ * `faster` is the other side's run, if the question is what this side loses its time on. A hang has no cost of its own:
+ * it gets one from the `healthy` run, if there is one, so that no trial waits as long as the first run did.
+ */
+export function scaleOf(
+  { kind }: Symptom,
+  run: CheckedRun,
+  faster: CheckedRun | null,
+  healthy?: CheckedRun,
+): CostScale {
   const fails = run.failure !== null;
   if (kind === "crash") return { whole: 1, ordinary: 0, threshold: 0.5, resolution: 1, fails };
-  const whole = costOf(kind, run);
+  const isHang = healthy && run.failure?.outcome === "timed-out";
+  const enough = isHang ? Math.max(LEAST_HANG_SECONDS, HEALTHY_FACTOR * costOf(kind, healthy)) : Infinity;
+  const whole = Math.min(costOf(kind, run), enough);
   const ordinary = Math.min(whole, faster ? costOf(kind, faster) : whole);
   const resolution = kind === "memory" ? RESOLUTION.bytes : RESOLUTION.seconds;
   const usual = kind === "memory" ? Infinity : Math.max(THRESHOLD.seconds, THRESHOLD.leastShare * whole);
   return {
     whole,
     ordinary,
-    threshold: Math.max(2 * resolution, Math.min(usual, THRESHOLD.mostShare * whole)),
+    threshold: Math.max(2 * resolution, Math.min(isHang ? Infinity : usual, THRESHOLD.mostShare * whole)),
     resolution,
     fails,
   };
 }
 
 /** Runs some files, and ends the run once it costs more than `limit`. */
-export async function measure(
+export function runWithin(
   copy: Copy,
-  symptom: Symptom,
-  { texts, checked }: { texts: Texts; checked: readonly string[] | null },
+  { kind, patience }: Symptom,
+  { texts, checked, command }: { texts: Texts; checked: readonly string[] | null; command?: Command },
   limit: number,
-): Promise<TrialCost> {
+): Promise<TrialRun> {
   const most = Number.isFinite(limit) ? limit : undefined;
+  // Other code may deadlock where the whole project does not, and then no limit of CPU time ends it.
+  const seconds = most === undefined ? undefined : Math.max(patience, kind === "time" ? PATIENCE.factor * most : 0);
   const limits = { time: { cpuSeconds: most }, waiting: { seconds: most }, memory: { bytes: most }, crash: {} };
-  return trialCost(symptom, await copy.run(texts, checked, limits[symptom.kind]));
+  return copy.run(texts, checked, { seconds, ...limits[kind] }, command);
 }
 
 export function trialCost({ kind, signature }: Symptom, run: TrialRun): TrialCost {
   const outcome = run.failure?.outcome;
   if (kind === "crash") {
-    const isSame = outcome === "crashed" && signatureOf(run) === signature;
-    return { cost: Number(isSame), isValid: isSame || outcome === undefined };
+    const isIt = outcome === "crashed" && signatureOf(run) === signature;
+    return { cost: Number(isIt), isValid: isIt || outcome === undefined };
   }
   if (outcome === (kind === "memory" ? "out-of-memory" : "timed-out")) return { cost: Infinity, isValid: true };
   return { cost: costOf(kind, run), isValid: outcome === undefined };

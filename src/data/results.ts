@@ -1,11 +1,13 @@
 import type { CollectionEntry } from "astro:content";
 import { getCollection } from "astro:content";
 import { greatest, sort } from "d3-array";
+import { searchOf } from "../model/rules/survey.ts";
 import type { SuiteResult } from "../model/schemas/conformance.ts";
 import type { Survey } from "../model/schemas/survey.ts";
+import type { Why } from "../model/schemas/why.ts";
 import { inPageOrder } from "../model/views/conformance/cases.ts";
 
-type Folder = "cycles" | "releases" | "versus" | "edits" | "fastest" | "switch" | "survey" | "reproducers";
+type Folder = "cycles" | "releases" | "versus" | "edits" | "fastest" | "switch" | "survey" | "reproducers" | "why";
 
 /** Oldest first. */
 export async function loadResults<Name extends Folder>(name: Name): Promise<CollectionEntry<Name>["data"][]> {
@@ -19,6 +21,14 @@ export async function loadResults<Name extends Folder>(name: Name): Promise<Coll
 /** The one with the most results, and then the newest. */
 export async function loadFeaturedSurvey(): Promise<Survey | undefined> {
   return greatest((await loadResults("survey")).reverse(), ({ results }) => results.length);
+}
+
+/** Only searches of a surveyed package are shown, since any other may quote private code. */
+export async function loadSurveySearches(): Promise<Why[]> {
+  const [surveys, searches] = [await loadResults("survey"), await loadResults("why")];
+  return searches.filter((each) =>
+    surveys.some((survey) => survey.results.some((result) => searchOf([each], survey, result))),
+  );
 }
 
 export async function loadSuites(): Promise<SuiteResult[]> {

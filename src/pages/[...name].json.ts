@@ -2,7 +2,7 @@ import type { APIRoute, GetStaticPaths, GetStaticPathsItem } from "astro";
 import { z } from "zod";
 import { absolute, href } from "../data/links.ts";
 import { loadReleases } from "../data/releases.ts";
-import { loadResults, loadSuites } from "../data/results.ts";
+import { loadResults, loadSuites, loadSurveySearches } from "../data/results.ts";
 import { SCHEMAS } from "../data/schemas.ts";
 import { cycleFiles } from "../data/site.ts";
 import { resultOf } from "../model/schemas/conformance.ts";
@@ -19,6 +19,7 @@ export const getStaticPaths: GetStaticPaths = async () => [
   ...(await loadResults("switch")).map((result) => file(`switch/${result.id}`, result)),
   ...(await loadResults("survey")).map((survey) => file(`survey/${survey.id}`, survey)),
   ...(await loadResults("reproducers")).map((reproducer) => file(`reproducers/${reproducer.id}`, reproducer)),
+  ...(await loadSurveySearches()).map((search) => file(`why/${search.id}`, search)),
   ...Object.entries(SCHEMAS).map(([name, schema]) => {
     const $id = absolute(href(`schemas/${name}.json`));
     return file(`schemas/${name}`, { $id, title: `typeclock ${name}`, ...z.toJSONSchema(schema) });

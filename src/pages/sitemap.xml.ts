@@ -12,6 +12,7 @@ import {
   cyclePath,
   editsPath,
   fastestPath,
+  reproducerPath,
   stepPath,
   surveyPath,
   switchPath,
@@ -32,6 +33,7 @@ export const GET: APIRoute = async () => {
     ...(await loadResults("fastest")).map(fastestPath),
     ...(await loadResults("switch")).map(switchPath),
     ...(await loadResults("survey")).map(surveyPath),
+    ...(await loadResults("reproducers")).map(reproducerPath),
     ...checkers.map(({ name }) => checkerPath(name)),
     ...cycles.flatMap((summary) => [
       cyclePath(summary),

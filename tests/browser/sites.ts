@@ -5,7 +5,7 @@ import { madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
 import { madeUpEdits } from "../fixtures/editing-site.ts";
 import { MADE_UP_STEPS, MADE_UP_VERSUS } from "../fixtures/releases.ts";
 import type { SiteSketch } from "../fixtures/sites.ts";
-import { MADE_UP_RANKING, MADE_UP_REPRODUCERS, MADE_UP_SURVEY } from "../fixtures/survey.ts";
+import { MADE_UP_RANKING, MADE_UP_REPRODUCERS, MADE_UP_SEARCHES, MADE_UP_SURVEY } from "../fixtures/survey.ts";
 import { MADE_UP_SWITCH } from "../fixtures/switching.ts";
 import { untidyCycle } from "../fixtures/untidy.ts";
 
@@ -42,6 +42,7 @@ export const SITES = {
     switches: [MADE_UP_SWITCH],
     surveys: [MADE_UP_SURVEY],
     reproducers: MADE_UP_REPRODUCERS,
+    searches: MADE_UP_SEARCHES,
     builtAt: addDays(FEATURED.finishedAt, 12),
     url: "https://example.org/bench/typeclock",
   },
@@ -75,6 +76,7 @@ export const PAGES: { site: SiteName; path: string; heading: string }[] = [
   { site: "full", path: "overview/", heading: "Which checker should I use?" },
   { site: "full", path: "survey/", heading: "How much faster, usually?" },
   { site: "full", path: "reproducers/", heading: "Why is a checker slow on that package?" },
+  { site: "full", path: "reproducers/slow-call/", heading: "Zuban is slow on package-30" },
   { site: "full", path: "checkers/zuban/", heading: "Zuban" },
   { site: "full", path: "methodology/", heading: "Methodology" },
   { site: "stale", path: "no/such/page/", heading: "Page not found" },

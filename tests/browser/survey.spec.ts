@@ -1,5 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "@playwright/test";
+import { MADE_UP_SEARCHES } from "../fixtures/survey.ts";
 import { address } from "./sites.ts";
 
 test.use({ javaScriptEnabled: false });
@@ -21,13 +22,23 @@ test("the survey's first screen has every checker's dots, median, worst case and
 test("a result that a reproducer explains links to it", async ({ page }) => {
   await page.goto(address("full", "survey/"));
   await page.locator("#on-package-30").getByRole("link", { name: "why" }).click();
-  await expect(page).toHaveURL(address("full", "reproducers/#slow-call"));
+  await expect(page).toHaveURL(address("full", "reproducers/slow-call/"));
+  await expect(page.locator("main")).toContainText("uv pip install zuban==0.11.1 example==1.0");
   await page.goto(address("full"));
   await page.getByRole("link", { name: "why", exact: true }).first().click();
-  await expect(page.getByRole("region", { name: "Zuban is slow on pandas", exact: true })).toContainText(
-    "Fixed in Zuban 0.12.0.",
-  );
+  await expect(page.locator("main")).toContainText(/Zuban is slow on pandas.*Fixed in Zuban 0\.12\.0\./s);
   await expect(page.locator("img")).toHaveCount(0);
+});
+
+test("a result that was searched links to where its time goes, and no search of a folder is published", async ({
+  page,
+}) => {
+  await page.goto(address("full", "survey/"));
+  await page.locator("#on-package-20").getByRole("link", { name: "why" }).click();
+  await expect(page.locator(":target")).toContainText(/Zuban on package-20.*82% to reading dependencies/);
+  await expect(page.locator("#why-zuban-package-60")).toContainText("We have not found out why.");
+  const answers = MADE_UP_SEARCHES.map(({ id }) => page.request.get(address("full", `why/${id}.json`)));
+  expect((await Promise.all(answers)).map((answer) => answer.status())).toEqual([200, 404]);
 });
 
 test("a checker's page has its results, commands and reproducers, and the way to dispute them", async ({ page }) => {

@@ -1,13 +1,18 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { pythonsFor } from "../../scripts/host/python.ts";
+import { ensureUv } from "../../scripts/host/toolchain.ts";
+import { buildInfo } from "../../scripts/site/build-info.ts";
+import { PYTHON } from "../../src/model/rules/methodology.ts";
 import { surveySchema } from "../../src/model/schemas/survey.ts";
+import { commandsToShow } from "../../src/model/views/why/reproducers.ts";
 import { MADE_UP_REPRODUCERS } from "../fixtures/survey.ts";
-import { flags, playground, writeFiles } from "../support/cli.ts";
+import { flags, launch, playground, writeFiles } from "../support/cli.ts";
 import { pinned, RELEASES } from "../support/releases.ts";
 import { standIn, TINY_TARGET } from "../support/wheels.ts";
 
-const { typeclock, start, folder } = playground();
+const { typeclock, start, folder, env } = playground();
 
 test("a survey goes on after kill -9, and takes a crash and a package that does not exist for results", async () => {
   const tools = flags("--tool", [...pinned("ty", "zuban"), standIn("killed")]);
@@ -61,4 +66,19 @@ test("a reproducer is tried with proof, once on each release", async () => {
   const { trials } = JSON.parse(readFileSync(join(folder, "own/reproducers/lines.json"), "utf8"));
   expect(trials).toMatchObject([{ version: RELEASES.ty, with: { outcome: "clean", coverage: { checked: 1 } } }]);
   expect((await typeclock([...args, "--dry-run"])).stdout).not.toContain("lines");
+});
+
+test("the commands on a reproducer's page run the checker on its lines, with nothing but uv", async () => {
+  const code = ["import idna", 'text = """', "END", "$HOME `id`", '"""', "count: int = idna.encode(text)"];
+  const foundIn = { ...MADE_UP_REPRODUCERS[0].foundIn, checkerVersion: RELEASES.pyright };
+  const own = { checker: "pyright", config: "strict", requirements: ["idna==3.10"], foundIn, trials: [] } as const;
+  const pyright = buildInfo(new Date()).checkers.find(({ name }) => name === "pyright");
+  const commands = commandsToShow({ ...MADE_UP_REPRODUCERS[0], ...own, code: { with: code, without: code } }, pyright);
+  const host = { env, cache: env.TYPECLOCK_CACHE, signal: new AbortController().signal };
+  const PATH = [await ensureUv(host), (await pythonsFor(host, PYTHON).next()).value.path]
+    .map(dirname)
+    .concat("/usr/bin:/bin")
+    .join(":");
+  const { stdout, stderr } = await launch(["bash", "-ec", commands], folder, { ...env, PATH, TMPDIR: folder }).exit;
+  expect(stdout, stderr).toMatch(/reproducer\.py:6:\d+ - error: Type "bytes" is not assignable.*\n1 error/s);
 });

@@ -1,33 +1,13 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/host/installation.ts";
-import { whySchema } from "../../src/model/schemas/why.ts";
-import { playground, writeFiles } from "../support/cli.ts";
+import { writeFiles } from "../support/cli.ts";
 import { sandboxProcesses } from "../support/processes.ts";
+import { whyPlayground } from "../support/why.ts";
 
-const { folder, env, start, typeclock } = playground();
-const read = (...path: string[]) => readFileSync(join(folder, ...path), "utf8");
-
-async function why(args: string[]) {
-  const { code, stdout, stderr } = await typeclock(["why", "--json", ...args]);
-  if (code !== 0) throw new Error(`why exited with ${code}:\n${stderr}`);
-  return whySchema.parse(JSON.parse(stdout));
-}
-
-/** A checker in a few lines of shell. In its `action`, `has` looks for a word in the files that it is to check. */
-function script(name: string, action: string) {
-  const lines = [
-    '#!/bin/sh\n[ "$1" = --version ] && exec echo ty dev',
-    'shift; paths=$(echo "$*" | sed s/--verbose.*//); has() { grep -rqs "$1" $paths; }',
-    'panic() { echo "thread main panicked at src/$1.rs:1:1:"; echo oops; exit 101; }',
-    action,
-    "grep -rhoE 'typeclock_(undefined|loose)_[0-9]+' $paths | sed 's/.*/`&`/'; echo 'Found 1 diagnostic'\n",
-  ];
-  chmodSync(join(writeFiles(folder, { [name]: lines.join("\n") }), name), 0o755);
-  return `ty@./${name}`;
-}
+const { folder, env, start, typeclock, read, why, script } = whyPlayground();
 
 const ORDINARY = "def plain(x: int) -> int:\n    y = x + 1\n    return y\n";
 // Other line ends, a wide character before the place, and an `elif`, none of which may move a line or break the copy.
@@ -55,12 +35,12 @@ test("a real checker's slow line is found, and verify holds the result to its ru
   expect(await verify()).toMatchObject({ code: 1, stdout: expect.stringContaining("about the same without them") });
 });
 
-test("a crash is shrunk to a line, with a report, in a folder that is never overwritten once it holds more", async () => {
+test("a crash is shrunk to a name and its definition, with a report, in a folder that is never overwritten once it holds more", async () => {
   const result = await why([script("calm", ":"), CRASHES, ...SHOP, "--reproducer", "out"]);
-  expect(result).toMatchObject({ outcome: "found", symptom: "crash", places: [PLACE], reproducer: { lines: 1 } });
+  expect(result).toMatchObject({ outcome: "found", symptom: "crash", places: [PLACE], reproducer: { lines: 2 } });
   expect(result.reproducer).toMatchObject({ run: { failure: { outcome: "crashed" } }, comparison: { failure: null } });
-  expect(read("out/repro.py")).toContain("boom");
-  expect(read("out/REPORT.md")).toMatch(/crashes on 1 line of code.*ty check repro\.py.*panicked at.*ty \(calm\)/s);
+  expect(read("out/repro.py")).toBe("boom = eval('')\nboom\n");
+  expect(read("out/REPORT.md")).toMatch(/crashes on 2 lines of code.*ty check repro\.py.*panicked at.*ty \(calm\)/s);
   expect(read("shop/src/shop/till.py")).toBe(TROUBLE.replaceAll("\n", "\r\n"));
   expect(existsSync(join(folder, "shop/src/shop/__init__.py.ran"))).toBe(false);
 
@@ -94,6 +74,9 @@ test("places without which the checker does no work are not given as an answer",
 test("a project on which nothing stands out is accused of nothing, and has no reproducer", async () => {
   const result = await why([script("even", ":"), ...SHOP, "--reproducer", "nothing"]);
   expect(result).toMatchObject({ outcome: "spread", places: [], reproducer: null, overheadShare: expect.any(Number) });
+  expect(result.evidence?.slice(-3)).toMatchObject(
+    ["code", "definitions", "all"].map((kind) => ({ kind, run: { probe: { checked: 3 } } })),
+  );
   expect(existsSync(join(folder, "nothing"))).toBe(false);
 });
 
@@ -111,4 +94,58 @@ test("Ctrl-C gives the smallest region so far, and leaves no process behind", as
   const { code, stdout } = await exit;
   expect([code, stdout]).toEqual([130, expect.stringMatching(/unfinished.*smallest region.*src\/shop\/till\.py:/s)]);
   await expect.poll(() => sandboxProcesses(env.TYPECLOCK_LOCK ?? "")).toEqual([]);
+});
+
+test("a real checker's cost at the many uses of an alias is traced to the alias", async () => {
+  execFileSync("python3", [join(ROOT, "tests/support/haystack.py"), "alias", join(folder, "colours")]);
+  const { stdout } = await typeclock(["why", "zuban==0.6.1", "--target", "colours"]);
+  expect(stdout).toMatch(
+    /this place:\n {2}depot\/unit000\.py:52\n +Colour = .*code that names Colour emptied.*Colour is cheap/s,
+  );
+});
+
+test("a hang that needs a definition and any one of its uses is traced to the definition", async () => {
+  const user = (name: string) => `from a import wrap\n\ndef ${name}() -> None:\n    wrap(tick)\n`;
+  const defining = 'T = int\nTree = tuple["Tree", int, "Tree", T]\n\ndef wrap(tree: Tree) -> None: ...\n';
+  writeFiles(join(folder, "trees"), { "a.py": defining, "b.py": user("b"), "c.py": user("c"), "d.py": user("d") });
+  const hangs = script("hangs", 'has "wrap(tick" && grep -q "tree: Tree" a.py && grep -q "= tuple" a.py && sleep 600');
+  const result = await why([hangs, "--target", "trees", "--timeout", "3"]);
+  expect(result).toMatchObject({
+    outcome: "found",
+    places: [{ file: "a.py", line: 2 }],
+    evidence: [{ kind: "users" }],
+  });
+});
+
+test.each([
+  ["a small use of it", "idna.encode(x)", "idna", /without importing idna.*lies in an imported dependency/s],
+  ["a long use of it", `idna.encode(x, ${"x, ".repeat(200)})`, null, /^(?!.*dependency)/s],
+  ["our own definition", "idna.encode(Ledger)", null, /^(?!.*dependency)/s],
+])("a dependency's blame for a crash that needs %s", async (name, use, dependency, words) => {
+  const code = `import idna\n\nclass Ledger:\n    column: int\n\ndef f(x: str) -> None:\n    print(x)\n    ${use}\n`;
+  writeFiles(join(folder, name), { "a.py": code, "requirements.txt": "idna==3.10\n" });
+  const action = 'has "^import idna" && has "idna.encode(" && { has "encode(x" || has "column: int"; } && panic one';
+  const result = await why([script("blames", action), "--target", name]);
+  expect(result.places).toMatchObject([{ line: 8, dependency }]);
+  expect((await typeclock(["show", `why/${result.id}`])).stdout).toMatch(words);
+});
+
+test("two places that each set off a crash are each shown to, and verify refuses another claim", async () => {
+  const code = "def f() -> None:\n    boom()\n";
+  writeFiles(join(folder, "twins"), { "a.py": code, "b.py": code });
+  const result = await why([CRASHES, "--target", "twins"]);
+  expect(result.relation).toBe("any");
+  expect((await typeclock(["show", `why/${result.id}`])).stdout).toMatch(
+    /(only [ab]\.py:2 left in +crashed.*){2}Any one/s,
+  );
+  writeFileSync(join(folder, ".typeclock/why", `${result.id}.json`), JSON.stringify({ ...result, relation: "sum" }));
+  expect((await typeclock(["verify", `why/${result.id}`])).stdout).toContain('bears out "sum"');
+});
+
+test.each([
+  ["beside", `${ORDINARY}\ndef broken(:\n    pass\n\ndef f() -> None:\n    print()\n    boom()\n`, 10],
+  ["inside", `${ORDINARY}\ndef broken(x):\n    print "é"\n    if x:\n        boom(\n    return 1\n`, 8],
+])("a line is named %s code that does not parse", async (name, code, line) => {
+  writeFiles(join(folder, name), { "a.py": code, "b.py": ORDINARY });
+  expect((await why([CRASHES, "--target", name])).places).toMatchObject([{ file: "a.py", line, endLine: line }]);
 });

@@ -61,6 +61,20 @@ def gauges(count):
     )
 
 
+def colours(count):
+    """A Literal with many members. It is cheap where it is defined, and costs a little wherever it is passed on."""
+    members = ", ".join(f'"shade-{i}"' for i in range(count))
+    paint = "def paint(colour: Colour | None) -> None: ...\n"
+    return f"from typing import Literal\n\nColour = Literal[{members}]  # needle\n\n{paint}"
+
+
+def ledger(count):
+    """A model with many fields. Its library is not to blame."""
+    fields = "".join(f"    column{i}: int | None = None\n" for i in range(count))
+    return f"from pydantic import BaseModel\n\nclass Ledger(BaseModel):  # needle\n{fields}\nEMPTY = Ledger()\n"
+
+
+USES_COLOUR = "from depot.unit000 import Colour, paint\n\ndef repaint(colour: Colour) -> None:\n    paint(colour)\n"
 SHIP = "\ndef ship(parcel: Parcel) -> None:\n    archive(dict(parcel))  # needle\n"
 FIRST = "\ndef first() -> Parcel:\n    raise NotImplementedError\n"
 SIZE = FIRST + "\nSIZE = archive(dict(first()))  # needle\n"
@@ -84,6 +98,8 @@ NEEDLES = {
     "literal": {5: LAYOUT},
     "together": {30: parcels(11) + LOAD, 95: UNLOAD},
     "several": {number: settings(4) for number in (3, 47, 88)},
+    "alias": {0: colours(170), **dict.fromkeys(range(1, 120), USES_COLOUR)},
+    "model": {73: ledger(1600)},
 }
 
 
@@ -107,7 +123,9 @@ def write(needles, folder, modules=120):
     """`needles` maps a module's number to the code that is hidden in it."""
     chance, package = random.Random(7), Path(folder) / "depot"
     package.mkdir(parents=True)
-    (package.parent / "pyproject.toml").write_text('[project]\nname = "depot"\nversion = "0"\ndependencies = []\n')
+    dependencies = ["pydantic"] if any("pydantic" in code for code in needles.values()) else []
+    project = f'[project]\nname = "depot"\nversion = "0"\ndependencies = {dependencies}\n'
+    (package.parent / "pyproject.toml").write_text(project)
     (package / "__init__.py").write_text("")
     for index in range(int(modules)):
         imported = sorted(chance.sample(range(index), min(index, 2)))

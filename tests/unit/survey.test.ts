@@ -72,17 +72,28 @@ test.each([
   expect(trialVerdict({ with: troubled, without: plain })).toBe(verdict);
 });
 
+const ZUBAN = { name: "zuban", label: "Zuban" };
+
+test("a reproducer explains another checker's result only once it has shown the trouble with that checker", () => {
+  const own = madeUpReproducer("a", "rich", { "0.11.1": [timedAt(5), timedAt(0.1)] });
+  const alsoIn = ["zuban", "ty"].map((checker) => ({ ...own.foundIn, checker, package: "pip" }));
+  const explains = (trials) =>
+    ["zuban", "ty"].map((name) => explaining([{ ...own, alsoIn, trials }], { name, version: "1.0" }, "pip").length);
+  expect(explains(own.trials)).toEqual([1, 0]);
+  expect(explains([...own.trials, { ...own.trials[0], checker: "ty" }])).toEqual([1, 1]);
+});
+
 test("a reproducer explains only the releases that have the trouble, and one that comes back is not fixed", () => {
   const [slow, fast] = [
     [timedAt(5), timedAt(0.1)],
     [timedAt(0.1), timedAt(0.1)],
   ];
   const fixed = madeUpReproducer("a", "rich", { "0.11.1": slow, "0.12.0": slow, "0.13.0": fast, "0.14.0": fast });
-  expect(describeStatus(fixed, "Zuban")).toBe("Fixed in Zuban 0.13.0. It last showed in 0.12.0.");
+  expect(describeStatus(fixed, ZUBAN)).toBe("Fixed in Zuban 0.13.0. It last showed in 0.12.0.");
   const explains = (version: string) => explaining([fixed], { name: "zuban", version }, "rich").length > 0;
   expect(["0.10.0", "0.11.1", "0.12.5", "0.13.0"].map(explains)).toEqual([false, true, true, false]);
   const back = madeUpReproducer("a", "rich", { "0.11.1": slow, "0.12.0": fast, "0.13.0": slow });
-  expect(describeStatus(back, "Zuban")).toContain("It shows in Zuban 0.13.0");
+  expect(describeStatus(back, ZUBAN)).toContain("It shows in Zuban 0.13.0");
 });
 
 test("a shorter time counts against the usual winner only where it is surely shorter", () => {

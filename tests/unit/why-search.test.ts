@@ -1,6 +1,7 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { shuffled } from "../../scripts/measure/shuffle.ts";
+import { Definitions } from "../../scripts/why/definitions.ts";
 import { minimalSubset } from "../../scripts/why/minimize.ts";
 import { emptiedIn, flatten, type Piece, projectWithout, type Variant } from "../../scripts/why/pieces.ts";
 import { Search } from "../../scripts/why/search.ts";
@@ -9,7 +10,7 @@ import { Trials } from "../../scripts/why/trials.ts";
 const [FILES, FUNCTIONS, STATEMENTS] = [40, 6, 4];
 const [STARTUP, ORDINARY] = [0.05, 1];
 
-/** Each file has an import, a value and some functions. A piece's line is its number in the file. */
+/** Each file has an import, a value and some functions. A piece's line is its number in the file, and each function is used once. */
 function project() {
   return Array.from({ length: FILES }, (_, index) => {
     const name = `m${index}.py`;
@@ -25,9 +26,9 @@ function project() {
     const pieces = [
       piece("import"),
       piece("value"),
-      ...Array.from({ length: FUNCTIONS }, () => piece("definition", body)),
+      ...Array.from({ length: FUNCTIONS }, (_, at) => ({ ...piece("definition", body), name: `f${index}_${at}` })),
     ];
-    return { name, text: "", pieces };
+    return { name, text: " ".repeat(line) + pieces.map((each) => `${each.name} ${each.name} `).join(""), pieces };
   });
 }
 
@@ -69,14 +70,20 @@ async function search(
   const scale = { whole, ordinary: whole, threshold: 0.3, resolution: 0.05, fails: false };
   const skeleton = start + costOf(projectWithout([], "code"), extra);
   const reference = faster && trialsOf(faster);
-  const found = new Search({ files, trials: trialsOf(extra), scale, startup: start + STARTUP, skeleton, reference });
-  for await (const suspects of found.run()) {
-    const pieces = suspects.flatMap((each) => each.pieces);
-    const saving = whole - start - costOf(projectWithout(pieces), extra);
-    if (saving > 0.2 * (whole - start))
-      return { places: where(pieces), suspects, wholeRuns: spent / whole, isAny: await found.isEachEnough(saving) };
+  const found = new Search({
+    ...{ files, definitions: new Definitions(files), trials: trialsOf(extra), scale, skeleton, reference },
+    startup: start + STARTUP,
+  });
+  let toPlaces = 0;
+  for (const stage of [found.run(), found.byDefinition(whole)]) {
+    for await (const suspects of stage) {
+      const pieces = suspects.flatMap((each) => each.pieces);
+      if (whole - start - costOf(projectWithout(pieces), extra) > 0.2 * (whole - start))
+        return { places: where(pieces), suspects, wholeRuns: spent / whole, innocent: [] };
+    }
+    toPlaces ||= spent;
   }
-  return { places: [], suspects: found.suspects, wholeRuns: spent / whole, isAny: false };
+  return { places: [], suspects: found.suspects, wholeRuns: toPlaces / whole, innocent: found.innocent };
 }
 
 const SEEDED = { seed: 21, numRuns: 8 };
@@ -92,9 +99,11 @@ test("one costly statement is found wherever it is, for a few whole runs", async
   await fc.assert(property, SEEDED);
 });
 
-test("evenly spread work accuses nothing", async () => {
+test("evenly spread work accuses nothing, and every definition has been cleared", async () => {
   const property = fc.asyncProperty(fc.nat(), async (seed) => {
-    expect((await search(() => 0, { seed })).suspects).toEqual([]);
+    const { places, suspects, innocent } = await search(() => 0, { seed });
+    expect([places, suspects]).toEqual([[], []]);
+    expect(where(innocent.flatMap(({ emptied }) => emptied))).toEqual(where(ofKind("definition")));
   });
   await fc.assert(property, SEEDED);
 });
@@ -102,7 +111,7 @@ test("evenly spread work accuses nothing", async () => {
 test("all the places are found of which any one sets off the cost", async () => {
   const property = fc.asyncProperty(someStatements(5), fc.nat(), async (needles, seed) => {
     const found = await search(({ checks }) => (needles.some(checks) ? 5 : 0), { seed });
-    expect(found).toMatchObject({ places: where(needles), isAny: true });
+    expect(found.places).toEqual(where(needles));
   });
   await fc.assert(property, SEEDED);
 });
@@ -113,10 +122,13 @@ test("two statements of one function that each set off the cost are two places",
   expect([places, suspects.length]).toEqual([where(needles), 2]);
 });
 
-test("places whose costs add up are not said to be each enough", async () => {
-  const needles = [statements[3], statements[500], statements[900]];
-  const found = await search(({ checks }) => needles.filter(checks).length);
-  expect(found).toMatchObject({ places: where(needles), isAny: false });
+test.each([
+  ["a little at each of many uses", 5, 0.02],
+  ["much at each of a few", 150, 0.6],
+])("a definition that costs %s is found, in place of the uses", async (_, every, each) => {
+  const [definition, uses] = [ofKind("definition")[100], statements.filter((_, index) => index % every === 1)];
+  const found = await search(({ checks, has }) => (has(definition) ? each * uses.filter(checks).length : 0));
+  expect(found.places).toEqual(where([definition]));
 });
 
 test.each([0.2, 0.35])("places in most parts are not taken for ordinary work, after a start of %s s", async (start) => {
@@ -163,7 +175,7 @@ test("a costly definition is found, though it is there with all code emptied", a
 test("a costly dependency is found at all its imports", async () => {
   const imports = ofKind("import").filter(({ modules }) => modules.includes("heavy"));
   const { places, suspects } = await search(({ checks }) => (imports.some(checks) ? 4 : 0));
-  expect([places, suspects[0].dependency]).toEqual([where(imports), "heavy"]);
+  expect([places, suspects[0].dependency?.module]).toEqual([where(imports), "heavy"]);
 });
 
 test("a modest cost that hundreds of places share accuses nothing, and soon", async () => {

@@ -3,63 +3,66 @@
 from __future__ import annotations
 
 import ast
-from pathlib import PurePosixPath
+import itertools
 
-from why.outline import DEFINITIONS, IMPORTS, parse
+from why.imports import Imports
+from why.names import bound
+from why.syntax import DEFINITIONS, IMPORTS, Modules
 
-Modules = dict[str, ast.Module]
 MERGED = "repro.py"
 
 
-def merge(modules: Modules) -> None:
-    own = {part.partition(".")[0] for name in modules for part in PurePosixPath(name).parts} - {"__init__"}
-    tops = {PurePosixPath(name).parts[0].partition(".")[0] for name in modules}
-    defined = {
-        name: {each.name for each in module.body if isinstance(each, DEFINITIONS)} | stored(module)
-        for name, module in modules.items()
-    }
+def merge(modules: Modules, imports: Imports, first: list[str]) -> None:
+    """A name that two modules define gets a number in the second. The modules that come `first` keep theirs."""
+    for each in imports.all():
+        each.remove()
+    names: dict[tuple[str, str], str] = {}
+    taken: set[str] = set()
+    for file in sorted(modules, key=lambda file: file not in first):
+        imported = {name for node in ast.walk(modules[file]) if isinstance(node, IMPORTS) for name in bound(node)}
+        for name in sorted(bound(modules[file]) - imported):
+            numbered = (f"{name}_{number}" for number in itertools.count(2))
+            names[file, name] = next(each for each in itertools.chain([name], numbered) if each not in taken)
+            taken.add(names[file, name])
     body: list[ast.stmt] = []
-    waiting = dict(modules)
 
-    def add(name: str) -> None:
-        module = waiting.pop(name)
-        imported = {node.name for node in ast.walk(module) if isinstance(node, ast.alias)}
-        for other in list(waiting):
-            if other in waiting and defined[other] & imported:
+    def add(file: str) -> None:
+        module = modules.pop(file)
+        renamer = Renamer(file, imports, names)
+        renamer.visit(module)
+        for other in renamer.used:
+            if other in modules:
                 add(other)
-        body.extend(Merger(own, tops).visit(module).body)
+        body.extend(module.body)
 
-    while waiting:
-        add(next(iter(waiting)))
-    modules.clear()
-    body.sort(key=lambda each: (getattr(each, "module", "") != "__future__", not isinstance(each, IMPORTS)))
-    modules[MERGED] = ast.Module(body, [])
-
-
-def stored(module: ast.Module) -> set[str]:
-    nodes = (node for each in module.body if not isinstance(each, DEFINITIONS) for node in ast.walk(each))
-    return {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    while modules:
+        add(next(iter(modules)))
+    heading = {ast.unparse(each): each for each in body if isinstance(each, IMPORTS)}.values()
+    heading = sorted(heading, key=lambda each: getattr(each, "module", "") != "__future__")
+    modules[MERGED] = ast.Module([*heading, *(each for each in body if not isinstance(each, IMPORTS))], [])
 
 
-class Merger(ast.NodeTransformer):
-    """Takes out a module's imports of the others, and their names from before its attributes."""
+class Renamer(ast.NodeTransformer):
+    """Gives each name of a module the one that it has in the merged module."""
 
-    def __init__(self, own: set[str], tops: set[str]) -> None:
-        self.own, self.tops = own, tops
-        self.modules: set[str] = set()
+    def __init__(self, file: str, imports: Imports, names: dict[tuple[str, str], str]) -> None:
+        self.file, self.imports, self.names = file, imports, names
+        self.used: dict[str, None] = {}
 
-    def visit_Import(self, node: ast.Import) -> ast.AST | None:
-        ours = [alias for alias in node.names if alias.name.partition(".")[0] in self.tops]
-        self.modules |= {alias.asname or alias.name for alias in ours}
-        node.names = [alias for alias in node.names if alias not in ours]
-        return node if node.names else None
+    def merged_name(self, file: str, name: str) -> str:
+        found = [(file, name)]
+        for each in found:
+            if each in self.names:
+                self.used[each[0]] = None
+                return self.names[each]
+            found += (source for source in self.imports.sources(*each) if source not in found)
+        return name
 
-    def visit_ImportFrom(self, node: ast.ImportFrom) -> list[ast.stmt]:
-        if not node.level and (node.module or "").partition(".")[0] not in self.tops:
-            return [node]
-        self.modules |= {alias.asname or alias.name for alias in node.names if alias.name in self.own}
-        renamed = (alias for alias in node.names if alias.asname not in (None, alias.name, *self.modules))
-        return [parse(f"{alias.asname} = {alias.name}").body[0] for alias in renamed]
-
-    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        return ast.Name(node.attr, node.ctx) if ast.unparse(node.value) in self.modules else self.generic_visit(node)
+    def visit(self, node: ast.AST) -> ast.AST:
+        if member := self.imports.member(self.file, node):
+            return ast.Name(self.merged_name(*member), ast.Load())
+        if isinstance(node, ast.Name):
+            node.id = self.merged_name(self.file, node.id)
+        elif isinstance(node, DEFINITIONS) and node.col_offset == 0:
+            node.name = self.merged_name(self.file, node.name)
+        return self.generic_visit(node)

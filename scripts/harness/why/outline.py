@@ -7,7 +7,6 @@ import contextlib
 import itertools
 import json
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,14 +14,22 @@ from typing import Any
 from probe.own_imports import file_of, imports_of
 from probe.plant import checked_files, why_skipped
 from why.packages import installed_names
+from why.syntax import (
+    ANYTHING,
+    DEFINITIONS,
+    FUNCTIONS,
+    IMPORTS,
+    UNPARSABLE,
+    by_indentation,
+    inner,
+    is_idle,
+    lines_of,
+    nested,
+    parse,
+)
 
 Piece = dict[str, Any]
 
-# Its type is Any for every checker, and it draws no diagnostic. `...` would draw one at each use.
-ANYTHING = 'eval("")'
-FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
-IMPORTS = (ast.Import, ast.ImportFrom)
-DEFINITIONS = (*FUNCTIONS, ast.ClassDef)
 TYPE_MAKERS = {"TypeVar", "ParamSpec", "TypeVarTuple", "NewType", "NamedTuple", "TypedDict", "TypeAliasType"}
 TYPE_MAKERS |= {"namedtuple", "Enum", "IntEnum", "StrEnum", "Flag", "auto"}
 TYPE_SYNTAX = (ast.Name, ast.Attribute, ast.Subscript, ast.BinOp, ast.Constant)
@@ -56,7 +63,7 @@ def with_imported(files: list[Path], workspace: Path) -> list[Path]:
     found, unread = set(files), list(files)
     while unread:
         path = unread.pop()
-        with contextlib.suppress(SyntaxError, ValueError, RecursionError, IndexError):
+        with contextlib.suppress(*UNPARSABLE, IndexError):
             for dots, modules in imports_of(parse(path.read_text("utf-8-sig"))):
                 roots = [path.parents[dots - 1]] if dots else [workspace, workspace / "src"]
                 imported = {file_of(root, parts) for root in roots for parts in modules}
@@ -72,33 +79,40 @@ def outline(path: Path, workspace: Path, installed: set[str]) -> dict[str, objec
     except UnicodeError:
         return None
     name = str(path.relative_to(workspace))
-    try:
-        if path.suffix == ".ipynb":
-            pieces = list(cells(name, text))
-        else:
-            module = parse(text)
-            pieces = Outline(name, text, module, installed).members(module.body)
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        # What this Python cannot parse can still be emptied as a whole.
-        pieces = [span(name, text, 0, len(text.rstrip()), "")] if path.suffix != ".ipynb" else []
+    pieces: list[Piece] = []
+    with contextlib.suppress(*UNPARSABLE):
+        pieces = list(cells(name, text)) if path.suffix == ".ipynb" else Outline(name, text, installed).pieces()
     return {"name": name, "text": text, "pieces": pieces}
 
 
-def parse(text: str) -> ast.Module:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return ast.parse(text)
+def parsed_part(lines: list[str]) -> tuple[ast.Module, list[range]]:
+    """The module without the top-level blocks that this Python cannot parse, and those blocks."""
+    kept, left, broken = list(lines), None, []
+    while True:
+        try:
+            return parse("".join(kept)), broken
+        except UNPARSABLE as error:
+            left = by_indentation(lines, 0, len(lines)) if left is None else left
+            if not left:
+                return parse(""), broken
+            for block in [each for each in left if each.start < (getattr(error, "lineno", 0) or 0)][-1:] or list(left):
+                kept[block.start : block.stop] = "\n" * len(block)
+                left.remove(block)
+                broken.append(block)
 
 
 def cells(file: str, notebook: str) -> Iterator[Piece]:
     for key in re.finditer(r'(?<!\\)"source"\s*:\s*', notebook):
-        yield span(file, notebook, key.end(), json.JSONDecoder().raw_decode(notebook, key.end())[1], "[]")
+        offsets = key.end(), json.JSONDecoder().raw_decode(notebook, key.end())[1]
+        line, end_line = (notebook.count("\n", 0, offset) + 1 for offset in offsets)
+        start, end = (width(notebook[:offset]) for offset in offsets)
+        yield {**span(file, "value", start, end, range(line - 1, end_line), "[]", []), "weight": 1 + end_line - line}
 
 
-def span(file: str, text: str, start: int, end: int, blank: str) -> Piece:
-    line, end_line = (text.count("\n", 0, offset) + 1 for offset in (start, end))
-    place = {"file": file, "start": width(text[:start]), "end": width(text[:end]), "line": line, "endLine": end_line}
-    return {"kind": "value", **place, "blank": blank, "weight": 1 + end_line - line, "modules": [], "children": []}
+def span(file: str, kind: str, start: int, end: int, lines: range, blank: str, children: list[Piece]) -> Piece:
+    weight = 1 + sum(child["weight"] for child in children if kind != "definition")
+    place = {"file": file, "start": start, "end": end, "line": lines.start + 1, "endLine": lines.stop}
+    return {"kind": kind, **place, "blank": blank, "weight": weight, "modules": [], "children": children}
 
 
 def width(text: str) -> int:
@@ -107,29 +121,46 @@ def width(text: str) -> int:
 
 
 class Outline:
-    def __init__(self, file: str, text: str, module: ast.Module, installed: set[str]) -> None:
-        # As bytes, which are split only where Python ends a line.
-        self.lines = text.encode().splitlines(keepends=True)
-        self.starts = [0, *itertools.accumulate(width(line.decode()) for line in self.lines)]
-        self.file, self.installed = file, installed
-        imports = (node for node in nested(module.body) if isinstance(node, IMPORTS))
+    def __init__(self, file: str, text: str, installed: set[str]) -> None:
+        self.file, self.installed, self.lines = file, installed, lines_of(text)
+        self.starts = [0, *itertools.accumulate(map(width, self.lines))]
+        self.module, self.broken = parsed_part(self.lines)
+        imports = (node for node in nested(self.module.body) if isinstance(node, IMPORTS))
         self.sources = {name: source for node in imports for name, source in self.bound(node)}
 
+    def pieces(self) -> list[Piece]:
+        broken = (self.unparsed(block, "value") for block in self.broken)
+        return sorted([*self.members(self.module.body), *broken], key=lambda piece: piece["start"])
+
+    def unparsed(self, block: range, kind: str) -> Piece:
+        first, last = self.lines[block.start], self.lines[block[-1]]
+        start = self.starts[block.start] + len(first) - len(first.lstrip())
+        children = [self.unparsed(each, "statement") for each in by_indentation(self.lines, block[0] + 1, block.stop)]
+        return span(self.file, kind, start, self.starts[block[-1]] + width(last.rstrip()), block, "...", children)
+
     def members(self, statements: list[ast.stmt]) -> list[Piece]:
-        """The pieces of a module or a class."""
-        return [piece for statement in statements for piece in self.member(statement)]
+        """The pieces of a module or a class. The overloads of a function are one definition."""
+        pieces: list[Piece] = []
+        for name, alike in itertools.groupby(statements, lambda node: isinstance(node, FUNCTIONS) and node.name):
+            nodes = list(alike)
+            own = [piece for node in nodes for piece in self.member(node)]
+            if name and len(own) > 1:
+                bodies = [body for piece in own for body in piece["children"]]
+                own = [{**self.piece("definition", nodes, own[0]["blank"], bodies), "name": name}]
+            pieces += own
+        return pieces
 
     def member(self, node: ast.stmt) -> list[Piece]:
         if isinstance(node, FUNCTIONS):
-            return [self.piece("definition", [node], f"def {node.name}(*args, **kwargs): ...", self.body(node))]
+            return [self.named("definition", node, node.name, "def {}(*args, **kwargs): ...", self.body(node))]
         if isinstance(node, ast.ClassDef):
-            return [self.piece("definition", [node], f"class {node.name}: ...", self.members(node.body))]
+            return [self.named("definition", node, node.name, "class {}: ...", self.members(node.body))]
         if isinstance(node, IMPORTS):
             return [self.import_piece(node)] if any(self.bound(node)) else []
         if isinstance(node, (ast.Assign, ast.AnnAssign)):
             return self.assignment(node)
         if type(node).__name__ == "TypeAlias":
-            return [self.piece("definition", [node], f"{ast.unparse(next(ast.iter_child_nodes(node)))} = {ANYTHING}")]
+            return [self.named("definition", node, ast.unparse(next(ast.iter_child_nodes(node))), f"{{}} = {ANYTHING}")]
         if any(isinstance(each, (*DEFINITIONS, *IMPORTS)) for each in nested([node])):
             return self.members(list(inner(node)))
         return [] if is_idle(node) else [{**self.statement(node), "kind": "value"}]
@@ -141,8 +172,11 @@ class Outline:
         if names in ("__all__", "__slots__") or (isinstance(node.value, ast.Constant) and not annotation):
             return []
         if node.value is None or "TypeAlias" in annotation or is_type(node.value):
-            return [self.piece("definition", [node], f"{names} = {ANYTHING}")]
-        return [self.piece("value", [node], f"{names}{annotation} = {ANYTHING}")]
+            return [self.named("definition", node, names, f"{{}} = {ANYTHING}")]
+        return [self.named("value", node, names, f"{{}}{annotation} = {ANYTHING}")]
+
+    def named(self, kind: str, node: ast.stmt, name: str, blank: str, children: list[Piece] | None = None) -> Piece:
+        return {**self.piece(kind, [node], blank.replace("{}", name, 1), children), "name": name}
 
     def body(self, function: ast.FunctionDef | ast.AsyncFunctionDef) -> list[Piece]:
         """A body is a `value` if other code may infer a type from it."""
@@ -159,7 +193,7 @@ class Outline:
     def statement(self, node: ast.stmt) -> Piece:
         if isinstance(node, IMPORTS) and any(self.bound(node)):
             return self.import_piece(node)
-        is_elif = isinstance(node, ast.If) and self.lines[node.lineno - 1].startswith(b"elif", node.col_offset)
+        is_elif = isinstance(node, ast.If) and self.lines[node.lineno - 1].lstrip().startswith("elif")
         # Code that a `return` kept a branch away from must not be reached now, or its types would change.
         blank = "raise NotImplementedError" if isinstance(node, (ast.Return, ast.Raise)) else "..."
         return self.piece("statement", [node], "else: ..." if is_elif else blank, self.statements(list(inner(node))))
@@ -180,45 +214,19 @@ class Outline:
         first, last = nodes[0], nodes[-1]
         line = min(node.lineno for node in [first, *getattr(first, "decorator_list", [])])
         # The expression of a decorator may begin on a later line than its sign.
-        while line < first.lineno and not self.lines[line - 1].lstrip().startswith(b"@"):
+        while line < first.lineno and not self.lines[line - 1].lstrip().startswith("@"):
             line -= 1
         end_line = last.end_lineno or last.lineno
         used = (each.id for node in nodes for each in ast.walk(node) if isinstance(each, ast.Name))
+        start, end = self.offset(line, first.col_offset), self.offset(end_line, last.end_col_offset or 0)
+        modules = sorted({self.sources[name] for name in used if name in self.sources}) if self.sources else []
         return {
-            "file": self.file,
-            "kind": kind,
-            "start": self.offset(line, first.col_offset),
-            "end": self.offset(end_line, last.end_col_offset or 0),
-            "line": line,
-            "endLine": end_line,
-            "blank": blank,
-            "weight": 1 + sum(child["weight"] for child in children or [] if kind != "definition"),
-            "modules": sorted({self.sources[name] for name in used if name in self.sources}) if self.sources else [],
-            "children": children or [],
+            **span(self.file, kind, start, end, range(line - 1, end_line), blank, children or []),
+            "modules": modules,
         }
 
     def offset(self, line: int, column: int) -> int:
-        return self.starts[line - 1] + width(self.lines[line - 1][:column].decode())
-
-
-def inner(node: ast.AST) -> Iterator[ast.stmt]:
-    """The statements directly inside a compound one."""
-    for child in ast.iter_child_nodes(node):
-        if isinstance(child, ast.stmt):
-            yield child
-        elif type(child).__name__ in ("ExceptHandler", "match_case"):
-            yield from inner(child)
-
-
-def nested(statements: list[ast.stmt]) -> Iterator[ast.stmt]:
-    for statement in statements:
-        yield statement
-        yield from nested(list(inner(statement)))
-
-
-def is_idle(node: ast.stmt) -> bool:
-    """A docstring, `...` or `pass`."""
-    return isinstance(node, ast.Pass) or (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant))
+        return self.starts[line - 1] + width(self.lines[line - 1].encode()[:column].decode())
 
 
 def sets_attribute(node: ast.stmt) -> bool:

@@ -19,7 +19,7 @@ import { withTrialVerdicts } from "./reproducers.ts";
 import { isProof, rankResults, unprovenResults } from "./results.ts";
 import { withSurveyFigures } from "./survey.ts";
 import { withAdvice } from "./switching.ts";
-import { objectionTo, usualOf } from "./why.ts";
+import { blamedModules, objectionTo, relationOf, usualOf } from "./why.ts";
 
 /** A kind of result that is stored as JSON files in a subfolder of a data folder. */
 export interface ResultKind<T> {
@@ -138,5 +138,12 @@ function whyProblems(result: Why): string[] {
     with: { ...result.with, ...usualOf(pairs, "with") },
     without: { ...result.without, ...usualOf(pairs, "without") },
   };
-  return [...(objection ? [`the outcome is found, but ${objection}`] : []), ...differences(stated, actual)];
+  const claims = [result.relation, ...places.map(({ dependency }) => dependency)];
+  const borneOut = [null, relationOf(result), ...blamedModules(result)];
+  const unfounded = result.evidence ? claims.filter((claim) => !borneOut.includes(claim)) : [];
+  return [
+    ...(objection ? [`the outcome is found, but ${objection}`] : []),
+    ...[...new Set(unfounded)].map((claim) => `no run in its evidence bears out "${claim}"`),
+    ...differences(stated, actual),
+  ];
 }

@@ -1,7 +1,7 @@
 import type { MeasuredResult } from "../schemas/fastest.ts";
 import { FORMAT_VERSION } from "../schemas/fields.ts";
 import type { Tool } from "../schemas/plan.ts";
-import type { MeasuredReproducer, Reproducer, ReproducerTrial } from "../schemas/reproducer.ts";
+import type { MeasuredReproducer, Origin, Reproducer, ReproducerTrial } from "../schemas/reproducer.ts";
 import { compare, type Policy, rangeOf } from "./compare.ts";
 import { unequalWork } from "./equal-work.ts";
 import { isBefore } from "./versions.ts";
@@ -30,11 +30,24 @@ export function canExplain(outcome: MeasuredResult["outcome"] | undefined): bool
   return outcome === "crashed" || outcome === "timed-out" || outcome === "out-of-memory";
 }
 
-/** The last release that showed it, and the first after that which did not, if the newest does not either. */
-export function historyOf({ trials }: Reproducer): Record<"lastShown" | "fixedIn", ReproducerTrial | undefined> {
+export function originsOf({ checker, foundIn, alsoIn = [] }: Reproducer): Origin[] {
+  return [{ checker, ...foundIn }, ...alsoIn];
+}
+
+export function checkersOf(reproducer: Reproducer): string[] {
+  return [...new Set(originsOf(reproducer).map(({ checker }) => checker))];
+}
+
+/** A checker's trials, the last that showed it, and the first after that which did not, if the newest does not either. */
+export function historyOf(
+  reproducer: Reproducer,
+  checker: string,
+): { trials: ReproducerTrial[] } & Record<"lastShown" | "fixedIn", ReproducerTrial | undefined> {
+  const trials = reproducer.trials.filter((trial) => (trial.checker ?? reproducer.checker) === checker);
   const last = trials.findLastIndex(({ verdict }) => verdict === "shows");
   const isFixed = last >= 0 && trials.at(-1)?.verdict === "mended";
   return {
+    trials,
     lastShown: trials[last],
     fixedIn: isFixed ? trials.slice(last).find(({ verdict }) => verdict === "mended") : undefined,
   };
@@ -47,11 +60,9 @@ export function explaining(
   target: string,
 ): Reproducer[] {
   return all.filter((reproducer) => {
-    const { lastShown, fixedIn } = historyOf(reproducer);
-    const isPresent =
-      version !== null &&
-      !isBefore(version, reproducer.foundIn.checkerVersion) &&
-      (!fixedIn || isBefore(version, fixedIn.version));
-    return lastShown && isPresent && reproducer.checker === name && reproducer.foundIn.package === target;
+    const origin = originsOf(reproducer).find((each) => each.checker === name && each.package === target);
+    const { lastShown, fixedIn } = historyOf(reproducer, name);
+    if (!origin || !lastShown || version === null) return false;
+    return !isBefore(version, origin.checkerVersion) && (!fixedIn || isBefore(version, fixedIn.version));
   });
 }

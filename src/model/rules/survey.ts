@@ -2,6 +2,7 @@ import { greatest, group, groups, mean, sort } from "d3-array";
 import type { RankedResult } from "../schemas/fastest.ts";
 import { FORMAT_VERSION } from "../schemas/fields.ts";
 import type { MeasuredSurvey, Survey, SurveyResult, ToolSummary } from "../schemas/survey.ts";
+import type { Why } from "../schemas/why.ts";
 import { compare, type Runs } from "./compare.ts";
 import { rankResults } from "./results.ts";
 import { median, medianOrNull, rounded } from "./statistics.ts";
@@ -43,6 +44,24 @@ export function isCompared({ rank }: RankedResult): boolean {
 
 export function isOutlier(result: SurveyResult, usual: number | null): boolean {
   return isCompared(result) && usual !== null && (result.relative ?? 0) > OUTLIER_FACTOR * usual;
+}
+
+/** The newest finished search by `why` of the same release on the same package, with the same settings. */
+export function searchOf(searches: readonly Why[], survey: Survey, result: SurveyResult): Why | undefined {
+  const tool = survey.tools.find(({ id }) => id === result.tool);
+  const version = survey.targets.find(({ name }) => name === result.target)?.version;
+  return searches.findLast(
+    ({ outcome, config, comparison, label, target, ...search }) =>
+      outcome !== "unfinished" &&
+      config === survey.config &&
+      search.symptom !== "memory" &&
+      !comparison &&
+      label === `${tool?.label} ${tool?.version}` &&
+      target.kind !== "folder" &&
+      !target.selection &&
+      target.name === result.target &&
+      target.version === version,
+  );
 }
 
 /** Whether one checker is usually faster than another. Each package on which both are compared counts as a round. */

@@ -14,6 +14,8 @@ export const buildInfoSchema = z.object({
     z.object({
       name: packageNameSchema,
       label: z.string(),
+      /** Of its package, to install with it. */
+      extra: z.string().optional(),
       strictDocs: webAddressSchema,
       commands: z.record(configSchema.exclude(["own"]), commandSchema),
     }),

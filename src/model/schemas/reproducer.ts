@@ -15,11 +15,24 @@ const timedCodeSchema = measuredResultSchema.pick({
 });
 
 const trialSchema = z.object({
+  /** If it is not the reproducer's own. */
+  checker: packageNameSchema.optional(),
   version: versionSchema,
   measuredAt: instantSchema,
   machineClass: machineClassSchema,
   with: timedCodeSchema,
   without: timedCodeSchema,
+});
+
+/** A package in which the trouble shows, with what typeclock measured on all of it. */
+const originSchema = z.object({
+  package: packageNameSchema,
+  version: versionSchema,
+  checkerVersion: versionSchema,
+  places: z.array(z.object({ file: z.string(), line: z.int().positive() })).min(1),
+  /** Null after a crash or a hang. */
+  withSeconds: z.number().positive().nullable(),
+  withoutSeconds: z.number().positive(),
 });
 
 /** A few lines on which a checker is slow or fails. A person writes all of it but `trials`. */
@@ -30,16 +43,9 @@ export const measuredReproducerSchema = z.object({
   explanation: z.string().min(1),
   checker: packageNameSchema,
   config: configSchema.exclude(["own"]),
-  /** Where it was found, with what typeclock measured on that whole package. */
-  foundIn: z.object({
-    package: packageNameSchema,
-    version: versionSchema,
-    checkerVersion: versionSchema,
-    places: z.array(z.object({ file: z.string(), line: z.int().positive() })).min(1),
-    /** Null after a crash or a hang. */
-    withSeconds: z.number().positive().nullable(),
-    withoutSeconds: z.number().positive(),
-  }),
+  foundIn: originSchema,
+  /** The other results that it has been confirmed to explain. */
+  alsoIn: z.array(originSchema.extend({ checker: packageNameSchema })).optional(),
   /** Pinned, such as `pygments==2.19.2`. */
   requirements: z.array(z.string().regex(/^[\w.-]+==[\w.!+]+$/)),
   /** The lines of one file, and nearly the same lines without the trouble. */
@@ -56,3 +62,4 @@ export const reproducerSchema = measuredReproducerSchema.extend({
 });
 export type Reproducer = z.infer<typeof reproducerSchema>;
 export type ReproducerTrial = Reproducer["trials"][number];
+export type Origin = NonNullable<Reproducer["alsoIn"]>[number];

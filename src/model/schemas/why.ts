@@ -29,7 +29,7 @@ const placeSchema = z.object({
   source: z.array(z.string()),
   /** Places with the same number are costly only together. */
   group: countSchema,
-  /** The installed module without whose import the place is cheap. */
+  /** The installed module of which even a small use is costly. */
   dependency: z.string().nullable(),
 });
 export type CostlyPlace = z.infer<typeof placeSchema>;
@@ -37,6 +37,18 @@ export type CostlyPlace = z.infer<typeof placeSchema>;
 /** The whole project with and without the places. By `turns`, the two share the machine, and `seconds` add up turns. */
 const pairSchema = z.object({ kind: z.enum(["whole", "turns"]), with: usageSchema, without: usageSchema });
 export type RunPair = z.infer<typeof pairSchema>;
+
+/** One more run on the whole project. Its `kind` says what was emptied, and `about` names the place, module or count. */
+const evidenceSchema = z.object({
+  kind: z.enum(["left", "emptied", "users", "use", "unimported", "group", "code", "definitions", "all"]),
+  about: z.string(),
+  /** Some of the `users`. */
+  where: z.array(z.string()).optional(),
+  /** Whether it was ended once it cost more than the question needed. */
+  isCut: z.boolean(),
+  run: checkedRunSchema,
+});
+export type Evidence = z.infer<typeof evidenceSchema>;
 
 const whyReproducerSchema = z.object({
   /** Its name alone, as no stored file holds a path of the machine. */
@@ -50,8 +62,10 @@ const whyReproducerSchema = z.object({
   run: checkedRunSchema,
   startup: usageSchema,
   comparison: checkedRunSchema.nullable(),
-  /** False if the budget ended the shrinking. */
+  /** False if the shrinking was stopped. */
   minimal: z.boolean(),
+  /** False if `run` is the shrinking's own, which was ended as soon as it showed the trouble. */
+  isFresh: z.boolean().optional(),
 });
 export type WhyReproducer = z.infer<typeof whyReproducerSchema>;
 
@@ -68,6 +82,8 @@ export const whySchema = z.object({
   with: checkedRunSchema.nullable(),
   without: checkedRunSchema.nullable(),
   pairs: z.array(pairSchema),
+  /** What each sentence about a cause rests on. */
+  evidence: z.array(evidenceSchema).optional(),
   /** Every run of a checker, and the CPU time of them all. */
   runs: countSchema,
   cpuSeconds: z.number().nonnegative(),

@@ -13,7 +13,7 @@ export const targetPath = ({ id }: Identified, target: string): string => `cycle
 export const editsPath = ({ id }: Identified): string => `editing/${id}/`;
 export const fastestPath = ({ id }: Identified): string => `fastest/${id}/`;
 export const surveyPath = ({ id }: Identified): string => `survey/${id}/`;
-export const reproducerPath = ({ id }: Identified): string => `reproducers/#${id}`;
+export const reproducerPath = ({ id }: Identified): string => `reproducers/${id}/`;
 export const stepPath = ({ id }: Identified): string => `releases/steps/${id}/`;
 export const switchPath = ({ id }: Identified): string => `switch/${id}/`;
 export const versusPath = ({ id }: Identified): string => `versus/${id}/`;

@@ -2,14 +2,13 @@ import { groups, range, sort } from "d3-array";
 import { formatCount, formatFactor, formatShare } from "../../rules/phrases.ts";
 import { median } from "../../rules/statistics.ts";
 import { isCompared, isOutlier } from "../../rules/survey.ts";
-import type { Reproducer } from "../../schemas/reproducer.ts";
 import type { Survey, ToolSummary } from "../../schemas/survey.ts";
 import { type Block, smallPrint, type Table, type TableCell } from "../blocks.ts";
 import { explain, workCaveats } from "../caveats.ts";
 import { checkerOf, formatBytes, formatSeconds, toolNamed } from "../format.ts";
 import { type Line, type LineChart, lineChart } from "../line-chart.ts";
 import { fineLogScale, logScale } from "../scale.ts";
-import { whyLinks } from "../why/reproducers.ts";
+import type { Explanation } from "../why/survey.ts";
 import { describeOutcome } from "./project.ts";
 import { overFastest } from "./survey-wording.ts";
 
@@ -72,13 +71,13 @@ export function sizeChart(survey: Survey): LineChart {
 }
 
 /** The packages that have been measured, smallest first, and why each result without a time has none. */
-export function packageBlocks(survey: Survey, reproducers: readonly Reproducer[] = []): Block[] {
-  const { targets, results, summary, tools } = survey;
+export function packageBlocks(survey: Survey, explanations: readonly Explanation[] = []): Block[] {
+  const { targets, results, summary } = survey;
   const cellOf = (target: string, { tool, median: usual }: ToolSummary): TableCell => {
     const result = results.find((each) => each.tool === tool && each.target === target);
     if (!result) return { text: "" };
     const { outcome, seconds, coverage, peakBytes, runs } = result;
-    const links = tools.flatMap((each) => (each.id === tool ? whyLinks(reproducers, each, target) : []));
+    const links = explanations.flatMap(({ to, ...each }) => (each.result === result && to ? { text: "why", to } : []));
     if (seconds === null)
       return { text: describeOutcome(outcome), tone: outcome === "unplanned" ? "quiet" : "failed", links };
     const details = [[peakBytes && formatBytes(peakBytes), formatCount(runs, "run")].filter(Boolean).join(", ")];

@@ -1,18 +1,19 @@
-import { describeMachine } from "../../src/model/rules/machine-class.ts";
-import { formatCount } from "../../src/model/rules/phrases.ts";
-import type { Why } from "../../src/model/schemas/why.ts";
-import type { Block } from "../../src/model/views/blocks.ts";
-import { describeRun, runTable } from "../../src/model/views/why/wording.ts";
-import { REPORT } from "../host/report-folder.ts";
-import { renderMarkdown } from "../terminal/table.ts";
-import type { Texts } from "./copy.ts";
-import type { ShrunkCode } from "./reproducer.ts";
-import { isCode } from "./shrink.ts";
+import { describeMachine } from "../../../src/model/rules/machine-class.ts";
+import { formatCount } from "../../../src/model/rules/phrases.ts";
+import type { Why } from "../../../src/model/schemas/why.ts";
+import type { Block } from "../../../src/model/views/blocks.ts";
+import { runTable } from "../../../src/model/views/why/evidence.ts";
+import { describeRun } from "../../../src/model/views/why/wording.ts";
+import { REPORT } from "../../host/report-folder.ts";
+import { renderMarkdown } from "../../terminal/table.ts";
+import type { Texts } from "../copy.ts";
+import { isCode } from "./draft.ts";
+import type { ShrunkCode } from "./shrink-cause.ts";
 
 const REQUIREMENTS = "requirements.txt";
 const LOG_LINES = 25;
 /** A tracker refuses a much longer text. */
-const QUOTED_LINES = 400;
+const QUOTED_CHARACTERS = 40_000;
 
 /** The files of a reproducer's folder. */
 export function reproducerFiles(result: Why, code: ShrunkCode): Texts {
@@ -24,19 +25,25 @@ export function reproducerFiles(result: Why, code: ShrunkCode): Texts {
 function bugReport(result: Why, code: ShrunkCode, texts: Texts): string {
   const { label, tool, target, symptom, comparison, machineClass } = result;
   const { run, startup, lines, command, otherCommand } = code;
-  const trouble = run.failure?.outcome === "timed-out" ? "does not finish" : TROUBLES[symptom];
+  const isCut = !code.isFresh && run.failure?.outcome !== "crashed";
+  const trouble = run.failure?.outcome === "timed-out" && !isCut ? "does not finish" : TROUBLES[symptom];
+  const outcome = isCut ? "it was ended once it had shown that, at the figures below" : describeRun(run);
   const rows = [
-    { name: label, run },
+    { name: label, run, isCut },
     ...(comparison && code.comparison ? [{ name: comparison.label, run: code.comparison }] : []),
     { name: `${label} on an empty file`, run: { ...startup, failure: null } },
   ];
-  const quoted = [...texts].filter(([name]) => lines <= QUOTED_LINES || !isCode(name));
+  const isShort = [...texts.values()].join("").length <= QUOTED_CHARACTERS;
+  const quoted = [...texts].filter(([name]) => isShort || !isCode(name));
   const origin = target.kind === "folder" ? "a project" : `${target.label} ${target.version}`;
   const text = (...blocks: Block[]): string => renderMarkdown(blocks);
   return [
     text(
       { heading: `${label} ${trouble} on ${formatCount(lines, "line")} of code` },
-      { text: `${label} on the code below: ${describeRun(run)}.` },
+      { text: `${label} on the code below: ${outcome}.` },
+      ...(code.isFresh
+        ? []
+        : [{ text: "The shrinking did not end with a run in a fresh sandbox, so try the commands below first." }]),
     ),
     ...quoted.map(
       ([name, content]) => `${text({ text: `${name}:` })}\n${fenced(content, /\.pyi?$/.test(name) ? "python" : "")}`,

@@ -1,0 +1,119 @@
+"""Finds the names that some modules bind and use, and gives a definition to those that have lost theirs."""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import contextlib
+import re
+import sys
+from collections.abc import Iterator
+
+from why.comments import is_comment
+from why.syntax import ANYTHING, DEFINITIONS, FUNCTIONS, IMPORTS, UNPARSABLE, parse
+
+ALWAYS = {*dir(builtins), "__file__", "__path__", "__class__", "__module__", "__qualname__", "__annotations__"}
+COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+# The fields that are evaluated before the others of their node.
+FIRST = ("decorator_list", "type_params", "defaults", "kw_defaults", "generators", "iter", "annotation", "value")
+# Stands in the scope of a class, which its methods do not see.
+CLASS = "<class>"
+
+
+def own_binding(node: ast.AST) -> str | None:
+    if isinstance(node, ast.alias):
+        return node.asname or node.name.partition(".")[0]
+    if isinstance(node, ast.Name):
+        return node.id if isinstance(node.ctx, ast.Store) else None
+    name = getattr(node, "name", None) or getattr(node, "rest", None)
+    return node.arg if isinstance(node, ast.arg) else name if isinstance(name, str) else None
+
+
+def bound(node: ast.AST) -> set[str]:
+    """What a module or a statement binds in its scope."""
+    names, nodes = set(), [node]
+    for each in nodes:
+        names.add(own_binding(each) or "")
+        if not isinstance(each, (*DEFINITIONS, ast.Lambda, *COMPREHENSIONS)):
+            nodes += ast.iter_child_nodes(each)
+    return names - {""}
+
+
+def mentioned(root: ast.AST) -> Iterator[str]:
+    for node in ast.walk(root):
+        if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Store):
+            yield node.id
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and not re.search(r"\w\s+\w", node.value):
+            yield from re.findall(r"\w+", node.value)
+
+
+class Undefined:
+    """The names that are read where nothing has bound them yet. It goes through each scope from its top."""
+
+    def __init__(self, module: ast.Module, is_stub: bool) -> None:
+        self.names: set[str] = set()
+        # Annotations are read once all else is bound.
+        self.is_lazy = sys.version_info >= (3, 14) or any(map(is_future_annotations, module.body))
+        top = {name for node in ast.walk(module) if isinstance(node, ast.Global) for name in node.names}
+        top |= ALWAYS | (bound(module) if is_stub else set())
+        self.later: list[tuple[ast.AST, list[set[str]], bool]] = [(module, [top], False)]
+        for each in self.later:
+            self.visit(*each)
+        self.names = set() if "*" in top else self.names
+
+    def visit(self, node: ast.AST, scopes: list[set[str]], is_type: bool) -> None:
+        name, read = own_binding(node), node.target if isinstance(node, ast.AugAssign) else node
+        is_read = isinstance(read, ast.Name) and (read is not node or not name)
+        if is_read and not any(read.id in scope for scope in scopes):
+            self.names.add(read.id)
+        if is_type and isinstance(node, ast.Constant) and isinstance(node.value, str):
+            with contextlib.suppress(*UNPARSABLE):
+                self.later.append((parse(node.value), scopes, True))
+        if isinstance(node, ast.Subscript) and is_type:
+            is_type = not ast.unparse(node.value).endswith(("Literal", "Annotated"))
+        is_alias = type(node).__name__ == "TypeAlias"
+        scopes[-1].update(bound(node) if is_alias else [name] if name and isinstance(node, ast.ExceptHandler) else [])
+        inside = [*scopes, {CLASS} if isinstance(node, ast.ClassDef) else set()]
+        inside = inside if is_alias or isinstance(node, (*DEFINITIONS, ast.Lambda, *COMPREHENSIONS)) else scopes
+        for field, child in fields_of(node):
+            is_annotation = field in ("annotation", "returns")
+            if field == "body" and isinstance(node, (*FUNCTIONS, ast.Lambda)):
+                self.later.append((child, [scope for scope in inside if CLASS not in scope], False))
+            elif (is_annotation and self.is_lazy) or (is_alias and field == "value") or field == "bound":
+                self.later.append((child, inside, True))
+            else:
+                self.visit(child, inside, is_annotation or (is_type and not isinstance(node, ast.Call)))
+        scopes[-1].update([name] if name else [])
+
+
+def is_future_annotations(node: ast.stmt) -> bool:
+    return isinstance(node, ast.ImportFrom) and node.module == "__future__" and "annotations" in bound(node)
+
+
+def fields_of(node: ast.AST) -> Iterator[tuple[str, ast.AST]]:
+    """In the order in which they are evaluated. An annotation without a value binds nothing."""
+    for field, held in sorted(ast.iter_fields(node), key=lambda each: (*FIRST, each[0]).index(each[0])):
+        if field != "target" or not isinstance(node, ast.AnnAssign) or node.value or not node.simple:
+            children = held if isinstance(held, list) else [held]
+            yield from ((field, each) for each in children if isinstance(each, ast.AST) and not is_comment(each))
+
+
+def define(module: ast.Module, names: set[str]) -> None:
+    """One line after the imports gives them all the type Any."""
+    if names:
+        module.body.insert(first_code(module), parse(" = ".join([*sorted(names), ANYTHING])).body[0])
+
+
+def undefine(module: ast.Module) -> None:
+    """Takes that line out again."""
+    at = first_code(module)
+    if any(isinstance(each, ast.Assign) and ast.unparse(each.value) == "eval('')" for each in module.body[at : at + 1]):
+        del module.body[at]
+
+
+def first_code(module: ast.Module) -> int:
+    def is_heading(index: int, node: ast.stmt) -> bool:
+        is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+        return isinstance(node, IMPORTS) or is_comment(node) or (is_docstring and index < 2)
+
+    return next((at for at, node in enumerate(module.body) if not is_heading(at, node)), len(module.body))

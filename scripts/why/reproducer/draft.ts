@@ -1,0 +1,34 @@
+// A reproducer on its way, and the changes that may make it smaller.
+
+import { sum } from "d3-array";
+import type { Command } from "../../../src/model/schemas/plan.ts";
+import type { Texts } from "../copy.ts";
+
+export interface Draft {
+  texts: Texts;
+  command: Command;
+  /** How many things in its code are not valid, and how many names it defines only to be valid. */
+  faults: number;
+  invented: number;
+}
+
+/** The changes of one kind. A description stays the same while the code that it is about does. */
+export interface Offer {
+  descriptions: string[];
+  /** Null if those changes do not go together. */
+  apply(chosen: readonly number[]): Promise<Draft | null> | Draft;
+}
+export type Step = (draft: Draft) => Promise<Offer> | Offer;
+
+export function isCode(name: string): boolean {
+  return /\.(pyi?|ipynb)$/.test(name);
+}
+
+export function linesOf(texts: Texts): number {
+  return sum(texts, ([name, text]) => (isCode(name) ? (text.match(/\S.*/g)?.length ?? 0) : 0));
+}
+
+/** A folder counts, so that moving the only file to the top is a gain. So does an invented name, as it tells a reader nothing. */
+export function sizeOf({ texts, invented }: Draft): number {
+  return 30 * invented + sum(texts, ([name, text]) => text.replace(/\s+/g, "").length + 100 * name.split("/").length);
+}

@@ -1,0 +1,152 @@
+// Takes out of a reproducer what may be private: settings, options, comments and the contents of strings.
+
+import { parse as parseJsonc } from "jsonc-parser";
+import { parse, stringify } from "smol-toml";
+import { z } from "zod";
+import { isObject } from "../../../src/model/schemas/migrate.ts";
+import { argumentsAfterProgram, namesFiles, withArguments } from "../../catalog/arguments.ts";
+import type { Checker } from "../../catalog/checker.ts";
+import { wordsOf } from "../pieces.ts";
+import type { Draft, Offer, Step } from "./draft.ts";
+
+/** The sections that a checker or one of mypy's plugins reads. */
+const CHECKERS_SECTION = /mypy|stubs|pyright|^(ty|pyrefly|zuban)$/;
+const COMMENT_OR_STRING = /#.*|("""|''')((?:\\.|\\\r?\n|[^\\])*?)\1|(["'])((?:\\.|\\\r?\n|[^\\\n])*?)\3/g;
+const STAND_IN = /^s\d+$/;
+
+function formatOf(name: string): { read(text: string): unknown; write(value: unknown): string } | undefined {
+  if (name.endsWith(".toml")) return { read: parse, write: stringify };
+  if (/\.(json|ipynb)$/.test(name)) return { read: parseJsonc, write: (value) => JSON.stringify(value, null, 2) };
+  return undefined;
+}
+
+/** Without comments and other tools' sections. Nothing else of these files can reach a reproducer, whatever a run says. */
+export function checkersSettings(settings: Readonly<Record<string, string>>): [string, string][] {
+  return Object.entries(settings).flatMap(([name, text]): [string, string][] => {
+    if (name.endsWith("ignore")) return [];
+    const format = formatOf(name);
+    if (!format) {
+      const sections = text.replace(/^[ \t]*[#;].*\n?|[ \t]+#.*/gm, "").split(/^(?=\[)/m);
+      return [[name, sections.filter((each) => CHECKERS_SECTION.test(/^\[(.*)\]/.exec(each)?.[1] ?? "")).join("")]];
+    }
+    try {
+      const { tool, project, ...rest } = Object(format.read(text));
+      if (!name.endsWith("pyproject.toml") && !tool) return [[name, format.write(rest)]];
+      const tools = Object.entries(tool ?? {}).filter(([key]) => CHECKERS_SECTION.test(key));
+      const python = project?.["requires-python"] && { "requires-python": project["requires-python"] };
+      return [
+        [name, format.write({ project: python, tool: tools.length > 0 ? Object.fromEntries(tools) : undefined })],
+      ];
+    } catch {
+      // No checker reads what is in a file that does not parse.
+      return [];
+    }
+  });
+}
+
+/** The files of settings, and then each table, key and item of those in TOML or JSON. */
+export const settings: Step = (draft) => {
+  const documents = (): Record<string, unknown> =>
+    Object.fromEntries(
+      [...draft.texts].flatMap(([name, text]) =>
+        /\.pyi?$/.test(name) ? [] : [[name, formatOf(name)?.read(text) ?? text]],
+      ),
+    );
+  const entriesOf = (root: object): { parent: object; key: string; path: string }[] => {
+    const entries = Object.keys(root).map((key) => ({ parent: root, key, path: key }));
+    for (const { parent, key, path } of entries) {
+      const value: unknown = Reflect.get(parent, key);
+      if (isObject(value))
+        entries.push(...Object.keys(value).map((each) => ({ parent: value, key: each, path: `${path} ${each}` })));
+    }
+    return entries;
+  };
+  return {
+    descriptions: entriesOf(documents()).map(({ path }) => path),
+    apply(chosen): Draft {
+      const all = documents();
+      const [names, texts] = [Object.keys(all), new Map(draft.texts)];
+      const gone = entriesOf(all).filter((_, index) => chosen.includes(index));
+      for (const { parent, key } of gone.reverse())
+        Array.isArray(parent) ? parent.splice(Number(key), 1) : Reflect.deleteProperty(parent, key);
+      for (const name of names)
+        name in all ? texts.set(name, formatOf(name)?.write(all[name]) ?? String(all[name])) : texts.delete(name);
+      return { ...draft, texts };
+    },
+  };
+};
+
+/** The options and variables of a team's own command. */
+export function options(checker: Checker): Step {
+  const usual = checker.command({ config: "defaults", version: null, paths: [], namespaces: false }).env;
+  return (draft): Offer => {
+    const { argv, env } = draft.command;
+    const given = argumentsAfterProgram(checker, argv).filter((each) => !namesFiles(checker, each));
+    const variables = Object.keys(env).filter((name) => !(name in usual));
+    const descriptions = [...given.map(({ words }) => words.join(" ")), ...variables];
+    return {
+      descriptions,
+      apply(chosen): Draft {
+        const gone = new Set(chosen.map((index) => descriptions[index]));
+        const command = {
+          ...draft.command,
+          argv: withArguments(checker, argv, ({ words }) => gone.has(words.join(" ")), []),
+          env: Object.fromEntries(Object.entries(env).filter(([name]) => !gone.has(name))),
+        };
+        return { ...draft, command };
+      },
+    };
+  };
+}
+
+const notebookSchema = z.object({
+  cells: z.array(z.object({ cell_type: z.string(), source: z.union([z.string(), z.array(z.string())]) })),
+});
+
+/** A notebook becomes a module of its code, which leaves its outputs behind. */
+export const notebooks: Step = (draft) => {
+  const descriptions = [...draft.texts.keys()].filter((name) => name.endsWith(".ipynb"));
+  const convert = ([name, text]: [string, string]): [string, string] => {
+    const code = notebookSchema.safeParse(parseJsonc(text)).data?.cells.filter((cell) => cell.cell_type === "code");
+    return [name.replace(/ipynb$/, "py"), code?.map(({ source }) => `${[source].flat().join("")}\n`).join("") ?? ""];
+  };
+  return {
+    descriptions,
+    apply: (chosen): Draft => ({
+      ...draft,
+      texts: new Map(
+        [...draft.texts].map((file) => (chosen.includes(descriptions.indexOf(file[0])) ? convert(file) : file)),
+      ),
+    }),
+  };
+};
+
+/** A comment goes. Each distinct string gets a stand-in of its own, as a `Literal` or a key must stay distinct. */
+export const words: Step = (draft) => {
+  const code = [...draft.texts].filter(([name]) => /\.pyi?$/.test(name));
+  const names = new Set(code.flatMap(([, text]) => wordsOf(text.replace(COMMENT_OR_STRING, " "))));
+  const matches = code.flatMap(([, text]) => [...text.matchAll(COMMENT_OR_STRING)]);
+  // A string of names from the code, such as a type in quotes, gives nothing away.
+  const isPlain = (content: string): boolean =>
+    content === "" ||
+    STAND_IN.test(content) ||
+    (/\w/.test(content) && wordsOf(content).every((each) => names.has(each)));
+  const keyOf = (all: string, content: string | undefined): string => (content === undefined ? all : `'${content}`);
+  const secrets = matches.flatMap(([all, , long, , content = long]) =>
+    content !== undefined && isPlain(content) && (!long || STAND_IN.test(long)) ? [] : keyOf(all, content),
+  );
+  const descriptions = [...new Set(secrets)];
+  const first = matches.reduce((most, [all]) => Math.max(most, Number(/^.s(\d{1,9}).$/.exec(all)?.[1] ?? 0)), 0) + 1;
+  return {
+    descriptions,
+    apply(chosen): Draft {
+      const standIns = new Map(chosen.map((index, at) => [descriptions[index], `"s${first + at}"`]));
+      const replace = (all: string, _: string, long?: string, __?: string, content = long): string => {
+        const standIn = standIns.get(keyOf(all, content));
+        return standIn === undefined ? all : content === undefined ? "" : standIn;
+      };
+      const changed = code.map(([name, text]) => [name, text.replace(COMMENT_OR_STRING, replace)] as const);
+      return { ...draft, texts: new Map([...draft.texts, ...changed]) };
+    },
+  };
+};
