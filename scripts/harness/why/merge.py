@@ -37,9 +37,22 @@ def merge(modules: Modules, imports: Imports, first: list[str]) -> None:
 
     while modules:
         add(next(iter(modules)))
-    heading = {ast.unparse(each): each for each in body if isinstance(each, IMPORTS)}.values()
-    heading = sorted(heading, key=lambda each: getattr(each, "module", "") != "__future__")
-    modules[MERGED] = ast.Module([*heading, *(each for each in body if not isinstance(each, IMPORTS))], [])
+    code = [each for each in body if not isinstance(each, IMPORTS)]
+    modules[MERGED] = ast.Module([*united([each for each in body if isinstance(each, IMPORTS)]), *code], [])
+
+
+def united(statements: list[ast.Import | ast.ImportFrom]) -> list[ast.stmt]:
+    """One statement for each module, and each name once, since a checker may not follow a name that is bound twice."""
+    by_module: dict[str, ast.Import | ast.ImportFrom] = {}
+    taken: set[str] = set()
+    for statement in sorted(statements, key=lambda each: getattr(each, "module", "") != "__future__"):
+        aliases, statement.names = statement.names, []
+        for alias in aliases:
+            name = alias.asname or alias.name
+            if name == "*" or name not in taken:
+                by_module.setdefault(getattr(statement, "module", None) or "", statement).names.append(alias)
+                taken.add(name)
+    return list(by_module.values())
 
 
 class Renamer(ast.NodeTransformer):
