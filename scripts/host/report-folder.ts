@@ -1,10 +1,11 @@
 // A folder that typeclock fills with a report and its files.
 
 import { createHash } from "node:crypto";
-import { readdir, readFile, rm } from "node:fs/promises";
-import { join, relative } from "node:path";
+import { existsSync } from "node:fs";
+import { readdir, readFile, rm, rmdir } from "node:fs/promises";
+import { dirname, join, relative } from "node:path";
 import { codeOf, UsageError } from "../errors.ts";
-import { createFile, namesIn } from "./files.ts";
+import { replaceFile, walk } from "./files.ts";
 
 type Texts = ReadonlyMap<string, string>;
 
@@ -33,11 +34,21 @@ export async function claimFolder(folder: string, option: string): Promise<void>
   );
 }
 
-export async function writeFolder(folder: string, option: string, texts: Texts): Promise<void> {
-  await claimFolder(folder, option);
-  for (const name of await namesIn(folder)) await rm(join(folder, name), { recursive: true });
+/** `earlier` are the files that this process last wrote there. With them, whatever else has appeared since is left alone. */
+export async function writeFolder(folder: string, option: string, texts: Texts, earlier?: Texts): Promise<void> {
+  if (!earlier) await claimFolder(folder, option);
+  const stale = earlier ? [...earlier.keys()] : existsSync(folder) ? await walk(folder) : [];
   const checksum = `<!-- typeclock ${hashOf(texts)} -->\n`;
-  for (const [name, text] of texts) await createFile(join(folder, name), name === REPORT ? text + checksum : text);
+  for (const [name, text] of texts) {
+    if (earlier?.get(name) !== text || name === REPORT)
+      await replaceFile(join(folder, name), name === REPORT ? text + checksum : text);
+  }
+  for (const name of stale.filter((each) => !texts.has(each))) {
+    await rm(join(folder, name), { force: true });
+    // This fails for as long as a folder has something in it.
+    for (let above = dirname(name); above !== "."; above = dirname(above))
+      await rmdir(join(folder, above)).catch(() => {});
+  }
 }
 
 function hashOf(texts: Texts): string {

@@ -9,10 +9,12 @@ export class Budget {
   cpuSeconds = 0;
   /** No run goes on for longer. */
   hangSeconds = Infinity;
+  /** Beyond the end, for the few runs without which all the others would be lost. */
+  graceSeconds = 0;
   readonly seconds: number;
   readonly limits: RunLimits;
   readonly #now: () => Date;
-  #end: number;
+  readonly #end: number;
 
   constructor(seconds: number, limits: RunLimits, now: () => Date) {
     this.seconds = seconds;
@@ -23,18 +25,13 @@ export class Budget {
 
   /** Throws if there are none. */
   secondsLeft(): number {
-    const left = (this.#end - this.#now().getTime()) / 1000;
+    const left = (this.#end - this.#now().getTime()) / 1000 + this.graceSeconds;
     if (left <= 0) throw this.spent();
     return left;
   }
 
   spent(): BudgetSpent {
     return new BudgetSpent(`The --budget of ${this.seconds} s was used up.`);
-  }
-
-  /** For the few runs without which all the others would be lost. */
-  lift(): void {
-    this.#end = Infinity;
   }
 
   count({ cpuSeconds }: { cpuSeconds?: number | undefined }): void {

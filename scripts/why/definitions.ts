@@ -37,11 +37,18 @@ export class Definitions {
   }
 
   /** The outermost pieces that mention a definition, apart from those that hold it. */
-  usersOf(definition: Piece, among: readonly Piece[] = this.#top): Piece[] {
-    return among.flatMap((piece) => {
-      if (isInside(definition, piece)) return piece === definition ? [] : this.usersOf(definition, piece.children);
-      return this.#wordsIn(piece).has(definition.name ?? "") ? [piece] : [];
-    });
+  usersOf(definition: Piece): Piece[] {
+    const renaming = new RegExp(`\\b${definition.name} as (\\w+)`, "g");
+    const names = [
+      definition.name,
+      ...[...this.#texts.values()].flatMap((text) => [...text.matchAll(renaming)].map(([, name]) => name)),
+    ];
+    const visit = (piece: Piece): Piece[] => {
+      if (isInside(definition, piece)) return piece === definition ? [] : piece.children.flatMap(visit);
+      const words = this.#wordsIn(piece);
+      return names.some((name = "") => words.has(name)) ? [piece] : [];
+    };
+    return this.#top.flatMap(visit);
   }
 
   /** Yields each candidate without which the cost is within `limit`, with that cost. If a group's is not, none of its members' is. */

@@ -10,12 +10,12 @@ import { writeFolder } from "../host/report-folder.ts";
 import type { Session } from "../measure/session.ts";
 import type { PlannedSide } from "../paired/planned.ts";
 import { Budget, BudgetSpent } from "./budget.ts";
-import { type Copy, inCopy } from "./copy.ts";
+import { type Copy, inCopy, type Texts } from "./copy.ts";
 import { install } from "./install.ts";
 import { Investigation } from "./investigation.ts";
 import type { PathOf } from "./places.ts";
 import { reproducerFiles } from "./reproducer/bug-report.ts";
-import { shrinkCause } from "./reproducer/shrink-cause.ts";
+import { type ShrunkCode, shrinkCause } from "./reproducer/shrink-cause.ts";
 
 export interface WhyOptions {
   by: WhyMeasure;
@@ -47,27 +47,46 @@ export async function explainCost(
 
   const investigate = async (...copies: [Copy, ...Copy[]]): Promise<Why> => {
     const hasTimeout = timeoutSeconds !== undefined;
-    const investigation = new Investigation(copies, budget, { by, hasTimeout, pathOf, emit });
-    const { answer } = investigation;
-    const result = (reproducer: Why["reproducer"] = null): Why =>
-      whySchema.parse({ ...resultOf(investigation, budget, [first, second]), reproducer, startedAt });
+    const folder = options.reproducer && resolve(context.cwd, options.reproducer);
+    let [best, written, isShrunk]: [ShrunkCode | null, Texts | undefined, boolean] = [null, undefined, false];
+    const notes: string[] = [];
+    const result = (): Why => {
+      const known = resultOf(investigation, budget, [first, second]);
+      const reproducer = best && { folder: basename(folder ?? ""), ...best };
+      return whySchema.parse({ ...known, notes: [...new Set([...known.notes, ...notes])], reproducer, startedAt });
+    };
+    const note = (error: unknown, before: string = ""): void => {
+      if (!(error instanceof Fault)) throw error;
+      notes.push(before + reasonOf(error));
+    };
+    const save = async (code: ShrunkCode): Promise<void> => {
+      const texts = reproducerFiles(result(), code);
+      await writeFolder(folder ?? "", "--reproducer", texts, written);
+      [best, written] = [code, texts];
+    };
+    const shrink = async (): Promise<void> => {
+      if (!folder || isShrunk) return;
+      isShrunk = true;
+      await shrinkCause(session, investigation, budget, save).catch((error: unknown) =>
+        note(error, best ? "" : "There is no reproducer. "),
+      );
+      budget.graceSeconds = 0;
+    };
+    // The search behind a failure may never end, so the first one is shrunk before it.
+    const investigation = new Investigation(copies, budget, {
+      by,
+      hasTimeout,
+      pathOf,
+      emit,
+      onSearchingBehind: shrink,
+    });
     await investigation.run().catch((error: unknown) => {
       if (!(error instanceof BudgetSpent || error instanceof Interrupted)) throw error;
-      answer.notes.push(reasonOf(error));
+      note(error);
     });
-    if (options.reproducer === undefined) return result();
-
-    const folder = resolve(context.cwd, options.reproducer);
-    let best: Why["reproducer"] = null;
-    await shrinkCause(session, investigation, budget, async (code) => {
-      const reproducer = { folder: basename(folder), ...code };
-      await writeFolder(folder, "--reproducer", reproducerFiles(result(reproducer), code));
-      best = reproducer;
-    }).catch((error: unknown) => {
-      if (!(error instanceof Fault)) throw error;
-      answer.notes.push(best ? reasonOf(error) : `There is no reproducer. ${reasonOf(error)}`);
-    });
-    return result(best);
+    await shrink();
+    if (best) await save(best).catch(note);
+    return result();
   };
   return inCopy(a, budget, (copy) => (b ? inCopy(b, budget, (other) => investigate(copy, other)) : investigate(copy)));
 }

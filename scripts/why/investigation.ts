@@ -8,6 +8,7 @@ import {
   losesTo,
   objectionTo,
   relationOf,
+  rowsOf,
   sharesOf,
   showsSaving,
   usageOf,
@@ -40,6 +41,7 @@ export interface InvestigationOptions {
   hasTimeout: boolean;
   pathOf: PathOf;
   emit: Listener;
+  onSearchingBehind(): Promise<void>;
 }
 
 type Answer = Omit<Confirmation, "failed" | "with" | "without"> &
@@ -60,6 +62,7 @@ export class Investigation {
   other: OtherSide | null = null;
   files: SourceFile[] = [];
   settings: Record<string, string> = {};
+  /** The first that the whole project has borne out. */
   cause: Cause | null = null;
   readonly #copies: readonly Copy[];
   readonly #budget: Budget;
@@ -100,6 +103,7 @@ export class Investigation {
       if (!next) return;
       run = next;
       emit({ type: "note", text: `Without those places: ${describeRun(next)}. Searching on.` });
+      await this.#options.onSearchingBehind();
     }
     this.answer.notes.push("Behind each failure there was another.");
   }
@@ -161,22 +165,23 @@ export class Investigation {
       for await (const suspects of this.#suspectsOf(search, trials, symptom, scale)) {
         this.#suspects = [...earlier, ...suspects];
         this.#narrowed(this.#suspects, []);
-        const [suspect] = suspects.toSorted((a, b) => Math.sign(b.cost - a.cost) || 0);
-        if (suspect && earlier.length === 0) this.cause = { symptom, suspect, scale };
         const { failed, ...confirmation } = await this.#confirm(
           answer.with ?? whole,
           suspects,
           isShort ? symptom.patience : undefined,
         );
         const objection = objectionTo(confirmation);
+        const isAnother =
+          failed && failed.failure?.outcome !== "incomplete" && !isSame(symptomOf(failed, this.#options.by), symptom);
+        const [suspect] = suspects.toSorted((a, b) => Math.sign(b.cost - a.cost) || 0);
+        if (suspect && (objection === null || isAnother)) this.cause ??= { symptom, suspect, scale };
         if (objection === null) return this.#accept(confirmation, symptom).then(() => null);
-        const isAnother = failed && !isSame(symptomOf(failed, this.#options.by), symptom);
-        if (isAnother && failed.failure?.outcome !== "incomplete") return failed;
+        if (isAnother) return failed;
         this.#isInDoubt ||= showsSaving(confirmation) !== false;
         answer.notes = [`Some places were costly by themselves, but they are not the answer: ${objection}.`];
       }
     }
-    await this.#conclude(symptom, run, innocent);
+    await this.#conclude(symptom, run, innocent, await trials.cost({ ...skeleton, checked: [] }, 0));
     return null;
   }
 
@@ -255,9 +260,9 @@ export class Investigation {
   }
 
   /** Nothing was borne out. That means an even spread only if the checker finished, and did so in the trials too. */
-  async #conclude(symptom: Symptom, run: TrialRun, innocent: readonly Variant[]): Promise<void> {
+  async #conclude(symptom: Symptom, run: TrialRun, innocent: readonly Variant[], startup: number): Promise<void> {
     const { answer } = this;
-    this.cause = null;
+    if (!this.#isInDoubt && !this.cause) answer.places = [];
     if (run.failure) answer.notes.push("No part of the code was found without which the checker finishes.");
     else if (this.#invalidRuns > this.#budget.runs / 4)
       answer.notes.push(
@@ -275,14 +280,21 @@ export class Investigation {
     const cheapest = minIndex(cleared, (each) => costOf(symptom.kind, each));
     const [variant, group] = [innocent[cheapest], cleared[cheapest]];
     if (variant && group) await witness.adopt("group", String(innocent.length), variant, group);
-    Object.assign(answer, { outcome: "spread", places: [], evidence: witness.rows });
+    answer.evidence = witness.rows;
     this.#options.emit({
       type: "searching",
       runs: this.#budget.runs,
       text: "Timing the project with ever more emptied",
     });
     await witness.divide();
-    const shares = sharesOf(answer);
-    answer.overheadShare = shares && shares.startup + shares.dependencies;
+    const [shares, [emptiest]] = [sharesOf(answer), rowsOf(answer, "all")];
+    const left = emptiest ? costOf(symptom.kind, emptiest.run) - startup : 0;
+    const whole = answer.with ? costOf(symptom.kind, answer.with) : 0;
+    if (!shares) answer.notes.push("The checker gave up on an emptied copy, so it is not known where the cost goes.");
+    else if (left > Math.max(whole / 2, answer.leastShare * whole))
+      answer.notes.push(
+        "Most of the cost stays with all code emptied. It may lie in comments, in imports among the files, or in their number.",
+      );
+    else Object.assign(answer, { outcome: "spread", overheadShare: shares.startup + shares.dependencies });
   }
 }

@@ -159,7 +159,11 @@ export class Search {
 
   /** The more parts, the less ordinary work each has to hide a place behind, and the more is spent on starting. */
   async #explore(pass: Pass, control: number): Promise<void> {
-    const { scale, startup } = this.#input;
+    const { trials, scale } = this.#input;
+    // A checker that reads all that a file imports may spend much of a whole run on any part.
+    const middle = pass.candidates.slice(pass.candidates.length >> 1).slice(0, 1);
+    const least = await trials.cost(pass.pair(middle)[1], scale.whole);
+    const startup = Math.max(this.#input.startup, Number.isFinite(least) ? least : 0);
     const affordable = startup > 0 ? (STARTUP_SHARE * scale.whole) / startup : Infinity;
     const count = Math.round(Math.max(2, Math.min(affordable, (1.5 * scale.whole) / scale.threshold, MOST_PARTS)));
     const margin = MARGIN_SHARE * scale.threshold;

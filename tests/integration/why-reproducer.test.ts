@@ -123,3 +123,58 @@ test("the shrinking stops when it makes no progress", async () => {
   expect(all).toMatchObject({ notes: [], reproducer: { lines: 41, minimal: true } });
   expect(all.runs - search.runs).toBeLessThan(60);
 });
+
+test.each([
+  [
+    "an f-string in an f-string",
+    `boom(f"https://bob:PRIVATE1@h/{x.boom}/{x.get('K', 'PRIVATE2')}")`,
+    "f.*x.boom.*get(.*,",
+  ],
+  ["a comment", "boom()  # type: ignore # PRIVATE1", "boom.*type: ignore"],
+  ["a string", 'boom("postgres://admin:PRIVATE1@db/trigger")', "boom.*trigger"],
+  ["numbers", 'boom("10.0.0.1", 10, 0, 1)', "boom(.*, 10, 0, 1"],
+])("of %s, no more is kept than the trouble needs", async (name, line, needed) => {
+  writeFiles(join(folder, name), { "a.py": `def f(x: int) -> None:\n    ${line}\n` });
+  // Its message quotes the code, as a real crash may.
+  const side = script("quotes", `has "${needed}" && panic "one.rs:1:1: $(grep -h boom $paths)"`);
+  const { reproducer } = await why([`API_TOKEN=PRIVATE3 ${side}`, "--target", name, "--reproducer", `${name} out`]);
+  expect(reproducer).toMatchObject({ isFresh: true, command: expect.stringMatching(/^ty check/) });
+  expect(everythingIn(`${name} out`)).not.toMatch(/PRIVATE|10\.0\.0/);
+});
+
+test("a notebook leaves its outputs behind, and a list in an INI file its other items", async () => {
+  const cell = { cell_type: "code", source: ["boom('PRIVATE1')  # PRIVATE2\n"], outputs: [{ text: "PRIVATE3" }] };
+  writeFiles(join(folder, "lab"), {
+    "a.py": "x = 1\n",
+    "b.ipynb": JSON.stringify({ cells: [{ ...cell, metadata: {} }], metadata: {}, nbformat: 4 }, null, 1),
+    "setup.cfg": "[metadata]\nauthor = PRIVATE4\n[mypy]\nplugins = PRIVATE5, needed ; PRIVATE6\nstrict = True\n",
+  });
+  const side = script("lab.sh", 'has "boom(." && grep -qs needed setup.cfg && panic one');
+  await why([side, "--target", "lab", "--config", "own", "--reproducer", "lab out"]);
+  expect(read("lab out/setup.cfg")).toBe("plugins =\n  needed\n");
+  expect(everythingIn("lab out")).not.toContain("PRIVATE");
+});
+
+test("a file that appears in the folder meanwhile stops nothing, and is left alone", async () => {
+  const side = script(
+    "visited",
+    `[ -f repro.py ] && touch "${join(folder, "visited out/notes.txt")}"; ${NEEDS} && panic one`,
+  );
+  const result = await why([side, "--target", "shop", "--config", "own", "--reproducer", "visited out"]);
+  expect(result).toMatchObject({ notes: [], reproducer: { isFresh: true, lines: 2 } });
+  expect(readdirSync(join(folder, "visited out")).sort().join()).toBe(
+    "REPORT.md,notes.txt,pyproject.toml,repro.py,requirements.txt",
+  );
+});
+
+test("the reproducer of a crash is there while the hang behind it is still searched for", async () => {
+  writeFiles(join(folder, "both"), {
+    "a.py": "def f() -> None:\n    boom()\n",
+    "b.py": "def g() -> None:\n    tick()\n",
+  });
+  const side = script("both.sh", 'has boom && panic one; has tick && sleep 600');
+  const { child, exit, saw } = start(["why", side, "--target", "both", "--timeout", "2", "--reproducer", "both out"]);
+  await saw(/fresh sandbox.*Narrowed/s);
+  child.kill("SIGINT");
+  expect((await exit).stdout).toMatch(/unfinished.*has 2 lines of code\. In a fresh sandbox.*crashed/s);
+});

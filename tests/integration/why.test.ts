@@ -40,7 +40,7 @@ test("a crash is shrunk to a name and its definition, with a report, in a folder
   expect(result).toMatchObject({ outcome: "found", symptom: "crash", places: [PLACE], reproducer: { lines: 2 } });
   expect(result.reproducer).toMatchObject({ run: { failure: { outcome: "crashed" } }, comparison: { failure: null } });
   expect(read("out/repro.py")).toBe("boom = eval('')\nboom\n");
-  expect(read("out/REPORT.md")).toMatch(/crashes on 2 lines of code.*ty check repro\.py.*panicked at.*ty \(calm\)/s);
+  expect(read("out/REPORT.md")).toMatch(/crashes on 2 lines of code.*ty check repro\.py.*panicked at.*ty, for comparison/s);
   expect(read("shop/src/shop/till.py")).toBe(TROUBLE.replaceAll("\n", "\r\n"));
   expect(existsSync(join(folder, "shop/src/shop/__init__.py.ran"))).toBe(false);
 
@@ -148,4 +148,19 @@ test.each([
 ])("a line is named %s code that does not parse", async (name, code, line) => {
   writeFiles(join(folder, name), { "a.py": code, "b.py": ORDINARY });
   expect((await why([CRASHES, "--target", name])).places).toMatchObject([{ file: "a.py", line, endLine: line }]);
+});
+
+test.each([
+  ["a condition around a definition", "x = 1\nif boom(x):\n    def f() -> None: ...\n", [{ line: 2, endLine: 2 }]],
+  ["a constant", 'x = 1\n\nWORD = "boom"\n', [{ line: 3 }]],
+  ["a comment, which cannot be emptied", "x = 1\n# boom\n", []],
+])("a crash on %s is put nowhere else", async (name, code, places) => {
+  writeFiles(join(folder, name), { "a.py": code, "b.py": ORDINARY });
+  expect((await why([CRASHES, "--target", name])).places).toMatchObject(places);
+});
+
+test("a cost that stays with all code emptied is not called evenly spread", async () => {
+  writeFiles(join(folder, "remark"), { "a.py": "# boom\n", "b.py": ORDINARY });
+  const result = await why([script("ponders", "has boom && sleep 1.5"), "--target", "remark"]);
+  expect(result).toMatchObject({ outcome: "unfinished", notes: [expect.stringContaining("stays with all code")] });
 });

@@ -14,6 +14,7 @@ from why.merge import MERGED, merge
 from why.names import bound, mentioned
 from why.syntax import CODE, IMPORTS, Modules, blocks, by_indentation, inner
 from why.unused import unused
+from why.words import Edits, single_words, whole_texts
 
 # The lists from which an item can go, and the fields that can be left out.
 LISTS = ("decorator_list", "bases", "keywords", "elts", "handlers", "cases", "ifs", "type_params", "values", "names")
@@ -52,6 +53,10 @@ def statements_of(project: Project) -> Iterator[tuple[list[ast.stmt], ast.stmt]]
 def unreached(project: Project) -> Iterator[Change]:
     for node, remove in unused(project.modules, project.imports(), project.roots).items():
         yield Change(remove, (node,))
+
+
+def hidden(project: Project, edits: Callable[[Modules, dict[str, list[str]]], Edits]) -> Iterator[Change]:
+    return (Change(edit, (text,)) for text, edit in edits(project.modules, project.others))
 
 
 def files(project: Project) -> Iterator[Change]:
@@ -218,6 +223,8 @@ def operands(project: Project) -> Iterator[Change]:
 
 STEPS: dict[str, Callable[[Project], Iterator[Change]]] = {
     "ini": partial(lines, is_code=False),
+    "texts": partial(hidden, edits=whole_texts),
+    "words": partial(hidden, edits=single_words),
     "unused": unreached,
     "files": files,
     "merge": merged,

@@ -32,7 +32,7 @@ def read(text: str) -> ast.Module:
     for token in comments:
         (line, column), after = token.start, bisect.bisect(starts, token.start[0])
         is_trailing = after > 0 and token.line[:column].strip() != ""
-        comment = ast.Expr(ast.Name(TRAILING * is_trailing + token.string), lineno=line)
+        comment = ast.Expr(ast.Name(TRAILING * is_trailing + token.string, ast.Load()), lineno=line)
         if is_trailing and not hasattr(placed[after - 1][0], "body"):
             statement, block = placed[after - 1]
             block.insert(block.index(statement) + 1, comment)
@@ -72,7 +72,8 @@ def wrapped(text: str) -> str:
         if token.type == tokenize.OP:
             depth += (token.string in "([{") - (token.string in ")]}")
             since = breaks[-1][1] if breaks and breaks[-1][0] == line else 0
-            if token.string == "," and depth and column - since > WIDTH and len(lines[line - 1]) > 2 * WIDTH:
+            is_due = column - since > WIDTH * (0.5 if depth == 1 else 1) and lines[line - 1][column] == " "
+            if token.string == "," and depth and is_due and len(lines[line - 1]) > 2 * WIDTH:
                 breaks.append((line, column))
     for line, column in reversed(breaks):
         whole = lines[line - 1]

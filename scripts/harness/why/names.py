@@ -56,10 +56,14 @@ class Undefined:
         self.is_lazy = sys.version_info >= (3, 14) or any(map(is_future_annotations, module.body))
         top = {name for node in ast.walk(module) if isinstance(node, ast.Global) for name in node.names}
         top |= ALWAYS | (bound(module) if is_stub else set())
+        imports = (node for node in ast.walk(module) if isinstance(node, IMPORTS))
+        self.typing = {name for node in imports if "typing" in ast.unparse(node) for name in bound(node)}
+        self.top = top
         self.later: list[tuple[ast.AST, list[set[str]], bool]] = [(module, [top], False)]
         for each in self.later:
             self.visit(*each)
-        self.names = set() if "*" in top else self.names
+        # Any name may come from a star, so that is itself taken for one that is not defined.
+        self.names = {"*"} if "*" in top else self.names
 
     def visit(self, node: ast.AST, scopes: list[set[str]], is_type: bool) -> None:
         name, read = own_binding(node), node.target if isinstance(node, ast.AugAssign) else node
@@ -69,11 +73,10 @@ class Undefined:
         if is_type and isinstance(node, ast.Constant) and isinstance(node.value, str):
             with contextlib.suppress(*UNPARSABLE):
                 self.later.append((parse(node.value), scopes, True))
-        if isinstance(node, ast.Subscript) and is_type:
-            is_type = not ast.unparse(node.value).endswith(("Literal", "Annotated"))
         is_alias = type(node).__name__ == "TypeAlias"
         scopes[-1].update(bound(node) if is_alias else [name] if name and isinstance(node, ast.ExceptHandler) else [])
-        inside = [*scopes, {CLASS} if isinstance(node, ast.ClassDef) else set()]
+        outer = [scope for scope in scopes if CLASS not in scope]
+        inside = [*outer, {CLASS}] if isinstance(node, ast.ClassDef) else [*scopes, set()]
         inside = inside if is_alias or isinstance(node, (*DEFINITIONS, ast.Lambda, *COMPREHENSIONS)) else scopes
         for field, child in fields_of(node):
             is_annotation = field in ("annotation", "returns")
@@ -82,8 +85,28 @@ class Undefined:
             elif (is_annotation and self.is_lazy) or (is_alias and field == "value") or field == "bound":
                 self.later.append((child, inside, True))
             else:
-                self.visit(child, inside, is_annotation or (is_type and not isinstance(node, ast.Call)))
+                is_header = isinstance(node, ast.ClassDef) and field != "body"
+                here = [*scopes, inside[-1]] if is_header else inside
+                self.visit(child, here, is_annotation or self.holds_type(node, child, is_type))
         scopes[-1].update([name] if name else [])
+
+    def holds_type(self, node: ast.AST, child: ast.AST, is_type: bool) -> bool:
+        """Whether a string in this child of a node would be read as a type."""
+        head = getattr(node, "func", getattr(node, "annotation", getattr(node, "value", None)))
+        head = head if isinstance(head, (ast.Name, ast.Attribute)) else None
+        first, *_, last = [*ast.unparse(head).split(".")] * 2 if head else ["", ""]
+        if isinstance(node, ast.Call):
+            is_first = child in node.args[:1]
+            return (last == "cast" and is_first) or (last in ("TypeVar", "NewType") and not is_first)
+        if isinstance(node, ast.Subscript):
+            if last == "Annotated":
+                self.later += [(each, [self.top], True) for each in getattr(child, "elts", [])[:1] if is_quoted(each)]
+            return (is_type or first in self.typing) and last not in ("Literal", "Annotated")
+        return is_type or (isinstance(node, ast.AnnAssign) and last == "TypeAlias")
+
+
+def is_quoted(node: ast.AST) -> bool:
+    return isinstance(node, ast.Constant) and isinstance(node.value, str)
 
 
 def is_future_annotations(node: ast.stmt) -> bool:

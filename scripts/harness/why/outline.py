@@ -7,7 +7,7 @@ import contextlib
 import itertools
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -162,16 +162,22 @@ class Outline:
         if type(node).__name__ == "TypeAlias":
             return [self.named("definition", node, ast.unparse(next(ast.iter_child_nodes(node))), f"{{}} = {ANYTHING}")]
         if any(isinstance(each, (*DEFINITIONS, *IMPORTS)) for each in nested([node])):
-            return self.members(list(inner(node)))
+            return [*self.header(node), *self.members(list(inner(node)))]
         return [] if is_idle(node) else [{**self.statement(node), "kind": "value"}]
+
+    def header(self, node: ast.stmt) -> list[Piece]:
+        """The calls of a statement that stays for the definitions in it. A test of the platform must stay too."""
+        parts = [getattr(node, field, None) for field in ("test", "iter", "subject")]
+        parts += [item.context_expr for item in getattr(node, "items", [])]
+        calls = [part for part in parts if part and any(isinstance(each, ast.Call) for each in ast.walk(part))]
+        return [self.piece("value", [part], ANYTHING) for part in calls if "sys." not in ast.unparse(part)]
 
     def assignment(self, node: ast.Assign | ast.AnnAssign) -> list[Piece]:
         targets = node.targets if isinstance(node, ast.Assign) else [node.target]
         names = " = ".join(map(ast.unparse, targets))
         annotation = f": {ast.unparse(node.annotation)}" if isinstance(node, ast.AnnAssign) else ""
-        if names in ("__all__", "__slots__") or (isinstance(node.value, ast.Constant) and not annotation):
-            return []
-        if node.value is None or "TypeAlias" in annotation or is_type(node.value):
+        is_declared = names in ("__all__", "__slots__") or (isinstance(node.value, ast.Constant) and not annotation)
+        if is_declared or node.value is None or "TypeAlias" in annotation or is_type(node.value):
             return [self.named("definition", node, names, f"{{}} = {ANYTHING}")]
         return [self.named("value", node, names, f"{{}}{annotation} = {ANYTHING}")]
 
@@ -210,7 +216,9 @@ class Outline:
             if source.partition(".")[0] in self.installed:
                 yield alias.asname or alias.name.partition(".")[0], source
 
-    def piece(self, kind: str, nodes: list[ast.stmt], blank: str, children: list[Piece] | None = None) -> Piece:
+    def piece(
+        self, kind: str, nodes: Sequence[ast.stmt | ast.expr], blank: str, children: list[Piece] | None = None
+    ) -> Piece:
         first, last = nodes[0], nodes[-1]
         line = min(node.lineno for node in [first, *getattr(first, "decorator_list", [])])
         # The expression of a decorator may begin on a later line than its sign.

@@ -77,7 +77,8 @@ def texts_of(project: Project, mode: str) -> dict[str, object]:
     faults = invented = 0
     for name, module in modules.items():
         missing = Undefined(module, name.endswith(".pyi")).names if mode == "defined" else set()
-        define(module, missing)
+        define(module, missing - {"*"})
+        faults += "*" in missing
         invented += len(missing)
         texts[name] = write(module)
     for name in (name for name in texts if name.endswith(CODE)):

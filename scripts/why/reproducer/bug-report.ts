@@ -2,6 +2,7 @@ import { describeMachine } from "../../../src/model/rules/machine-class.ts";
 import { formatCount } from "../../../src/model/rules/phrases.ts";
 import type { Why } from "../../../src/model/schemas/why.ts";
 import type { Block } from "../../../src/model/views/blocks.ts";
+import { formatRelease, OUTCOME_LABELS } from "../../../src/model/views/format.ts";
 import { runTable } from "../../../src/model/views/why/evidence.ts";
 import { describeRun } from "../../../src/model/views/why/wording.ts";
 import { REPORT } from "../../host/report-folder.ts";
@@ -23,14 +24,16 @@ export function reproducerFiles(result: Why, code: ShrunkCode): Texts {
 }
 
 function bugReport(result: Why, code: ShrunkCode, texts: Texts): string {
-  const { label, tool, target, symptom, comparison, machineClass } = result;
-  const { run, startup, lines, command, otherCommand } = code;
+  const { tool, target, symptom, machineClass } = result;
+  // A side's own label has its variables and options, and the reason of a crash on the project may quote its code.
+  const label = formatRelease(tool);
+  const { run, startup, lines, command, other } = code;
   const isCut = !code.isFresh && run.failure?.outcome !== "crashed";
   const trouble = run.failure?.outcome === "timed-out" && !isCut ? "does not finish" : TROUBLES[symptom];
   const outcome = isCut ? "it was ended once it had shown that, at the figures below" : describeRun(run);
   const rows = [
     { name: label, run, isCut },
-    ...(comparison && code.comparison ? [{ name: comparison.label, run: code.comparison }] : []),
+    ...(other && code.comparison ? [{ name: `${other.label}, for comparison`, run: code.comparison }] : []),
     { name: `${label} on an empty file`, run: { ...startup, failure: null } },
   ];
   const isShort = [...texts.values()].join("").length <= QUOTED_CHARACTERS;
@@ -68,7 +71,7 @@ function bugReport(result: Why, code: ShrunkCode, texts: Texts): string {
     text(
       { heading: "Measurements" },
       { table: runTable(rows) },
-      ...(otherCommand ? [{ text: `The command of ${comparison?.label} was:` }, { command: otherCommand }] : []),
+      ...(other ? [{ text: `The command of ${other.label}, for comparison, was:` }, { command: other.command }] : []),
       {
         text: `Each is one run without a cache, with CPython ${target.python} on Linux: ${describeMachine(machineClass)}.`,
       },
@@ -76,7 +79,7 @@ function bugReport(result: Why, code: ShrunkCode, texts: Texts): string {
       ...(result.with && result.without
         ? [
             {
-              text: `On all of that code: ${describeRun(result.with)}. With the places that set it off emptied: ${describeRun(result.without)}.`,
+              text: `On all of that code: ${result.with.failure ? OUTCOME_LABELS[result.with.failure.outcome] : describeRun(result.with)}. With the places that set it off emptied: ${describeRun(result.without)}.`,
             },
           ]
         : []),

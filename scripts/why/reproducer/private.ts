@@ -1,4 +1,4 @@
-// Takes out of a reproducer what may be private: settings, options, comments and the contents of strings.
+// Takes out of a reproducer what may be private: settings and options. The harness does the same for comments and strings.
 
 import { parse as parseJsonc } from "jsonc-parser";
 import { parse, stringify } from "smol-toml";
@@ -6,13 +6,10 @@ import { z } from "zod";
 import { isObject } from "../../../src/model/schemas/migrate.ts";
 import { argumentsAfterProgram, namesFiles, withArguments } from "../../catalog/arguments.ts";
 import type { Checker } from "../../catalog/checker.ts";
-import { wordsOf } from "../pieces.ts";
 import type { Draft, Offer, Step } from "./draft.ts";
 
 /** The sections that a checker or one of mypy's plugins reads. */
 const CHECKERS_SECTION = /mypy|stubs|pyright|^(ty|pyrefly|zuban)$/;
-const COMMENT_OR_STRING = /#.*|("""|''')((?:\\.|\\\r?\n|[^\\])*?)\1|(["'])((?:\\.|\\\r?\n|[^\\\n])*?)\3/g;
-const STAND_IN = /^s\d+$/;
 
 function formatOf(name: string): { read(text: string): unknown; write(value: unknown): string } | undefined {
   if (name.endsWith(".toml")) return { read: parse, write: stringify };
@@ -26,7 +23,14 @@ export function checkersSettings(settings: Readonly<Record<string, string>>): [s
     if (name.endsWith("ignore")) return [];
     const format = formatOf(name);
     if (!format) {
-      const sections = text.replace(/^[ \t]*[#;].*\n?|[ \t]+#.*/gm, "").split(/^(?=\[)/m);
+      // Each item of a list gets a line, so that it can go by itself.
+      const sections = text
+        .replace(/^[ \t]*[#;].*\n?|[ \t]+[#;].*/gm, "")
+        .replace(
+          /^(?!exclude)(\w+ *[=:]|[ \t]+)(.*,.*)/gm,
+          (_, key, list) => `${key}\n  ${list.replace(/, *(?=\S)/g, ",\n  ").trim()}`,
+        )
+        .split(/^(?=\[)/m);
       return [[name, sections.filter((each) => CHECKERS_SECTION.test(/^\[(.*)\]/.exec(each)?.[1] ?? "")).join("")]];
     }
     try {
@@ -76,13 +80,16 @@ export const settings: Step = (draft) => {
   };
 };
 
-/** The options and variables of a team's own command. */
-export function options(checker: Checker): Step {
-  const usual = checker.command({ config: "defaults", version: null, paths: [], namespaces: false }).env;
+/** The options and variables that the user gave. What keeps a project's settings from running a program always stays. */
+export function options(checker: Checker, version: string | null): Step {
+  const usual = checker.command({ config: "strict", version, paths: [], namespaces: false });
+  const ours = [...usual.argv, ...(checker.own.confining ?? [])];
   return (draft): Offer => {
     const { argv, env } = draft.command;
-    const given = argumentsAfterProgram(checker, argv).filter((each) => !namesFiles(checker, each));
-    const variables = Object.keys(env).filter((name) => !(name in usual));
+    const given = argumentsAfterProgram(checker, argv).filter(
+      (each) => !namesFiles(checker, each) && !each.words.every((word) => ours.includes(word)),
+    );
+    const variables = Object.keys(env).filter((name) => !(name in usual.env));
     const descriptions = [...given.map(({ words }) => words.join(" ")), ...variables];
     return {
       descriptions,
@@ -118,35 +125,5 @@ export const notebooks: Step = (draft) => {
         [...draft.texts].map((file) => (chosen.includes(descriptions.indexOf(file[0])) ? convert(file) : file)),
       ),
     }),
-  };
-};
-
-/** A comment goes. Each distinct string gets a stand-in of its own, as a `Literal` or a key must stay distinct. */
-export const words: Step = (draft) => {
-  const code = [...draft.texts].filter(([name]) => /\.pyi?$/.test(name));
-  const names = new Set(code.flatMap(([, text]) => wordsOf(text.replace(COMMENT_OR_STRING, " "))));
-  const matches = code.flatMap(([, text]) => [...text.matchAll(COMMENT_OR_STRING)]);
-  // A string of names from the code, such as a type in quotes, gives nothing away.
-  const isPlain = (content: string): boolean =>
-    content === "" ||
-    STAND_IN.test(content) ||
-    (/\w/.test(content) && wordsOf(content).every((each) => names.has(each)));
-  const keyOf = (all: string, content: string | undefined): string => (content === undefined ? all : `'${content}`);
-  const secrets = matches.flatMap(([all, , long, , content = long]) =>
-    content !== undefined && isPlain(content) && (!long || STAND_IN.test(long)) ? [] : keyOf(all, content),
-  );
-  const descriptions = [...new Set(secrets)];
-  const first = matches.reduce((most, [all]) => Math.max(most, Number(/^.s(\d{1,9}).$/.exec(all)?.[1] ?? 0)), 0) + 1;
-  return {
-    descriptions,
-    apply(chosen): Draft {
-      const standIns = new Map(chosen.map((index, at) => [descriptions[index], `"s${first + at}"`]));
-      const replace = (all: string, _: string, long?: string, __?: string, content = long): string => {
-        const standIn = standIns.get(keyOf(all, content));
-        return standIn === undefined ? all : content === undefined ? "" : standIn;
-      };
-      const changed = code.map(([name, text]) => [name, text.replace(COMMENT_OR_STRING, replace)] as const);
-      return { ...draft, texts: new Map([...draft.texts, ...changed]) };
-    },
   };
 };

@@ -5,7 +5,7 @@ import { z } from "zod";
 import { Fault } from "../../errors.ts";
 import type { Harness } from "../../measure/harness.ts";
 import { type Draft, isCode, linesOf, type Offer, type Step, sizeOf } from "./draft.ts";
-import { notebooks, settings, words } from "./private.ts";
+import { notebooks, settings } from "./private.ts";
 
 /** The steps of harness/why/changes.py, each with the runs that it may spend in a row without progress. */
 const PATIENCE = {
@@ -33,8 +33,7 @@ export interface ShrinkerInput {
   harness: Harness;
   /** The words of the places, by their file. */
   roots: Readonly<Record<string, readonly string[]>>;
-  /** More steps that take out what may be private. */
-  privateSteps: readonly Step[];
+  options: Step;
   /** A draft that `gains` much may keep somewhat less of the trouble, or noise would refuse it once little is to spare. */
   shows(draft: Draft, gains: boolean): Promise<boolean>;
   /** Gets each smaller draft, from the first one that holds nothing private that the trouble can do without. */
@@ -67,7 +66,10 @@ export class Shrinker {
 
   async run(): Promise<void> {
     await this.#begin();
-    const hiding = [notebooks, settings, this.#inHarness("ini"), ...this.#input.privateSteps, words];
+    const hiding = [
+      ...[notebooks, settings, this.#input.options].map((step) => this.#tidying(step)),
+      ...["ini", "texts", "words"].map((name) => this.#inHarness(name)),
+    ];
     for (let before: Draft | undefined; ; ) {
       await this.#exhaust("unused", this.#inHarness("unused"), PATIENCE.unused, Infinity);
       for (const step of hiding) await this.#exhaust(null, step, Infinity, Infinity);
@@ -108,8 +110,7 @@ export class Shrinker {
       const chosen = offer.descriptions.flatMap((each, at) => (at >= next && isOpen(each) ? at : [])).slice(0, size);
       const [first] = chosen;
       if (first === undefined) return;
-      const changed = await offer.apply(chosen);
-      const verdict = await this.#try(name === null && changed ? await this.#tidied(changed) : changed, name === null);
+      const verdict = await this.#try(await offer.apply(chosen), name === null);
       // Even a change that needs no run takes time to make.
       if (verdict === null) this.#idleRuns += 0.25;
       size = verdict ? 2 * chosen.length : Math.ceil(chosen.length / 2);
@@ -136,6 +137,16 @@ export class Shrinker {
     if (isProgress(this.#milestone, draft)) [this.#milestone, this.#idleRuns] = [draft, 0];
     if (this.#isShareable) await this.#input.onImproved(draft);
     return true;
+  }
+
+  #tidying(step: Step): Step {
+    return async (draft): Promise<Offer> => {
+      const { descriptions, apply } = await step(draft);
+      return {
+        descriptions,
+        apply: async (chosen): Promise<Draft | null> => this.#tidied((await apply(chosen)) ?? draft),
+      };
+    };
   }
 
   #inHarness(step: string): Step {

@@ -81,9 +81,10 @@ export function describeSpread(result: Why): string[] {
   const what = result.symptom === "memory" ? "memory" : result.symptom === "waiting" ? "time" : "CPU time";
   const left = group && result.with && costOf(result.symptom, group.run) / costOf(result.symptom, result.with);
   return phrases(
-    shares !== null &&
+    result.outcome === "spread" &&
+      shares !== null &&
       `Of the ${what}, ${formatShare(shares.code)} goes to function bodies and values, ${formatShare(shares.definitions)} to definitions, ${formatShare(shares.dependencies)} to reading dependencies and ${formatShare(shares.startup)} to starting and opening the files.`,
     typeof left === "number" &&
-      `No single definition is the cause: emptied in ${formatCount(Number(group?.about), "group")}, they never saved more than ${formatShare(Math.max(0, 1 - left))}.`,
+      `No single definition removes the cost: emptied in ${formatCount(Number(group?.about), "group")}, they never saved more than ${formatShare(Math.max(0, 1 - left))}.`,
   );
 }
