@@ -19,8 +19,6 @@ interface Question extends Pick<Why, "symptom" | "leastShare"> {
   texts: Record<"with" | "without", Texts>;
   /** Whether the saving may be large enough for two plain runs to show. */
   isLarge: boolean;
-  /** After which the hang is taken to be still there. */
-  seconds: number | undefined;
 }
 
 export async function confirm(copy: Copy, question: Question, budget: Budget): Promise<Confirmation> {
@@ -29,7 +27,7 @@ export async function confirm(copy: Copy, question: Question, budget: Budget): P
   const evidence = { symptom, leastShare, pairs };
   const canTakeTurns = symptom === "time" && !whole.failure;
   if (isLarge || !canTakeTurns) {
-    const run = await copy.run(texts.without, null, { seconds: question.seconds });
+    const run = await copy.run(texts.without, null);
     if (run.failure) return { ...evidence, with: whole, without: run, failed: run };
     pairs.push({ kind: "whole", with: usageOf(whole), without: usageOf(run) });
   }

@@ -104,9 +104,11 @@ export class Copy {
     const seconds = Math.min(wanted, this.#budget.secondsLeft());
     const bytes = Math.min(limits.bytes ?? Infinity, harness.memoryBytes ?? Infinity);
     const command = harness.commandOf({ ...given, argv }, seconds);
+    // Not in the same call: the kernel counts the harness's size into a child's peak, and a project's texts make it large.
+    await this.write(isEmpty ? new Map([...texts, [EMPTY_FILE, ""]]) : texts);
     const request = {
       root: sandbox.root,
-      files: this.#changeTo(isEmpty ? new Map([...texts, [EMPTY_FILE, ""]]) : texts),
+      files: {},
       command: { ...command, max_memory: Number.isFinite(bytes) ? Math.ceil(bytes) : null },
       cpu_limit: limits.cpuSeconds,
     };

@@ -1,19 +1,8 @@
 // One search on real checkers: from the first whole run to places that the whole project bears out.
 
-import { minIndex } from "d3-array";
 import { formatCount, formatList } from "../../src/model/rules/phrases.ts";
-import {
-  blamedModules,
-  costOf,
-  losesTo,
-  objectionTo,
-  relationOf,
-  rowsOf,
-  sharesOf,
-  showsSaving,
-  usageOf,
-} from "../../src/model/rules/why.ts";
-import type { CheckedRun, Why, WhyMeasure } from "../../src/model/schemas/why.ts";
+import { costOf, losesTo, objectionTo, showsSaving, usageOf } from "../../src/model/rules/why.ts";
+import type { CheckedRun, WhyMeasure } from "../../src/model/schemas/why.ts";
 import { describeRegion, describeRun, describeUnchanged } from "../../src/model/views/why/wording.ts";
 import { UsageError } from "../errors.ts";
 import type { Listener } from "../measure/events.ts";
@@ -21,7 +10,7 @@ import type { Budget } from "./budget.ts";
 import { type Confirmation, confirm } from "./confirm.ts";
 import { type Copy, proved, refuseUnproven, type TrialRun } from "./copy.ts";
 import { Definitions } from "./definitions.ts";
-import { Witness } from "./evidence.ts";
+import { type Answer, explainSpread, explainSuspects, labelOf, type Subject } from "./evidence.ts";
 import { type Healthy, hangSecondsOf, healthyRun, type OtherSide, runSides } from "./first-runs.ts";
 import type { CostScale } from "./limits.ts";
 import { type Piece, projectWithout, render, type SourceFile, type Variant } from "./pieces.ts";
@@ -43,9 +32,6 @@ export interface InvestigationOptions {
   emit: Listener;
   onSearchingBehind(): Promise<void>;
 }
-
-type Answer = Omit<Confirmation, "failed" | "with" | "without"> &
-  Pick<Why, "outcome" | "places" | "relation" | "with" | "without" | "overheadShare" | "evidence" | "notes">;
 
 /** What a reproducer starts from. */
 export interface Cause {
@@ -80,7 +66,15 @@ export class Investigation {
     this.#budget = budget;
     this.#options = options;
     const unknown = { relation: null, with: null, without: null, overheadShare: null, leastShare: 0 };
-    this.answer = { outcome: "unfinished", places: [], ...unknown, pairs: [], symptom: options.by, notes: [] };
+    this.answer = {
+      outcome: "unfinished",
+      places: [],
+      ...unknown,
+      pairs: [],
+      evidence: [],
+      symptom: options.by,
+      notes: [],
+    };
   }
 
   async run(): Promise<void> {
@@ -94,7 +88,7 @@ export class Investigation {
 
     let run = first;
     for (let failures = 0; failures < MOST_FAILURES; failures++) {
-      const symptom = symptomOf(run, by, healthy?.run.seconds);
+      const symptom = symptomOf(run, by, healthy.run.seconds);
       if (symptom.kind === "memory" && run.peakBytes === null) {
         this.answer.notes.push(`The checker ran out of memory. ${INFLATED}`);
         return;
@@ -160,23 +154,23 @@ export class Investigation {
         skeleton: isKnown ? trialCost(symptom, healthy.run).cost : await trials.cost(skeleton, scale.whole),
         onNarrowed: (region) => this.#narrowed([...earlier, ...search.suspects], region),
       });
-      const isShort = scale !== scales.at(-1);
       innocent = search.innocent;
       for await (const suspects of this.#suspectsOf(search, trials, symptom, scale)) {
         this.#suspects = [...earlier, ...suspects];
         this.#narrowed(this.#suspects, []);
-        const { failed, ...confirmation } = await this.#confirm(
-          answer.with ?? whole,
-          suspects,
-          isShort ? symptom.patience : undefined,
-        );
+        const { failed, ...confirmation } = await this.#confirm(answer.with ?? whole, suspects);
         const objection = objectionTo(confirmation);
         const isAnother =
           failed && failed.failure?.outcome !== "incomplete" && !isSame(symptomOf(failed, this.#options.by), symptom);
         const [suspect] = suspects.toSorted((a, b) => Math.sign(b.cost - a.cost) || 0);
         if (suspect && (objection === null || isAnother)) this.cause ??= { symptom, suspect, scale };
         if (objection === null) return this.#accept(confirmation, symptom).then(() => null);
-        if (isAnother) return failed;
+        if (isAnother) {
+          const where = placesOf(suspects, this.files, this.#options.pathOf).map(labelOf);
+          const run = { ...usageOf(failed), failure: failed.failure, probe: null };
+          answer.evidence.push({ kind: "behind", about: String(answer.places.length), where, isCut: false, run });
+          return failed;
+        }
         this.#isInDoubt ||= showsSaving(confirmation) !== false;
         answer.notes = [`Some places were costly by themselves, but they are not the answer: ${objection}.`];
       }
@@ -196,7 +190,7 @@ export class Investigation {
       yield suspects;
     }
     if (scale.fails) return yield* search.byDefinition(scale.whole);
-    this.#narrowed([], []);
+    this.#options.emit({ type: "searching", runs: this.#budget.runs, text: "Emptying the definitions in groups" });
     const again = await this.slower.run(render(this.files, projectWithout([])), null);
     if (this.answer.with && !again.failure) this.answer.with = { ...this.answer.with, ...usageOf(again) };
     yield* search.byDefinition(again.failure ? scale.whole : costOf(symptom.kind, again));
@@ -204,26 +198,16 @@ export class Investigation {
 
   async #accept(confirmation: Omit<Confirmation, "failed">, symptom: Symptom): Promise<void> {
     const { answer, other } = this;
-    const witness = new Witness(this.slower, this.files, symptom, this.#budget);
-    Object.assign(answer, confirmation, { outcome: "found", notes: [], evidence: witness.rows });
-    // These are set only once the rows bear them out, as the search may be stopped before.
-    const blamed = answer.places;
-    answer.places = blamed.map((place) => ({ ...place, dependency: null }));
-    if (other && !this.#hasSameCode(other.copy)) {
-      const { files } = await other.copy.outline();
-      answer.notes = describeUnchanged(answer.places, unchangedIn(files, answer.places, this.#options.pathOf));
-    }
+    Object.assign(answer, confirmation, { outcome: "found", notes: [] });
     this.#options.emit({ type: "searching", runs: this.#budget.runs, text: "Testing how the places go together" });
-    const [whole, rest] = [confirmation.with, confirmation.without].map((each) => costOf(symptom.kind, each));
-    const isStuck = confirmation.with.failure && symptom.kind !== "memory";
-    const [most, least] = symptom.kind === "crash" ? [1, 0] : [isStuck ? 2 * symptom.patience : whole, rest];
-    await witness.explain(this.#suspects, most ?? 0, least ?? 0);
-    const modules = blamedModules(answer);
-    answer.relation = relationOf(answer);
-    answer.places = blamed.map((place) => ({
-      ...place,
-      dependency: modules.find((each) => each === place.dependency) ?? null,
-    }));
+    await explainSuspects(this.#subject(symptom), this.#suspects, confirmation.with, confirmation.without);
+    if (!other || this.#hasSameCode(other.copy)) return;
+    const { files } = await other.copy.outline();
+    answer.notes = describeUnchanged(answer.places, unchangedIn(files, answer.places, this.#options.pathOf));
+  }
+
+  #subject(symptom: Symptom): Subject {
+    return { copy: this.slower, files: this.files, symptom, budget: this.#budget, answer: this.answer };
   }
 
   #hasSameCode({ side }: Copy): boolean {
@@ -251,12 +235,12 @@ export class Investigation {
     emit({ type: "searching", runs: this.#budget.runs, text: text + found });
   }
 
-  #confirm(whole: CheckedRun, suspects: readonly Suspect[], seconds?: number): Promise<Confirmation> {
+  #confirm(whole: CheckedRun, suspects: readonly Suspect[]): Promise<Confirmation> {
     const { symptom, leastShare } = this.answer;
     const without = projectWithout(this.#suspects.flatMap(({ pieces }) => pieces));
     const texts = { with: render(this.files, projectWithout([])), without: render(this.files, without) };
     const isLarge = suspects.some(({ cost }) => cost > 0.25 * costOf(symptom, whole)) || suspects.length > 1;
-    return confirm(this.slower, { symptom, leastShare, whole, texts, isLarge, seconds }, this.#budget);
+    return confirm(this.slower, { symptom, leastShare, whole, texts, isLarge }, this.#budget);
   }
 
   /** Nothing was borne out. That means an even spread only if the checker finished, and did so in the trials too. */
@@ -275,26 +259,15 @@ export class Investigation {
       answer.notes.push(
         `The code in ${formatList(outside)} was not searched, and counts as a dependency. To search it, run the check from a folder that holds it.`,
       );
-    const witness = new Witness(this.slower, this.files, symptom, this.#budget);
-    const cleared = innocent.flatMap((variant) => this.#runs.get(variant) ?? []);
-    const cheapest = minIndex(cleared, (each) => costOf(symptom.kind, each));
-    const [variant, group] = [innocent[cheapest], cleared[cheapest]];
-    if (variant && group) await witness.adopt("group", String(innocent.length), variant, group);
-    answer.evidence = witness.rows;
     this.#options.emit({
       type: "searching",
       runs: this.#budget.runs,
       text: "Timing the project with ever more emptied",
     });
-    await witness.divide();
-    const [shares, [emptiest]] = [sharesOf(answer), rowsOf(answer, "all")];
-    const left = emptiest ? costOf(symptom.kind, emptiest.run) - startup : 0;
-    const whole = answer.with ? costOf(symptom.kind, answer.with) : 0;
-    if (!shares) answer.notes.push("The checker gave up on an emptied copy, so it is not known where the cost goes.");
-    else if (left > Math.max(whole / 2, answer.leastShare * whole))
-      answer.notes.push(
-        "Most of the cost stays with all code emptied. It may lie in comments, in imports among the files, or in their number.",
-      );
-    else Object.assign(answer, { outcome: "spread", overheadShare: shares.startup + shares.dependencies });
+    const cleared = innocent.flatMap((variant): [Variant, TrialRun][] => {
+      const trial = this.#runs.get(variant);
+      return trial ? [[variant, trial]] : [];
+    });
+    await explainSpread(this.#subject(symptom), cleared, startup);
   }
 }

@@ -11,7 +11,9 @@ import { MOST_TOGETHER, type Pass, packageOf, Suspects, type SuspectsInput } fro
 const DOMINANT = 0.45;
 /** What the first division may spend on starting the checker. */
 const STARTUP_SHARE = 0.4;
-const MOST_PARTS = 32;
+const [FEW_PARTS, MOST_PARTS] = [6, 32];
+/** The halves in a row that may be taken for costly without a run. */
+const MOST_ASSUMED = 2;
 const TABLE_CHARACTERS = 2000;
 
 export interface SearchInput extends SuspectsInput {
@@ -69,9 +71,13 @@ export class Search {
    * `whole` must be from a run just before, as a machine's speed drifts.
    */
   async *byDefinition(whole: number): AsyncGenerator<Suspect[]> {
-    const { trials, scale, definitions, reference, emptied = [], onNarrowed } = this.#input;
+    const { trials, scale, definitions, reference, emptied = [] } = this.#input;
     const lost = scale.ordinary < scale.whole ? 1 - scale.ordinary / scale.whole : 1;
-    const [variant, limit] = [projectWithout(emptied), whole * (1 - Math.min(LARGE, lost / 2))];
+    const [variant, limit] = [
+      projectWithout(emptied),
+      whole - Math.max(scale.threshold, whole * Math.min(LARGE, lost / 2)),
+    ];
+    if (limit <= 0) return;
     const costWithout = (some: readonly Piece[], most: number): Promise<number> =>
       trials.cost(alsoEmptied(variant, some), most);
     const candidates = definitions.candidates(emptied);
@@ -79,7 +85,6 @@ export class Search {
       const trial = alsoEmptied(variant, group);
       const cost = await trials.again(trial, most);
       if (cost > most) this.innocent.push(trial);
-      else onNarrowed?.(group);
       return cost;
     };
     for await (const first of definitions.removing(candidates, tryGroup, limit)) {
@@ -159,12 +164,12 @@ export class Search {
 
   /** The more parts, the less ordinary work each has to hide a place behind, and the more is spent on starting. */
   async #explore(pass: Pass, control: number): Promise<void> {
-    const { trials, scale } = this.#input;
+    const { trials, scale, startup } = this.#input;
     // A checker that reads all that a file imports may spend much of a whole run on any part.
     const middle = pass.candidates.slice(pass.candidates.length >> 1).slice(0, 1);
+    const partsAt = (cost: number): number => (cost > 0 ? (STARTUP_SHARE * scale.whole) / cost : Infinity);
     const least = await trials.cost(pass.pair(middle)[1], scale.whole);
-    const startup = Math.max(this.#input.startup, Number.isFinite(least) ? least : 0);
-    const affordable = startup > 0 ? (STARTUP_SHARE * scale.whole) / startup : Infinity;
+    const affordable = Math.min(partsAt(startup), Math.max(FEW_PARTS, partsAt(least)));
     const count = Math.round(Math.max(2, Math.min(affordable, (1.5 * scale.whole) / scale.threshold, MOST_PARTS)));
     const margin = MARGIN_SHARE * scale.threshold;
     const parts = split(pass.candidates, count);
@@ -206,14 +211,14 @@ export class Search {
 
   /**
    * If one half of a costly region is cheap, the other is taken to be costly without a run, since such a run costs
-   * most. Returns false if a region that was only `assumed` to be costly is not.
+   * most. Returns false if a region is not, though it was `assumed` to be.
    */
   async #narrow(
     pass: Pass,
     region: readonly Piece[],
     margin: number,
     outer: number,
-    assumed: boolean = false,
+    assumed: number = 0,
   ): Promise<boolean> {
     const { onNarrowed } = this.#input;
     if (!assumed) onNarrowed?.(region);
@@ -224,7 +229,11 @@ export class Search {
         await this.#follow(pass, [first], margin, outer);
         return true;
       }
-      if (await this.#narrow(pass, first, margin, outer, true)) return true;
+      const isFound =
+        assumed < MOST_ASSUMED
+          ? await this.#narrow(pass, first, margin, outer, assumed + 1)
+          : (await this.#follow(pass, [first], margin, outer)) > 0;
+      if (isFound) return true;
     }
     const control = assumed ? await this.#controlIfCostly(pass, region, margin, outer) : outer;
     if (control === null) return false;

@@ -75,7 +75,7 @@ export function scaleOf(
   return {
     whole,
     ordinary,
-    threshold: Math.max(2 * resolution, Math.min(isHang ? Infinity : usual, THRESHOLD.mostShare * whole)),
+    threshold: Math.max(2 * resolution, isHang ? whole / 2 : Math.min(usual, THRESHOLD.mostShare * whole)),
     resolution,
     fails,
   };

@@ -172,7 +172,7 @@ test("the reproducer of a crash is there while the hang behind it is still searc
     "a.py": "def f() -> None:\n    boom()\n",
     "b.py": "def g() -> None:\n    tick()\n",
   });
-  const side = script("both.sh", 'has boom && panic one; has tick && sleep 600');
+  const side = script("both.sh", "has boom && panic one; has tick && sleep 600");
   const { child, exit, saw } = start(["why", side, "--target", "both", "--timeout", "2", "--reproducer", "both out"]);
   await saw(/fresh sandbox.*Narrowed/s);
   child.kill("SIGINT");

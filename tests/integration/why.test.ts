@@ -40,7 +40,9 @@ test("a crash is shrunk to a name and its definition, with a report, in a folder
   expect(result).toMatchObject({ outcome: "found", symptom: "crash", places: [PLACE], reproducer: { lines: 2 } });
   expect(result.reproducer).toMatchObject({ run: { failure: { outcome: "crashed" } }, comparison: { failure: null } });
   expect(read("out/repro.py")).toBe("boom = eval('')\nboom\n");
-  expect(read("out/REPORT.md")).toMatch(/crashes on 2 lines of code.*ty check repro\.py.*panicked at.*ty, for comparison/s);
+  expect(read("out/REPORT.md")).toMatch(
+    /crashes on 2 lines of code.*ty check repro\.py.*panicked at.*ty, for comparison/s,
+  );
   expect(read("shop/src/shop/till.py")).toBe(TROUBLE.replaceAll("\n", "\r\n"));
   expect(existsSync(join(folder, "shop/src/shop/__init__.py.ran"))).toBe(false);
 
@@ -53,7 +55,9 @@ test("a crash is shrunk to a name and its definition, with a report, in a folder
 test("with the project's own config, a second crash behind the first is found too, under the paths on disk", async () => {
   const twice = script("twice", 'has boom && panic one; has "open(" && panic two');
   const { stdout } = await typeclock(["why", twice, ...SHOP, "--config", "own"]);
-  expect(stdout).toMatch(/crashes on these 2 places:\n {2}src\/shop\/__init__\.py:1\n.*src\/shop\/till\.py:11\n/s);
+  expect(stdout).toMatch(
+    /fails on these 2 places:\n {2}src\/shop\/__init__\.py:1\n.*src\/shop\/till\.py:11\n.*Behind the failure at till\.py:11 lay another.*two\.rs/s,
+  );
 });
 
 test("a hang behind a crash is ended as soon as a hang of the first run would be", async () => {
@@ -163,4 +167,10 @@ test("a cost that stays with all code emptied is not called evenly spread", asyn
   writeFiles(join(folder, "remark"), { "a.py": "# boom\n", "b.py": ORDINARY });
   const result = await why([script("ponders", "has boom && sleep 1.5"), "--target", "remark"]);
   expect(result).toMatchObject({ outcome: "unfinished", notes: [expect.stringContaining("stays with all code")] });
+});
+
+test("a hang in a definition is found, though the project hangs with all its bodies emptied too", async () => {
+  writeFiles(join(folder, "knot"), { "a.py": `${ORDINARY}\nKnot = list["Knot"]\n`, "b.py": ORDINARY });
+  const result = await why([script("knotted", 'has "= list" && sleep 600'), "--target", "knot", "--timeout", "3"]);
+  expect(result).toMatchObject({ outcome: "found", places: [{ file: "a.py", line: 5 }] });
 });

@@ -6,7 +6,6 @@ import contextlib
 import importlib.util
 import os
 import py_compile
-import resource
 import time
 from pathlib import Path
 from typing import Any
@@ -51,9 +50,6 @@ def main(
         run = CpuLimitedRun(**command)
         run.cpu_limit = float("inf") if cpu_limit is None else cpu_limit
         run.to_end(supervisor)
-    # The kernel counts our own size into a child's peak, and a large project's texts make us larger than a checker.
-    if run.watch.peaks and run.largest_bytes <= resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024:
-        run.largest_bytes = 0
     record = run.record()
     # The next run must find no cache, under any name.
     for path in sorted(set(entries(root)) - before, reverse=True):

@@ -7,6 +7,8 @@ import { withDeadline } from "../../host/deadline.ts";
 import type { ProcessResult } from "../../host/process.ts";
 
 const ENV = { PATH: "/usr/bin:/bin", LC_ALL: "C" };
+/** A server stays large after a message of this length, and the kernel would count that into each checker's peak of memory. */
+const LARGE_MESSAGE = 2 ** 20;
 const replySchema = z.object({ exitCode: z.int(), stdout: z.string(), stderr: z.string() });
 
 /** A process of harness/process/fork_server.py. It ends, with its command, when its input closes. */
@@ -50,7 +52,8 @@ export class ForkServers {
         return server.replies.next();
       });
       if (reply.done) throw new Transient(`The harness has ended. ${(await server.stderr).trim().split("\n").at(-1)}`);
-      this.#idle.push(server);
+      if (command.stdin.length + reply.value.length > LARGE_MESSAGE) await stop(server);
+      else this.#idle.push(server);
       return replySchema.parse(JSON.parse(reply.value));
     } catch (error) {
       await stop(server);

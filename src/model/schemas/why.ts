@@ -40,9 +40,9 @@ export type RunPair = z.infer<typeof pairSchema>;
 
 /** One more run on the whole project. Its `kind` says what was emptied, and `about` names the place, module or count. */
 const evidenceSchema = z.object({
-  kind: z.enum(["left", "emptied", "users", "use", "unimported", "group", "code", "definitions", "all"]),
+  kind: z.enum(["behind", "left", "emptied", "users", "use", "unimported", "group", "code", "definitions", "all"]),
   about: z.string(),
-  /** Some of the `users`. */
+  /** Some of the `users`, or the places of the failure that another lay `behind`. */
   where: z.array(z.string()).optional(),
   /** Whether it was ended once it cost more than the question needed. */
   isCut: z.boolean(),

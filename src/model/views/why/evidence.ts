@@ -1,6 +1,6 @@
 // The runs that a result of `why` rests on, and the sentences that they allow.
 
-import { formatCount, formatList, formatShare } from "../../rules/phrases.ts";
+import { formatList, formatShare } from "../../rules/phrases.ts";
 import { blamedModules, costOf, isCheap, relationOf, rowsOf, sharesOf } from "../../rules/why.ts";
 import type { CheckedRun, Evidence, Why } from "../../schemas/why.ts";
 import { phrases, type Table } from "../blocks.ts";
@@ -13,6 +13,7 @@ export interface RunRow {
 }
 
 const ROW_NAMES: Record<Evidence["kind"], (about: string) => string> = {
+  behind: (count) => `with only ${count} of them emptied`,
   left: (place) => `with only ${place} left in`,
   emptied: (place) => `with only ${place} emptied`,
   users: (name) => `with the code that names ${name} emptied`,
@@ -48,13 +49,24 @@ export function rowsShown({ label, with: whole, without, evidence = [], comparis
 
 export function describeCauses(result: Why): string[] {
   const { symptom, places, with: whole, without } = result;
-  const cost = symptom === "crash" ? "the crash" : whole?.failure?.outcome === "timed-out" ? "the hang" : "the cost";
+  const cost =
+    rowsOf(result, "behind").length > 0
+      ? "a failure"
+      : symptom === "crash"
+        ? "the crash"
+        : whole?.failure?.outcome === "timed-out"
+          ? "the hang"
+          : "the cost";
   const [left, relation] = [rowsOf(result, "left"), relationOf(result)];
   const [part, enough] = [left.find(isCheap), rowsOf(result, "emptied").filter(isCheap)];
   const [most, least] = [whole, without].map((run) => (run ? costOf(symptom, run) : 0));
   const share = part && Math.max(0, (costOf(symptom, part.run) - (least ?? 0)) / ((most ?? 0) - (least ?? 0)));
   const isAllTried = left.length === new Set(places.map(({ group }) => group)).size;
   return phrases(
+    ...rowsOf(result, "behind").map(
+      ({ where = [], run }) =>
+        `Behind the failure at ${formatList(where)} lay another: with ${where.length === 1 ? "that place" : "those places"} emptied, the checker ${run.failure?.outcome === "timed-out" ? "was " : ""}${run.failure?.reason}.`,
+    ),
     relation === "any" &&
       `Any one of ${isAllTried ? "these places" : `the ${left.length} places that were tried`} sets off ${cost === "the cost" ? "most or all of " : ""}${cost}, so changing only some of them will not help.`,
     relation === "sum" &&
@@ -85,6 +97,6 @@ export function describeSpread(result: Why): string[] {
       shares !== null &&
       `Of the ${what}, ${formatShare(shares.code)} goes to function bodies and values, ${formatShare(shares.definitions)} to definitions, ${formatShare(shares.dependencies)} to reading dependencies and ${formatShare(shares.startup)} to starting and opening the files.`,
     typeof left === "number" &&
-      `No single definition removes the cost: emptied in ${formatCount(Number(group?.about), "group")}, they never saved more than ${formatShare(Math.max(0, 1 - left))}.`,
+      `No single definition removes the cost: emptying ${group?.about === "1" ? "them all" : `any one of ${group?.about} groups of them`} saved at most ${formatShare(Math.max(0, 1 - left))}.`,
   );
 }

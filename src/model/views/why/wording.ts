@@ -1,5 +1,5 @@
 import { formatCount, formatList, formatShare } from "../../rules/phrases.ts";
-import { losesTo } from "../../rules/why.ts";
+import { losesTo, rowsOf } from "../../rules/why.ts";
 import type { CheckedRun, CostlyPlace, Why } from "../../schemas/why.ts";
 import { phrases } from "../blocks.ts";
 import { formatBytes, formatFailure, formatSeconds } from "../format.ts";
@@ -43,7 +43,10 @@ export function headline(result: Why): string {
     "timed-out": "does not finish because of",
     "out-of-memory": "runs out of memory on",
   };
-  const failure = Object.entries(trouble).find(([name]) => name === result.with?.failure?.outcome)?.[1];
+  const failure =
+    rowsOf(result, "behind").length > 0
+      ? "fails on"
+      : Object.entries(trouble).find(([name]) => name === result.with?.failure?.outcome)?.[1];
   return `${label} ${failure ?? `spends its ${cost} on`} ${places.length === 1 ? "this place" : `these ${places.length} places`}:`;
 }
 
