@@ -1,6 +1,5 @@
 // The further runs on the whole project that each sentence about a cause rests on.
 
-import { posix } from "node:path";
 import { groups, least } from "d3-array";
 import { blamedModules, costOf, relationOf, sharesOf } from "../../src/model/rules/why.ts";
 import type { CheckedRun, CostlyPlace, Evidence, Why } from "../../src/model/schemas/why.ts";
@@ -14,6 +13,7 @@ import { runWithin, type Symptom, trialCost } from "./symptom.ts";
 /** Of the places, as each costs up to a whole run. */
 const MOST_TRIED = 5;
 const USERS_NAMED = 3;
+const HANG_FACTOR = 8;
 /** A place sets off the cost if it brings back this share of what all of them save. */
 const MOST_OF_IT = 0.55;
 /** Single runs cannot divide a saving that is less than this share of the whole. */
@@ -52,11 +52,11 @@ export async function explainSuspects(
   const { symptom, answer } = subject;
   const { places } = answer;
   answer.places = places.map((place) => ({ ...place, dependency: null }));
+  const rest = symptom.kind === "crash" ? 0 : costOf(symptom.kind, without);
+  // A hang has no cost of its own, so it gets one that is far beyond the run without it.
   const isHang = whole.failure && symptom.kind !== "memory";
-  const [most, rest] =
-    symptom.kind === "crash"
-      ? [1, 0]
-      : [isHang ? 2 * symptom.patience : costOf(symptom.kind, whole), costOf(symptom.kind, without)];
+  const cost = isHang ? Math.max(2 * symptom.patience, HANG_FACTOR * rest) : costOf(symptom.kind, whole);
+  const most = symptom.kind === "crash" ? 1 : cost;
   const [all, limit] = [suspects.flatMap(({ pieces }) => pieces), rest + MOST_OF_IT * (most - rest)];
   const sets = suspects.flatMap(({ pieces, together }) => (together ? [pieces] : pieces.map((piece) => [piece])));
   const allBut = (some: readonly Piece[]): Piece[] => all.filter((piece) => !some.includes(piece));
@@ -128,5 +128,5 @@ async function addRow(subject: Subject, question: Question, variant: Variant, ru
 }
 
 export function labelOf(place: Pick<CostlyPlace, "file" | "line"> | undefined): string {
-  return place ? `${posix.basename(place.file)}:${place.line}` : "";
+  return place ? `${/[^/]*(\/__init__\.pyi?)?$/.exec(place.file)?.[0]}:${place.line}` : "";
 }

@@ -23,12 +23,12 @@ export async function loadFeaturedSurvey(): Promise<Survey | undefined> {
   return greatest((await loadResults("survey")).reverse(), ({ results }) => results.length);
 }
 
-/** Only searches of a surveyed package are shown, since any other may quote private code. */
+/** Only searches of a surveyed package are shown, and without the code that they quote, which may be private. */
 export async function loadSurveySearches(): Promise<Why[]> {
   const [surveys, searches] = [await loadResults("survey"), await loadResults("why")];
-  return searches.filter((each) =>
-    surveys.some((survey) => survey.results.some((result) => searchOf([each], survey, result))),
-  );
+  return searches
+    .filter((each) => surveys.some((survey) => survey.results.some((result) => searchOf([each], survey, result))))
+    .map((each) => ({ ...each, places: each.places.map((place) => ({ ...place, source: [] })), reproducer: null }));
 }
 
 export async function loadSuites(): Promise<SuiteResult[]> {
