@@ -87,7 +87,7 @@ export class Copy {
 
   async write(texts: Texts): Promise<void> {
     const { harness, sandbox } = this.prepared;
-    await harness.call("why.trial", z.null(), { root: sandbox.root, files: this.#changeTo(texts) });
+    await harness.call("why.rewrite", z.null(), { root: sandbox.root, files: this.#changeTo(texts) });
   }
 
   /** Runs the checker without a cache. A file that an earlier run had, and that is not among the `texts`, is deleted. */
@@ -104,11 +104,9 @@ export class Copy {
     const seconds = Math.min(wanted, this.#budget.secondsLeft());
     const bytes = Math.min(limits.bytes ?? Infinity, harness.memoryBytes ?? Infinity);
     const command = harness.commandOf({ ...given, argv }, seconds);
-    // Not in the same call: the kernel counts the harness's size into a child's peak, and a project's texts make it large.
     await this.write(isEmpty ? new Map([...texts, [EMPTY_FILE, ""]]) : texts);
     const request = {
       root: sandbox.root,
-      files: {},
       command: { ...command, max_memory: Number.isFinite(bytes) ? Math.ceil(bytes) : null },
       cpu_limit: limits.cpuSeconds,
     };
@@ -157,7 +155,7 @@ export async function proved(side: InstalledSide, texts: Texts, run: CheckedRun,
   return inSandbox(image, sandboxOptionsOf(planned, { ...limits, id: planned.id }), async (started) => {
     const harness = new CountingHarness(started.sandbox, budget);
     const request = { root: started.sandbox.root, files: Object.fromEntries(texts) };
-    const edit = (): Promise<null> => harness.call("why.trial", z.null(), request);
+    const edit = (): Promise<null> => harness.call("why.rewrite", z.null(), request);
     const { probe, failure } = await runProbe({ ...started, harness }, planned, seconds, { edit });
     if (failure?.outcome === "timed-out" && seconds < limits.timeoutSeconds) throw budget.spent();
     return { ...usageOf(run), failure, probe };

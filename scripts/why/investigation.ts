@@ -17,8 +17,10 @@ import { type Piece, projectWithout, render, type SourceFile, type Variant } fro
 import { type PathOf, placesOf, spansOf, unchangedIn } from "./places.ts";
 import type { Suspect } from "./refine.ts";
 import { Search } from "./search.ts";
-import { isSame, runWithin, type Symptom, scaleOf, symptomOf, trialCost } from "./symptom.ts";
+import type { SuspectsInput } from "./suspects.ts";
+import { isSame, runWithin, type Symptom, scalesOf, symptomOf, trialCost } from "./symptom.ts";
 import { Trials } from "./trials.ts";
+import { byDefinition } from "./widespread.ts";
 
 /** Behind one crash or hang there may be another. */
 const MOST_FAILURES = 4;
@@ -58,7 +60,9 @@ export class Investigation {
   #invalidRuns = 0;
   /** Whether some places were costly, and the whole project could neither confirm nor clear them. */
   #isInDoubt = false;
-  readonly #runs = new WeakMap<Variant, TrialRun>();
+  #lastTrial: TrialRun | undefined;
+  /** The run without each group of definitions that is not the cause. */
+  readonly #cleared: [Variant, TrialRun][] = [];
 
   constructor(copies: readonly [Copy, ...Copy[]], budget: Budget, options: InvestigationOptions) {
     this.slower = copies.at(-1) ?? copies[0];
@@ -105,11 +109,11 @@ export class Investigation {
   async #runWhole(): Promise<{ first: TrialRun; healthy: Healthy }> {
     const { by, hasTimeout, emit, pathOf } = this.#options;
     const [last, budget] = [this.slower, this.#budget];
-    emit({ type: "searching", runs: 0, text: "Reading the code" });
+    this.#say("Reading the code");
     ({ files: this.files, settings: this.settings } = await last.outline());
     const everything = this.files.flatMap(({ pieces }) => pieces);
     this.answer.places = spansOf(everything, pathOf);
-    emit({ type: "searching", runs: 0, text: "Timing the project with its code emptied" });
+    this.#say("Timing the project with its code emptied");
     budget.hangSeconds = Math.ceil(budget.seconds / 3);
     const healthy = await healthyRun(last, this.files);
     const seconds = Math.min(
@@ -138,24 +142,19 @@ export class Investigation {
     const hasReference = faster && symptom.kind !== "crash" && this.#hasSameCode(faster.copy);
     const reference = hasReference ? this.#trialsOn(faster.copy, symptom) : undefined;
     const skeleton = projectWithout(emptied, "code");
+    const input = { files: this.files, definitions: new Definitions(this.files), trials, reference, emptied };
     const isKnown = earlier.length === 0 && healthy.depth === "code" && !healthy.run.failure;
-    // Ordinary code may cost more than a healthy run suggests, so a hang is then searched for with its full limit.
-    const scales = [
-      scaleOf(symptom, run, faster?.run ?? null, healthy.run),
-      scaleOf(symptom, run, faster?.run ?? null),
-    ];
-    let innocent: Variant[] = [];
 
-    for (const scale of scales.slice(scales[0]?.whole === scales[1]?.whole ? 1 : 0)) {
+    for (const scale of scalesOf(symptom, run, faster?.run ?? null, healthy.run)) {
       if (earlier.length === 0) answer.leastShare = symptom.kind === "crash" ? 0 : scale.threshold / scale.whole;
       const search: Search = new Search({
-        ...{ files: this.files, definitions: new Definitions(this.files), trials, reference, scale, emptied },
+        ...input,
+        scale,
         startup: await trials.cost({ ...skeleton, checked: [] }, scale.whole),
         skeleton: isKnown ? trialCost(symptom, healthy.run).cost : await trials.cost(skeleton, scale.whole),
         onNarrowed: (region) => this.#narrowed([...earlier, ...search.suspects], region),
       });
-      innocent = search.innocent;
-      for await (const suspects of this.#suspectsOf(search, trials, symptom, scale)) {
+      for await (const suspects of this.#suspectsOf(search, { ...input, scale }, symptom)) {
         this.#suspects = [...earlier, ...suspects];
         this.#narrowed(this.#suspects, []);
         const { failed, ...confirmation } = await this.#confirm(answer.with ?? whole, suspects);
@@ -175,12 +174,13 @@ export class Investigation {
         answer.notes = [`Some places were costly by themselves, but they are not the answer: ${objection}.`];
       }
     }
-    await this.#conclude(symptom, run, innocent, await trials.cost({ ...skeleton, checked: [] }, 0));
+    await this.#conclude(symptom, run, await trials.cost({ ...skeleton, checked: [] }, 0));
     return null;
   }
 
   /** Each set that may be the answer. */
-  async *#suspectsOf(search: Search, trials: Trials, symptom: Symptom, scale: CostScale): AsyncGenerator<Suspect[]> {
+  async *#suspectsOf(search: Search, input: SuspectsInput, symptom: Symptom): AsyncGenerator<Suspect[]> {
+    const { trials, scale } = input;
     for await (const suspects of search.run()) {
       // Under a short limit, a place that is merely slow looks like the hang.
       const hanging: Suspect[] = [];
@@ -189,21 +189,27 @@ export class Investigation {
       if (hanging.length > 0 && hanging.length < suspects.length) yield hanging;
       yield suspects;
     }
-    if (scale.fails) return yield* search.byDefinition(scale.whole);
-    this.#options.emit({ type: "searching", runs: this.#budget.runs, text: "Emptying the definitions in groups" });
+    if (scale.fails) return yield* byDefinition(input, scale.whole, () => {});
+    this.#say("Emptying the definitions in groups");
     const again = await this.slower.run(render(this.files, projectWithout([])), null);
     if (this.answer.with && !again.failure) this.answer.with = { ...this.answer.with, ...usageOf(again) };
-    yield* search.byDefinition(again.failure ? scale.whole : costOf(symptom.kind, again));
+    yield* byDefinition(input, again.failure ? scale.whole : costOf(symptom.kind, again), (variant) => {
+      if (this.#lastTrial) this.#cleared.push([variant, this.#lastTrial]);
+    });
   }
 
   async #accept(confirmation: Omit<Confirmation, "failed">, symptom: Symptom): Promise<void> {
     const { answer, other } = this;
     Object.assign(answer, confirmation, { outcome: "found", notes: [] });
-    this.#options.emit({ type: "searching", runs: this.#budget.runs, text: "Testing how the places go together" });
+    this.#say("Testing how the places go together");
     await explainSuspects(this.#subject(symptom), this.#suspects, confirmation.with, confirmation.without);
     if (!other || this.#hasSameCode(other.copy)) return;
     const { files } = await other.copy.outline();
     answer.notes = describeUnchanged(answer.places, unchangedIn(files, answer.places, this.#options.pathOf));
+  }
+
+  #say(text: string): void {
+    this.#options.emit({ type: "searching", runs: this.#budget.runs, text });
   }
 
   #subject(symptom: Symptom): Subject {
@@ -221,18 +227,18 @@ export class Investigation {
       const run = await runWithin(copy, symptom, code, limit);
       const { cost, isValid } = trialCost(symptom, run);
       if (!isValid && copy === this.slower) this.#invalidRuns++;
-      if (copy === this.slower) this.#runs.set(variant, run);
+      if (copy === this.slower) this.#lastTrial = run;
       return cost;
     });
   }
 
   #narrowed(suspects: readonly Suspect[], region: readonly Piece[]): void {
-    const { pathOf, emit } = this.#options;
+    const { pathOf } = this.#options;
     const spans = spansOf(region, pathOf);
     this.answer.places = suspects.length > 0 ? placesOf(suspects, this.files, pathOf) : spans;
     const found = suspects.length > 0 ? `, with ${formatCount(this.answer.places.length, "place")} found` : "";
     const text = region.length > 0 ? `Narrowed to ${describeRegion(spans)}` : "Timing the whole project";
-    emit({ type: "searching", runs: this.#budget.runs, text: text + found });
+    this.#say(text + found);
   }
 
   #confirm(whole: CheckedRun, suspects: readonly Suspect[]): Promise<Confirmation> {
@@ -244,7 +250,7 @@ export class Investigation {
   }
 
   /** Nothing was borne out. That means an even spread only if the checker finished, and did so in the trials too. */
-  async #conclude(symptom: Symptom, run: TrialRun, innocent: readonly Variant[], startup: number): Promise<void> {
+  async #conclude(symptom: Symptom, run: TrialRun, startup: number): Promise<void> {
     const { answer } = this;
     if (!this.#isInDoubt && !this.cause) answer.places = [];
     if (run.failure) answer.notes.push("No part of the code was found without which the checker finishes.");
@@ -259,15 +265,7 @@ export class Investigation {
       answer.notes.push(
         `The code in ${formatList(outside)} was not searched, and counts as a dependency. To search it, run the check from a folder that holds it.`,
       );
-    this.#options.emit({
-      type: "searching",
-      runs: this.#budget.runs,
-      text: "Timing the project with ever more emptied",
-    });
-    const cleared = innocent.flatMap((variant): [Variant, TrialRun][] => {
-      const trial = this.#runs.get(variant);
-      return trial ? [[variant, trial]] : [];
-    });
-    await explainSpread(this.#subject(symptom), cleared, startup);
+    this.#say("Timing the project with ever more emptied");
+    await explainSpread(this.#subject(symptom), this.#cleared, startup);
   }
 }

@@ -119,12 +119,9 @@ export class Suspects {
     const [variant, control] = await this.#allOf(pass, fresh);
     const limit = this.#limits.of(variant.kept, control, margin);
     if (!(await trials.exceeds(variant, limit))) return;
-    const costWithout = (some: readonly Piece[], most: number): Promise<number> =>
-      trials.cost(alsoEmptied(variant, some), most);
-    const candidates = definitions.candidates([...variant.kept, ...this.found()]);
-    const { value: first } = await definitions.removing(candidates, costWithout, limit).next();
-    if (!first) return;
-    const [definition] = await definitions.deepest(first, candidates, costWithout, limit);
+    const places = [...variant.kept, ...this.found()];
+    const [definition] = (await definitions.removing({ trials, variant, limit }, places).next()).value ?? [];
+    if (!definition) return;
     const users = { all: definitions.usersOf(definition), shown: fresh.flatMap(({ pieces }) => pieces) };
     const explained = new Set(fresh);
     for (const each of this.list.filter((other) => !explained.has(other) && !other.users))

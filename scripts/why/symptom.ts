@@ -55,30 +55,27 @@ export function signatureOf({ failure, log }: Pick<TrialRun, "failure" | "log">)
 }
 
 /**
- * `faster` is the other side's run, if the question is what this side loses its time on. A hang has no cost of its own:
- * it gets one from the `healthy` run, if there is one, so that no trial waits as long as the first run did.
+ * The scales to search with, in turn. `faster` is the other side's run, if the question is what this side loses its time on.
+ * A hang has no cost of its own. It first gets one from the `healthy` run, so that no trial waits as long as the first run
+ * did, and then its full limit, since ordinary code may cost more than that run suggests.
  */
-export function scaleOf(
+export function scalesOf(
   { kind }: Symptom,
   run: CheckedRun,
   faster: CheckedRun | null,
-  healthy?: CheckedRun,
-): CostScale {
+  healthy: CheckedRun,
+): CostScale[] {
   const fails = run.failure !== null;
-  if (kind === "crash") return { whole: 1, ordinary: 0, threshold: 0.5, resolution: 1, fails };
-  const isHang = healthy && run.failure?.outcome === "timed-out";
-  const enough = isHang ? Math.max(LEAST_HANG_SECONDS, HEALTHY_FACTOR * costOf(kind, healthy)) : Infinity;
-  const whole = Math.min(costOf(kind, run), enough);
-  const ordinary = Math.min(whole, faster ? costOf(kind, faster) : whole);
+  if (kind === "crash") return [{ whole: 1, ordinary: 0, threshold: 0.5, resolution: 1, fails }];
   const resolution = kind === "memory" ? RESOLUTION.bytes : RESOLUTION.seconds;
-  const usual = kind === "memory" ? Infinity : Math.max(THRESHOLD.seconds, THRESHOLD.leastShare * whole);
-  return {
-    whole,
-    ordinary,
-    threshold: Math.max(2 * resolution, isHang ? whole / 2 : Math.min(usual, THRESHOLD.mostShare * whole)),
-    resolution,
-    fails,
+  const scaleOf = (whole: number, threshold: number): CostScale => {
+    const ordinary = Math.min(whole, faster ? costOf(kind, faster) : whole);
+    return { whole, ordinary, threshold: Math.max(2 * resolution, threshold), resolution, fails };
   };
+  const [whole, short] = [costOf(kind, run), Math.max(LEAST_HANG_SECONDS, HEALTHY_FACTOR * costOf(kind, healthy))];
+  const usual = kind === "memory" ? Infinity : Math.max(THRESHOLD.seconds, THRESHOLD.leastShare * whole);
+  const full = scaleOf(whole, Math.min(usual, THRESHOLD.mostShare * whole));
+  return run.failure?.outcome === "timed-out" && short < whole ? [scaleOf(short, short / 2), full] : [full];
 }
 
 /** Runs some files, and ends the run once it costs more than `limit`. */

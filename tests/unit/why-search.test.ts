@@ -6,6 +6,7 @@ import { minimalSubset } from "../../scripts/why/minimize.ts";
 import { emptiedIn, flatten, type Piece, projectWithout, type Variant } from "../../scripts/why/pieces.ts";
 import { Search } from "../../scripts/why/search.ts";
 import { Trials } from "../../scripts/why/trials.ts";
+import { byDefinition } from "../../scripts/why/widespread.ts";
 
 const [FILES, FUNCTIONS, STATEMENTS] = [40, 6, 4];
 const [STARTUP, ORDINARY] = [0.05, 1];
@@ -70,12 +71,11 @@ async function search(
   const scale = { whole, ordinary: whole, threshold: 0.3, resolution: 0.05, fails: false };
   const skeleton = start + costOf(projectWithout([], "code"), extra);
   const reference = faster && trialsOf(faster);
-  const found = new Search({
-    ...{ files, definitions: new Definitions(files), trials: trialsOf(extra), scale, skeleton, reference },
-    startup: start + STARTUP,
-  });
+  const input = { files, definitions: new Definitions(files), trials: trialsOf(extra), scale, reference };
+  const found = new Search({ ...input, startup: start + STARTUP, skeleton });
+  const innocent: Variant[] = [];
   let toPlaces = 0;
-  for (const stage of [found.run(), found.byDefinition(whole)]) {
+  for (const stage of [found.run(), byDefinition(input, whole, (variant) => innocent.push(variant))]) {
     for await (const suspects of stage) {
       const pieces = suspects.flatMap((each) => each.pieces);
       if (whole - start - costOf(projectWithout(pieces), extra) > 0.2 * (whole - start))
@@ -83,7 +83,7 @@ async function search(
     }
     toPlaces ||= spent;
   }
-  return { places: [], suspects: found.suspects, wholeRuns: toPlaces / whole, innocent: found.innocent };
+  return { places: [], suspects: found.suspects, wholeRuns: toPlaces / whole, innocent };
 }
 
 const SEEDED = { seed: 21, numRuns: 8 };
