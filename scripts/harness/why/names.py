@@ -19,6 +19,9 @@ FIRST = ("decorator_list", "type_params", "defaults", "kw_defaults", "generators
 # Stands in the scope of a class, which its methods do not see.
 CLASS = "<class>"
 
+# The names of a scope, and whether each has a value by now.
+Scope = dict[str, bool]
+
 
 def own_binding(node: ast.AST) -> str | None:
     if isinstance(node, ast.alias):
@@ -39,6 +42,11 @@ def bound(node: ast.AST) -> set[str]:
     return names - {""}
 
 
+def locals_of(function: ast.FunctionDef | ast.AsyncFunctionDef) -> Scope:
+    shared = (node.names for node in ast.walk(function) if isinstance(node, (ast.Global, ast.Nonlocal)))
+    return dict.fromkeys(set().union(*map(bound, function.body)).difference(*shared), False)
+
+
 def mentioned(root: ast.AST) -> Iterator[str]:
     for node in ast.walk(root):
         if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Store):
@@ -52,43 +60,62 @@ class Undefined:
 
     def __init__(self, module: ast.Module, is_stub: bool) -> None:
         self.names: set[str] = set()
+        # A definition at the top of the module would not help these: they are local, or have been deleted.
+        self.unbound: set[str] = set()
         # Annotations are read once all else is bound.
         self.is_lazy = sys.version_info >= (3, 14) or any(map(is_future_annotations, module.body))
         top = {name for node in ast.walk(module) if isinstance(node, ast.Global) for name in node.names}
         top |= ALWAYS | (bound(module) if is_stub else set())
         imports = (node for node in ast.walk(module) if isinstance(node, IMPORTS))
         self.typing = {name for node in imports if "typing" in ast.unparse(node) for name in bound(node)}
-        self.top = top
-        self.later: list[tuple[ast.AST, list[set[str]], bool]] = [(module, [top], False)]
+        self.top = dict.fromkeys(top, True)
+        self.later: list[tuple[ast.AST, list[Scope], bool]] = [(module, [self.top], False)]
         for each in self.later:
             self.visit(*each)
         # Any name may come from a star, so that is itself taken for one that is not defined.
-        self.names = {"*"} if "*" in top else self.names
+        self.names = {"*"} if "*" in self.top else self.names
 
-    def visit(self, node: ast.AST, scopes: list[set[str]], is_type: bool) -> None:
+    def visit(self, node: ast.AST, scopes: list[Scope], is_type: bool) -> None:
+        if isinstance(node, COMPREHENSIONS):
+            return self.visit_comprehension(node, node.generators[0], scopes)
         name, read = own_binding(node), node.target if isinstance(node, ast.AugAssign) else node
         is_read = isinstance(read, ast.Name) and (read is not node or not name)
-        if is_read and not any(read.id in scope for scope in scopes):
-            self.names.add(read.id)
+        if is_read:
+            has_value = next((scope[read.id] for scope in reversed(scopes) if read.id in scope), None)
+            if not has_value:
+                (self.names if has_value is None else self.unbound).add(read.id)
+            if isinstance(read.ctx, ast.Del) and read.id in scopes[-1]:
+                scopes[-1][read.id] = False
         if is_type and isinstance(node, ast.Constant) and isinstance(node.value, str):
             with contextlib.suppress(*UNPARSABLE):
                 self.later.append((parse(node.value), scopes, True))
         is_alias = type(node).__name__ == "TypeAlias"
-        scopes[-1].update(bound(node) if is_alias else [name] if name and isinstance(node, ast.ExceptHandler) else [])
+        is_handler = isinstance(node, ast.ExceptHandler)
+        stays = not is_handler or scopes[-1].get(name or "", False)
+        scopes[-1].update(dict.fromkeys(bound(node) if is_alias else [name] if name and is_handler else [], True))
         outer = [scope for scope in scopes if CLASS not in scope]
-        inside = [*outer, {CLASS}] if isinstance(node, ast.ClassDef) else [*scopes, set()]
-        inside = inside if is_alias or isinstance(node, (*DEFINITIONS, ast.Lambda, *COMPREHENSIONS)) else scopes
+        inside = [*scopes, {}] if is_alias or isinstance(node, (*FUNCTIONS, ast.Lambda)) else scopes
+        if isinstance(node, ast.ClassDef):
+            inside = [*outer, {CLASS: True}]
+        local = locals_of(node) if isinstance(node, FUNCTIONS) else {}
         for field, child in fields_of(node):
             is_annotation = field in ("annotation", "returns")
             if field == "body" and isinstance(node, (*FUNCTIONS, ast.Lambda)):
-                self.later.append((child, [scope for scope in inside if CLASS not in scope], False))
+                self.later.append((child, [*outer, local, inside[-1]], False))
             elif (is_annotation and self.is_lazy) or (is_alias and field == "value") or field == "bound":
                 self.later.append((child, inside, True))
             else:
                 is_header = isinstance(node, ast.ClassDef) and field != "body"
                 here = [*scopes, inside[-1]] if is_header else inside
                 self.visit(child, here, is_annotation or self.holds_type(node, child, is_type))
-        scopes[-1].update([name] if name else [])
+        scopes[-1].update({name: stays} if name else {})
+
+    def visit_comprehension(self, node: ast.AST, first: ast.comprehension, scopes: list[Scope]) -> None:
+        """Only what it first iterates over can see the variables of a class."""
+        self.visit(first.iter, scopes, False)
+        inside = [*(scope for scope in scopes if CLASS not in scope), {}]
+        for each in (first.target, *first.ifs, *(child for _, child in fields_of(node) if child is not first)):
+            self.visit(each, inside, False)
 
     def holds_type(self, node: ast.AST, child: ast.AST, is_type: bool) -> bool:
         """Whether a string in this child of a node would be read as a type."""

@@ -78,7 +78,6 @@ def texts_of(project: Project, mode: str) -> dict[str, object]:
     for name, module in modules.items():
         missing = Undefined(module, name.endswith(".pyi")).names if mode == "defined" else set()
         define(module, missing - {"*"})
-        faults += "*" in missing
         invented += len(missing)
         texts[name] = write(module)
     for name in (name for name in texts if name.endswith(CODE)):
@@ -87,7 +86,8 @@ def texts_of(project: Project, mode: str) -> dict[str, object]:
                 warnings.simplefilter("ignore")
                 # Only the compiler objects to a `return` outside a function. It runs nothing.
                 compile(texts[name], name, "exec", dont_inherit=True)
-            faults += len(Undefined(parse(texts[name]), name.endswith(".pyi")).names) if mode != "defined" else 0
+            left = Undefined(parse(texts[name]), name.endswith(".pyi"))
+            faults += len(left.names | left.unbound)
         except UNPARSABLE:
             faults += 1000
     return {"files": texts, "faults": faults, "invented": invented}
