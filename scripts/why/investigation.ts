@@ -1,4 +1,4 @@
-// One search on real checkers: from the first whole run to places that the whole project bears out.
+// Decides what the answer is: the first candidates that the whole project bears out, an even spread, or neither.
 
 import { formatCount, formatList } from "../../src/model/rules/phrases.ts";
 import { costOf, losesTo, objectionTo, showsSaving, usageOf } from "../../src/model/rules/why.ts";
@@ -7,20 +7,16 @@ import { describeRegion, describeRun, describeUnchanged } from "../../src/model/
 import { UsageError } from "../errors.ts";
 import type { Listener } from "../measure/events.ts";
 import type { Budget } from "./budget.ts";
+import { Candidates } from "./candidates.ts";
 import { type Confirmation, confirm } from "./confirm.ts";
 import { type Copy, proved, refuseUnproven, type TrialRun } from "./copy.ts";
-import { Definitions } from "./definitions.ts";
 import { type Answer, explainSpread, explainSuspects, labelOf, type Subject } from "./evidence.ts";
 import { type Healthy, hangSecondsOf, healthyRun, type OtherSide, runSides } from "./first-runs.ts";
 import type { CostScale } from "./limits.ts";
-import { type Piece, projectWithout, render, type SourceFile, type Variant } from "./pieces.ts";
+import { type Piece, projectWithout, render, type SourceFile } from "./pieces.ts";
 import { type PathOf, placesOf, spansOf, unchangedIn } from "./places.ts";
 import type { Suspect } from "./refine.ts";
-import { Search } from "./search.ts";
-import type { SuspectsInput } from "./suspects.ts";
-import { isSame, runWithin, type Symptom, scalesOf, symptomOf, trialCost } from "./symptom.ts";
-import { Trials } from "./trials.ts";
-import { byDefinition } from "./widespread.ts";
+import { isSame, type Symptom, scalesOf, symptomOf } from "./symptom.ts";
 
 /** Behind one crash or hang there may be another. */
 const MOST_FAILURES = 4;
@@ -56,13 +52,8 @@ export class Investigation {
   readonly #budget: Budget;
   readonly #options: InvestigationOptions;
   #suspects: Suspect[] = [];
-  /** Runs on which the checker stopped for another reason, and so was fast for the wrong one. */
-  #invalidRuns = 0;
   /** Whether some places were costly, and the whole project could neither confirm nor clear them. */
   #isInDoubt = false;
-  #lastTrial: TrialRun | undefined;
-  /** The run without each group of definitions that is not the cause. */
-  readonly #cleared: [Variant, TrialRun][] = [];
 
   constructor(copies: readonly [Copy, ...Copy[]], budget: Budget, options: InvestigationOptions) {
     this.slower = copies.at(-1) ?? copies[0];
@@ -137,24 +128,19 @@ export class Investigation {
     const { answer } = this;
     const faster = this.other && losesTo(symptom.kind, run, this.other.run) ? this.other : null;
     const earlier = this.#suspects;
-    const emptied = earlier.flatMap(({ pieces }) => pieces);
-    const trials = this.#trialsOn(this.slower, symptom);
     const hasReference = faster && symptom.kind !== "crash" && this.#hasSameCode(faster.copy);
-    const reference = hasReference ? this.#trialsOn(faster.copy, symptom) : undefined;
-    const skeleton = projectWithout(emptied, "code");
-    const input = { files: this.files, definitions: new Definitions(this.files), trials, reference, emptied };
-    const isKnown = earlier.length === 0 && healthy.depth === "code" && !healthy.run.failure;
+    const candidates = new Candidates({
+      ...this.#subject(symptom),
+      reference: hasReference ? faster.copy : undefined,
+      emptied: earlier.flatMap(({ pieces }) => pieces),
+      healthy,
+      onNarrowed: (suspects, region): void => this.#narrowed([...earlier, ...suspects], region),
+      runWhole: (): Promise<TrialRun> => this.#runAgain(),
+    });
 
     for (const scale of scalesOf(symptom, run, faster?.run ?? null, healthy.run)) {
       if (earlier.length === 0) answer.leastShare = symptom.kind === "crash" ? 0 : scale.threshold / scale.whole;
-      const search: Search = new Search({
-        ...input,
-        scale,
-        startup: await trials.cost({ ...skeleton, checked: [] }, scale.whole),
-        skeleton: isKnown ? trialCost(symptom, healthy.run).cost : await trials.cost(skeleton, scale.whole),
-        onNarrowed: (region) => this.#narrowed([...earlier, ...search.suspects], region),
-      });
-      for await (const suspects of this.#suspectsOf(search, { ...input, scale }, symptom)) {
+      for await (const suspects of candidates.at(scale)) {
         this.#suspects = [...earlier, ...suspects];
         this.#narrowed(this.#suspects, []);
         const { failed, ...confirmation } = await this.#confirm(answer.with ?? whole, suspects);
@@ -174,28 +160,15 @@ export class Investigation {
         answer.notes = [`Some places were costly by themselves, but they are not the answer: ${objection}.`];
       }
     }
-    await this.#conclude(symptom, run, await trials.cost({ ...skeleton, checked: [] }, 0));
+    await this.#conclude(symptom, run, candidates);
     return null;
   }
 
-  /** Each set that may be the answer. */
-  async *#suspectsOf(search: Search, input: SuspectsInput, symptom: Symptom): AsyncGenerator<Suspect[]> {
-    const { trials, scale } = input;
-    for await (const suspects of search.run()) {
-      // Under a short limit, a place that is merely slow looks like the hang.
-      const hanging: Suspect[] = [];
-      if (scale.fails && suspects.length > 1 && (symptom.kind === "time" || symptom.kind === "waiting"))
-        for (const each of suspects) if (await trials.exceeds(each.variant, symptom.patience)) hanging.push(each);
-      if (hanging.length > 0 && hanging.length < suspects.length) yield hanging;
-      yield suspects;
-    }
-    if (scale.fails) return yield* byDefinition(input, scale.whole, () => {});
+  async #runAgain(): Promise<TrialRun> {
     this.#say("Emptying the definitions in groups");
-    const again = await this.slower.run(render(this.files, projectWithout([])), null);
-    if (this.answer.with && !again.failure) this.answer.with = { ...this.answer.with, ...usageOf(again) };
-    yield* byDefinition(input, again.failure ? scale.whole : costOf(symptom.kind, again), (variant) => {
-      if (this.#lastTrial) this.#cleared.push([variant, this.#lastTrial]);
-    });
+    const run = await this.slower.run(render(this.files, projectWithout([])), null);
+    if (this.answer.with && !run.failure) this.answer.with = { ...this.answer.with, ...usageOf(run) };
+    return run;
   }
 
   async #accept(confirmation: Omit<Confirmation, "failed">, symptom: Symptom): Promise<void> {
@@ -221,17 +194,6 @@ export class Investigation {
     return ours.name === theirs.name && ours.version === theirs.version;
   }
 
-  #trialsOn(copy: Copy, symptom: Symptom): Trials {
-    return new Trials(this.files, async (variant: Variant, limit) => {
-      const code = { texts: render(this.files, variant), checked: variant.checked };
-      const run = await runWithin(copy, symptom, code, limit);
-      const { cost, isValid } = trialCost(symptom, run);
-      if (!isValid && copy === this.slower) this.#invalidRuns++;
-      if (copy === this.slower) this.#lastTrial = run;
-      return cost;
-    });
-  }
-
   #narrowed(suspects: readonly Suspect[], region: readonly Piece[]): void {
     const { pathOf } = this.#options;
     const spans = spansOf(region, pathOf);
@@ -250,15 +212,16 @@ export class Investigation {
   }
 
   /** Nothing was borne out. That means an even spread only if the checker finished, and did so in the trials too. */
-  async #conclude(symptom: Symptom, run: TrialRun, startup: number): Promise<void> {
-    const { answer } = this;
+  async #conclude(symptom: Symptom, run: TrialRun, candidates: Candidates): Promise<void> {
+    const [{ answer }, startup] = [this, await candidates.startup(0)];
+    const stopsEarly = candidates.invalidRuns > this.#budget.runs / 4;
     if (!this.#isInDoubt && !this.cause) answer.places = [];
     if (run.failure) answer.notes.push("No part of the code was found without which the checker finishes.");
-    else if (this.#invalidRuns > this.#budget.runs / 4)
+    else if (stopsEarly)
       answer.notes.push(
-        `The checker stopped early on ${formatCount(this.#invalidRuns, "partly emptied copy", "partly emptied copies")}, so they tell nothing.`,
+        `The checker stopped early on ${formatCount(candidates.invalidRuns, "partly emptied copy", "partly emptied copies")}, so they tell nothing.`,
       );
-    if (run.failure || this.#invalidRuns > this.#budget.runs / 4 || this.#isInDoubt) return;
+    if (run.failure || stopsEarly || this.#isInDoubt) return;
     const { paths = [], roots = [] } = this.slower.side.planned.target.own ?? {};
     const outside = [...paths, ...roots].filter((path) => path.startsWith(".."));
     if (outside.length > 0)
@@ -266,6 +229,6 @@ export class Investigation {
         `The code in ${formatList(outside)} was not searched, and counts as a dependency. To search it, run the check from a folder that holds it.`,
       );
     this.#say("Timing the project with ever more emptied");
-    await explainSpread(this.#subject(symptom), this.#cleared, startup);
+    await explainSpread(this.#subject(symptom), candidates.cleared, startup);
   }
 }

@@ -47,6 +47,10 @@ def locals_of(function: ast.FunctionDef | ast.AsyncFunctionDef) -> Scope:
     return dict.fromkeys(set().union(*map(bound, function.body)).difference(*shared), False)
 
 
+def without_classes(scopes: list[Scope]) -> list[Scope]:
+    return [scope for scope in scopes if CLASS not in scope]
+
+
 def mentioned(root: ast.AST) -> Iterator[str]:
     for node in ast.walk(root):
         if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Store):
@@ -93,7 +97,7 @@ class Undefined:
         is_handler = isinstance(node, ast.ExceptHandler)
         stays = not is_handler or scopes[-1].get(name or "", False)
         scopes[-1].update(dict.fromkeys(bound(node) if is_alias else [name] if name and is_handler else [], True))
-        outer = [scope for scope in scopes if CLASS not in scope]
+        outer = without_classes(scopes)
         inside = [*scopes, {}] if is_alias or isinstance(node, (*FUNCTIONS, ast.Lambda)) else scopes
         if isinstance(node, ast.ClassDef):
             inside = [*outer, {CLASS: True}]
@@ -113,7 +117,7 @@ class Undefined:
     def visit_comprehension(self, node: ast.AST, first: ast.comprehension, scopes: list[Scope]) -> None:
         """Only what it first iterates over can see the variables of a class."""
         self.visit(first.iter, scopes, False)
-        inside = [*(scope for scope in scopes if CLASS not in scope), {}]
+        inside = [*without_classes(scopes), {}]
         for each in (first.target, *first.ifs, *(child for _, child in fields_of(node) if child is not first)):
             self.visit(each, inside, False)
 
