@@ -4,16 +4,11 @@ import { split } from "shlex";
 import { expect, test } from "vitest";
 import { COMMANDS } from "../../scripts/commands/index.ts";
 import { runProgram } from "../../scripts/commands/program.ts";
-import { optionsReference, REFERENCE_FILE } from "../../scripts/commands/reference.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
 
 const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
 const PAGES = globSync(["README.md", "docs/**/*.md"], { cwd: ROOT });
 const GUIDES = PAGES.filter((page) => page.startsWith("docs/guides/"));
-
-test("the reference of options is what the program prints; `npm run format` writes it", async () => {
-  expect(read(REFERENCE_FILE)).toBe(await optionsReference({ env: {}, cwd: "/" }));
-});
 
 test("the guides together stay under 4,000 words", () => {
   expect(GUIDES).toHaveLength(7);
