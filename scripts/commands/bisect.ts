@@ -1,10 +1,8 @@
 import { Option } from "@commander-js/extra-typings";
-import { whyAfterComparison } from "../../src/model/views/why/advice.ts";
 import { chosenDataFolder } from "../data/data-folder.ts";
-import { bisectReport, decidingSteps, sidesOfStep } from "../paired/bisect/report.ts";
-import { parseBisect } from "../paired/bisect/request.ts";
+import { parseBisect } from "../paired/bisect/candidates.ts";
+import { bisectReport } from "../paired/bisect/report.ts";
 import { dryRunBisect, runBisect } from "../paired/bisect/run.ts";
-import { withWhyAdvice } from "../terminal/advice.ts";
 import { choice, givenFlags, withOptions } from "./declare.ts";
 import { COMPARING, ONE_CONFIG, ONE_SCENARIO, ONE_TARGET, ROUND_LIMITS, RUN_LIMITS } from "./options.ts";
 import { print, printStored } from "./print.ts";
@@ -36,16 +34,9 @@ export const registerBisect: Register = (program, context) => {
     const request = await parseBisect([from, to], options, context);
     if (options.dryRun) return print(await dryRunBisect(request, context), options, context);
     const bisection = await runBisect(request, chosenDataFolder(options, context.cwd), context);
-    const flags = givenFlags(command, [...ONE_TARGET, ONE_SCENARIO, ...ONE_CONFIG, ...ROUND_LIMITS, ...RUN_LIMITS]);
-    const advice = decidingSteps(bisection).flatMap((step) =>
-      whyAfterComparison(
-        step.comparison,
-        sidesOfStep(bisection, from, step),
-        givenFlags(command, [...ONE_TARGET, ...ONE_CONFIG, ...RUN_LIMITS]),
-      ),
-    );
-    const report = withWhyAdvice(bisectReport(bisection, from, flags), advice);
-    printStored({ ...report, path: bisection.path }, "The rounds are", options, context);
+    const versus = givenFlags(command, [...ONE_TARGET, ONE_SCENARIO, ...ONE_CONFIG, ...ROUND_LIMITS, ...RUN_LIMITS]);
+    const why = givenFlags(command, [...ONE_TARGET, ...ONE_CONFIG, ...RUN_LIMITS]);
+    printStored(bisectReport(bisection, { side: from, versus, why }), "The rounds are", options, context);
     context.signal.throwIfAborted();
   });
 };

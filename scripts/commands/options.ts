@@ -6,7 +6,7 @@ import { BUDGET_ROUNDS, LEAST_BUDGET_SECONDS, PRECISION_PERCENT } from "../../sr
 import { ALL_CONFIGS, SCENARIOS } from "../../src/model/schemas/axes.ts";
 import { DEFAULT_DATA } from "../data/data-folder.ts";
 import { parsePercent, parseSeconds, parseSize } from "../host/quantities.ts";
-import { DEFAULT_TARGET } from "../paired/code.ts";
+import { DEFAULT_TARGET } from "../paired/request.ts";
 import { parseCommand } from "../plan/own/command-line.ts";
 import { choice, parsed, repeatable } from "./declare.ts";
 

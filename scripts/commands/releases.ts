@@ -1,14 +1,16 @@
 import { Option } from "@commander-js/extra-typings";
-import { chosenDataFolder } from "../data/data-folder.ts";
-import { DEFAULT_TARGET } from "../paired/code.ts";
-import { DEFAULT_COUNT, parseReleases } from "../paired/releases/request.ts";
-import { dryRunReleases, runReleases } from "../paired/releases/run.ts";
-import { isFolder } from "../plan/request.ts";
-import { repeatable, withOptions } from "./declare.ts";
+import { UsageError } from "../errors.ts";
+import { runReleases } from "../paired/releases/run.ts";
+import { DEFAULT_COUNT } from "../paired/releases/selection.ts";
+import { DEFAULT_TARGET } from "../paired/request.ts";
+import { isFolder, parseTargets } from "../plan/request.ts";
+import { parsed, repeatable, withOptions } from "./declare.ts";
 import { COMPARING, PUBLISH, TARGETS_OR_ONE } from "./options.ts";
 import { print } from "./print.ts";
 import type { Register } from "./program.ts";
 import { refuseSharing } from "./run.ts";
+
+const MAX_COUNT = 200;
 
 const EXAMPLES = `
 Examples:
@@ -22,15 +24,20 @@ export const registerReleases: Register = (program, context) => {
     .description("compare each recent release of a checker with the one before it, and store the steps");
   withOptions(command.addHelpText("after", EXAMPLES), [
     repeatable("--tool <name[==version]>", "a checker, up to this release; repeat for more (default: all)"),
-    new Option("--count <releases>", `how many (default: ${DEFAULT_COUNT}, or back to the stored steps)`),
+    parsed("--count <releases>", `how many (default: ${DEFAULT_COUNT}, or back to the stored steps)`, parseCount),
     new Option("--again", "measure the stored steps too, and replace them"),
     ...TARGETS_OR_ONE,
     ...COMPARING,
     PUBLISH,
   ]).action(async (options) => {
-    const request = parseReleases(options, context.cwd);
-    if (request.targets.some(isFolder)) refuseSharing({ publish: options.publish });
-    const measure = options.dryRun ? dryRunReleases : runReleases;
-    print(await measure(request, chosenDataFolder(options, context.cwd), context), options, context);
+    const { target = [options.command ? "." : DEFAULT_TARGET] } = options;
+    if (parseTargets({ ...options, target }, context.cwd).some(isFolder)) refuseSharing({ publish: options.publish });
+    print(await runReleases(options, context), options, context);
   });
 };
+
+function parseCount(text: string): number {
+  const count = /^\d+$/.test(text) ? Number(text) : 0;
+  if (count >= 2 && count <= MAX_COUNT) return count;
+  throw new UsageError(`--count takes a number of releases from 2 to ${MAX_COUNT}, not "${text}".`);
+}

@@ -9,7 +9,7 @@ import { isObject } from "../../src/model/schemas/migrate.ts";
 import { parseStored, serialize } from "../../src/model/schemas/stored.ts";
 import { decodeText } from "../../src/model/schemas/text.ts";
 import { replaceFile } from "../host/files.ts";
-import type { DataFolder } from "./data-folder.ts";
+import { type DataFolder, prepareDataFolder } from "./data-folder.ts";
 
 export interface ResultFile {
   /** Its name without the ending. */
@@ -51,6 +51,7 @@ export async function writeResult<T>(
   id: string,
   result: T,
 ): Promise<string> {
+  await prepareDataFolder(dataFolder);
   const path = join(dataFolder.results, folder, `${id}.json`);
   const own = measured && { formatVersion: MEASURED_FORMAT_VERSION, ...measured.parse(result) };
   await replaceFile(path, serialize(own ? { ...own, sha256: isEdited ? undefined : hashOf(own) } : result));

@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import { estimateOf } from "../../src/model/rules/paired/estimate.ts";
 import { conditionsOf } from "../../src/model/rules/paired/noise.ts";
-import { budgetFor, endingOf, type Goal } from "../../src/model/rules/paired/stopping.ts";
+import { budgetFor, endingOf } from "../../src/model/rules/paired/stopping.ts";
 import { inequality, withVerdict } from "../../src/model/rules/paired/verdict.ts";
 import { rounded } from "../../src/model/rules/statistics.ts";
 import {
@@ -12,17 +12,12 @@ import {
   type SideName,
 } from "../../src/model/schemas/paired.ts";
 import { Interrupted } from "../errors.ts";
-import type { RunLimits } from "../measure/prepared-sandbox.ts";
 import { rereadPrograms } from "../measure/rounds.ts";
 import { retrying, type Session } from "../measure/session.ts";
 import { inSideSandbox, type PreparedSide } from "./prepare.ts";
+import type { ComparisonLimits } from "./request.ts";
 import { fillCaches, runRounds, type SideSandboxes } from "./rounds.ts";
 import { nextRounds, wholeRound } from "./schedule.ts";
-
-export interface ComparisonLimits extends Goal, RunLimits {
-  /** Whether the budget is only the least, and grows with the length of a run. */
-  budgetFollowsRuns?: boolean;
-}
 
 /** The budget is raised, and announced again, if the first round shows it to be too small by this factor. */
 const BUDGET_SURPRISE = 1.25;
@@ -41,29 +36,21 @@ export async function compareSides(
   const comparison = beforeRounds(session, a, b, limits);
   // A sandbox must last for the budget, and for the round that overruns it.
   const lifetime = { ...limits, runs: Math.ceil(comparison.budgetSeconds / limits.timeoutSeconds) + 2 };
-  try {
-    await retrying(session, `the rounds on ${b.planned.target.label}`, () =>
-      inSideSandbox(a, lifetime, (first) =>
-        inSideSandbox(b, lifetime, (second) => collectRounds(comparison, { a: first, b: second }, limits, session)),
-      ),
-    );
-  } catch (error) {
-    if (!(error instanceof Interrupted)) throw error;
-  }
+  await retrying(session, `the rounds on ${b.planned.target.label}`, () =>
+    inSideSandbox(a, lifetime, (first) =>
+      inSideSandbox(b, lifetime, (second) => collectRounds(comparison, { a: first, b: second }, limits, session)),
+    ),
+  ).catch(unlessInterrupted);
   return withVerdict(comparison);
 }
 
-/** The comparison of two versions that differ in nothing that the checker reads. */
-export function unchangedComparison(
-  session: Session,
-  a: PreparedSide,
-  b: PreparedSide,
-  limits: ComparisonLimits,
-): Comparison {
-  return withVerdict({ ...beforeRounds(session, a, b, limits), ending: "unchanged" });
+/** For work that Ctrl-C ends early, but does not undo. */
+export function unlessInterrupted(error: unknown): undefined {
+  if (!(error instanceof Interrupted)) throw error;
 }
 
-function beforeRounds(
+/** A comparison that has no rounds yet. */
+export function beforeRounds(
   session: Session,
   a: PreparedSide,
   b: PreparedSide,
@@ -94,9 +81,8 @@ async function collectRounds(
   comparison: MeasuredComparison,
   sandboxes: SideSandboxes,
   limits: ComparisonLimits,
-  session: Session,
+  { context, emit }: Session,
 ): Promise<void> {
-  const { context, emit } = session;
   const seed = randomInt(2 ** 32);
   const conditions = conditionsOf(comparison);
   const update = (changes: Partial<Record<SideName, Partial<MeasuredSide>>>): void => {
@@ -121,7 +107,7 @@ async function collectRounds(
       emit({ type: "budget", comparison });
     }
     const goal = { ...limits, budgetSeconds: comparison.budgetSeconds };
-    const ending = comparable ? endingOf(rounds, seconds, goal, conditions) : uncomparedEnding(comparison, running);
+    const ending = comparable ? endingOf(rounds, seconds, goal, conditions) : uncomparedEnding(comparison);
     if (ending) return void Object.assign(comparison, { ending });
     emit({ type: "rounds", comparison, estimate: comparable ? estimateOf(rounds, conditions) : null });
 
@@ -137,11 +123,8 @@ async function collectRounds(
   }
 }
 
-function uncomparedEnding(
-  { rounds, seconds, budgetSeconds }: MeasuredComparison,
-  running: SideName[],
-): "incomparable" | null {
+function uncomparedEnding({ rounds, seconds, budgetSeconds, a, b }: MeasuredComparison): "incomparable" | null {
   const runs = rounds.filter(({ kind }) => kind === "whole").length;
   const spent = runs > 0 && seconds >= Math.min(UNCOMPARED_SECONDS, budgetSeconds);
-  return running.length === 0 || runs >= UNCOMPARED_RUNS || spent ? "incomparable" : null;
+  return (a.failure && b.failure) || runs >= UNCOMPARED_RUNS || spent ? "incomparable" : null;
 }

@@ -6,22 +6,18 @@ import {
 } from "../../src/model/rules/findings.ts";
 import type { FindingsChange } from "../../src/model/schemas/findings.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";
-import type { Comparison } from "../../src/model/schemas/paired.ts";
-import { Interrupted } from "../errors.ts";
 import { readFindings } from "../measure/findings.ts";
 import type { RunLimits } from "../measure/prepared-sandbox.ts";
 import { retrying, type Session } from "../measure/session.ts";
 import { inSideSandbox, type PreparedSide } from "./prepare.ts";
 
-/** Adds how the sides' findings differ. Ctrl-C leaves the comparison as it is. */
-export async function withFindings(
+/** How the sides' findings differ, or why that is not known. */
+export async function compareFindings(
   session: Session,
-  comparison: Comparison,
   sides: readonly [PreparedSide, PreparedSide],
   limits: RunLimits,
-): Promise<Comparison> {
-  const { a, b, ending } = comparison;
-  if (a.failure || b.failure || ending === "interrupted") return comparison;
+): Promise<FindingsChange | Failure> {
+  const [{ planned: a }, { planned: b }] = sides;
   const sameness = {
     isSameChecker: a.tool.name === b.tool.name,
     isSameCode: a.target.version === b.target.version && a.target.own?.version === b.target.own?.version,
@@ -41,24 +37,15 @@ export async function withFindings(
     return readings;
   }
 
-  async function compare(): Promise<FindingsChange | Failure> {
-    const first = await readBoth();
-    if ("outcome" in first) return first;
-    const changeWith = (second: typeof first): FindingsChange => {
-      const steady = (side: number): Findings<SourcedFinding> => setApartVarying(first[side] ?? [], second[side] ?? []);
-      return changeOfFindings(steady(0), steady(1), sameness);
-    };
-    const change = changeWith(first);
-    if (change.new.length + change.lost.length === 0) return change;
-    // The difference may be one that a side has with itself.
-    const second = await readBoth();
-    return "outcome" in second ? second : changeWith(second);
-  }
-
-  try {
-    return { ...comparison, findings: await compare() };
-  } catch (error) {
-    if (error instanceof Interrupted) return comparison;
-    throw error;
-  }
+  const first = await readBoth();
+  if ("outcome" in first) return first;
+  const changeWith = (second: typeof first): FindingsChange => {
+    const steady = (side: number): Findings<SourcedFinding> => setApartVarying(first[side] ?? [], second[side] ?? []);
+    return changeOfFindings(steady(0), steady(1), sameness);
+  };
+  const change = changeWith(first);
+  if (change.new.length + change.lost.length === 0) return change;
+  // The difference may be one that a side has with itself.
+  const second = await readBoth();
+  return "outcome" in second ? second : changeWith(second);
 }

@@ -2,8 +2,13 @@ import type { MeasuredSide } from "../../src/model/schemas/paired.ts";
 import { targetSchema, versionsOf } from "../../src/model/schemas/plan.ts";
 import { type Installation, installationOf } from "../measure/install.ts";
 import { prepareChecker } from "../measure/prepare.ts";
-import type { PreparedSandbox, RunLimits } from "../measure/prepared-sandbox.ts";
-import { prepareRun, quietExitsOf, sandboxOptionsOf } from "../measure/prepared-sandbox.ts";
+import {
+  type PreparedSandbox,
+  prepareRun,
+  quietExitsOf,
+  type RunLimits,
+  sandboxOptionsOf,
+} from "../measure/prepared-sandbox.ts";
 import { runProbe } from "../measure/probe.ts";
 import { NO_RESULT, type SandboxResult } from "../measure/result.ts";
 import { inSandbox } from "../measure/sandbox.ts";
@@ -31,18 +36,13 @@ export function installationOfSide(planned: PlannedSide, cache: string): Install
 
 /** A checker's failure is a result, and is not thrown. */
 export async function prepareSide(session: Session, planned: PlannedSide, limits: RunLimits): Promise<PreparedSide> {
-  const { id } = planned;
   const { image, ...result } = await prepareChecker(session, installationOfSide(planned, session.context.cache), {
     ...planned,
-    sandbox: sandboxOptionsOf(planned, { ...limits, id }),
+    sandbox: sandboxOptionsOf(planned, { ...limits, id: planned.id }),
     work: (started) => runProbe(started, planned, limits.timeoutSeconds, { warm: planned.scenario === "warm" }),
   });
-  return {
-    planned,
-    image,
-    measured: measuredOf(planned, result, limits.timeoutSeconds),
-    probeSeconds: result.checkerSeconds,
-  };
+  const measured = measuredOf(planned, result, limits.timeoutSeconds);
+  return { planned, image, measured, probeSeconds: result.checkerSeconds };
 }
 
 /** A side that need not run. */
@@ -57,40 +57,26 @@ export function inSideSandbox<T>(
   work: (prepared: PreparedSandbox | undefined) => Promise<T>,
 ): Promise<T> {
   if (!image) return work(undefined);
-  const options = sandboxOptionsOf(planned, { ...limits, id: planned.id });
-  return inSandbox(image, options, async (started) =>
+  return inSandbox(image, sandboxOptionsOf(planned, { ...limits, id: planned.id }), async (started) =>
     work(await prepareRun(started, planned, limits.timeoutSeconds, quietExitsOf(measured.probe))),
   );
 }
 
 /** No path of this machine is kept: a build is known by its file's name and hash. */
-function measuredOf(
-  planned: PlannedSide,
-  { probe, failure, log }: SandboxResult,
-  timeoutSeconds: number,
-): MeasuredSide {
-  const { label, tool, pair, revision, build, command } = planned;
+function measuredOf(planned: PlannedSide, { probe, failure, log }: SandboxResult, limitSeconds: number): MeasuredSide {
+  const { label, tool, pair, target, targetOptions: options, revision, build, command } = planned;
+  const { version: copied, unfollowed } = target.environment ?? {};
+  const dependencies = versionsOf(target.dependencies);
   return {
     label,
     tool: { ...tool, notes: undefined, dependencies: versionsOf(pair.lock) },
-    target: storedTarget(planned),
+    target: { ...targetSchema.parse(target), dependencies, copied, unfollowed, options },
     revision,
     build: build && { kind: build.kind, file: build.file, sha256: build.sha256 },
     command: build ? { ...command, argv: [tool.name, ...command.argv.slice(1)] } : command,
     probe,
     failure,
     log: failure && log,
-    timedOutAfter: failure?.outcome === "timed-out" ? timeoutSeconds : null,
-  };
-}
-
-function storedTarget({ target, targetOptions }: PlannedSide): MeasuredSide["target"] {
-  const [dependencies, copied] = [versionsOf(target.dependencies), target.environment?.version];
-  return {
-    ...targetSchema.parse(target),
-    dependencies,
-    copied,
-    unfollowed: target.environment?.unfollowed,
-    options: targetOptions,
+    timedOutAfter: failure?.outcome === "timed-out" ? limitSeconds : null,
   };
 }

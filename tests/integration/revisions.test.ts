@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { parseCode } from "../../scripts/paired/code.ts";
 import { withCheckout } from "../../scripts/paired/git/checkout.ts";
+import { parseCode } from "../../scripts/paired/request.ts";
 import { playground, writeFiles } from "../support/cli.ts";
 import { GIT_ENV, git } from "../support/git.ts";
 

@@ -1,7 +1,11 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import type { Observation } from "../../scripts/paired/bisect/observation.ts";
-import { type BisectOutcome, type NextComparison, search } from "../../scripts/paired/bisect/search.ts";
+import {
+  type BisectOutcome,
+  type NextComparison,
+  type Observation,
+  search,
+} from "../../scripts/paired/bisect/search.ts";
 
 /** A made-up release: its seconds, its seconds when it does less work, or how it fails. */
 type Release = number | { lighter: number } | "hangs" | "crashes" | "skipped";
@@ -24,7 +28,7 @@ function bisect(releases: Release[], error: (next: NextComparison) => number = (
   const observations: Observation[] = [];
   const asked: NextComparison[] = [];
   while (asked.length < 200) {
-    const next = search({ versions, observations });
+    const next = search(versions, observations);
     if ("outcome" in next) return { answer: answerOf(next), result: next, asked };
     asked.push(next);
     const skipped = [next.older, next.newer].find((version) => releases[Number(version)] === "skipped");
@@ -68,7 +72,7 @@ test.each<[string, Release[], string]>([
 
 test("ends that may not differ are not searched", () => {
   const ends: Observation = { older: "0", newer: "2", time: "unsure", ratio: 1.04, broken: [], unequalWork: false };
-  expect(search({ versions: ["0", "1", "2"], observations: [ends] })).toEqual({ outcome: "unsure", ends });
+  expect(search(["0", "1", "2"], [ends])).toEqual({ outcome: "unsure", ends });
 });
 
 test("a step that its own comparison does not bear out is not named as the cause", () => {

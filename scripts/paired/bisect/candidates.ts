@@ -1,41 +1,68 @@
 import { formatCount } from "../../../src/model/rules/phrases.ts";
 import { compareVersions } from "../../../src/model/rules/versions.ts";
+import type { Metric } from "../../../src/model/schemas/paired.ts";
 import { UsageError } from "../../errors.ts";
-import type { RunLimits } from "../../measure/prepared-sandbox.ts";
+import type { Context } from "../../host/context.ts";
 import type { Session } from "../../measure/session.ts";
 import { isFolder } from "../../plan/request.ts";
 import { createResolver } from "../../plan/resolver.ts";
-import type { CodeRequest } from "../code.ts";
 import { commitsBetween, revisionOf } from "../git/repository.ts";
-import { planCode } from "../plan-code.ts";
-import type { PlannedSide } from "../planned.ts";
-import { type PreparedSide, prepareSide } from "../prepare.ts";
-import { installedReleases } from "../releases/installed.ts";
+import { planCode, planSide } from "../planned.ts";
+import { prepareSide } from "../prepare.ts";
 import { passedOver, releasesBetween } from "../releases/listing.ts";
-import type { VersusRequest } from "../request.ts";
-import { planSideOn, planSides } from "../run.ts";
+import { type CodeRequest, parseVersus, type VersusOptions, type VersusRequest } from "../request.ts";
+import { type PlannedSides, planSides } from "../run.ts";
+import { releaseSeries, Series } from "../series.ts";
+import type { SideRequest } from "../side.ts";
 
 /** The last candidate of a search that has no `--after`. */
 export const WORKING_TREE = "the working tree";
+const FORM = "such as ty==0.0.45 ty==0.0.53";
 
 /** What a search goes through: a checker's releases, or the commits of the code. */
 export interface Candidates {
   kind: "release" | "commit";
-  /** The two ends. The first stands for all in its checker, target and config. */
-  ends: [PlannedSide, PlannedSide];
+  /** The first stands for all in its checker, target and config. */
+  ends: PlannedSides;
   /** Versions or short hashes, oldest first, with both ends. */
   names: string[];
   /** By the name of a commit. */
   subjects: ReadonlyMap<string, string>;
   /** uv's words on the releases that it would not install. */
-  unlisted(): Promise<string[]>;
-  /** Installs and probes one, or says why it cannot be planned. */
-  prepare(name: string, limits: RunLimits): Promise<PreparedSide | { reason: string }>;
+  unlisted: string[];
+  series: Series;
+}
+
+/** The ends are two plain releases of one checker on one target, or with `before` one side on two revisions. */
+export async function parseBisect(
+  ends: readonly (string | undefined)[],
+  options: VersusOptions & { by?: Metric },
+  context: Context,
+): Promise<VersusRequest> {
+  const searchesCode = options.before !== undefined || options.after !== undefined;
+  if (searchesCode ? ends[1] !== undefined : ends[options.command ? 0 : 1] === undefined)
+    throw new UsageError(`bisect takes two releases, ${FORM}, or one checker and a git revision as --before.`);
+  const parsed = await parseVersus(ends, options, context);
+  const request = { ...parsed, limits: { ...parsed.limits, metric: options.by } };
+  const { a, b, targets, before } = request;
+  if (searchesCode) {
+    if (before?.[0]?.revision) return request;
+    throw new UsageError(`bisect searches commits, and --before ${options.before} is no git revision.`);
+  }
+  if (a.checker !== b.checker)
+    throw new UsageError(`bisect takes two releases of one checker, ${FORM}. For two checkers, use versus.`);
+  if (!isPlain(a) || !isPlain(b))
+    throw new UsageError(`bisect takes releases from the index, ${FORM}, with no flags or variables.`);
+  if (targets.length > 1) throw new UsageError("bisect takes one --target, as each may change at another release.");
+  return request;
+}
+
+function isPlain({ build, flags, variables, dependencies }: SideRequest): boolean {
+  return !build && flags.length === 0 && Object.keys({ ...variables, ...dependencies }).length === 0;
 }
 
 export async function candidatesOf(session: Session, request: VersusRequest): Promise<Candidates> {
   const [ends] = await planSides(session, request);
-  if (!ends) throw new UsageError("There is no target to compare on.");
   const candidates = await (request.before ? commitsOf : releasesOf)(session, request, ends);
   const { kind, names } = candidates;
   const what =
@@ -46,7 +73,7 @@ export async function candidatesOf(session: Session, request: VersusRequest): Pr
   return candidates;
 }
 
-async function releasesOf(session: Session, request: VersusRequest, ends: Candidates["ends"]): Promise<Candidates> {
+async function releasesOf(session: Session, request: VersusRequest, ends: PlannedSides): Promise<Candidates> {
   const { checker } = request.a;
   const [older, newer] = ends.flatMap(({ tool }) => tool.version ?? []).sort(compareVersions);
   if (older === undefined || newer === undefined)
@@ -55,14 +82,12 @@ async function releasesOf(session: Session, request: VersusRequest, ends: Candid
   session.emit({ type: "listing", name: checker.label });
   const resolver = await createResolver(session.context);
   const names = [older, ...(await releasesBetween(resolver, checker.name, older, newer)), newer];
-  return {
-    ...{ kind: "release", ends, names, subjects: new Map() },
-    unlisted: () => passedOver(resolver, checker.name, names),
-    prepare: installedReleases(session, resolver, checker, ends[0]),
-  };
+  const unlisted = await passedOver(resolver, checker.name, names);
+  const series = releaseSeries(session, resolver, checker, ends[0]);
+  return { kind: "release", ends, names, subjects: new Map(), unlisted, series };
 }
 
-async function commitsOf(session: Session, request: VersusRequest, ends: Candidates["ends"]): Promise<Candidates> {
+async function commitsOf(session: Session, request: VersusRequest, ends: PlannedSides): Promise<Candidates> {
   const [[first] = [], [second]] = [request.before ?? [], request.targets];
   const from = first?.revision;
   const to = from && (second?.revision ?? (await revisionOf(session.context, from.top, "HEAD")));
@@ -84,26 +109,16 @@ async function commitsOf(session: Session, request: VersusRequest, ends: Candida
   const isProjects = request.config === "own" && target.dependencies.some(({ name }) => name === tool.name);
   const side = request.a.build || isProjects ? request.a : { ...request.a, pin: tool.version };
   const passesOverVenv = target.environment?.source === "uv";
-  const prepared = new Map<string, PreparedSide>();
-  return {
-    kind: "commit",
-    ends,
-    names: [...codes.keys()],
-    subjects: new Map(commits.map(({ short, subject }) => [short, subject])),
-    unlisted: async () => [],
-    async prepare(name, limits): Promise<PreparedSide | { reason: string }> {
-      const [known, code = second] = [prepared.get(name), codes.get(name)];
-      if (known) return known;
-      try {
-        const plan = await planCode(session, request, [side], [{ ...code, passesOverVenv }], target.python);
-        const planned = await planSideOn(session, request, side, { plan, place: 0, code });
-        const ready = await prepareSide(session, planned, limits);
-        prepared.set(name, ready);
-        return ready;
-      } catch (error) {
-        if (error instanceof UsageError) return { reason: error.message.replace(/\.$/, "") };
-        throw error;
-      }
-    },
-  };
+  const series = new Series(session, async (name, limits) => {
+    const code = codes.get(name) ?? second;
+    try {
+      const plan = await planCode(session, request, [side], [{ ...code, passesOverVenv }], target.python);
+      return await prepareSide(session, await planSide(session, request, { plan, side, code }), limits);
+    } catch (error) {
+      if (error instanceof UsageError) return { reason: error.message.replace(/\.$/, "") };
+      throw error;
+    }
+  });
+  const subjects = new Map(commits.map(({ short, subject }) => [short, subject]));
+  return { kind: "commit", ends, names: [...codes.keys()], subjects, unlisted: [], series };
 }

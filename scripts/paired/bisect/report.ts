@@ -5,88 +5,61 @@ import { type Block, paragraphs } from "../../../src/model/views/blocks.ts";
 import { comparisonBlocks } from "../../../src/model/views/changes/versus.ts";
 import { leftOutClause } from "../../../src/model/views/checked/files.ts";
 import { formatInterval, formatRatio, OUTCOME_LABELS } from "../../../src/model/views/format.ts";
-import { commandBlock } from "../../terminal/advice.ts";
+import { whyAfterComparison } from "../../../src/model/views/why/advice.ts";
+import { commandBlock, withWhyAdvice } from "../../terminal/advice.ts";
 import type { Report } from "../../terminal/table.ts";
-import { stepJson } from "../releases/report.ts";
+import { describeSkipped, type Step, stepJson } from "../series.ts";
 import { WORKING_TREE } from "./candidates.ts";
-import type { BisectStep } from "./comparisons.ts";
-import type { Observation } from "./observation.ts";
 import type { Bisection } from "./run.ts";
-import type { BisectOutcome } from "./search.ts";
+import type { BisectOutcome, Observation } from "./search.ts";
 
-/** `side` is the first argument, and `flags` are the user's, for the command that repeats the deciding comparison. */
-export function bisectReport(bisection: Bisection, side: string | undefined, flags: readonly string[]): Report {
-  const { candidates, metric, result, steps, skipped, unlisted } = bisection;
-  const [{ tool, target, config, scenario = "cold", machineClass }] = candidates.ends;
+const UNDECIDED = { verdict: null, reason: null, ratio: null, low: null, high: null, memory: null };
+
+/** What the user typed, for the commands that the report advises: the first argument, and the flags that each takes. */
+interface Typed {
+  side: string | undefined;
+  versus: string[];
+  why: string[];
+}
+
+export function bisectReport(bisection: Bisection, typed: Typed): Report {
+  const { kind, ends, metric, result, steps, series, unlisted, path } = bisection;
+  const [{ tool, target, config, scenario = "cold", machineClass }] = ends;
   const [last = null, first = null] = result ? sidesOf(result) : [];
-  const deciding = decidingSteps(bisection);
-  const parts = result?.outcome === "spread" ? result.parts.flatMap((part) => stepFor(bisection, part)) : [];
+  const stepFor = ({ older, newer }: Observation): Step[] =>
+    steps.filter((step) => step.older === older && step.newer === newer).slice(-1);
+  const deciding = result ? stepFor("step" in result ? result.step : result.ends) : [];
+  const parts = result?.outcome === "spread" ? result.parts.flatMap(stepFor) : [];
   const headline = result
-    ? headlineOf(result, bisection) + leftOutClause(candidates.ends)
-    : `It was interrupted before the ${candidates.kind} was found.`;
-  const {
-    verdict = null,
-    reason = null,
-    ratio = null,
-    low = null,
-    high = null,
-    memory = null,
-  } = deciding[0]?.comparison ?? {};
+    ? headlineOf(result, bisection) + leftOutClause(ends)
+    : `It was interrupted before the ${kind} was found.`;
+  const { verdict, reason, ratio, low, high, memory } = deciding[0]?.comparison ?? UNDECIDED;
   const outcome = result?.outcome === "time" ? metric : (result?.outcome ?? "interrupted");
 
-  const repeat = (step: BisectStep): Block => commandBlock(["versus", ...sidesOfStep(bisection, side, step), ...flags]);
-  const notes = [
-    ...skipped.map(({ version, reason }) => `Skipped ${version}: ${reason}.`),
-    ...unlisted.map((words) => `Skipped, as ${words}.`),
-    `Measured on ${describeMachine(machineClass)}.`,
-  ];
-  return {
-    json: {
-      ...{ tool: tool.name, target: target.name, config, scenario, by: metric, outcome, last, first },
-      ...{ summary: headline, verdict, reason, ratio, low, high, memory },
-      ...{ parts: parts.map(stepJson), skipped, unlisted, steps: steps.map(stepJson) },
-    },
-    blocks: [
-      { heading: headline },
-      ...paragraphs(result ? caveatsOf(result, bisection) : []),
-      ...[...deciding, ...parts].flatMap((step) => [...comparisonBlocks(step.comparison), repeat(step)]),
-      { heading: "Steps" },
-      {
-        table: {
-          head: ["older", "newer", metric === "time" ? "ratio" : "ratio of peaks", "interval", "rounds", "result"],
-          figures: [2, 4],
-          rows: steps.map((step) => rowOf(step, metric)),
-        },
-      },
-      ...paragraphs(notes),
-    ],
+  /** The words with which `versus` or `why` takes a step's two sides. */
+  function argumentsOf({ older, newer }: Step): string[] {
+    if (kind === "release") return [older, newer].map((version) => `${tool.name}==${version}`);
+    const versions = ["--before", older, ...(newer === WORKING_TREE ? [] : ["--after", newer])];
+    return typed.side === undefined ? versions : [typed.side, ...versions];
+  }
+  const repeat = (step: Step): Block => commandBlock(["versus", ...argumentsOf(step), ...typed.versus]);
+  const head = ["older", "newer", metric === "time" ? "ratio" : "ratio of peaks", "interval", "rounds", "result"];
+  const json = {
+    ...{ tool: tool.name, target: target.name, config, scenario, by: metric, outcome, last, first },
+    ...{ summary: headline, verdict, reason, ratio, low, high, memory },
+    ...{ parts: parts.map(stepJson), skipped: series.skipped, unlisted, steps: steps.map(stepJson) },
   };
-}
-
-function stepFor({ steps }: Bisection, { older, newer }: Observation): BisectStep[] {
-  return steps.filter((step) => step.older === older && step.newer === newer).slice(-1);
-}
-
-/** The comparison that the result rests on, if there is one. */
-export function decidingSteps(bisection: Bisection): BisectStep[] {
-  const { result } = bisection;
-  return result ? stepFor(bisection, "step" in result ? result.step : result.ends) : [];
-}
-
-/** The words with which `versus` or `why` takes a step's two sides. `side` is the first argument. */
-export function sidesOfStep(
-  { candidates }: Bisection,
-  side: string | undefined,
-  { older, newer }: BisectStep,
-): string[] {
-  if (candidates.kind === "release")
-    return [older, newer].map((version) => `${candidates.ends[0].tool.name}==${version}`);
-  return [
-    ...(side === undefined ? [] : [side]),
-    "--before",
-    older,
-    ...(newer === WORKING_TREE ? [] : ["--after", newer]),
+  const blocks = [
+    { heading: headline },
+    ...paragraphs(result ? caveatsOf(result, bisection) : []),
+    ...[...deciding, ...parts].flatMap((step) => [...comparisonBlocks(step.comparison), repeat(step)]),
+    { heading: "Steps" },
+    { table: { head, figures: [2, 4], rows: steps.map((step) => rowOf(step, metric)) } },
+    ...paragraphs([...describeSkipped(series), ...unlisted.map((words) => `Skipped, as ${words}.`)]),
+    { text: `Measured on ${describeMachine(machineClass)}.` },
   ];
+  const advice = deciding.flatMap((step) => whyAfterComparison(step.comparison, argumentsOf(step), typed.why));
+  return withWhyAdvice({ json, blocks, path }, advice);
 }
 
 /** The releases on either side of the change, if one was found. */
@@ -95,7 +68,7 @@ function sidesOf(result: BisectOutcome): string[] {
   return "step" in result && result.outcome !== "unconfirmed" ? [result.step.older, result.step.newer] : [];
 }
 
-function headlineOf(result: BisectOutcome, { candidates: { kind, ends }, metric }: Bisection): string {
+function headlineOf(result: BisectOutcome, { kind, ends, metric }: Bisection): string {
   const { older, newer, change, broken } = "step" in result ? result.step : result.ends;
   const { label } = ends[0].tool;
   const nameOf = (name: string): string =>
@@ -124,11 +97,11 @@ function headlineOf(result: BisectOutcome, { candidates: { kind, ends }, metric 
   }
 }
 
-function caveatsOf(result: BisectOutcome, { candidates: { names, subjects }, skipped, steps }: Bisection): string[] {
+function caveatsOf(result: BisectOutcome, { names, subjects, series, steps }: Bisection): string[] {
   const [last, first] = sidesOf(result);
   if (last === undefined || first === undefined) return [];
   const between = names.slice(names.indexOf(last) + 1, names.indexOf(first));
-  const hidden = between.filter((name) => skipped.some(({ version }) => version === name));
+  const hidden = between.filter((name) => series.isSkipped(name));
   const parts = result.outcome === "spread" ? result.parts.map(({ newer }) => newer) : [];
   const elsewhere = result.ends.unequalWork && result.outcome !== "work";
   const culprits = result.outcome === "spread" ? parts : [first];
@@ -140,7 +113,7 @@ function caveatsOf(result: BisectOutcome, { candidates: { names, subjects }, ski
   ].filter((sentence) => sentence !== false);
 }
 
-function rowOf({ older, newer, comparison }: BisectStep, metric: Metric): string[] {
+function rowOf({ older, newer, comparison }: Step, metric: Metric): string[] {
   const { ending, rounds, memory, a, b } = comparison;
   const figures = metric === "memory" && comparison.verdict !== "unequal-work" ? memory : comparison;
   const { ratio, verdict } = figures;

@@ -1,34 +1,30 @@
+import { compare, rangeOf } from "../../../src/model/rules/compare.ts";
 import { VERSUS } from "../../../src/model/rules/kinds.ts";
+import type { Interval } from "../../../src/model/rules/paired/interval.ts";
 import { FORMAT_VERSION } from "../../../src/model/schemas/fields.ts";
 import type { Metric } from "../../../src/model/schemas/paired.ts";
-import { type DataFolder, prepareDataFolder } from "../../data/data-folder.ts";
+import type { DataFolder } from "../../data/data-folder.ts";
 import { writeResult } from "../../data/results.ts";
 import { Fault, Interrupted } from "../../errors.ts";
 import type { Context } from "../../host/context.ts";
-import { inSession, type Session } from "../../measure/session.ts";
+import { inSession } from "../../measure/session.ts";
 import type { Report } from "../../terminal/table.ts";
-import { type ComparisonLimits, compareSides } from "../compare.ts";
-import type { PreparedSide } from "../prepare.ts";
-import { type SkippedRelease, whySkipped } from "../releases/installed.ts";
-import { sidesPlanReport } from "../report.ts";
-import type { VersusRequest } from "../request.ts";
+import type { ComparisonLimits, VersusRequest } from "../request.ts";
+import { sidesPlanReport } from "../run.ts";
+import type { Step } from "../series.ts";
 import { type Candidates, candidatesOf } from "./candidates.ts";
-import { type BisectStep, goalOf, observationOf } from "./comparisons.ts";
-import { type BisectOutcome, type NextComparison, search } from "./search.ts";
+import { type BisectOutcome, type NextComparison, type Observation, search } from "./search.ts";
 
 /** Once an end has timed out, a candidate between is bad if it takes this many times the good end's run, or longer. */
 const EARLY_TIMEOUT_FACTOR = 30;
 const EARLY_TIMEOUT_SECONDS = 10;
+/** Sides with unequal work take no turns, and the machine alone can set their own times twice as far apart. */
+const ROUGH_FACTORS: Readonly<Record<Metric, number>> = { time: 3, memory: 1.5 };
+const CHANGES = { faster: "less", slower: "more", less: "less", more: "more", same: "same", unsure: "unsure" } as const;
 
-export interface Bisection {
-  candidates: Candidates;
+export interface Bisection extends Candidates {
   metric: Metric;
-  /** Oldest first, with both ends, and without those that were skipped. */
-  versions: string[];
-  skipped: SkippedRelease[];
-  /** uv's words on the releases that it would not install. */
-  unlisted: string[];
-  steps: BisectStep[];
+  steps: Step[];
   /** Null after Ctrl-C. */
   result: BisectOutcome | null;
   /** Where the rounds are stored. */
@@ -45,27 +41,25 @@ export function dryRunBisect(request: VersusRequest, context: Context): Promise<
 /** Makes the comparisons that the search asks for, and stores them as they come. After Ctrl-C it returns what it has. */
 export function runBisect(request: VersusRequest, dataFolder: DataFolder, context: Context): Promise<Bisection> {
   return inSession(context, {}, async (session) => {
-    const { limits } = request;
-    const { metric = "time" } = limits;
-    const candidates = await candidatesOf(session, request);
-    const [{ id }] = candidates.ends;
-    const known = { candidates, metric, versions: candidates.names, unlisted: await candidates.unlisted() };
-    const state: Bisection = { ...known, skipped: [], steps: [], result: null, path: null };
+    const { metric = "time" } = request.limits;
+    const state: Bisection = { ...(await candidatesOf(session, request)), metric, steps: [], result: null, path: null };
+    const { ends, names, series, steps } = state;
+    const { id } = ends[0];
     try {
       for (;;) {
-        const observations = state.steps.map((step) => observationOf(step, metric));
-        const next = search({ versions: state.versions, observations });
+        const versions = names.filter((name) => !series.isSkipped(name));
+        const observations = steps.map((step) => observationOf(step, metric));
+        const next = search(versions, observations);
         if ("outcome" in next) return { ...state, result: next };
-        const step = await compareNext(next, state, session, limits);
+        const step = await compareNext(next, state, request.limits);
         if (!step) continue;
-        state.steps.push(step);
-        await prepareDataFolder(dataFolder);
-        const comparisons = state.steps.map(({ comparison }) => comparison);
+        steps.push(step);
+        const comparisons = steps.map(({ comparison }) => comparison);
         state.path = await writeResult(VERSUS, dataFolder, id, { formatVersion: FORMAT_VERSION, id, comparisons });
         context.signal.throwIfAborted();
       }
     } catch (error) {
-      if (error instanceof Interrupted && state.steps.length > 0) return state;
+      if (error instanceof Interrupted && steps.length > 0) return state;
       throw error;
     }
   });
@@ -73,42 +67,44 @@ export function runBisect(request: VersusRequest, dataFolder: DataFolder, contex
 
 /** Null if a candidate turned out to be of no use, and was taken out of the search. */
 async function compareNext(
-  next: NextComparison,
-  state: Bisection,
-  session: Session,
+  { older, newer, need }: NextComparison,
+  { kind, ends, names, series, steps }: Bisection,
   limits: ComparisonLimits,
-): Promise<BisectStep | null> {
-  const { older, newer } = next;
-  const own = { ...limits, timeoutSeconds: Math.min(limits.timeoutSeconds, earlyTimeout(state.steps[0])) };
-  const usable = async (name: string): Promise<PreparedSide | null> => {
-    const side = await state.candidates.prepare(name, own);
-    const isSkipped = skips(name, "reason" in side ? side.reason : whySkipped(side.measured), state);
-    return isSkipped || "reason" in side ? null : side;
-  };
-  const a = await usable(older);
-  const b = a && (await usable(newer));
-  if (!a || !b) return null;
-  const comparison = await compareSides(session, a, b, { ...own, ...goalOf(next) });
-  if (skips(older, whySkipped(comparison.a), state) || skips(newer, whySkipped(comparison.b), state)) return null;
-  return { older, newer, comparison };
+): Promise<Step | null> {
+  const timeoutSeconds = Math.min(limits.timeoutSeconds, earlyTimeout(steps[0]));
+  // It may end as soon as its interval is narrow enough to place a release.
+  const answered = ({ low, high }: Interval): boolean =>
+    need.purpose === "place" && (need.precision === null || Math.sqrt(high / low) <= 1 + need.precision);
+  const step = await series.compare(older, newer, { ...limits, timeoutSeconds, answered });
+  if (step) {
+    series.skipIfUseless(older, step.comparison.a);
+    series.skipIfUseless(newer, step.comparison.b);
+  }
+  const end = series.skipped.find(({ version }) => version === names[0] || version === names.at(-1));
+  if (!end) return series.isSkipped(older) || series.isSkipped(newer) ? null : step;
+  const name = kind === "release" ? `${ends[0].tool.label} ${end.version}` : `The code at ${end.version}`;
+  throw new Fault(`${name} cannot be an end: ${end.reason}. Choose another ${kind}.`);
 }
 
 /** A warm run's time says nothing of the cold one that must come before it. */
-function earlyTimeout(ends: BisectStep | undefined): number {
+function earlyTimeout(ends: Step | undefined): number {
   const sides = ends && ends.comparison.scenario !== "warm" ? [ends.comparison.a, ends.comparison.b] : [];
   const [good] = sides.flatMap(({ seconds }) => seconds ?? []);
   if (good === undefined || sides.every(({ timedOutAfter }) => timedOutAfter === null)) return Number.POSITIVE_INFINITY;
   return Math.max(EARLY_TIMEOUT_SECONDS, Math.ceil(EARLY_TIMEOUT_FACTOR * good));
 }
 
-function skips(version: string, reason: string | null, state: Bisection): boolean {
-  if (reason === null) return false;
-  const { kind, ends } = state.candidates;
-  if (version === state.versions[0] || version === state.versions.at(-1)) {
-    const name = kind === "release" ? `${ends[0].tool.label} ${version}` : `The code at ${version}`;
-    throw new Fault(`${name} cannot be an end: ${reason}. Choose another ${kind}.`);
+/** What the search takes from a comparison. */
+function observationOf({ older, newer, comparison }: Step, metric: Metric): Observation {
+  const { verdict, memory, a, b } = comparison;
+  const broken = [...(a.failure ? [older] : []), ...(b.failure ? [newer] : [])];
+  const known = { older, newer, broken, unequalWork: verdict === "unequal-work" };
+  if (verdict !== "unequal-work" && verdict !== "failed") {
+    const { ratio, low, high } = metric === "time" ? comparison : memory;
+    return { ...known, change: CHANGES[metric === "time" ? verdict : memory.verdict], ratio: ratio ?? low ?? high };
   }
-  state.skipped.push({ version, reason });
-  state.versions = state.versions.filter((other) => other !== version);
-  return true;
+  const [first, second] = [a, b].map((side) => (metric === "time" ? side.seconds : side.peakBytes));
+  if (!first || !second) return { ...known, change: "unsure", ratio: null };
+  const rough = compare(rangeOf([first]), rangeOf([second]), { margin: 0, leastFactor: ROUGH_FACTORS[metric] });
+  return { ...known, change: CHANGES[rough.verdict], ratio: rough.ratio };
 }

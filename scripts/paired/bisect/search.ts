@@ -1,6 +1,17 @@
 import { greatest, least, pairs } from "d3-array";
-import { type Baseline, baselineOf } from "./baseline.ts";
-import { differs, type Observation, type SearchState } from "./observation.ts";
+
+/** What the search needs to know of one comparison of two releases. */
+export interface Observation {
+  older: string;
+  newer: string;
+  /** Which way the time or the memory went from the older to the newer, whether or not their work was equal. */
+  change: "less" | "more" | "same" | "unsure";
+  /** The newer's figure over the older's. Only a bound if one of them is broken, and null after a crash. */
+  ratio: number | null;
+  /** Those of the two that timed out or crashed. */
+  broken: string[];
+  unequalWork: boolean;
+}
 
 export interface NextComparison {
   older: string;
@@ -16,6 +27,18 @@ export type BisectOutcome =
   | { outcome: "time" | "work" | "failure" | "unconfirmed"; ends: Observation; step: Observation }
   /** `last` and `first` enclose most of the change. `parts` are the steps that hold much of it, if any do. */
   | { outcome: "spread"; ends: Observation; last: string; first: string; parts: Observation[] };
+
+/** Places releases between the two ends, from 0 at the older end to 1 at the newer. */
+interface Baseline {
+  /** The end that the others are compared with: the one that works, or the faster, whose runs cost least. */
+  anchor: string;
+  /** The precision, as a share, that is enough to place a release. Null if one run of each side shows it. */
+  precision: number | null;
+  /** The place of a release, from its trial with the anchor. */
+  place(version: string, observation: Observation): number;
+  /** How much of the ends' change a trial of two neighbours shows. */
+  share(observation: Observation): number;
+}
 
 interface Placed {
   version: string;
@@ -34,9 +57,14 @@ const PART = 0.3;
 /** One step that holds this much is the answer. */
 const MOST = 2 / 3;
 const NEARLY_ALL = 0.8;
+/** Two places are then rarely off by enough to make a span look as if it held a part of the change. */
+const PLACES_PER_CHANGE = 5;
 
-/** The next comparison to make, or else what those made have shown. */
-export function search({ versions, observations }: SearchState): NextComparison | BisectOutcome {
+/** The next comparison to make, or else what those made have shown. `versions` are oldest first, with both ends. */
+export function search(
+  versions: readonly string[],
+  observations: readonly Observation[],
+): NextComparison | BisectOutcome {
   const [oldest = "", newest = ""] = [versions[0], versions.at(-1)];
   const observationsOf = (older: string, newer: string): Observation[] =>
     observations.filter((observation) => observation.older === older && observation.newer === newer);
@@ -91,24 +119,47 @@ function conclude(
     return { outcome, ends, step: largest };
   }
   const all = placed.flatMap((from, index) => placed.slice(index + 1).map((to) => spanOf(from, to, versions)));
-  const enclosing = all.filter(
-    (span) =>
-      span.share >= NEARLY_ALL &&
-      parts.every(
-        ({ older, newer }) =>
-          versions.indexOf(span.older) <= versions.indexOf(older) &&
-          versions.indexOf(newer) <= versions.indexOf(span.newer),
-      ),
-  );
+  const holds = (span: Span, { older, newer }: Observation): boolean =>
+    versions.indexOf(span.older) <= versions.indexOf(older) && versions.indexOf(newer) <= versions.indexOf(span.newer);
+  const enclosing = all.filter((span) => span.share >= NEARLY_ALL && parts.every((part) => holds(span, part)));
   const { older: last, newer: first } = least(enclosing, ({ between }) => between.length) ?? ends;
   const step = steps.find(({ older, newer }) => older === last && newer === first);
   if (step && parts.length === 0) return { outcome: "unconfirmed", ends, step };
-  const inOrder = parts.sort((a, b) => versions.indexOf(a.older) - versions.indexOf(b.older));
+  parts.sort((a, b) => versions.indexOf(a.older) - versions.indexOf(b.older));
   // If its neighbours showed only a part of the change, the rest may lie anywhere.
+  return { outcome: "spread", ends, parts, ...(step ? { last: ends.older, first: ends.newer } : { last, first }) };
+}
+
+/** `ends` must differ. Their time decides where it can, then a failure, then their work. */
+function baselineOf(ends: Observation): Baseline {
+  const { older, newer, broken, ratio } = ends;
+  const whole = moved(ends) && ratio !== null ? Math.log(ratio) : null;
+  const newerIsBad = broken.length > 0 ? broken.includes(newer) : whole === null || whole > 0;
+
+  function share(observation: Observation): number {
+    if (observation.broken.length > 0)
+      return Number(!observation.broken.includes(newerIsBad ? observation.older : observation.newer));
+    if (whole !== null) return Math.log(observation.ratio ?? 1) / whole;
+    return Number(broken.length === 0 && observation.unequalWork);
+  }
+
   return {
-    outcome: "spread",
-    ends,
-    parts: inOrder,
-    ...(step ? { last: ends.older, first: ends.newer } : { last, first }),
+    anchor: newerIsBad ? older : newer,
+    precision: whole === null ? null : Math.expm1(Math.abs(whole) / PLACES_PER_CHANGE),
+    share,
+    place(version, observation): number {
+      const fromAnchor = observation.broken.includes(version) ? 1 : Math.min(1, Math.max(0, share(observation)));
+      return newerIsBad ? fromAnchor : 1 - fromAnchor;
+    },
   };
+}
+
+function moved({ change }: Observation): boolean {
+  return change === "less" || change === "more";
+}
+
+/** Whether anything sets the two releases apart. */
+function differs(observation: Observation): boolean {
+  const { broken, unequalWork } = observation;
+  return broken.length === 1 || (broken.length === 0 && (unequalWork || moved(observation)));
 }

@@ -6,7 +6,7 @@ import { changesIn } from "../../../src/model/views/changes/release-change.ts";
 import { chainBlocks } from "../../../src/model/views/changes/releases.ts";
 import type { Checker } from "../../catalog/checker.ts";
 import type { Report } from "../../terminal/table.ts";
-import type { SkippedRelease } from "./installed.ts";
+import { describeSkipped, type Series, stepJson } from "../series.ts";
 
 /** What a run made of one checker on one target. */
 export interface ChainUpdate {
@@ -15,7 +15,7 @@ export interface ChainUpdate {
   /** Null if there is no step. */
   chain: Chain | null;
   measured: ReleaseStep[];
-  skipped: SkippedRelease[];
+  series: Series;
 }
 
 export function releasesReport(updates: readonly ChainUpdate[]): Report {
@@ -25,20 +25,16 @@ export function releasesReport(updates: readonly ChainUpdate[]): Report {
   return { json: { chains: updates.map(jsonOf) }, blocks: [...updates.flatMap(blocksOf), { heading: tally }] };
 }
 
-function blocksOf({ checker, target, chain, skipped }: ChainUpdate): Block[] {
+function blocksOf({ checker, target, chain, series }: ChainUpdate): Block[] {
   const title = `${checker.label} on ${target.label}`;
-  const skips = skipped.map(({ version, reason }) => ({ text: `Skipped ${version}: ${reason}.` }));
+  const skips = paragraphs(describeSkipped(series));
   if (!chain) return [{ heading: `${title}: fewer than two releases can be compared` }, ...skips];
   const [all, recent] = changesIn(chain);
-  return [
-    { heading: `${title}: ${all?.text}` },
-    ...paragraphs(recent ? [recent.text] : []),
-    ...chainBlocks(chain),
-    ...skips,
-  ];
+  const changes = [{ heading: `${title}: ${all?.text}` }, ...paragraphs(recent ? [recent.text] : [])];
+  return [...changes, ...chainBlocks(chain), ...skips];
 }
 
-function jsonOf({ checker, target, chain, measured, skipped }: ChainUpdate): object {
+function jsonOf({ checker, target, chain, measured, series: { skipped } }: ChainUpdate): object {
   const storedJson = (step: ReleaseStep): object => ({
     ...stepJson(step),
     id: step.id,
@@ -52,10 +48,4 @@ function jsonOf({ checker, target, chain, measured, skipped }: ChainUpdate): obj
   });
   const [releases = [], direct = []] = [chain?.releases.map(releaseOf), chain?.direct.map(storedJson)];
   return { tool: checker.name, target: target.name, releases, direct, skipped };
-}
-
-/** A step without its sides and rounds, which are in its file. */
-export function stepJson({ older, newer, comparison }: Omit<ReleaseStep, "id">): object {
-  const { verdict, reason, ratio, low, high, memory, rounds } = comparison;
-  return { older, newer, verdict, reason, ratio, low, high, memory, rounds: rounds.length };
 }

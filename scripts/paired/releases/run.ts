@@ -5,135 +5,154 @@ import { type Chain, chainsOf, directStep, RECENT_RELEASES, unbroken } from "../
 import { type ReleaseStep, stepOf, stepsIn } from "../../../src/model/rules/release-steps.ts";
 import { isBefore } from "../../../src/model/rules/versions.ts";
 import { FORMAT_VERSION } from "../../../src/model/schemas/fields.ts";
+import type { Versus } from "../../../src/model/schemas/paired.ts";
 import { describeComparison } from "../../../src/model/views/changes/versus-wording.ts";
-import { whyUnsupported } from "../../catalog/checker.ts";
-import { type DataFolder, prepareDataFolder } from "../../data/data-folder.ts";
+import { type Checker, whyUnsupported } from "../../catalog/checker.ts";
+import { chosenDataFolder, type DataFolder } from "../../data/data-folder.ts";
 import { listResults, readResult, readResults, writeResult } from "../../data/results.ts";
 import { UsageError } from "../../errors.ts";
 import type { Context } from "../../host/context.ts";
 import { inSession, type Session } from "../../measure/session.ts";
-import type { ToolRequest } from "../../plan/request.ts";
+import { configsOf, parseTools, type TargetOptions, type ToolRequest } from "../../plan/request.ts";
 import { createResolver, type Resolver } from "../../plan/resolver.ts";
 import type { Report } from "../../terminal/table.ts";
-import { compareSides } from "../compare.ts";
 import type { PlannedSide } from "../planned.ts";
-import { planSides } from "../run.ts";
-import { installedReleases, type SkippedRelease, whySkipped } from "./installed.ts";
+import { limitsOf, parseVersus, type VersusOptions } from "../request.ts";
+import { type PlannedSides, planSides } from "../run.ts";
+import { releaseSeries, type Series, type Step } from "../series.ts";
 import { releasesDownFrom } from "./listing.ts";
 import { type ChainUpdate, releasesReport } from "./report.ts";
-import type { ReleasesRequest } from "./request.ts";
 import { enough, spanned, stepsOn } from "./selection.ts";
 
-interface ReleasesContext {
-  session: Session;
-  resolver: Resolver;
-  request: ReleasesRequest;
-  dataFolder: DataFolder;
+export interface ReleasesOptions extends Omit<VersusOptions, "env">, TargetOptions {
+  /** A pin is the newest release to take. */
+  tool?: string[];
+  /** Without it, the releases also go back as far as the stored steps. */
+  count?: number;
+  again?: boolean;
 }
+
+/** One checker on one target. */
+interface Line {
+  checker: Checker;
+  template: PlannedSide;
+  series: Series;
+  /** Newest first. */
+  versions: string[];
+  stored: ReleaseStep[];
+}
+
+type Ends = Pick<Step, "older" | "newer">;
 
 /** Compares each recent release with the one before it, unless that is stored, and stores each step as it ends. */
-export async function runReleases(request: ReleasesRequest, dataFolder: DataFolder, context: Context): Promise<Report> {
+export async function runReleases(options: ReleasesOptions, context: Context): Promise<Report> {
+  const dataFolder = chosenDataFolder(options, context.cwd);
   const stored = stepsIn(await readResults(RELEASES, [dataFolder]));
-  return inSession(context, {}, async (session) => {
-    const work = { session, resolver: await createResolver(context), request, dataFolder };
-    const updates: ChainUpdate[] = [];
-    for (const template of await planTemplates(work)) {
-      for (const tool of request.tools) {
-        updates.push(await updateChain(work, tool, template, stepsOn(stored, tool.checker.name, template)));
-      }
+  return inSession(context, options, async (session) => {
+    const [updates, steps]: [ChainUpdate[], object[]] = [[], []];
+    for await (const line of linesOf(session, options, stored)) {
+      const names = { tool: line.checker.name, target: line.template.target.name };
+      if (options.dryRun) steps.push(...dueSteps(line, options).map((ends) => ({ ...names, ...ends })));
+      else updates.push(await updateChain(session, line, options));
     }
-    return releasesReport(updates);
-  });
-}
-
-export async function dryRunReleases(
-  request: ReleasesRequest,
-  dataFolder: DataFolder,
-  context: Context,
-): Promise<Report> {
-  const stored = stepsIn(await readResults(RELEASES, [dataFolder]));
-  return inSession(context, { dryRun: true }, async (session) => {
-    const work = { session, resolver: await createResolver(context), request, dataFolder };
-    const steps = [];
-    for (const template of await planTemplates(work)) {
-      for (const tool of request.tools) {
-        const own = stepsOn(stored, tool.checker.name, template);
-        const { versions } = await listRecent(work, tool, own);
-        const all = pairs(versions, (newer, older) => ({ older, newer }));
-        const due = all.filter(({ older, newer }) => request.again || !spanned(stepsOfLine(own), older, newer));
-        const [newer = "", , ...earlier] = versions.slice(0, RECENT_RELEASES);
-        const older = earlier.at(-1);
-        const isStored = own.some((step) => step.older === older && step.newer === newer);
-        if (older !== undefined && (request.again || !isStored)) due.push({ older, newer });
-        steps.push(...due.map((step) => ({ tool: tool.checker.name, target: template.target.name, ...step })));
-      }
-    }
+    if (!options.dryRun) return releasesReport(updates);
     const table = { head: ["tool", "target", "older", "newer"], rows: steps.map(Object.values) };
     return { json: { steps }, blocks: [{ heading: `Plan: ${formatCount(steps.length, "comparison")}` }, { table }] };
   });
 }
 
-/** One side on each target. A pin that does not exist is refused here, before anything is measured. */
-async function planTemplates({ session, resolver, request }: ReleasesContext): Promise<PlannedSide[]> {
-  const sides = [];
-  for (const { checker, pin } of request.tools) {
-    const { value: newest = null } = await releasesDownFrom(resolver, checker.name, pin).next();
-    const obstacle = newest === null ? "cannot be had from the index" : whyUnsupported(checker, newest, request.config);
-    if (pin !== null && obstacle !== null)
-      throw new UsageError(`${checker.name} ${newest === null ? `${pin} ` : ""}${obstacle}. Pin another release.`);
-    if (obstacle === null) sides.push({ checker, pin: newest, build: null, flags: [], variables: {} });
+async function* linesOf(session: Session, options: ReleasesOptions, steps: ReleaseStep[]): AsyncGenerator<Line> {
+  const tools = toolsOf(options);
+  const resolver = await createResolver(session.context);
+  for (const [template] of await planTemplates(session, resolver, tools, options)) {
+    for (const { checker, pin } of tools) {
+      session.emit({ type: "listing", name: checker.label });
+      const series = releaseSeries(session, resolver, checker, template);
+      const stored = stepsOn(steps, checker.name, template);
+      const versions: string[] = [];
+      // They end early at a release that typeclock has no command for, as it has none for older ones.
+      for await (const version of releasesDownFrom(resolver, checker.name, pin)) {
+        const reason = whyUnsupported(checker, version, template.config);
+        if (reason === null) versions.push(version);
+        else series.skipped.push({ version, reason });
+        if (reason !== null || enough(versions, options.count ?? null, stored)) break;
+      }
+      yield { checker, template, series, versions, stored };
+    }
   }
-  const [side] = sides;
-  if (!side) throw new UsageError("The index has no release to compare. Check uv's index settings.");
-  const matches = await planSides(session, { ...request, a: side, b: side, before: null });
-  return matches.map(([template]) => template);
 }
 
-async function updateChain(
-  work: ReleasesContext,
-  tool: ToolRequest,
-  template: PlannedSide,
-  stored: readonly ReleaseStep[],
-): Promise<ChainUpdate> {
-  const { session, resolver, request } = work;
-  const { limits, again } = request;
-  const { versions, skipped } = await listRecent(work, tool, stored);
-  const installed = installedReleases(session, resolver, tool.checker, template);
-  const usable = async (version: string): Promise<boolean> => {
-    const reason = whySkipped((await installed(version, limits)).measured);
-    if (reason !== null) skipped.push({ version, reason });
-    return reason === null;
-  };
+function toolsOf({ tool, command }: ReleasesOptions): ToolRequest[] {
+  const tools = [
+    ...new Map(parseTools(tool, command).map((each) => [`${each.checker.name} ${each.pin}`, each])).values(),
+  ];
+  const twice = tools.find(({ checker }, index) => tools[index - 1]?.checker === checker)?.checker.name;
+  if (twice === undefined) return tools;
+  throw new UsageError(`Name ${twice} once, with the newest release to take, and say with --count how far to go back.`);
+}
 
+/** Any one release on each target. A pin that does not exist is refused here, before anything is measured. */
+async function planTemplates(
+  session: Session,
+  resolver: Resolver,
+  tools: readonly ToolRequest[],
+  options: ReleasesOptions,
+): Promise<PlannedSides[]> {
+  const [config = "defaults"] = configsOf(options.config ? [options.config] : [], options.command);
+  let side: string | undefined;
+  for (const { checker, pin } of tools) {
+    const { value: newest = null } = await releasesDownFrom(resolver, checker.name, pin).next();
+    const obstacle = newest === null ? "cannot be had from the index" : whyUnsupported(checker, newest, config);
+    if (pin !== null && obstacle !== null)
+      throw new UsageError(`${checker.name} ${newest === null ? `${pin} ` : ""}${obstacle}. Pin another release.`);
+    if (obstacle === null) side ??= `${checker.name}==${newest}`;
+  }
+  if (!side) throw new UsageError("The index has no release to compare. Check uv's index settings.");
+  return planSides(session, await parseVersus([side, side], options, session.context));
+}
+
+/** What `updateChain` would measure if no release had to be skipped. */
+function dueSteps({ versions, stored }: Line, { again }: ReleasesOptions): Ends[] {
+  const all = pairs(versions, (newer, older) => ({ older, newer }));
+  const due = all.filter(({ older, newer }) => again || !spanned(stepsOfLine(stored), older, newer));
+  const [newer = "", , ...earlier] = versions.slice(0, RECENT_RELEASES);
+  const older = earlier.at(-1);
+  const isStored = stored.some((step) => step.older === older && step.newer === newer);
+  return older !== undefined && (again || !isStored) ? [...due, { older, newer }] : due;
+}
+
+async function updateChain(session: Session, line: Line, options: ReleasesOptions): Promise<ChainUpdate> {
+  const { checker, template, series, versions, stored } = line;
   const measured: ReleaseStep[] = [];
-  const compare = async (older: string, newer: string): Promise<void> => {
-    const [a, b] = [await installed(older, limits), await installed(newer, limits)];
-    measured.push(...(await storeStep(work, stepOf(await compareSides(session, a, b, limits)), template.id)));
-  };
-  const line = stepsOfLine(stored);
+
+  async function measure(older: string, newer: string): Promise<void> {
+    // The intervals are multiplied, so a plain difference needs a narrow one too.
+    const compared = await series.compare(older, newer, { ...limitsOf(options), plainEnds: false });
+    const step = compared && stepOf(compared.comparison);
+    if (!step) return;
+    // An interrupted step is dropped, or the next run would take it for done.
+    if (step.comparison.ending === "interrupted") session.context.signal.throwIfAborted();
+    await storeStep(chosenDataFolder(options, session.context.cwd), step, template.id);
+    session.emit({ type: "note", text: describeComparison(step.comparison).slice(0, 2).join(" ") });
+    measured.push(step);
+  }
+
   // From the newest back, so that a run that is cut short leaves what matters most.
-  let [newer = ""] = versions;
-  for (const older of versions.slice(1)) {
-    if (again || !spanned(line, older, newer)) {
-      if (!(await usable(older))) continue;
-      if (await usable(newer)) await compare(older, newer);
-    }
-    newer = older;
+  let [reached = ""] = versions;
+  for (const version of versions.slice(1)) {
+    if (options.again || !spanned(stepsOfLine(stored), version, reached)) await measure(version, reached);
+    if (!series.isSkipped(version)) reached = version;
   }
   const [newest = "", oldest = ""] = [versions[0], versions.at(-1)];
   const listed = stored.filter((step) => isBefore(oldest, step.newer) && isBefore(step.older, newest));
   const chainNow = (): Chain | null => chainsOf([...listed, ...measured])[0] ?? null;
-  const ends = endsToCompare(chainNow(), again);
-  if (ends && (await usable(ends.older)) && (await usable(ends.newer))) await compare(ends.older, ends.newer);
-  return { checker: tool.checker, target: template.target, chain: chainNow(), measured, skipped };
-}
 
-/** The errors of a product add up, so the two ends of the recent releases are also compared with each other. */
-function endsToCompare(chain: Chain | null, again: boolean): { older: string; newer: string } | null {
+  // The errors of a product add up, so the two ends of the recent releases are also compared with each other.
+  const chain = chainNow();
   const [older, , ...later] = chain ? unbroken(chain).map(({ version }) => version) : [];
   const newer = later.at(-1);
-  if (!chain || older === undefined || newer === undefined) return null;
-  return again || !directStep(chain, older, newer) ? { older, newer } : null;
+  if (chain && older && newer && (options.again || !directStep(chain, older, newer))) await measure(older, newer);
+  return { checker, target: template.target, chain: chainNow(), measured, series };
 }
 
 /** A direct comparison says nothing of the releases between its ends. */
@@ -142,48 +161,15 @@ function stepsOfLine(steps: readonly ReleaseStep[]): ReleaseStep[] {
   return steps.filter((step) => !direct.includes(step));
 }
 
-/** Newest first. They end early at a release that typeclock has no command for, as it has none for older ones. */
-async function listRecent(
-  { session, resolver, request }: ReleasesContext,
-  { checker, pin }: ToolRequest,
-  stored: readonly ReleaseStep[],
-): Promise<{ versions: string[]; skipped: SkippedRelease[] }> {
-  session.emit({ type: "listing", name: checker.label });
-  const versions: string[] = [];
-  for await (const version of releasesDownFrom(resolver, checker.name, pin)) {
-    const reason = whyUnsupported(checker, version, request.config);
-    if (reason !== null) return { versions, skipped: [{ version, reason }] };
-    versions.push(version);
-    if (enough(versions, request.count, stored)) break;
-  }
-  return { versions, skipped: [] };
-}
-
-async function storeStep(
-  { session, dataFolder }: ReleasesContext,
-  step: ReleaseStep | null,
-  id: string,
-): Promise<ReleaseStep[]> {
-  // An interrupted step is dropped, or the next run would take it for done.
-  if (step?.comparison.ending === "interrupted") session.context.signal.throwIfAborted();
-  if (!step) return [];
-  await prepareDataFolder(dataFolder);
-  await keepOtherStep(dataFolder, step.id);
-  await writeResult(RELEASES, dataFolder, step.id, {
-    formatVersion: FORMAT_VERSION,
-    id,
-    comparisons: [step.comparison],
-  });
-  session.emit({ type: "note", text: describeComparison(step.comparison).slice(0, 2).join(" ") });
-  return [step];
-}
-
-/** A file of this name may hold another step. That gets its right name before a new one takes its place. */
-async function keepOtherStep(dataFolder: DataFolder, id: string): Promise<void> {
+/** `id` is of the measurement. */
+async function storeStep(dataFolder: DataFolder, step: ReleaseStep, id: string): Promise<void> {
+  // A file of this name may hold another step. That gets its right name before a new one takes its place.
   const files = await listResults(RELEASES, [dataFolder]);
-  const file = files.find((each) => each.id === id);
-  const result = file && (await readResult(RELEASES, file));
-  const [step] = result ? stepsIn([result]) : [];
-  if (result && step && !files.some((each) => each.id === step.id))
-    await writeResult(RELEASES, dataFolder, step.id, result);
+  const file = files.find((each) => each.id === step.id);
+  const held = file && (await readResult(RELEASES, file));
+  const [other] = held ? stepsIn([held]) : [];
+  if (held && other && !files.some((each) => each.id === other.id))
+    await writeResult(RELEASES, dataFolder, other.id, held);
+  const result: Versus = { formatVersion: FORMAT_VERSION, id, comparisons: [step.comparison] };
+  await writeResult(RELEASES, dataFolder, step.id, result);
 }

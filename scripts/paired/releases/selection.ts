@@ -1,25 +1,17 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ReleaseStep } from "../../../src/model/rules/release-steps.ts";
 import { isBefore } from "../../../src/model/rules/versions.ts";
-import type { PlannedTarget } from "../../../src/model/schemas/plan.ts";
 import type { PlannedSide } from "../planned.ts";
-import { DEFAULT_COUNT } from "./request.ts";
 
+export const DEFAULT_COUNT = 6;
 /** The most that a run takes unasked, to reach the stored steps after a long pause. */
 const MOST_UNASKED = 24;
 
+type Template = Pick<PlannedSide, "target" | "config" | "targetOptions">;
+
 /** The stored steps that need not be measured again. A package's next release is no reason to, unless it is pinned. */
-export function stepsOn(
-  steps: readonly ReleaseStep[],
-  checker: string,
-  {
-    target,
-    config,
-    targetOptions = [],
-  }: Pick<PlannedSide, "config" | "targetOptions"> & {
-    target: Pick<PlannedTarget, "name" | "kind" | "version" | "pinned" | "paths">;
-  },
-): ReleaseStep[] {
+export function stepsOn(steps: readonly ReleaseStep[], checker: string, template: Template): ReleaseStep[] {
+  const { target, config, targetOptions = [] } = template;
   const exact = target.pinned || target.kind === "folder";
   return steps.filter(({ comparison: { b, ...measured } }) => {
     const sameTarget = b.target.name === target.name && b.target.kind === target.kind;
