@@ -184,6 +184,19 @@ describe("on Modal", () => {
     expect(modal.alive().map(({ id }) => id)).toEqual([anotherRuns.id, laptops.id, patient.id]);
   });
 
+  test("no more than four containers are created in a second, and an interrupt sends the rest away", async () => {
+    const { runner, recipe, interrupt } = await open("modal");
+    const image = await runner.build(recipe());
+    const began = performance.now();
+    const starts = Array.from({ length: 1000 }, () => image.start(START));
+    const ended = Promise.allSettled(starts);
+    await starts[4];
+    interrupt.abort(new Interrupted("Interrupted."));
+    const seconds = (performance.now() - began) / 1000;
+    expect((await ended).at(-1)).toEqual({ status: "rejected", reason: interrupt.signal.reason });
+    expect(modal.containers.length).toBeLessThanOrEqual(4 * seconds + 1);
+  });
+
   test("a long lock arrives whole", async () => {
     const { runner, recipe } = await open("modal");
     const hashes = Array.from({ length: 1000 }, (_, index) => `${index}`.padStart(64, "0"));

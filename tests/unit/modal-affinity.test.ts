@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { availableParallelism } from "node:os";
 import { expect, test } from "vitest";
-import { withAffinity } from "../../scripts/runners/modal/sandbox.ts";
+import { withAffinity } from "../../scripts/runners/modal/containers.ts";
 
 function run(argv: string[], cpus: number, input = ""): string {
   const [program, ...args] = withAffinity(argv, cpus, "python3");

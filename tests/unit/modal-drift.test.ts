@@ -1,8 +1,10 @@
 import { expect, test } from "vitest";
-import { driftOf } from "../../scripts/runners/modal/drift.ts";
+import { ModalRunner } from "../../scripts/runners/modal/runner.ts";
 import { MODAL_CLASS } from "../../src/model/rules/methodology.ts";
 import type { Snapshot } from "../../src/model/schemas/machine.ts";
 import { SNAPSHOT } from "../support/simulated-runner.ts";
+
+const runner = new ModalRunner({ env: {}, signal: new AbortController().signal });
 
 test.each<Partial<Snapshot>>([
   { cpus: 4, memoryBytes: 7900 * 2 ** 20 },
@@ -10,7 +12,7 @@ test.each<Partial<Snapshot>>([
   { cpuKind: "another kind", kernel: "4.19.0-gvisor" },
   { platform: { MODAL_REGION: "us-ashburn-1", MODAL_FUNCTION_RUNTIME: "gvisor", MODAL_IMAGE_ID: SNAPSHOT.image } },
 ])("%j is no drift", (change) => {
-  expect(driftOf(MODAL_CLASS, { ...SNAPSHOT, ...change })).toEqual([]);
+  expect(runner.drift(MODAL_CLASS, { ...SNAPSHOT, ...change })).toEqual([]);
 });
 
 test.each<[Partial<Snapshot>, string]>([
@@ -20,5 +22,5 @@ test.each<[Partial<Snapshot>, string]>([
   [{ platform: { MODAL_FUNCTION_RUNTIME: "vm" } }, "runtime is vm"],
   [{ platform: { MODAL_IMAGE_ID: "im-other" } }, "from the image im-other"],
 ])("%j is drift", (change, phrase) => {
-  expect(driftOf(MODAL_CLASS, { ...SNAPSHOT, ...change })).toEqual([expect.stringContaining(phrase)]);
+  expect(runner.drift(MODAL_CLASS, { ...SNAPSHOT, ...change })).toEqual([expect.stringContaining(phrase)]);
 });

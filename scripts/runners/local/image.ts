@@ -1,13 +1,14 @@
+import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, realpath, rm, symlink } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { codeOf } from "../../errors.ts";
-import { unlessUnwritable, useCached } from "../../host/cache-lock.ts";
+import { useCached } from "../../host/cache-lock.ts";
 import type { Host } from "../../host/context.ts";
 import { writeWithFolders } from "../../host/files.ts";
 import { runProcess } from "../../host/process.ts";
 import { ensureUv, uvEnvironment } from "../../host/toolchain.ts";
-import { type BuildStep, hashOf, type Recipe, stepsOf } from "../recipe.ts";
+import { type BuildStep, type Recipe, stepsOf } from "../recipe.ts";
 import { StepFailed } from "../runner.ts";
 
 /** The file that says that a cycle uses an image, which the cache then keeps while the cycle can be resumed. */
@@ -16,14 +17,10 @@ export function usedByCycle(image: string, cycle: string): string {
 }
 
 /** Finds an image in the cache by its content, or builds it there. */
-export async function ensureImage(
-  host: Host,
-  recipe: Recipe,
-  python: string,
-  cycle?: string,
-): Promise<{ id: string; folder: string }> {
+export async function ensureImage(host: Host, recipe: Recipe, python: string): Promise<{ id: string; folder: string }> {
   const uv = await ensureUv(host);
-  const id = hashOf(recipe, { image: "", python, uv });
+  const content = JSON.stringify([recipe.python, stepsOf(recipe, { image: "", python, uv })]);
+  const id = createHash("sha256").update(content).digest("hex").slice(0, 32);
   const link = join(host.cache, "images", id);
 
   await useCached(host, link);
@@ -41,16 +38,11 @@ export async function ensureImage(
       if (codeOf(error) !== "EEXIST") throw error;
     }
   }
-  const folder = await realpath(link);
-  if (cycle !== undefined) await writeWithFolders(usedByCycle(folder, cycle), "").catch(unlessUnwritable);
-  return { id, folder };
+  return { id, folder: await realpath(link) };
 }
 
-async function runStep(host: Host, step: BuildStep, image: string): Promise<void> {
-  if ("files" in step) {
-    for (const [name, content] of Object.entries(step.files)) await writeWithFolders(join(image, name), content);
-    return;
-  }
-  const { exitCode, stderr } = await runProcess(step.argv, { env: uvEnvironment(host), cwd: "/", signal: host.signal });
-  if (exitCode !== 0) throw new StepFailed(step.blame, stderr);
+async function runStep(host: Host, { files = {}, argv, blame = "harness" }: BuildStep, image: string): Promise<void> {
+  for (const [name, content] of Object.entries(files)) await writeWithFolders(join(image, name), content);
+  const { exitCode, stderr } = await runProcess(argv, { env: uvEnvironment(host), cwd: "/", signal: host.signal });
+  if (exitCode !== 0) throw new StepFailed(blame, stderr);
 }

@@ -1,18 +1,22 @@
-import { dirname } from "node:path";
+import { mkdtemp } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import { describeMachine, sameMachineClass } from "../../../src/model/rules/machine-class.ts";
 import { type MachineClass, type Snapshot, snapshotSchema } from "../../../src/model/schemas/machine.ts";
-import { Fault } from "../../errors.ts";
+import { DiskFull, Fault, Transient } from "../../errors.ts";
+import { unlessUnwritable } from "../../host/cache-lock.ts";
 import type { Host } from "../../host/context.ts";
+import { writeWithFolders } from "../../host/files.ts";
 import { HARNESS_FOLDER } from "../../host/installation.ts";
 import { runProcess } from "../../host/process.ts";
 import { anyPython, type Python, pythonsFor } from "../../host/python.ts";
 import { harnessArgv, type Recipe } from "../recipe.ts";
 import type { Image, Interpreter, Runner, Sandbox } from "../runner.ts";
 import { ForkServers } from "./fork-server.ts";
-import { ensureImage } from "./image.ts";
-import { lockMachine, lockName } from "./lock.ts";
-import { startSandbox } from "./sandbox.ts";
-import { createSandboxRoot, removeFolder } from "./sandbox-root.ts";
+import { ensureImage, usedByCycle } from "./image.ts";
+import { spareMemoryBytes } from "./memory.ts";
+import { removeFolder, takeMachine } from "./sandbox-root.ts";
+
+const COPY_SECONDS = 3600;
 
 export class LocalRunner implements Runner {
   readonly concurrency = 1;
@@ -22,8 +26,7 @@ export class LocalRunner implements Runner {
   readonly #pythons = new Map<string, Python>();
   readonly #servers = new Map<string, ForkServers>();
   #machineClass: MachineClass | undefined;
-  #sandboxRoot: string | undefined;
-  #unlock: (() => Promise<void>) | undefined;
+  #machine: Awaited<ReturnType<typeof takeMachine>> | undefined;
 
   constructor(host: Host) {
     this.#host = host;
@@ -39,7 +42,7 @@ export class LocalRunner implements Runner {
     return this.#machineClass;
   }
 
-  async *interpreters(wanted: string, path?: string): AsyncIterable<Interpreter> {
+  async *interpreters(wanted: string, path?: string): AsyncIterable<Interpreter & Python> {
     for await (const found of pythonsFor(this.#host, wanted, path)) {
       // One version is one program for a whole measurement.
       const python = (path === undefined && this.#pythons.get(found.version)) || found;
@@ -54,44 +57,48 @@ export class LocalRunner implements Runner {
   }
 
   async open(): Promise<void> {
-    this.#unlock = await lockMachine(this.#host.env);
-    this.#sandboxRoot = await createSandboxRoot(this.#host.env, lockName(this.#host.env));
+    this.#machine = await takeMachine(this.#host.env);
   }
 
   async build(recipe: Recipe, cycle?: string): Promise<Image> {
-    const python = await this.#python(recipe.python);
-    const { id, folder } = await ensureImage(this.#host, recipe, python.path, cycle);
-    return {
-      id,
-      start: (): Promise<Sandbox> => {
-        const sandboxRoot = this.#sandboxRoot;
-        if (sandboxRoot === undefined) throw new Error("The runner is not open.");
-        // Every image holds the same harness, so all that have this interpreter share its servers.
-        const argv = harnessArgv(python.path, folder);
-        const servers = this.#servers.get(python.path) ?? new ForkServers(argv, sandboxRoot, this.#host.signal);
-        this.#servers.set(python.path, servers);
-        return startSandbox(servers, { sandboxRoot, image: folder, python: python.path });
-      },
-    };
+    const { path } = await this.#python(recipe.python);
+    const { id, folder } = await ensureImage(this.#host, recipe, path);
+    if (cycle !== undefined) await writeWithFolders(usedByCycle(folder, cycle), "").catch(unlessUnwritable);
+    return { id, start: (): Promise<Sandbox> => this.#start(folder, path) };
   }
 
   async close(): Promise<void> {
     for (const servers of this.#servers.values()) await servers.close();
     this.#servers.clear();
-    if (this.#sandboxRoot !== undefined) await removeFolder(this.#sandboxRoot);
-    await this.#unlock?.();
-    this.#sandboxRoot = undefined;
-    this.#unlock = undefined;
+    await this.#machine?.release();
+    this.#machine = undefined;
+  }
+
+  async #start(image: string, python: string): Promise<Sandbox> {
+    if (!this.#machine) throw new Error("The runner is not open.");
+    const { sandboxRoot } = this.#machine;
+    // Every image holds the same harness, so all that have this interpreter share its servers.
+    const harness = harnessArgv(python, image);
+    const servers = this.#servers.get(python) ?? new ForkServers(harness, sandboxRoot, this.#host.signal);
+    this.#servers.set(python, servers);
+
+    const root = await mkdtemp(join(sandboxRoot, "sandbox-"));
+    const exec: Sandbox["exec"] = (argv, { stdin, timeoutSeconds }) =>
+      servers.exec({ argv, cwd: root, stdin }, timeoutSeconds);
+    const end = (): Promise<void> => removeFolder(root);
+    const copy = await exec(["cp", "-R", join(image, "workspace"), root], { stdin: "", timeoutSeconds: COPY_SECONDS });
+    if (copy.exitCode !== 0) {
+      await end();
+      if (DiskFull.isIn(copy.stderr)) throw new DiskFull("TYPECLOCK_SANDBOXES");
+      throw new Transient(`Could not copy the workspace: ${copy.stderr.split("\n", 1)[0]}`);
+    }
+    return { root, image, python, memoryBytes: spareMemoryBytes(), exec, end };
   }
 
   async #python(version: string): Promise<Python> {
     const known = this.#pythons.get(version);
     if (known) return known;
-    for await (const python of pythonsFor(this.#host, version)) {
-      if (python.version !== version) continue;
-      this.#pythons.set(version, python);
-      return python;
-    }
+    for await (const found of this.interpreters(version)) if (found.version === version) return found;
     throw new Fault(
       `The plan needs CPython ${version}, which was not found. Install it, or set TYPECLOCK_PYTHON to it.`,
     );

@@ -1,56 +1,55 @@
 import type { Image } from "modal";
 import { Transient } from "../../errors.ts";
 import type { Recipe } from "../recipe.ts";
-import { StepFailed } from "../runner.ts";
-import type { ConnectedApp } from "./connection.ts";
-import type { Containers } from "./containers.ts";
-import { BASE, capturingDockerfileOf, dockerfileOf, type Layer, layersOf, READ_CAPTURE } from "./layers.ts";
+import { type Sandbox, StepFailed } from "../runner.ts";
+import type { Connection } from "./connection.ts";
+import { BASE, type Layer, layersOf, SANDBOX_ROOT, TOP } from "./layers.ts";
 
 const LAYER_SECONDS = 900;
 const READ_SECONDS = 60;
+const LOG = `${TOP}/step.log`;
+const STATUS = `${TOP}/step.status`;
 /** The SDK's words for a build that ran and failed, as opposed to one that Modal stopped. */
 const BUILD_FAILED = /Image build for \S+ failed with the exception/;
 
-export type ImageBuilder = (recipe: Recipe, cycle: string | undefined) => Promise<Image>;
+/** By parent and content, so that a layer which several images share is asked for once. */
+export type BuiltLayers = Map<string, Promise<Image>>;
+type Start = (image: Image, lifetimeSeconds: number) => Promise<Sandbox>;
 
-/** Builds images layer by layer. A layer that several images share is asked for once. */
-export function createImageBuilder({ connection, app, signal }: ConnectedApp, containers: Containers): ImageBuilder {
-  const layers = new Map<string, Promise<Image>>();
-  const build = (image: Image): Promise<Image> =>
-    connection.call("build an image", { seconds: LAYER_SECONDS, signal }, () => image.build(app));
-
-  function addLayer(parent: Image, layer: Layer, cycle: string | undefined): Promise<Image> {
-    return build(parent.dockerfileCommands(dockerfileOf(layer))).catch((error: unknown) => {
-      if (error instanceof Transient && BUILD_FAILED.test(error.message)) return rebuildWithLog(parent, layer, cycle);
-      throw error;
-    });
+export async function buildImage(modal: Connection, recipe: Recipe, built: BuiltLayers, start: Start): Promise<Image> {
+  let image = modal.client.images.fromRegistry(BASE.image);
+  for (const layer of layersOf(recipe)) {
+    const key = JSON.stringify([image.imageId, layer]);
+    const building = built.get(key) ?? addLayer(modal, image, layer, start);
+    built.set(key, building);
+    building.catch(() => built.delete(key));
+    image = await building;
   }
+  return image;
+}
 
-  /**
-   * The SDK drops a build's log, so a failed layer is built again with its output kept inside.
-   * That build is forced: Modal caches it as a success, and would otherwise serve an old failure's log for ever.
-   */
-  async function rebuildWithLog(parent: Image, layer: Layer, cycle: string | undefined): Promise<Image> {
-    const image = await build(parent.dockerfileCommands(capturingDockerfileOf(layer), { forceBuild: true }));
-    const sandbox = await containers.start(image, { cycle, lifetimeSeconds: 5 * READ_SECONDS });
-    const { stdout } = await sandbox
-      .exec(READ_CAPTURE, { stdin: "", timeoutSeconds: READ_SECONDS })
-      .finally(() => sandbox.end());
-    const [, status, log = ""] = /^(\d+)\n(.*)$/s.exec(stdout) ?? [];
-    if (status === "0") return image;
-    if (Number(status) <= 128) throw new StepFailed(layer.blame, log);
-    throw new Transient("A step of an image's build on Modal was killed before it ended.");
-  }
-
-  return async (recipe, cycle) => {
-    let image = connection.client.images.fromRegistry(BASE.image);
-    for (const layer of layersOf(recipe)) {
-      const key = JSON.stringify([image.imageId, layer]);
-      const building = layers.get(key) ?? addLayer(image, layer, cycle);
-      layers.set(key, building);
-      building.catch(() => layers.delete(key));
-      image = await building;
-    }
-    return image;
+async function addLayer({ call, app, signal }: Connection, parent: Image, layer: Layer, start: Start): Promise<Image> {
+  const { preparation, command, blame } = layer;
+  const build = (lines: string[], forceBuild?: boolean): Promise<Image> => {
+    const dockerfile = lines.map((line) => `RUN ${line}`);
+    const image = parent.dockerfileCommands(dockerfile, { forceBuild });
+    return call("build an image", { seconds: LAYER_SECONDS, signal }, () => image.build(app));
   };
+  try {
+    return await build([...preparation, command]);
+  } catch (error) {
+    if (!(error instanceof Transient && BUILD_FAILED.test(error.message))) throw error;
+  }
+
+  // The SDK drops a build's log, so a failed layer is built again with its output kept inside.
+  // That build is forced: Modal caches it as a success, and would otherwise serve an old failure's log for ever.
+  const capture = `${command} > ${LOG} 2>&1; echo $? > ${STATUS}`;
+  // Every command in a container starts in this folder, so the one that reads the log needs it too.
+  const image = await build([`mkdir -p ${SANDBOX_ROOT}`, ...preparation, capture], true);
+  const { exec, end } = await start(image, 5 * READ_SECONDS);
+  const { stdout } = await exec(["cat", STATUS, LOG], { stdin: "", timeoutSeconds: READ_SECONDS }).finally(end);
+  const [, status, log = ""] = /^(\d+)\n(.*)$/s.exec(stdout) ?? [];
+  if (status === "0") return image;
+  if (Number(status) <= 128) throw new StepFailed(blame, log);
+  throw new Transient("A step of an image's build on Modal was killed before it ended.");
 }

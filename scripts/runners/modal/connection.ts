@@ -1,7 +1,7 @@
 import type { App, ModalClient, ModalClientParams } from "modal";
 import { MODAL_CLASS } from "../../../src/model/rules/methodology.ts";
 import { Fault, messageOf, Transient } from "../../errors.ts";
-import type { Environment } from "../../host/context.ts";
+import type { Environment, Host } from "../../host/context.ts";
 import { type Deadline, withDeadline } from "../../host/deadline.ts";
 import { BadSettings, CredentialsRefused, checkSettings, settingOf, withoutSecrets } from "../../host/settings.ts";
 
@@ -9,7 +9,7 @@ import { BadSettings, CredentialsRefused, checkSettings, settingOf, withoutSecre
 const APP = "typeclock";
 
 /** For a call that the server answers at once, with the SDK's own retries. */
-export const CALL_SECONDS = 120;
+const CALL_SECONDS = 120;
 /** One attempt at one RPC. The longest that a healthy one takes is a 55 s poll of a build. */
 const RPC_SECONDS = 90;
 
@@ -22,77 +22,68 @@ const SPEND_LIMIT = /spend(ing)?[ -]limit/i;
 /** Modal stops all work until someone raises the limit or the billing month ends. */
 export class SpendLimitReached extends BadSettings {}
 
+export class AppMissing extends Fault {}
+
 type Middleware = NonNullable<ModalClientParams["grpcMiddleware"]>[number];
 
-/** What it takes to build images and to start or list containers. */
-export interface ConnectedApp {
-  connection: ModalConnection;
-  app: App;
-  signal: AbortSignal;
-}
+export type ModalHost = Pick<Host, "env" | "signal">;
 
 /** Modal's SDK, with a deadline on every call and with its errors turned into ours. */
-export class ModalConnection {
-  readonly client: ModalClient;
-  readonly #env: Environment;
-  readonly #closing = new AbortController();
+export interface Connection extends ModalHost {
+  client: ModalClient;
+  app: App;
+  /** Without a signal in its deadline, a call is made even after an interrupt. */
+  call<T>(action: string, deadline: Partial<Deadline>, work: (signal: AbortSignal) => Promise<T>): Promise<T>;
+  /** Cancels the calls that nobody waits for any more, which would keep the process alive. */
+  close(): void;
+}
 
-  private constructor(Client: typeof ModalClient, env: Environment) {
-    this.#env = env;
-    this.client = new Client({
-      tokenId: settingOf(env, "MODAL_TOKEN_ID"),
-      tokenSecret: settingOf(env, "MODAL_TOKEN_SECRET"),
-      logLevel: "warn",
-      maxThrottleWaitSecs: CALL_SECONDS / 2,
-      grpcMiddleware: [rpcTimeoutMiddleware(this.#closing.signal)],
-    });
+export async function connect({ env, signal }: ModalHost, options: { createIfMissing: boolean }): Promise<Connection> {
+  checkSettings(env, ["modal"]);
+  const closing = new AbortController();
+  const client = new (await import("modal")).ModalClient({
+    tokenId: settingOf(env, "MODAL_TOKEN_ID"),
+    tokenSecret: settingOf(env, "MODAL_TOKEN_SECRET"),
+    logLevel: "warn",
+    maxThrottleWaitSecs: CALL_SECONDS / 2,
+    grpcMiddleware: [rpcTimeoutMiddleware(closing.signal)],
+  });
+  closing.signal.addEventListener("abort", () => client.close());
+  const call: Connection["call"] = (action, deadline, work) =>
+    withDeadline({ seconds: CALL_SECONDS, ...deadline, who: `Modal, asked to ${action},` }, (own) =>
+      work(own).catch((error: unknown) => Promise.reject(explain(action, error, env))),
+    );
+  try {
+    const app = await call("connect", { signal }, () => client.apps.fromName(APP, options).catch(noteMissingApp));
+    return { env, signal, client, app, call, close: () => closing.abort() };
+  } catch (error) {
+    closing.abort();
+    throw error;
   }
+}
 
-  /** Loads the SDK, and sends nothing yet. */
-  static async create(env: Environment): Promise<ModalConnection> {
-    checkSettings(env, ["modal"]);
-    return new ModalConnection((await import("modal")).ModalClient, env);
-  }
+function noteMissingApp(error: Error): never {
+  if (error.name !== "NotFoundError") throw error;
+  throw new AppMissing("Modal could not create typeclock's app. Check that MODAL_ENVIRONMENT exists.");
+}
 
-  app(signal: AbortSignal, { createIfMissing }: { createIfMissing: boolean }): Promise<App | undefined> {
-    const unlessMissing = (error: Error): Promise<never> | undefined =>
-      error.name === "NotFoundError" ? undefined : Promise.reject(error);
-    const find = (): Promise<App> => this.client.apps.fromName(APP, { createIfMissing });
-    return this.call("connect", { seconds: CALL_SECONDS, signal }, () => find().catch(unlessMissing));
-  }
-
-  call<T>(action: string, deadline: Omit<Deadline, "who">, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    return withDeadline({ ...deadline, who: `Modal, asked to ${action},` }, (signal) =>
-      work(signal).catch((error: unknown) => Promise.reject(this.#explain(action, error))),
+function explain(action: string, error: unknown, env: Environment): Fault {
+  if (error instanceof Fault) return error;
+  const detail = withoutSecrets(messageOf(error), env).replace(/\s+/g, " ");
+  const failure = `Could not ${action} on Modal: ${detail.replace(/\.? ?$/, "")}.`;
+  if (SPEND_LIMIT.test(detail)) {
+    return new SpendLimitReached(
+      `${failure} Raise the budget under Usage & Billing in Modal's settings, and check the payment method.`,
     );
   }
-
-  /** Cancels the calls that nobody waits for any more, which would keep the process alive. */
-  close(): void {
-    this.#closing.abort();
-    this.client.close();
-  }
-
-  #explain(action: string, error: unknown): Fault {
-    if (error instanceof Fault) return error;
-    const detail = withoutSecrets(messageOf(error), this.#env)
-      .replace(/\s+/g, " ")
-      .replace(/\.? ?$/, "");
-    const failure = `Could not ${action} on Modal: ${detail}.`;
-    if (SPEND_LIMIT.test(detail)) {
-      return new SpendLimitReached(
-        `${failure} Raise the budget under Usage & Billing in Modal's settings, and check the payment method.`,
-      );
-    }
-    const code = controlPlaneCode(error);
-    const token = `${failure} Check MODAL_TOKEN_ID and MODAL_TOKEN_SECRET`;
-    if (code === GRPC.unauthenticated) return new CredentialsRefused(`${token}.`);
-    if (code === GRPC.denied) return new CredentialsRefused(`${token}, and ${PLAN_ADVICE}.`);
-    // Modal does not document how it refuses a region, so each refusal that could be one names the plan.
-    const refusal = new BadSettings(`${failure} Check ${PLAN_ADVICE}.`);
-    if (code === GRPC.invalid) return refusal;
-    return new Transient(failure, code === GRPC.precondition ? { cause: refusal } : {});
-  }
+  const code = controlPlaneCode(error);
+  const token = `${failure} Check MODAL_TOKEN_ID and MODAL_TOKEN_SECRET`;
+  if (code === GRPC.unauthenticated) return new CredentialsRefused(`${token}.`);
+  if (code === GRPC.denied) return new CredentialsRefused(`${token}, and ${PLAN_ADVICE}.`);
+  // Modal does not document how it refuses a region, so each refusal that could be one names the plan.
+  const refusal = new BadSettings(`${failure} Check ${PLAN_ADVICE}.`);
+  if (code === GRPC.invalid) return refusal;
+  return new Transient(failure, code === GRPC.precondition ? { cause: refusal } : {});
 }
 
 /** The SDK ignores its own `timeoutMs` parameter, but reads one from each call's options. */

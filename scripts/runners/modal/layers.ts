@@ -1,8 +1,9 @@
 import { deflateSync } from "node:zlib";
+import { range } from "d3-array";
 import { formatCommand } from "../../../src/model/views/format.ts";
 import { Drift, UsageError } from "../../errors.ts";
 import { UV_VERSION } from "../../host/toolchain.ts";
-import { type Blame, type ImageLayout, type Recipe, stepsOf } from "../recipe.ts";
+import { type Blame, type BuildStep, type ImageLayout, type Recipe, stepsOf } from "../recipe.ts";
 
 export const BASE = {
   python: "3.13.11",
@@ -13,14 +14,9 @@ export const BASE = {
   library: "/usr/local/lib/python3.13",
 };
 
-const TOP = "/typeclock";
+export const TOP = "/typeclock";
 export const LAYOUT: ImageLayout = { image: `${TOP}/image`, python: "/usr/local/bin/python3", uv: `${TOP}/uv/bin/uv` };
 export const SANDBOX_ROOT = `${TOP}/sandbox`;
-
-const LOG = `${TOP}/step.log`;
-const STATUS = `${TOP}/step.status`;
-/** Prints the exit code of a captured layer's command on one line, and then its output. */
-export const READ_CAPTURE = ["cat", STATUS, LOG];
 
 // Python throws away bytecode whose source has another time than it had, and a layer need not keep a file's time.
 const UNTIMED_BYTECODE = ["-f", "--invalidation-mode", "unchecked-hash"];
@@ -38,10 +34,10 @@ const UNPACK = [
   "archive.unlink()",
 ].join("; ");
 
-/** One command, after the shell lines that write the files it needs. */
+/** Shell lines: one command, after those that write the files it needs. */
 export interface Layer {
   preparation: string[];
-  argv: string[];
+  command: string;
   blame: Blame;
 }
 
@@ -57,39 +53,21 @@ export function layersOf(recipe: Recipe): Layer[] {
   }
   const { image, python } = LAYOUT;
   const pip = [python, "-m", "pip", "install", "--no-cache-dir", "--only-binary", ":all:"];
-  const layers = [
+  const steps: BuildStep[] = [
     // The official images ship without it, so checkers written in Python would compile it in every cold run.
-    ownLayer([python, "-m", "compileall", "-q", "-j", "0", ...UNTIMED_BYTECODE, "-x", "/site-packages/", BASE.library]),
-    ownLayer([...pip, "--target", `${TOP}/uv`, `uv==${UV_VERSION}`]),
+    { argv: [python, "-m", "compileall", "-q", "-j", "0", ...UNTIMED_BYTECODE, "-x", "/site-packages/", BASE.library] },
+    { argv: [...pip, "--target", `${TOP}/uv`, `uv==${UV_VERSION}`] },
+    ...stepsOf(recipe, LAYOUT).map((step) => ({ ...step, argv: ["env", ...STEP_VARIABLES, ...step.argv] })),
   ];
-  let preparation: string[] = [];
-  for (const step of stepsOf(recipe, LAYOUT)) {
-    if ("files" in step) {
-      preparation.push(...commandsToWriteFiles(step.files, image, python));
-    } else {
-      layers.push({ preparation, argv: ["env", ...STEP_VARIABLES, ...step.argv], blame: step.blame });
-      preparation = [];
-    }
-  }
+  const layers = steps.map(({ files, argv, blame = "harness" }) => ({
+    preparation: files ? commandsToWriteFiles(files, image, python) : [],
+    command: formatCommand(argv),
+    blame,
+  }));
   // A container's files are its own already. Copying the workspace at its start would read it before a cold run.
   // mv copies where an overlay refuses to rename.
-  const move = ownLayer(["mv", `${image}/workspace`, SANDBOX_ROOT]);
-  return [...layers, { ...move, preparation: [...preparation, `mkdir -p ${SANDBOX_ROOT}`] }];
-}
-
-export function dockerfileOf({ preparation, argv }: Layer): string[] {
-  return [...preparation, formatCommand(argv)].map((line) => `RUN ${line}`);
-}
-
-/** The same layer, made to succeed and to keep its command's output. */
-export function capturingDockerfileOf({ preparation, argv }: Layer): string[] {
-  const capture = `${formatCommand(argv)} > ${LOG} 2>&1; echo $? > ${STATUS}`;
-  // Every command in a container starts in this folder, so the one that reads the log needs it too.
-  return [`mkdir -p ${SANDBOX_ROOT}`, ...preparation, capture].map((line) => `RUN ${line}`);
-}
-
-function ownLayer(argv: string[]): Layer {
-  return { preparation: [], argv, blame: "harness" };
+  const move = `mv ${image}/workspace ${SANDBOX_ROOT}`;
+  return [...layers, { preparation: [`mkdir -p ${SANDBOX_ROOT}`], command: move, blame: "harness" }];
 }
 
 /**
@@ -99,8 +77,8 @@ function ownLayer(argv: string[]): Layer {
 export function commandsToWriteFiles(files: Record<string, string>, folder: string, python: string): string[] {
   const archive = `${folder}/archive`;
   const text = deflateSync(JSON.stringify(files), { level: 9 }).toString("base64");
-  const lines = Array.from({ length: Math.ceil(text.length / CHUNK_CHARACTERS) }, (_, index) => {
-    const chunk = text.slice(index * CHUNK_CHARACTERS, (index + 1) * CHUNK_CHARACTERS);
+  const lines = range(0, text.length, CHUNK_CHARACTERS).map((start) => {
+    const chunk = text.slice(start, start + CHUNK_CHARACTERS);
     return `${formatCommand(["mkdir", "-p", folder])} && echo '${chunk}' >> ${formatCommand([archive])}`;
   });
   return [...lines, formatCommand([python, "-I", "-B", "-c", UNPACK, archive, folder])];

@@ -1,30 +1,37 @@
+import { randomUUID } from "node:crypto";
+import type { Image as ModalImage } from "modal";
+import { describeMachine, sameMachineClass } from "../../../src/model/rules/machine-class.ts";
 import { MODAL_CLASS } from "../../../src/model/rules/methodology.ts";
-import type { MachineClass } from "../../../src/model/schemas/machine.ts";
+import type { MachineClass, Snapshot } from "../../../src/model/schemas/machine.ts";
 import { Fault, messageOf } from "../../errors.ts";
-import type { Host } from "../../host/context.ts";
 import { PROGRAM } from "../../host/installation.ts";
 import { type RetryPolicy, retry } from "../../host/retry.ts";
 import type { Recipe } from "../recipe.ts";
 import type { Image, Interpreter, Runner, Sandbox } from "../runner.ts";
-import { createImageBuilder, type ImageBuilder } from "./builder.ts";
-import { ModalConnection } from "./connection.ts";
-import { Containers } from "./containers.ts";
-import { driftOf } from "./drift.ts";
+import { type BuiltLayers, buildImage } from "./builder.ts";
+import { type Connection, connect, type ModalHost } from "./connection.ts";
+import { startContainer } from "./containers.ts";
 import { BASE } from "./layers.ts";
 import { CONCURRENCY } from "./limits-and-prices.ts";
+import { PROJECT_TAG, runTag, sweep } from "./sweeps.ts";
+
+const ARCH = "x86_64";
+/** A kernel keeps some memory for itself. */
+const MIN_MEMORY_SHARE = 0.9;
 
 export class ModalRunner implements Runner {
   readonly concurrency = CONCURRENCY;
-  readonly drift = driftOf;
   readonly sharesPageCache = false;
   /** A minute in all, which outlasts a throttle or a brief lack of machines. */
   readonly retryPolicy: RetryPolicy = { attempts: 6, pauseMilliseconds: 2000 };
 
-  readonly #host: Pick<Host, "env" | "signal">;
-  #connection: ModalConnection | undefined;
-  #opened: { containers: Containers; buildImage: ImageBuilder } | undefined;
+  readonly #host: ModalHost;
+  readonly #worker = randomUUID();
+  readonly #layers: BuiltLayers = new Map();
+  #modal: Connection | undefined;
+  #hasStartedAny = false;
 
-  constructor(host: Pick<Host, "env" | "signal">) {
+  constructor(host: ModalHost) {
     this.#host = host;
   }
 
@@ -36,32 +43,52 @@ export class ModalRunner implements Runner {
     yield { version: BASE.python, platform: BASE.platform };
   }
 
+  /**
+   * A container may see all the memory of its host, and has two CPUs for each core, so only too little counts as drift.
+   * The region is not compared, because a container knows only the cloud provider's name for it, and not Modal's.
+   */
+  drift(planned: MachineClass, { arch, cpus, memoryBytes, image, platform }: Snapshot): string[] {
+    if (!sameMachineClass(planned, MODAL_CLASS)) return [`this typeclock asks for ${describeMachine(MODAL_CLASS)}`];
+    const { MODAL_FUNCTION_RUNTIME: runtime, MODAL_IMAGE_ID: started } = platform;
+    const memoryMiB = Math.round(memoryBytes / 2 ** 20);
+    return [
+      arch !== ARCH && `a container's architecture is ${arch}`,
+      cpus < MODAL_CLASS.cpus && `a container's CPU count is ${cpus}`,
+      memoryMiB < MIN_MEMORY_SHARE * MODAL_CLASS.memoryMiB && `a container has ${memoryMiB} MiB`,
+      runtime && runtime !== MODAL_CLASS.runtime && `a container's runtime is ${runtime}`,
+      started && started !== image && `a container started from the image ${started}, not ${image}`,
+    ].flatMap((difference) => difference || []);
+  }
+
   async open(): Promise<void> {
-    const { env, signal } = this.#host;
-    const connection = await ModalConnection.create(env);
-    this.#connection = connection;
-    const app = await retry(() => connection.app(signal, { createIfMissing: true }), this.retryPolicy, signal);
-    if (!app) throw new Fault("Modal could not create typeclock's app. Check that MODAL_ENVIRONMENT exists.");
-    const containers = new Containers({ connection, app, signal }, env);
-    this.#opened = { containers, buildImage: createImageBuilder({ connection, app, signal }, containers) };
+    const host = this.#host;
+    this.#modal = await retry(() => connect(host, { createIfMissing: true }), this.retryPolicy, host.signal);
   }
 
   async build(recipe: Recipe, cycle?: string): Promise<Image> {
-    if (!this.#opened) throw new Error("The runner is not open.");
-    const { containers, buildImage } = this.#opened;
-    const image = await buildImage(recipe, cycle);
-    return { id: image.imageId, start: (options): Promise<Sandbox> => containers.start(image, options) };
+    const modal = this.#modal;
+    if (!modal) throw new Error("The runner is not open.");
+    const start = (image: ModalImage, options: { cycle?: string; lifetimeSeconds: number }): Promise<Sandbox> => {
+      this.#hasStartedAny = true;
+      const tags = { ...runTag(modal.env), worker: this.#worker, ...(options.cycle && { cycle: options.cycle }) };
+      return startContainer(modal, image, { ...PROJECT_TAG, ...tags }, options.lifetimeSeconds);
+    };
+    const image = await buildImage(modal, recipe, this.#layers, (layer, lifetimeSeconds) =>
+      start(layer, { cycle, lifetimeSeconds }),
+    );
+    return { id: image.imageId, start: (options): Promise<Sandbox> => start(image, options) };
   }
 
   async close(): Promise<void> {
+    const modal = this.#modal;
+    this.#modal = undefined;
     try {
-      await this.#opened?.containers.endAll();
+      // Asks by tag, which also finds a container whose creation's reply was lost.
+      if (modal && this.#hasStartedAny) await sweep(modal, { worker: this.#worker });
     } catch (error) {
       throw new Fault(`Containers may still be running. End them with \`${PROGRAM} sweep\`. ${messageOf(error)}`);
     } finally {
-      this.#connection?.close();
-      this.#connection = undefined;
-      this.#opened = undefined;
+      modal?.close();
     }
   }
 }

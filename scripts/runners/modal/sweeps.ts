@@ -1,20 +1,12 @@
 import pLimit from "p-limit";
-import type { Environment, Host } from "../../host/context.ts";
+import type { Environment } from "../../host/context.ts";
 import { DEFAULT_RETRY_POLICY, retry } from "../../host/retry.ts";
-import { CALL_SECONDS, type ConnectedApp, ModalConnection } from "./connection.ts";
+import { AppMissing, type Connection, connect, type ModalHost } from "./connection.ts";
+import { type Tags, terminate } from "./containers.ts";
 import { CONCURRENCY, MAX_LIFETIME_SECONDS } from "./limits-and-prices.ts";
-import { terminate } from "./sandbox.ts";
 
-type SweepContext = Pick<Host, "env" | "signal">;
-export type Tags = Record<string, string>;
-
-interface ListedContainer {
-  id: string;
-  /** In seconds since 1970, by Modal's clock. */
-  createdAt: number;
-  /** Zero where Modal does not say. */
-  timeoutSecs: number;
-}
+/** Its `createdAt` is in seconds since 1970, by Modal's clock, and its `timeoutSecs` is zero where Modal does not say. */
+type Listed = Awaited<ReturnType<Connection["client"]["cpClient"]["sandboxListV2"]>>["sandboxes"][number];
 
 /** A lifetime may begin only once a container has its machine, and two clocks may differ. */
 const GRACE_SECONDS = 1800;
@@ -26,61 +18,48 @@ export function runTag({ GITHUB_RUN_ID }: Environment): Tags | undefined {
 }
 
 /** Ends all of typeclock's containers, or one cycle's, whoever started them. Each sweep returns how many it ended. */
-export function sweepAll(caller: SweepContext, cycle: string | undefined): Promise<number> {
-  return withApp(caller, (modal) => sweep(modal, cycle === undefined ? {} : { cycle }));
+export function sweepAll(host: ModalHost, cycle: string | undefined): Promise<number> {
+  return withApp(host, (modal) => sweep(modal, cycle === undefined ? {} : { cycle }));
 }
 
 /** Ends the containers of this run of the workflow, and those that nobody can be waiting for any more. */
-export function sweepAfterRun(caller: SweepContext, now: Date): Promise<number> {
-  const isOverdue = ({ createdAt, timeoutSecs }: ListedContainer): boolean =>
+export function sweepAfterRun(host: ModalHost, now: Date): Promise<number> {
+  const isOverdue = ({ createdAt, timeoutSecs }: Listed): boolean =>
     createdAt + (timeoutSecs || MAX_LIFETIME_SECONDS) + GRACE_SECONDS < now.getTime() / 1000;
-  return withApp(caller, async (modal) => {
-    const tag = runTag(caller.env);
-    const own = tag ? await listContainers(modal, tag) : [];
-    return terminateAll(modal, [...own, ...(await listContainers(modal, {})).filter(isOverdue)]);
-  });
+  return withApp(host, async (modal) => sweep(modal, runTag(host.env), (await list(modal, {})).filter(isOverdue)));
 }
 
-/** Ends those of typeclock's containers that have all the given tags. */
-export async function sweep(modal: ConnectedApp, tags: Tags): Promise<number> {
-  return terminateAll(modal, await listContainers(modal, tags));
+/** Ends those of typeclock's containers that have all the given tags, and the `others`. */
+export async function sweep(modal: Connection, tags: Tags | undefined, others: Listed[] = []): Promise<number> {
+  const ids = new Set([...(tags ? await list(modal, tags) : []), ...others].map(({ id }) => id));
+  const limit = pLimit(CONCURRENCY);
+  const endOne = async (id: string): Promise<void> => terminate(await modal.client.sandboxes.fromId(id), modal);
+  // If one cannot be ended, the others still must be.
+  const endings = await Promise.allSettled([...ids].map((id) => limit(endOne, id)));
+  for (const ending of endings) if (ending.status === "rejected") throw ending.reason;
+  return ids.size;
 }
 
 /** Creates no app: a workspace without one has none of our containers, and at the spend limit Modal would refuse. */
-async function withApp({ env, signal }: SweepContext, work: (modal: ConnectedApp) => Promise<number>): Promise<number> {
-  const connection = await ModalConnection.create(env);
-  const sweepOnce = async (): Promise<number> => {
-    const app = await connection.app(signal, { createIfMissing: false });
-    return app ? work({ connection, app, signal }) : 0;
-  };
-  try {
-    return await retry(sweepOnce, DEFAULT_RETRY_POLICY, signal);
-  } finally {
-    connection.close();
-  }
+function withApp(host: ModalHost, work: (modal: Connection) => Promise<number>): Promise<number> {
+  const sweepOnce = (): Promise<number> =>
+    connect(host, { createIfMissing: false }).then(
+      (modal) => work(modal).finally(modal.close),
+      (error: unknown) => (error instanceof AppMissing ? 0 : Promise.reject(error)),
+    );
+  return retry(sweepOnce, DEFAULT_RETRY_POLICY, host.signal);
 }
 
 /** The SDK's own `list` makes these calls, and drops each container's age. */
-function listContainers({ connection, app }: ConnectedApp, wanted: Tags): Promise<ListedContainer[]> {
+function list({ client, app, call }: Connection, wanted: Tags): Promise<Listed[]> {
   const tags = Object.entries({ ...PROJECT_TAG, ...wanted }).map(([tagName, tagValue]) => ({ tagName, tagValue }));
-  return connection.call("list containers", { seconds: CALL_SECONDS }, async () => {
-    const found: ListedContainer[] = [];
+  return call("list containers", {}, async () => {
+    const found: Listed[] = [];
     for (;;) {
       const query = { appId: app.appId, tags, includeFinished: false, beforeTimestamp: found.at(-1)?.createdAt };
-      const { sandboxes } = await connection.client.cpClient.sandboxListV2(query);
+      const { sandboxes } = await client.cpClient.sandboxListV2(query);
       if (sandboxes.length === 0) return found;
       found.push(...sandboxes);
     }
   });
-}
-
-async function terminateAll({ connection }: ConnectedApp, containers: readonly ListedContainer[]): Promise<number> {
-  const ids = [...new Set(containers.map(({ id }) => id))];
-  const limit = pLimit(CONCURRENCY);
-  const endOne = async (id: string): Promise<void> =>
-    terminate(await connection.client.sandboxes.fromId(id), connection);
-  // If one cannot be ended, the others still must be.
-  const endings = await Promise.allSettled(ids.map((id) => limit(endOne, id)));
-  for (const ending of endings) if (ending.status === "rejected") throw ending.reason;
-  return ids.length;
 }
