@@ -14,7 +14,7 @@ import { createResolver } from "../plan/resolver.ts";
 import { createRunner } from "../runners/index.ts";
 import { createSandboxRoot, removeFolder } from "../runners/local/sandbox-root.ts";
 import { HYPERFINE } from "../runners/recipe.ts";
-import type { Checklist } from "./checklist.ts";
+import { type Checks, check, skip } from "./checklist.ts";
 import { buildTestImage, TEST_SANDBOX } from "./test-image.ts";
 
 /** The kernel's numbers for tmpfs and ramfs. */
@@ -22,15 +22,15 @@ const MEMORY_FILE_SYSTEMS = [0x01021994, 0x858458f6];
 /** Enough for a large target's copy, and a checker's cache of it. */
 const MIN_FREE_GIB = 1;
 
-export async function checkMachine(checklist: Checklist, host: Host): Promise<void> {
-  const glibc = await checklist.check("C library", checkLibrary);
-  const python = await checklist.check("Python", () => bestPython(host), describePython);
-  const uv = await checklist.check("uv", () => checkUv(host));
-  if (glibc && python && uv) await checklist.check("index", () => checkIndex(host, python));
-  else checklist.skip("It needs glibc, Python and uv.", "index");
-  const folder = await checklist.check("sandbox folder", () => checkSandboxFolder(host));
-  if (glibc && python && uv && folder) await checklist.check("eviction", () => checkEviction(host, python));
-  else checklist.skip("It needs glibc, Python, uv and the sandbox folder.", "eviction");
+export async function* checkMachine(host: Host): Checks {
+  const glibc = yield* check("C library", checkLibrary);
+  const python = yield* check("Python", () => bestPython(host), describePython);
+  const uv = yield* check("uv", () => checkUv(host));
+  if (glibc && python && uv) yield* check("index", () => checkIndex(host, python));
+  else yield* skip("It needs glibc, Python and uv.", "index");
+  const folder = yield* check("sandbox folder", () => checkSandboxFolder(host));
+  if (glibc && python && uv && folder) yield* check("eviction", () => checkEviction(host, python));
+  else yield* skip("It needs glibc, Python, uv and the sandbox folder.", "eviction");
 }
 
 async function checkLibrary(): Promise<string> {
@@ -42,10 +42,8 @@ async function checkLibrary(): Promise<string> {
 async function bestPython(host: Host): Promise<Python> {
   const fallback = await anyPython(host);
   // Looking for a better one may need uv, whose faults the next check reports.
-  const best = await pythonsFor(host, PYTHON)
-    .next()
-    .catch(() => undefined);
-  return best && !best.done ? best.value : fallback;
+  const best = pythonsFor(host, PYTHON).next();
+  return best.then(({ value }) => value ?? fallback).catch(() => fallback);
 }
 
 function describePython({ version, path }: Python): string {

@@ -6,32 +6,32 @@ import type { Host } from "../host/context.ts";
 import { retry } from "../host/retry.ts";
 import { driftCheck, inSandbox, type StartedSandbox } from "../measure/sandbox.ts";
 import { createRunner } from "../runners/index.ts";
+import { OWN_CPUS } from "../runners/modal/containers.ts";
 import { BASE } from "../runners/modal/layers.ts";
-import { OWN_CPUS } from "../runners/modal/sandbox.ts";
 import type { Image } from "../runners/runner.ts";
-import { BRIEF_RETRY_POLICY, type Checklist, type DoctorCheck } from "./checklist.ts";
+import { BRIEF_RETRY_POLICY, type Checks, check, type DoctorCheck, skip } from "./checklist.ts";
 import { buildTestImage, TEST_SANDBOX, TEST_TARGET } from "./test-image.ts";
 
-export async function checkModal(checklist: Checklist, host: Host): Promise<void> {
+export async function* checkModal(host: Host): Checks {
   const runner = await createRunner("modal", host);
   try {
-    const isOpen = await checklist.check("Modal token", () => runner.open().then(() => "it is accepted"));
-    if (!isOpen) return checklist.skip("It needs the token.", "Modal image", "Modal container");
+    const isOpen = yield* check("Modal token", () => runner.open().then(() => "it is accepted"));
+    if (!isOpen) return yield* skip("It needs the token.", "Modal image", "Modal container");
     const build = (): Promise<Image> => buildTestImage(runner, BASE.python, host.signal);
     const describe = ({ id }: Image): string => `${id} holds ${TEST_TARGET.name} and hyperfine`;
-    const image = await checklist.check("Modal image", build, describe);
-    if (!image) return checklist.skip("It needs the image.", "Modal container");
+    const image = yield* check("Modal image", build, describe);
+    if (!image) return yield* skip("It needs the image.", "Modal container");
     const advice = "A cycle would stop for drift. Try again in case it was one host, and then ask Modal.";
     const options = { ...TEST_SANDBOX, checkMachine: driftCheck(runner, MODAL_CLASS, BASE.python, advice) };
     const start = (): Promise<Snapshot> => inSandbox(image, options, checkContainer);
-    const snapshot = await checklist.check(
+    const snapshot = yield* check(
       "Modal container",
       () => retry(start, BRIEF_RETRY_POLICY, host.signal),
       ({ cpuKind }) => `it timed a command, with no drift from ${describeMachine(MODAL_CLASS)}; its CPU is ${cpuKind}`,
     );
-    if (snapshot) checklist.record(checkCpuCount(snapshot));
+    if (snapshot) yield checkCpuCount(snapshot);
   } finally {
-    await checklist.check("Modal clean-up", () => runner.close().then(() => "it left no container running"));
+    yield* check("Modal clean-up", () => runner.close().then(() => "it left no container running"));
   }
 }
 
@@ -45,8 +45,6 @@ function checkCpuCount({ cpus }: Snapshot): DoctorCheck {
 async function checkContainer({ harness, snapshot }: StartedSandbox): Promise<Snapshot> {
   const argv = ["test", "-s", `${TEST_TARGET.name}/__init__.py`];
   const { runs } = await harness.hyperfine({ argv, env: {} }, { limitSeconds: TEST_SANDBOX.seconds });
-  if (runs[0].exitCode !== 0) {
-    throw new Fault("A timed command did not find the target's files. Report this as a fault of typeclock's images.");
-  }
-  return snapshot;
+  if (runs[0].exitCode === 0) return snapshot;
+  throw new Fault("A timed command did not find the target's files. Report this as a fault of typeclock's images.");
 }

@@ -1,6 +1,5 @@
 import { retry } from "../host/retry.ts";
 import { buildImage } from "../measure/install.ts";
-import type { Recipe } from "../runners/recipe.ts";
 import type { Image, Runner } from "../runners/runner.ts";
 import { BRIEF_RETRY_POLICY } from "./checklist.ts";
 
@@ -11,12 +10,9 @@ export const TEST_TARGET = { name: "requests", version: "2.32.3" };
 
 /** An image that is built like a cycle's, but without a checker. */
 export async function buildTestImage(runner: Runner, python: string, signal: AbortSignal): Promise<Image> {
-  const recipe: Recipe = {
-    python,
-    source: { kind: "wheel", wheel: [{ ...TEST_TARGET, hashes: [] }], paths: [TEST_TARGET.name], without: [] },
-    dependencies: [],
-    tool: [],
-  };
+  const wheel = [{ ...TEST_TARGET, hashes: [] }];
+  const source = { kind: "wheel", wheel, paths: [TEST_TARGET.name], without: [] } as const;
+  const recipe = { python, source, dependencies: [], tool: [] };
   const image = await retry(() => buildImage(runner, recipe, TEST_TARGET.name), BRIEF_RETRY_POLICY, signal);
   if ("start" in image) return image;
   throw new Error(`An image without a tool ${image.failure.reason}.`);

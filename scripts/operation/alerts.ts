@@ -1,7 +1,7 @@
 import { Fault, messageOf } from "../errors.ts";
-import type { Output } from "../host/context.ts";
-import { ALERT_TITLES, type AlertCause, isCause, STUDIES, type Study } from "./causes.ts";
-import type { Alert, PagerDuty } from "./pagerduty.ts";
+import type { Context } from "../host/context.ts";
+import { ALERT_TITLES, isCause, STUDIES } from "./causes.ts";
+import { type Alert, sendAlert } from "./pagerduty.ts";
 
 interface JobResult {
   /** success, failure, cancelled or skipped */
@@ -12,51 +12,28 @@ interface JobResult {
 /** The `needs` context of the last job in .github/workflows/cycle.yml. */
 export type JobResults = Record<string, JobResult | undefined>;
 
-export interface AlertChanges {
-  trigger: Alert[];
-  resolve: AlertCause[];
-}
-
-/** Each study's job, and its steps there, by the outputs that hold their outcomes. */
-const STUDY_STEPS: Readonly<Record<Study, { job: string; steps: readonly string[] }>> = {
-  conformance: { job: "studies", steps: ["typing", "cases"] },
-  releases: { job: "studies", steps: ["releases"] },
-  edits: { job: "studies", steps: ["edits"] },
-  survey: { job: "survey", steps: ["survey"] },
-  reproducers: { job: "survey", steps: ["reproducers"] },
-};
-
 /** Whom to page, and what to resolve, after a run of the workflow. */
-export function alertChangesOf(jobs: JobResults, isScheduled: boolean): AlertChanges {
+export function alertsOf(jobs: JobResults, isScheduled: boolean): Alert[] {
   const alerts = [...measuringAlerts(jobs.measure), ...deployAlerts(jobs), ...studyAlerts(jobs)];
-  const causes = new Set(alerts.map(({ cause }) => cause));
-  const succeeded = jobs.measure?.outputs?.commit === "success";
-  return {
+  const causes = jobs.measure?.outputs?.commit === "success" ? Object.keys(ALERT_TITLES).filter(isCause) : [];
+  return [
     // Whoever starts a run by hand is watching it, so then only an unfetchable target pages.
-    trigger: alerts.filter(({ cause }) => isScheduled || cause === "target-unfetchable"),
-    resolve: Object.keys(ALERT_TITLES)
-      .filter(isCause)
-      .filter((cause) => succeeded && !causes.has(cause)),
-  };
+    ...alerts.filter(({ cause }) => isScheduled || cause === "target-unfetchable"),
+    ...causes.flatMap((cause) => (alerts.some((alert) => alert.cause === cause) ? [] : { cause, detail: null })),
+  ];
 }
 
 /** Prints every alert before it sends any, and tries them all, so that a failure to page hides nothing. */
-export async function sendAlertChanges(
-  { trigger, resolve }: AlertChanges,
-  connect: () => PagerDuty,
-  output: Output,
-): Promise<void> {
-  for (const { cause, detail } of trigger) output.write(`Paging for ${cause}: ${detail}\n`);
-  if (trigger.length + resolve.length === 0) return void output.write("There is nothing to page or to resolve.\n");
-  const pagerDuty = connect();
-  const events = [
-    ...trigger.map((alert) => pagerDuty.trigger(alert)),
-    ...resolve.map((cause) => pagerDuty.resolve(cause)),
-  ];
-  const failures = (await Promise.allSettled(events)).filter((event) => event.status === "rejected");
+export async function sendAlerts(alerts: Alert[], { env, stdout }: Pick<Context, "env" | "stdout">): Promise<void> {
+  const pages = alerts.filter(({ detail }) => detail !== null);
+  for (const { cause, detail } of pages) stdout.write(`Paging for ${cause}: ${detail}\n`);
+  if (alerts.length === 0) return void stdout.write("There is nothing to page or to resolve.\n");
+  const events = await Promise.allSettled(alerts.map((alert) => sendAlert(alert, { env })));
+  const failures = events.filter((event) => event.status === "rejected");
   if (failures[0])
     throw new Fault(`${failures.length} of ${events.length} events were not sent. ${messageOf(failures[0].reason)}`);
-  output.write(`PagerDuty accepted every event (${trigger.length} to page, ${resolve.length} to resolve).\n`);
+  const resolved = alerts.length - pages.length;
+  stdout.write(`PagerDuty accepted every event (${pages.length} to page, ${resolved} to resolve).\n`);
 }
 
 function measuringAlerts(job: JobResult | undefined): Alert[] {
@@ -80,8 +57,7 @@ function deployAlerts(jobs: JobResults): Alert[] {
 }
 
 function studyAlerts(jobs: JobResults): Alert[] {
-  return STUDIES.flatMap((study) => {
-    const { job, steps } = STUDY_STEPS[study];
+  return STUDIES.flatMap(({ name: study, job, steps }) => {
     const { result = "skipped", outputs = {} } = jobs[job] ?? {};
     if (result === "skipped") return [];
     const step = [...steps, "upload"].find((name) => outputs[name] !== "success");
@@ -92,10 +68,10 @@ function studyAlerts(jobs: JobResults): Alert[] {
   });
 }
 
-function recordingFailure(study: Study, job: JobResult | undefined): string | undefined {
+function recordingFailure(study: string, job: JobResult | undefined): string | undefined {
   if (job?.result !== "failure" && job?.result !== "cancelled") return undefined;
   const { outputs = {}, result } = job;
   // A job that names no study failed before it came to them, or ran out of time.
-  if (STUDIES.some((name) => outputs[name])) return outputs[study] || undefined;
+  if (STUDIES.some(({ name }) => outputs[name])) return outputs[study] || undefined;
   return `The record job's result is ${result}.`;
 }

@@ -1,6 +1,18 @@
 import { Drift, Interrupted, NothingTimed, TargetUnfetchable } from "../errors.ts";
 import { BadSettings, CredentialsRefused } from "../host/settings.ts";
 
+/**
+ * What is measured after a cycle, by its folder in content/. The timings are out by then, so a failure is a warning.
+ * `steps` are the outputs of its job that hold their outcomes.
+ */
+export const STUDIES = [
+  { name: "conformance", job: "studies", steps: ["typing", "cases"], commit: "Refresh conformance for the cycle" },
+  { name: "releases", job: "studies", steps: ["releases"], commit: "Compare new releases after the cycle" },
+  { name: "edits", job: "studies", steps: ["edits"], commit: "Time edits after the cycle" },
+  { name: "survey", job: "survey", steps: ["survey"], commit: "Survey the packages after the cycle" },
+  { name: "reproducers", job: "survey", steps: ["reproducers"], commit: "Try the reproducers after the cycle" },
+] as const;
+
 /** Every cause of a PagerDuty alert, with its title. docs/operating.md says what to do about each. */
 export const ALERT_TITLES = {
   "target-unfetchable": "A target cannot be fetched",
@@ -23,10 +35,6 @@ export const ALERT_TITLES = {
 } as const;
 
 export type AlertCause = keyof typeof ALERT_TITLES;
-
-/** What is measured after a cycle, by its folder in content/. The timings are out by then, so a failure is a warning. */
-export const STUDIES = ["conformance", "releases", "edits", "survey", "reproducers"] as const satisfies AlertCause[];
-export type Study = (typeof STUDIES)[number];
 
 export function isCause(name: string | undefined): name is AlertCause {
   return name !== undefined && Object.hasOwn(ALERT_TITLES, name);

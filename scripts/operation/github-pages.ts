@@ -5,7 +5,7 @@ import type { Context } from "../host/context.ts";
 import { request } from "../host/request.ts";
 import { retry } from "../host/retry.ts";
 import { annotate } from "./actions.ts";
-import { gitIn } from "./git.ts";
+import { git } from "./commit.ts";
 
 type DeployContext = Pick<Context, "cwd" | "env" | "signal" | "stdout">;
 /** Without a signal, a request is made even after an interrupt. */
@@ -34,7 +34,6 @@ export const DEPLOY_TIMING = {
   /** A minute less than the step's limit in deploy.yml, which leaves time to cancel. */
   totalSeconds: 840,
 };
-type DeployTiming = typeof DEPLOY_TIMING;
 
 /** The final statuses that are Pages' own fault, and those that a new deployment would not fix. */
 const WORTH_REPEATING = ["deployment_failed", "deployment_lost"];
@@ -48,7 +47,7 @@ const FINAL_STATUSES = ["succeed", ...WORTH_REPEATING, "deployment_content_faile
 export async function deployToPages(
   artifact: number,
   job: DeployContext,
-  timing: DeployTiming = DEPLOY_TIMING,
+  timing: typeof DEPLOY_TIMING = DEPLOY_TIMING,
 ): Promise<string> {
   const timeUp = AbortSignal.timeout(timing.totalSeconds * 1000);
   const signal = AbortSignal.any([job.signal, timeUp]);
@@ -62,12 +61,11 @@ export async function deployToPages(
   }
 }
 
-async function deployOnce(artifact: number, job: DeployContext, timing: DeployTiming): Promise<string> {
+async function deployOnce(artifact: number, job: DeployContext, timing: typeof DEPLOY_TIMING): Promise<string> {
   const { attempts, seconds, pauseMilliseconds } = timing;
-  const policy = { attempts, pauseMilliseconds };
-  const create = (commit: string): Promise<string> =>
-    retry(() => createDeployment(artifact, commit, job), policy, job.signal);
-  const id = await retry(() => pushNewCommit(artifact, job), policy, job.signal)
+  const repeat = <T>(work: () => Promise<T>): Promise<T> => retry(work, { attempts, pauseMilliseconds }, job.signal);
+  const create = (commit: string): Promise<string> => repeat(() => createDeployment(artifact, commit, job));
+  const id = await repeat(() => pushNewCommit(artifact, job))
     .then(create)
     .catch((error: unknown) => {
       job.signal.throwIfAborted();
@@ -92,11 +90,10 @@ async function deployOnce(artifact: number, job: DeployContext, timing: DeployTi
 }
 
 async function pushNewCommit(artifact: number, job: DeployContext): Promise<string> {
-  const git = gitIn(job, BRANCH);
   // Without the random id, two commits of the same second would be one and the same.
-  const message = `Deploy ${await git(["rev-parse", "HEAD"])} as the artifact ${artifact}\n\n${randomUUID()}`;
-  const commit = await git(["commit-tree", "--no-gpg-sign", "-m", message, await git(["mktree"])]);
-  await git(["push", "--force", "origin", `${commit}:refs/heads/${BRANCH}`]);
+  const message = `Deploy ${await git(job, ["rev-parse", "HEAD"])} as the artifact ${artifact}\n\n${randomUUID()}`;
+  const commit = await git(job, ["commit-tree", "--no-gpg-sign", "-m", message, await git(job, ["mktree"])]);
+  await git(job, ["push", "--force", "origin", `${commit}:refs/heads/${BRANCH}`], BRANCH);
   return commit;
 }
 
@@ -105,8 +102,7 @@ async function createDeployment(artifact: number, commit: string, job: DeployCon
   const address = requiredVariable(job, "ACTIONS_ID_TOKEN_REQUEST_URL");
   const identity = await requestJson(address, { headers }, job);
   const body = { artifact_id: artifact, pages_build_version: commit, oidc_token: identity.value };
-  const { id } = await callPages("POST", "", job, body);
-  return String(id || commit);
+  return String((await callPages("POST", "", job, body)).id || commit);
 }
 
 function callPages(method: string, path: string, caller: Caller, body?: object): Promise<GitHubReply> {

@@ -33,12 +33,10 @@ export async function confirmLive(
       if (!Buffer.from(body).includes(expectedText)) throw new Transient(`${site}${path} is not from this build.`);
     }
   };
-  try {
-    await retry(checkSite, wait, signal);
-  } catch (error) {
+  await retry(checkSite, wait, signal).catch((error: unknown) => {
     signal.throwIfAborted();
     throw new Fault(`The site was not updated within ${wait.seconds} s. ${messageOf(error)}`);
-  }
+  });
 }
 
 /** What each file must contain, since a wrong address may answer every path with a page of its own. */

@@ -3,7 +3,6 @@ import { DUE_AFTER_DAYS } from "../../src/model/rules/methodology.ts";
 import { whyNotOfficial } from "../../src/model/rules/official.ts";
 import { cellsOf } from "../../src/model/rules/summarize.ts";
 import { cycleId, FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
-import type { Plan } from "../../src/model/schemas/plan.ts";
 import { serialize } from "../../src/model/schemas/stored.ts";
 import { isTimed, type Summary } from "../../src/model/schemas/summary.ts";
 import { formatDate } from "../../src/model/views/format.ts";
@@ -38,11 +37,6 @@ interface ScheduleState {
   store: Store;
 }
 
-interface UnpublishedCycle {
-  plan: Plan;
-  state: "unfinished" | "finished" | "nothing timed";
-}
-
 /** Decides from the committed summaries and the bucket. */
 export async function decideFromBucket(
   { mode = "schedule", ...options }: DataOptions & { mode?: ScheduleMode },
@@ -61,27 +55,25 @@ export async function decideFromBucket(
 export async function decide({ mode, now, summaries, store }: ScheduleState): Promise<ScheduleDecision> {
   if (mode === "fresh") return { action: "start", reason: "A new cycle was asked for." };
   const last = lastOfficialCycle(summaries);
-  const cycles = await unpublishedCycles(store, last);
+  const stored = await listStoredCycles(store, (id) => id > (last?.id ?? ""));
+  const newestFirst = stored.filter(({ plan }) => whyNotOfficial(plan).length === 0).reverse();
 
   // Writing a summary costs nothing, so neither age nor earlier failures stand in its way.
-  const finished = cycles.find(({ state }) => state === "finished")?.plan.id;
-  if (finished) {
-    return { action: "rebuild", cycle: finished, reason: `${finished} is finished, but its summary is not committed.` };
+  for (const { plan } of newestFirst.filter(({ finished }) => finished)) {
+    if (!(await readManifests(store, plan)).some(({ manifest }) => cellsOf(manifest).some(isTimed))) continue;
+    return { action: "rebuild", cycle: plan.id, reason: `${plan.id} is finished, but its summary is not committed.` };
   }
 
-  const task = decideToResume(cycles[0], now) ?? decideToStart(mode, last, now);
+  const open = newestFirst[0]?.finished ? undefined : newestFirst[0]?.plan;
+  const task: ScheduleDecision =
+    open && !isAfter(now.toISOString(), addDays(open.startedAt, RESUME_WITHIN_DAYS))
+      ? { action: "resume", cycle: open.id, reason: `${open.id} is unfinished, and recent enough to go on with.` }
+      : decideToStart(mode, last, now);
   if (task.action === "none" || mode !== "schedule") return task;
-  const attempts = await countFailedAttempts(store, last);
+  const { length: attempts } = await store.list(attemptsAfter(last));
   if (attempts < MAX_ATTEMPTS) return task;
   const reason = `${attempts} attempts at the next cycle have failed. Fix the cause, then run the Cycle workflow by hand.`;
   return { action: "wait", reason };
-}
-
-function decideToResume(newest: UnpublishedCycle | undefined, now: Date): ScheduleDecision | undefined {
-  if (newest?.state !== "unfinished") return undefined;
-  const { id, startedAt } = newest.plan;
-  if (isAfter(now.toISOString(), addDays(startedAt, RESUME_WITHIN_DAYS))) return undefined;
-  return { action: "resume", cycle: id, reason: `${id} is unfinished, and recent enough to go on with.` };
 }
 
 function decideToStart(mode: ScheduleMode, last: Summary | undefined, now: Date): ScheduleDecision {
@@ -93,18 +85,6 @@ function decideToStart(mode: ScheduleMode, last: Summary | undefined, now: Date)
   return isAfter(dueAt, now.toISOString())
     ? { action: "none", reason: `The cycle after ${last.id} is due on ${formatDate(dueAt)}.` }
     : { action: "start", reason: `The cycle after ${last.id} has been due since ${formatDate(dueAt)}.` };
-}
-
-/** The official cycles in the store that are newer than the last committed one, newest first. */
-async function unpublishedCycles(store: Store, last: Summary | undefined): Promise<UnpublishedCycle[]> {
-  const cycles: UnpublishedCycle[] = [];
-  for (const { plan, finished } of await listStoredCycles(store, (id) => id > (last?.id ?? ""))) {
-    if (whyNotOfficial(plan).length > 0) continue;
-    const manifests = finished ? await readManifests(store, plan) : [];
-    const hasTimes = manifests.some(({ manifest }) => cellsOf(manifest).some(isTimed));
-    cycles.unshift({ plan, state: hasTimes ? "finished" : finished ? "nothing timed" : "unfinished" });
-  }
-  return cycles;
 }
 
 /** Does what `due` decided, on Modal and R2. A summary that is only rebuilt has no report. */
@@ -141,16 +121,12 @@ function lastOfficialCycle(summaries: readonly Summary[]): Summary | undefined {
 
 /** Called before the attempt, so that one which is killed counts too. Returns the record's key. */
 export async function recordAttempt(store: Store, last: Summary | undefined, now: Date): Promise<string> {
-  const key = `${prefixAfter(last)}${cycleId(now)}.json`;
+  const key = `${attemptsAfter(last)}${cycleId(now)}.json`;
   await store.put(key, serialize({ formatVersion: FORMAT_VERSION, startedAt: now.toISOString() }));
   return key;
 }
 
 /** Attempts are filed under the cycle that they try to follow, so a committed success starts the count afresh. */
-async function countFailedAttempts(store: Store, last: Summary | undefined): Promise<number> {
-  return (await store.list(prefixAfter(last))).length;
-}
-
-function prefixAfter(last: Summary | undefined): string {
+function attemptsAfter(last: Summary | undefined): string {
   return `attempts/${last ? `after-${last.id}` : "first"}/`;
 }

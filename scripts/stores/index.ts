@@ -2,29 +2,26 @@ import type { Plan, StoreLocation } from "../../src/model/schemas/plan.ts";
 import type { Environment, Host } from "../host/context.ts";
 import { BadSettings, checkSettings, settingOf } from "../host/settings.ts";
 import { FolderStore } from "./folder.ts";
-import { PublicBucket } from "./public-bucket.ts";
+import { readPublic } from "./public-bucket.ts";
 import type { Store } from "./store.ts";
 
 export type StoreName = StoreLocation["kind"];
-
 /** Says which folder a folder store uses. */
-interface StoreFolder {
-  manifests: string;
-}
+type Manifests = { manifests: string };
 
 /** Stands in a dry run's plan for an address that is not set. */
 const NO_ADDRESS = "https://unset.invalid";
 
-export async function createStore(name: StoreName, folder: StoreFolder, host: Host): Promise<Store> {
+export async function createStore(name: StoreName, folder: Manifests, host: Host): Promise<Store> {
   if (name === "folder") return new FolderStore(folder.manifests);
   checkSettings(host.env, ["r2"]);
-  const { R2Store } = await import("./r2.ts");
-  return new R2Store(host);
+  return new (await import("./r2.ts")).R2Store(host);
 }
 
 /** A finished cycle's files as anyone can read them, without credentials. */
-export function createReader(location: StoreLocation, folder: StoreFolder, { signal }: Host): Pick<Store, "get"> {
-  return location.kind === "r2" ? new PublicBucket(location.publicUrl, signal) : new FolderStore(folder.manifests);
+export function createReader(location: StoreLocation, folder: Manifests, { signal }: Host): Pick<Store, "get"> {
+  if (location.kind === "folder") return new FolderStore(folder.manifests);
+  return { get: (key): ReturnType<Store["get"]> => readPublic({ ...location, signal }, key) };
 }
 
 /** Where a store would be, for a plan that will not be stored. */

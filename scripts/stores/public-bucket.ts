@@ -1,7 +1,6 @@
 import { Fault } from "../errors.ts";
 import { type HttpReply, request } from "../host/request.ts";
 import { type RetryPolicy, retry } from "../host/retry.ts";
-import type { Store } from "./store.ts";
 
 export interface RequestPolicy extends RetryPolicy {
   /** For one request, with its body. */
@@ -11,30 +10,19 @@ export interface RequestPolicy extends RetryPolicy {
 /** The first pause outlasts R2's limit of one write a second to a key. */
 export const R2_REQUEST_POLICY: RequestPolicy = { attempts: 6, pauseMilliseconds: 1100, timeoutSeconds: 30 };
 
-/** The public address answers, but will not give out files. */
-export class PublicAccessRefused extends Fault {}
-
-/** A bucket as a reader of the site sees it: no credentials, and no listing. */
-export class PublicBucket implements Pick<Store, "get"> {
-  readonly address: string;
-  readonly #signal: AbortSignal;
-  readonly #policy: RequestPolicy;
-
-  constructor(address: string, signal: AbortSignal, policy: RequestPolicy = R2_REQUEST_POLICY) {
-    this.address = address.replace(/\/+$/, "");
-    this.#signal = signal;
-    this.#policy = policy;
-  }
-
-  async get(key: string): Promise<Uint8Array | undefined> {
-    // Spelt as the site's links are: some hosts read a plus in a path as a space.
-    const address = `${this.address}/${key.replaceAll("+", "%2B")}`;
-    const deadline = { who: this.address, seconds: this.#policy.timeoutSeconds, signal: this.#signal };
-    const reply = await retry(() => request(address, {}, deadline), this.#policy, this.#signal);
-    if (reply.status === 200 && !reply.isChallenge) return reply.body;
-    if (reply.status === 404) return undefined;
-    throw new PublicAccessRefused(`${address} answered ${reply.status}${explainRefusal(reply)}`);
-  }
+/** Reads a bucket as a reader of the site does, without credentials. It throws a `Refusal` if it gets no files there. */
+export async function readPublic(
+  { publicUrl, signal, policy = R2_REQUEST_POLICY }: { publicUrl: string; signal: AbortSignal; policy?: RequestPolicy },
+  key: string,
+  Refusal: typeof Fault = Fault,
+): Promise<Uint8Array | undefined> {
+  // Spelt as the site's links are: some hosts read a plus in a path as a space.
+  const address = `${publicUrl.replace(/\/+$/, "")}/${key.replaceAll("+", "%2B")}`;
+  const deadline = { who: publicUrl, seconds: policy.timeoutSeconds, signal };
+  const reply = await retry(() => request(address, {}, deadline), policy, signal);
+  if (reply.status === 200 && !reply.isChallenge) return reply.body;
+  if (reply.status === 404) return undefined;
+  throw new Refusal(`${address} answered ${reply.status}${explainRefusal(reply)}`);
 }
 
 /** Cloudflare's protection of a domain answers 403 as a private bucket does, but each needs another remedy. */

@@ -2,7 +2,6 @@ import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ServerError, Status } from "nice-grpc";
 import { expect, onTestFinished, test } from "vitest";
-import { Checklist } from "../../scripts/doctor/checklist.ts";
 import { checkModal } from "../../scripts/doctor/modal.ts";
 import { checkR2 } from "../../scripts/doctor/r2.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
@@ -35,13 +34,8 @@ async function doctor(variables: Variables, ...args: string[]) {
 
 /** One service's checks that did not pass. */
 async function troubles(checkService: typeof checkR2, changes: Variables = {}): Promise<string> {
-  const checklist = new Checklist(() => {});
-  await checkService(checklist, {
-    env: { ...SETTINGS, ...changes },
-    cache: "",
-    signal: new AbortController().signal,
-  });
-  const troubled = checklist.results.filter(({ status }) => status !== "ok");
+  const host = { env: { ...SETTINGS, ...changes }, cache: "", signal: new AbortController().signal };
+  const troubled = (await Array.fromAsync(checkService(host))).filter(({ status }) => status !== "ok");
   return troubled.map(({ status, name, text }) => `${status} ${name}: ${text}`).join("\n");
 }
 

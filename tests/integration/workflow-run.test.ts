@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { CHECKERS } from "../../scripts/catalog/index.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
-import { PagerDuty } from "../../scripts/operation/pagerduty.ts";
+import { sendAlert } from "../../scripts/operation/pagerduty.ts";
 import { decide } from "../../scripts/operation/schedule.ts";
 import { TARGETS } from "../../src/model/rules/methodology.ts";
 import { UNSEEN_WORK } from "../../src/model/rules/results.ts";
@@ -88,7 +88,7 @@ test("the trial times checkers on Modal, shows the table, and leaves no containe
 });
 
 test("the first scheduled run, by the workflow's own commands, commits and deploys a cycle and its scores", async () => {
-  await new PagerDuty(pagerDuty.env).trigger({ cause: "drift", detail: "From an earlier run." });
+  await sendAlert({ cause: "drift", detail: "From an earlier run." }, pagerDuty);
 
   const outputs = await runJob(JOBS.measure, checkout("measure"), RUNNER, REPOSITORY);
   expect(outputs).toMatchObject({ action: "start", cause: "", sweep: "success", commit: "success" });

@@ -1,6 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { Interrupted } from "../../scripts/errors.ts";
-import { PagerDuty } from "../../scripts/operation/pagerduty.ts";
+import { sendAlert } from "../../scripts/operation/pagerduty.ts";
 import { jobsOf } from "../support/actions.ts";
 import { fakePagerDuty } from "../support/pagerduty.ts";
 
@@ -18,7 +18,7 @@ const ALERT = { cause: "drift", detail: "Too few CPUs." } as const;
 test("a page outlasts a throttle of five minutes", async () => {
   clock.seconds = 0;
   pagerDuty.throttle.isOn = () => clock.seconds < 300;
-  await new PagerDuty(pagerDuty.env).trigger(ALERT);
+  await sendAlert(ALERT, pagerDuty);
   expect([...pagerDuty.open.keys()]).toEqual(["typeclock/drift"]);
 });
 
@@ -26,7 +26,7 @@ test.each(["alarm", "report"])("the pager gives up before the %s job is stopped"
   clock.seconds = 0;
   let requests = 0;
   pagerDuty.throttle.isOn = () => ++requests > 0;
-  await expect(new PagerDuty(pagerDuty.env).trigger(ALERT)).rejects.toThrow(/answered 429/);
+  await expect(sendAlert(ALERT, pagerDuty)).rejects.toThrow(/answered 429/);
   const minutes = Number(/timeout-minutes: (\d+)/.exec(jobsOf("cycle.yml")[job])?.[1]);
   expect(clock.seconds + requests * 15).toBeLessThan(minutes * 60);
 });
@@ -37,5 +37,5 @@ test("an interrupt ends the waiting", async () => {
     interrupt.abort(new Interrupted("Interrupted."));
     return true;
   };
-  await expect(new PagerDuty(pagerDuty.env, undefined, interrupt.signal).trigger(ALERT)).rejects.toThrow(Interrupted);
+  await expect(sendAlert(ALERT, { ...pagerDuty, signal: interrupt.signal })).rejects.toThrow(Interrupted);
 });

@@ -2,14 +2,15 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/host/installation.ts";
-import { alertChangesOf, type JobResults, sendAlertChanges } from "../../scripts/operation/alerts.ts";
+import { alertsOf, type JobResults, sendAlerts } from "../../scripts/operation/alerts.ts";
 import { ALERT_TITLES, STUDIES } from "../../scripts/operation/causes.ts";
-import { PagerDuty } from "../../scripts/operation/pagerduty.ts";
+import { sendAlert } from "../../scripts/operation/pagerduty.ts";
 import { fakePagerDuty } from "../support/pagerduty.ts";
 
 const pagerDuty = await fakePagerDuty();
 const RUN = { GITHUB_SERVER_URL: "https://git.example.org", GITHUB_REPOSITORY: "an/example", GITHUB_RUN_ID: "7" };
-const pager = () => new PagerDuty({ ...pagerDuty.env, ...RUN }, { attempts: 4, pauseMilliseconds: 0 });
+const env = { ...pagerDuty.env, ...RUN };
+const EVERY_STUDY = STUDIES.map(({ name }) => name);
 
 const measured = (result: string, outputs: Record<string, string>): JobResults => ({ measure: { result, outputs } });
 const SUCCESS = measured("success", { action: "start", sweep: "success", commit: "success" });
@@ -24,7 +25,9 @@ const studied = (changes: Record<string, string>, record: JobResults[string] = {
 
 let printed = "";
 const output = { write: (text: string) => (printed += text) };
-const report = (jobs: JobResults) => sendAlertChanges(alertChangesOf(jobs, true), pager, output);
+const report = (jobs: JobResults) => sendAlerts(alertsOf(jobs, true), { env, stdout: output });
+const pagesOf = (jobs: JobResults, isScheduled: boolean) =>
+  alertsOf(jobs, isScheduled).filter(({ detail }) => detail !== null);
 
 test.each<[string, JobResults, string[]]>([
   ["a fork's skip", measured("success", { action: "skip" }), []],
@@ -42,7 +45,7 @@ test.each<[string, JobResults, string[]]>([
   ["studies that all went well", studied({}), []],
   ["a suite that could not be scored", studied({ cases: "failure" }), ["conformance"]],
   ["two studies that failed", studied({ releases: "failure", edits: "cancelled" }), ["releases", "edits"]],
-  ["results that were not handed on", studied({ upload: "failure" }), [...STUDIES]],
+  ["results that were not handed on", studied({ upload: "failure" }), EVERY_STUDY],
   [
     "studies whose machine was lost",
     { ...SUCCESS, studies: { result: "failure" } },
@@ -50,14 +53,14 @@ test.each<[string, JobResults, string[]]>([
   ],
   ["a survey out of time", studied({ survey: "failure" }), ["survey"]],
   ["a study that broke the site", studied({}, { result: "failure", outputs: { edits: "Not JSON." } }), ["edits"]],
-  ["a record job out of time", studied({}, { result: "cancelled" }), [...STUDIES]],
+  ["a record job out of time", studied({}, { result: "cancelled" }), EVERY_STUDY],
 ])("the pages for %s", (_, jobs, causes) => {
-  expect(alertChangesOf(jobs, true).trigger.map(({ cause }) => cause)).toEqual(causes);
-  expect(alertChangesOf(jobs, false).trigger).toEqual([]);
+  expect(pagesOf(jobs, true).map(({ cause }) => cause)).toEqual(causes);
+  expect(pagesOf(jobs, false)).toEqual([]);
 });
 
 test("an unfetchable target pages even in a run by hand", () => {
-  const { trigger } = alertChangesOf(measured("failure", { cause: "target-unfetchable", detail: "No rich." }), false);
+  const trigger = pagesOf(measured("failure", { cause: "target-unfetchable", detail: "No rich." }), false);
   expect(trigger).toEqual([{ cause: "target-unfetchable", detail: "No rich." }]);
 });
 
@@ -80,7 +83,8 @@ test("a cause pages once, outlasts a quiet day, and is resolved by the next succ
 test("a page gets through a throttle and an outage, cut to size and without a secret", async () => {
   pagerDuty.refusals.push(429, 503);
   const key = pagerDuty.env.PAGERDUTY_ROUTING_KEY;
-  await pager().trigger({ cause: "cycle-failed", detail: `${key} ${"long ".repeat(200_000)}` });
+  const detail = `${key} ${"long ".repeat(200_000)}`;
+  await sendAlert({ cause: "cycle-failed", detail }, { env }, { attempts: 4, pauseMilliseconds: 0 });
   const payload = JSON.stringify(pagerDuty.open.get("typeclock/cycle-failed")?.payload);
   expect(payload).toMatch(/^(?!.*0123456789abcdef).{1000,30000}$/);
 });
