@@ -16,7 +16,7 @@ async function compare(shown: string): Promise<boolean> {
   for (const { tool, name, cases } of suites.flatMap(({ tools }) => tools)) {
     for (const { name: test, passed, failure } of cases) {
       const ours = failure?.outcome ?? (passed ? "Pass" : "Fail");
-      const theirs = (await readRecord(root, name, test)).conformance_automated ?? "no verdict";
+      const theirs = readRecord(root, name, test).conformance_automated ?? "no verdict";
       total++;
       if (ours === theirs) equal++;
       else console.log(printable(`${tool} on ${test}: ${ours} here, ${theirs} upstream`));

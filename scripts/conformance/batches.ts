@@ -4,7 +4,7 @@ import { failed } from "./score.ts";
 import type { Case } from "./suite/suite.ts";
 
 /** Checks some cases in one run. */
-export type CheckBatch = (cases: readonly Case[]) => Promise<CaseResult[] | Failure>;
+type CheckBatch = (cases: Case[]) => Promise<CaseResult[] | Failure>;
 
 const MARKDOWN_CASES_AT_ONCE = 200;
 

@@ -1,27 +1,13 @@
 import { type Comment, commentsOf } from "./comments.ts";
-import { SuiteError } from "./suite-error.ts";
-
-export interface Tag {
-  name: string;
-  lines: number[];
-  /** Whether more than one of its lines may have an error. */
-  several: boolean;
-}
+import { SuiteError, type SuiteFile } from "./suite/reading.ts";
 
 /** What the markers of one Python file ask for. A line that is in none of these must have no error. */
 export interface Expectations {
-  required: number[];
-  optional: number[];
-  tags: Tag[];
-  reveals: number[];
-}
-
-export interface MarkedSource {
-  /** What an error calls the file. */
-  file: string;
-  text: string;
-  /** Whether `# error:`, `# snapshot` and `# revealed:` are markers too, as they are in Markdown. */
-  assertions: boolean;
+  required: Set<number>;
+  optional: Set<number>;
+  /** By name. With `several`, more than one of a tag's lines may have an error. */
+  tags: Map<string, { lines: Set<number>; several: boolean }>;
+  reveals: Set<number>;
 }
 
 /** All that may be meant as a marker. Words such as `# Either` and codes such as `# E501` are not. */
@@ -29,24 +15,19 @@ const CANDIDATE = /#\s*E(?=$|[\s:?[])(\[[^\]#]*\]?)?[^\s:]*/g;
 const MARKER = /^# E(?:(\?)|\[([^\]]*[^\]\s+])(\+)?\])?$/;
 const ASSERTION = /#\s*(?:(error|revealed):|snapshot(?=:|\s*$))([^#]*)/g;
 
-export function readMarkers({ file, text, assertions }: MarkedSource): Expectations {
-  const comments = commentsOf(text);
-  const found: Expectations = { required: [], optional: [], tags: [], reveals: [] };
+/** With `assertions`, as in Markdown, `# error:`, `# snapshot` and `# revealed:` are markers too. */
+export function readMarkers(source: Omit<SuiteFile, "file">, { assertions = false } = {}): Expectations {
+  const comments = commentsOf(source.text);
+  const found: Expectations = { required: new Set(), optional: new Set(), tags: new Map(), reveals: new Set() };
   // A marker on a line without code belongs to code that was commented out.
-  for (const comment of comments.filter(({ alone }) => !alone)) addMarkers(found, comment, file);
-  if (assertions) addAssertions(found, comments, { file, text });
+  for (const comment of comments.filter(({ alone }) => !alone)) addMarkers(found, comment, source.shown);
+  if (assertions) addAssertions(found, comments, source);
 
-  const lone = found.tags.find(({ lines }) => lines.length < 2);
-  if (lone) {
-    const advice = "Put it on each line where the error may be, or write # E.";
-    throw new SuiteError(file, lone.lines[0] ?? 1, `the tag "${lone.name}" is used only once. ${advice}`);
+  for (const [name, { lines }] of found.tags) {
+    const problem = `the tag "${name}" is used only once. Put it on each line where the error may be, or write # E.`;
+    if (lines.size < 2) throw new SuiteError(source.shown, Math.min(...lines), problem);
   }
-  const { required, optional, tags, reveals } = found;
-  return { required: distinct(required), optional: distinct(optional), tags, reveals: distinct(reveals) };
-}
-
-export function isMarked({ required, optional, tags }: Expectations): boolean {
-  return required.length + optional.length + tags.length > 0;
+  return found;
 }
 
 function addMarkers({ required, optional, tags }: Expectations, { line, text }: Comment, file: string): void {
@@ -56,25 +37,19 @@ function addMarkers({ required, optional, tags }: Expectations, { line, text }: 
       throw new SuiteError(file, line, `"${written}" is a malformed marker. Write # E, # E?, # E[tag] or # E[tag+].`);
     }
     if (name === undefined) {
-      (maybe ? optional : required).push(line);
+      (maybe ? optional : required).add(line);
       continue;
     }
     const several = plus !== undefined;
-    const tag = tags.find((known) => known.name === name);
-    if (tag === undefined) tags.push({ name, lines: [line], several });
-    else if (tag.several === several) tag.lines = distinct([...tag.lines, line]);
-    else {
-      const problem = `the tag "${name}" is used both with and without +, here and on line ${tag.lines[0]}.`;
-      throw new SuiteError(file, line, `${problem} Use one form for all its lines.`);
-    }
+    const tag = tags.get(name) ?? { lines: new Set<number>(), several };
+    tags.set(name, { lines: tag.lines.add(line), several });
+    if (tag.several === several) continue;
+    const problem = `the tag "${name}" is used both with and without +, here and on line ${Math.min(...tag.lines)}.`;
+    throw new SuiteError(file, line, `${problem} Use one form for all its lines.`);
   }
 }
 
-function addAssertions(
-  { required, reveals }: Expectations,
-  comments: readonly Comment[],
-  { file, text }: Omit<MarkedSource, "assertions">,
-): void {
+function addAssertions(found: Expectations, comments: Comment[], { shown, text }: Omit<SuiteFile, "file">): void {
   const lines = text.split("\n");
   const withoutCode = new Set(comments.filter(({ alone }) => alone).map(({ line }) => line));
   for (const comment of comments) {
@@ -84,14 +59,14 @@ function addAssertions(
       let { line } = comment;
       while (withoutCode.has(line) || lines[line - 1]?.trim() === "") line++;
       if (line > lines.length) {
-        throw new SuiteError(file, comment.line, "no code follows this marker. Put it on or above the line it is for.");
+        throw new SuiteError(
+          shown,
+          comment.line,
+          "no code follows this marker. Put it on or above the line it is for.",
+        );
       }
       const [, word, detail = ""] = assertion;
-      (word === "revealed" || /\brevealed-type\b/.test(detail) ? reveals : required).push(line);
+      (word === "revealed" || /\brevealed-type\b/.test(detail) ? found.reveals : found.required).add(line);
     }
   }
-}
-
-function distinct(lines: readonly number[]): number[] {
-  return [...new Set(lines)].sort((a, b) => a - b);
 }

@@ -1,45 +1,37 @@
 import type { Command, Lock, Tool } from "../../src/model/schemas/plan.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
+import { formatRelease } from "../../src/model/views/format.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { Fault } from "../errors.ts";
-import type { RunLimits } from "../measure/prepared-sandbox.ts";
+import type { Installation } from "../measure/install.ts";
 import type { Session } from "../measure/session.ts";
 import type { ToolRequest } from "../plan/request.ts";
 import { createResolver } from "../plan/resolver.ts";
 import { lockTool, resolveTools, toolsOfCycle } from "../plan/tools.ts";
-import type { Interpreter, Runner } from "../runners/runner.ts";
 import type { Suite } from "./suite/suite.ts";
 
 export interface PlannedTool {
   tool: Tool;
   checker: Checker;
   command: Command;
-  /** Empty when `unresolved` gives the resolver's reason. */
-  lock: Lock;
-  unresolved: string | null;
+  installation: Installation;
 }
 
 /** Every version and command of one run of a suite. */
-export interface SuitePlan {
+export interface SuitePlan extends Pick<Summary, "omitted"> {
   interpreter: string;
   dependencies: Lock;
-  cycle: string | null;
-  limits: Partial<RunLimits>;
-  plannedTools: PlannedTool[];
-  /** Checkers that were not eligible. */
-  omitted: Summary["omitted"];
+  tools: PlannedTool[];
 }
 
 /** The tools are those asked for, or those of a cycle at its versions. */
-export async function planSuite(
-  suite: Suite,
-  wanted: ToolRequest[] | Summary,
-  { context, runner }: Session,
-  limits: Partial<RunLimits>,
-): Promise<SuitePlan> {
-  const interpreter = await interpreterFor(suite, runner);
-  const resolver = await createResolver(context);
+export async function planSuite(suite: Suite, wanted: ToolRequest[] | Summary, session: Session): Promise<SuitePlan> {
+  const { kind, python } = suite;
+  // The suite's own Python if it can be had, and else the newest.
+  const { done, value: interpreter } = await session.runner.interpreters(python)[Symbol.asyncIterator]().next();
+  if (done) throw new Fault(`No CPython was found. Install CPython ${python}, or set TYPECLOCK_PYTHON to its path.`);
+  const resolver = await createResolver(session.context);
   const { tools, omitted } = Array.isArray(wanted)
     ? await resolveTools(resolver, wanted, { asOf: null, platform: interpreter.platform, uses: ["conformance"] })
     : toolsOfCycle(wanted, ["conformance"]);
@@ -48,42 +40,23 @@ export async function planSuite(
   if ("unsatisfiable" in extensions) {
     throw new Fault(`Suites need typing-extensions. Check uv's index settings. uv said: ${extensions.unsatisfiable}`);
   }
-  const setting = { interpreter, beside: extensions.lock, asOf: null };
-  const plannedTools = await Promise.all(
-    tools.map(async ({ tool, unresolved }): Promise<PlannedTool> => {
-      const checker = checkerNamed(tool.name);
-      const { version } = tool;
-      const resolution =
-        version === null
-          ? { unsatisfiable: unresolved ?? "the cycle found no release" }
-          : await lockTool(resolver, { checker, version }, setting);
-      const locked =
-        "lock" in resolution ? { ...resolution, unresolved: null } : { lock: [], unresolved: resolution.unsatisfiable };
-      return { tool, checker, command: commandOf(checker, version, suite, interpreter), ...locked };
-    }),
-  );
-  const cycle = Array.isArray(wanted) ? null : wanted.id;
-  return { interpreter: interpreter.version, dependencies: extensions.lock, cycle, limits, plannedTools, omitted };
-}
+  const dependencies = extensions.lock;
+  // On its own Python, upstream's suite gets upstream's arguments and nothing more.
+  const isOther = kind !== "upstream";
+  const needs = { python, namespaces: isOther, namesPython: isOther || !interpreter.version.startsWith(`${python}.`) };
 
-/** The suite's own Python if it can be had, and else the newest. */
-async function interpreterFor({ python }: Suite, runner: Runner): Promise<Interpreter> {
-  for await (const interpreter of runner.interpreters(python)) return interpreter;
-  throw new Fault(`No CPython was found. Install CPython ${python}, or set TYPECLOCK_PYTHON to its path.`);
-}
-
-/** On its own Python, upstream's suite gets upstream's arguments and nothing more. */
-function commandOf(
-  { conformance }: Checker,
-  release: string | null,
-  { kind, python, files }: Suite,
-  { version }: Interpreter,
-): Command {
-  const command = conformance.command({
-    version: release,
-    python,
-    namesPython: kind !== "upstream" || !version.startsWith(`${python}.`),
-    namespaces: kind !== "upstream",
+  const planning = tools.map(async ({ tool, unresolved }): Promise<PlannedTool> => {
+    const [checker, { version }] = [checkerNamed(tool.name), tool];
+    const resolution =
+      version === null
+        ? { unsatisfiable: unresolved ?? "the cycle found no release" }
+        : await lockTool(resolver, { checker, version }, { interpreter, beside: dependencies, asOf: null });
+    const [lock, reason] = "lock" in resolution ? [resolution.lock, null] : [[], resolution.unsatisfiable];
+    const recipe = { python: interpreter.version, source: { kind: "empty" }, dependencies, tool: lock } as const;
+    const naming = { id: "conformance", name: formatRelease(tool), target: "typing-extensions" };
+    const command = checker.conformance.command({ ...needs, version });
+    const files = Object.fromEntries(Object.entries(command.files).filter(([name]) => !(name in suite.files)));
+    return { tool, checker, command: { ...command, files }, installation: { ...naming, recipe, unresolved: reason } };
   });
-  return { ...command, files: Object.fromEntries(Object.entries(command.files).filter(([name]) => !(name in files))) };
+  return { interpreter: interpreter.version, dependencies, tools: await Promise.all(planning), omitted };
 }

@@ -8,14 +8,18 @@ import { formatFailure, formatRelease } from "../../src/model/views/format.ts";
 
 /** What the terminal shows, with the totals last, where the eye is. `folder` leads from the user's own to the files. */
 export function conformanceReport(suite: SuiteResult, folder: string): Block[] {
+  const { name, commit, interpreter, tools, cases } = suite;
   const rows = caseRows(suite);
-  const locate = (file: string, lines: readonly number[]): string => `${join(folder, file)}:${lines.join(",")}`;
+  const locate: CaseLocation = (file, lines) => `${join(folder, file)}:${lines.join(",")}`;
   const reveals = rows.flatMap((row) => revealed(row, locate));
+  const skips = cases.flatMap(({ file, line, skipped }) => (skipped ? `${locate(file, [line])}: ${skipped}` : []));
   return [
     ...section("Revealed types, which are not scored", reveals),
-    ...suite.tools.flatMap((tool) => section(`Failures of ${formatRelease(tool)}`, failures(tool, rows, locate))),
-    ...section("Skipped", skipped(suite, locate)),
-    ...totals(suite),
+    ...tools.flatMap((tool) => section(`Failures of ${formatRelease(tool)}`, failures(tool, rows, locate))),
+    ...section("Skipped", skips),
+    { heading: `Automated passes: ${name}${commit ? ` at ${shortCommit(commit)}` : ""}, on CPython ${interpreter}` },
+    { table: passesTable(suite) },
+    ...paragraphs(caveatsOf(suite)),
   ];
 }
 
@@ -42,21 +46,6 @@ function failures(tool: ToolResult, rows: readonly CaseRow[], locate: CaseLocati
     if (!result) return [];
     const which = isMarkdownCase(row) ? ` (in "${title}")` : "";
     if (result.failure) return [`${locate(file, [line])}: ${formatFailure(result.failure)}${which}`];
-    return result.mismatches.map(
-      (mismatch) => `${locate(file, mismatch.lines)}: ${describeMismatch(mismatch)}${which}`,
-    );
+    return result.mismatches.map((each) => `${locate(file, each.lines)}: ${describeMismatch(each)}${which}`);
   });
-}
-
-function skipped({ cases }: SuiteResult, locate: CaseLocation): string[] {
-  return cases.flatMap(({ file, line, skipped: reason }) => (reason ? [`${locate(file, [line])}: ${reason}`] : []));
-}
-
-function totals(suite: SuiteResult): Block[] {
-  const { name, commit, interpreter } = suite;
-  return [
-    { heading: `Automated passes: ${name}${commit ? ` at ${shortCommit(commit)}` : ""}, on CPython ${interpreter}` },
-    { table: passesTable(suite) },
-    ...paragraphs(caveatsOf(suite)),
-  ];
 }

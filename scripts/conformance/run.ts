@@ -1,7 +1,9 @@
 import { relative } from "node:path";
 import { formatCount } from "../../src/model/rules/phrases.ts";
-import { resultOf, type SuiteResult } from "../../src/model/schemas/conformance.ts";
+import { resultOf, type SuiteResult, type ToolResult } from "../../src/model/schemas/conformance.ts";
+import { versionsOf } from "../../src/model/schemas/plan.ts";
 import { formatCommand, formatRelease } from "../../src/model/views/format.ts";
+import { CONFIG_FILES } from "../catalog/index.ts";
 import { chosenDataFolder, type DataOptions, prepareDataFolder, visibleDataFolders } from "../data/data-folder.ts";
 import { findSummary, listSummaries, readSummary } from "../data/summaries.ts";
 import { UsageError } from "../errors.ts";
@@ -9,7 +11,7 @@ import type { Context } from "../host/context.ts";
 import { inSession } from "../measure/session.ts";
 import { parseTools } from "../plan/request.ts";
 import type { Report } from "../terminal/table.ts";
-import { checkSuite } from "./check-suite.ts";
+import { checkTool } from "./check.ts";
 import { planSuite, type SuitePlan } from "./plan.ts";
 import { conformanceReport } from "./report.ts";
 import { writeConformance } from "./stored.ts";
@@ -26,11 +28,11 @@ export interface SuiteRequest extends DataOptions {
   dryRun?: boolean;
 }
 
-/** Takes a suite from its plan to its stored result. A dry run has only the plan. */
-export async function runConformance(
-  request: SuiteRequest,
-  context: Context,
-): Promise<Report & { result?: SuiteResult }> {
+/** A dry run has only the plan. */
+type SuiteReport = Report & { result?: SuiteResult };
+
+/** Takes a suite from its plan to its stored result. */
+export async function runConformance(request: SuiteRequest, context: Context): Promise<SuiteReport> {
   const { cwd } = context;
   const dataFolder = chosenDataFolder(request, cwd);
   const wanted =
@@ -46,29 +48,37 @@ export async function runConformance(
 
   return inSession(context, request, async (session) => {
     session.emit({ type: "resolving" });
-    const plan = await planSuite(suite, wanted, session, {
-      timeoutSeconds: request.timeout,
-      maxMemoryBytes: request.maxMemory,
-    });
-    session.emit({ type: "planned", plan: { ...plan, tools: plan.plannedTools.map(({ tool }) => tool), targets: [] } });
-    if (request.dryRun) return suitePlanReport(suite, plan);
+    const plan = await planSuite(suite, wanted, session);
+    session.emit({ type: "planned", plan: { ...plan, tools: plan.tools.map(({ tool }) => tool), targets: [] } });
+    if (request.dryRun) return planReport(suite, plan);
     await prepareDataFolder(dataFolder);
-    const result = await checkSuite(session, suite, plan);
+
+    const ranAt = context.now().toISOString();
+    const job = { suite, timeoutSeconds: request.timeout, maxMemoryBytes: request.maxMemory };
+    const tools: ToolResult[] = [];
+    for (const planned of plan.tools) {
+      tools.push(await checkTool(session, { ...planned, ...job }, `${tools.length + 1}/${plan.tools.length}`));
+    }
+    const result = {
+      ...suite,
+      ranAt,
+      cycle: Array.isArray(wanted) ? null : wanted.id,
+      interpreter: plan.interpreter,
+      dependencies: versionsOf(plan.dependencies),
+      settings: CONFIG_FILES.filter((file) => file in suite.files),
+      cases: suite.cases.map(({ description }) => description),
+      tools,
+    };
     const blocks = conformanceReport(result, suite.kind === "own" ? "" : relative(cwd, suite.folder));
     return { json: resultOf(result), blocks, result, path: await writeConformance(dataFolder, result) };
   });
 }
 
-function suitePlanReport(suite: Suite, { plannedTools, interpreter }: SuitePlan): Report {
+function planReport(suite: Suite, { tools, interpreter }: SuitePlan): Report {
   const { length: cases } = suite.cases.filter(isRun);
-  const rows = plannedTools.map(({ tool, command }) => [formatRelease(tool), formatCommand(command.argv)]);
+  const rows = tools.map(({ tool, command }) => [formatRelease(tool), formatCommand(command.argv)]);
   return {
-    json: {
-      suite: suite.id,
-      cases,
-      interpreter,
-      tools: plannedTools.map(({ tool, command }) => ({ ...tool, command })),
-    },
+    json: { suite: suite.id, cases, interpreter, tools: tools.map(({ tool, command }) => ({ ...tool, command })) },
     blocks: [
       { heading: `Plan: ${formatCount(cases, "case")} of ${suite.name}, on CPython ${interpreter}` },
       { table: { head: ["tool", "command"], rows } },

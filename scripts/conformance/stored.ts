@@ -10,11 +10,7 @@ export function writeConformance(dataFolder: DataFolder, suite: SuiteResult): Pr
 
 /** A suite that is in several data folders is taken from the first. */
 export async function readConformance(dataFolders: readonly DataFolder[]): Promise<SuiteResult[]> {
-  const suites = new Map<string, SuiteResult>();
-  for (const dataFolder of dataFolders) {
-    for (const suite of (await readResults(CONFORMANCE, [dataFolder])).flatMap((result) => result.suites)) {
-      if (!suites.has(suite.id)) suites.set(suite.id, suite);
-    }
-  }
-  return [...suites.values()];
+  const results = await Promise.all(dataFolders.map((dataFolder) => readResults(CONFORMANCE, [dataFolder])));
+  const all = results.flat().flatMap(({ suites }) => suites);
+  return all.filter((suite) => suite === all.find(({ id }) => id === suite.id));
 }

@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { readMarkdown } from "../../scripts/conformance/markdown/cases.ts";
-import { SuiteError } from "../../scripts/conformance/suite-error.ts";
+import { SuiteError } from "../../scripts/conformance/suite/reading.ts";
 import { decodeText } from "../../src/model/schemas/text.ts";
 
 function read(...parts: string[]) {
@@ -18,7 +18,7 @@ test("a heading's blocks are one file, whose lines are the Markdown's", () => {
   const [only, ...rest] = read("# Title", "## Case", "Some *prose* on `x`.", CODE, block("python", "y = x  # E"));
   expect(rest).toEqual([]);
   expect(only?.files).toEqual({ "mdtest_snippet_1.py": "\n\n\n\nx = 1\n\n\ny = x  # E\n" });
-  expect(only?.expectations.get("mdtest_snippet_1.py")?.required).toEqual([8]);
+  expect(only?.expectations.get("mdtest_snippet_1.py")?.required).toEqual(new Set([8]));
   expect(only?.description).toMatchObject({ name: "a.md: Case", line: 2, skipped: null });
   expect(only?.description.passages[0]).toEqual({ kind: "prose", text: "Some prose on `x`." });
 });
@@ -56,7 +56,9 @@ test.each([
 
 test("fences may be tildes, hold shorter ones, or stand in a list", () => {
   const cases = read("# A", "~~~py", "a  # E", "~~~", "````md", CODE, "````", "- item", "  ```py", "  b  # E", "  ```");
-  expect(cases.flatMap(({ expectations }) => [...expectations.values()])).toMatchObject([{ required: [3, 12] }]);
+  expect(cases.flatMap(({ expectations }) => [...expectations.values()])).toMatchObject([
+    { required: new Set([3, 12]) },
+  ]);
 });
 
 test("settings reach down to subsections and no further", () => {
@@ -97,7 +99,9 @@ test("every marker keeps its line, however the file is laid out and saved", () =
     fc.property(fc.array(part, { maxLength: 20 }), saving, (parts, [end, [mark, encoding]]) => {
       const lines = ["# Top", ...parts].join("\n").split("\n");
       const cases = read(decodeText(Buffer.from(mark + lines.join(end), encoding)));
-      const required = cases.flatMap(({ expectations }) => [...expectations.values()].flatMap((one) => one.required));
+      const required = cases.flatMap(({ expectations }) =>
+        [...expectations.values()].flatMap((one) => [...one.required].sort((a, b) => a - b)),
+      );
       expect(required).toEqual(lines.flatMap((line, index) => (line.startsWith("bad()") ? [index + 1] : [])));
       for (const text of cases.flatMap(({ files }) => Object.values(files))) {
         expect(text.split("\n").filter((line, index) => line !== "" && line !== lines[index])).toEqual([]);

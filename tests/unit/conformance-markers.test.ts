@@ -6,7 +6,9 @@ import { readMarkers } from "../../scripts/conformance/markers.ts";
 const NONE = { required: [], optional: [], tags: [], reveals: [] };
 
 function markers(lines: string[], assertions = false) {
-  return readMarkers({ file: "a.py", text: lines.join("\n"), assertions });
+  const { required, optional, tags, reveals } = readMarkers({ shown: "a.py", text: lines.join("\n") }, { assertions });
+  const named = [...tags].map(([name, { lines, several }]) => ({ name, lines: [...lines], several }));
+  return { required: [...required], optional: [...optional], tags: named, reveals: [...reveals] };
 }
 
 test("a marker ends at a colon, a space or the line's end", () => {

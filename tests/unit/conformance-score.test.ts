@@ -5,8 +5,13 @@ import { score } from "../../scripts/conformance/score.ts";
 
 function scored(markers: string[], errorLines: number[]) {
   const text = markers.map((marker) => `x  ${marker}`).join("\n");
-  const errors = errorLines.map((line, index) => ({ line, text: `error ${index}\n  and its detail` }));
-  return score(readMarkers({ file: "a.py", text, assertions: false }), errors);
+  const errors = errorLines.map((line, index) => ({
+    file: "a.py",
+    kind: "error" as const,
+    line,
+    text: `error ${index}\n  and its detail`,
+  }));
+  return score(readMarkers({ shown: "a.py", text }), errors);
 }
 
 test("mismatches come in the order of their lines, with the first message on each", () => {

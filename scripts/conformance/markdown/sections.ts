@@ -1,9 +1,9 @@
 import type { Code, Nodes } from "mdast";
 import { fromMarkdown } from "mdast-util-from-markdown";
-import { SuiteError } from "../suite-error.ts";
+import type { Passage } from "../../../src/model/schemas/conformance.ts";
+import { SuiteError } from "../suite/reading.ts";
 
 export interface CodeBlock {
-  kind: "code";
   language: string;
   text: string;
   /** The line on which the text starts. */
@@ -14,12 +14,15 @@ export interface CodeBlock {
 
 /** A heading and what stands under it, up to the next heading of any depth. */
 export interface Section {
-  parent: Section | null;
+  /** The sections that hold it, from the top. */
+  above: Section[];
   /** 0 for what precedes the first heading. */
   depth: number;
   heading: string;
   line: number;
-  parts: (CodeBlock | { kind: "prose"; text: string })[];
+  blocks: CodeBlock[];
+  /** Its prose and its Python, in their order. */
+  passages: Passage[];
   /** Where its prose links to. */
   links: string[];
 }
@@ -27,33 +30,33 @@ export interface Section {
 const LABEL = /^[\s>]*`([^`]+)`:\s*$/;
 const FENCE = /^(`{3,}|~{3,})/;
 
+export function isPython(language: string): boolean {
+  return language === "py" || language === "pyi";
+}
+
 export function readSections(text: string, file: string): Section[] {
   const lines = text.split("\n");
-  let section: Section = { parent: null, depth: 0, heading: "", line: 1, parts: [], links: [] };
+  let section: Section = { above: [], depth: 0, heading: "", line: 1, blocks: [], passages: [], links: [] };
   const sections = [section];
   const nodes = leavesOf(fromMarkdown(text));
-  nodes.forEach((node, index) => {
+  for (const [index, node] of nodes.entries()) {
+    const line = firstLine(node);
     if (node.type === "heading") {
-      let parent = section;
-      while (parent.parent && parent.depth >= node.depth) parent = parent.parent;
-      section = { parent, depth: node.depth, heading: textOf(node), line: firstLine(node), parts: [], links: [] };
+      const above = [...section.above, section].filter(({ depth }) => depth < node.depth);
+      section = { above, depth: node.depth, heading: textOf(node), line, blocks: [], passages: [], links: [] };
       sections.push(section);
     } else if (node.type === "paragraph") {
-      const isLabel = firstLine(node) === lastLine(node) && labelOf(node, nodes[index + 1], lines) !== null;
-      if (!isLabel) section.parts.push({ kind: "prose", text: textOf(node) });
+      const isLabel = line === node.position?.end.line && labelOf(node, nodes[index + 1], lines) !== null;
+      if (!isLabel) section.passages.push({ kind: "prose", text: textOf(node) });
       section.links.push(...node.children.flatMap((child) => (child.type === "link" ? [child.url] : [])));
     } else if (node.type === "code") {
       checkClosed(node, text, file);
-      const label = labelOf(nodes[index - 1], node, lines);
-      section.parts.push({
-        kind: "code",
-        language: languageOf(node),
-        text: node.value,
-        line: firstLine(node) + 1,
-        label,
-      });
+      const [language, label] = [languageOf(node), labelOf(nodes[index - 1], node, lines)];
+      const code = { text: node.value, line: line + 1 };
+      section.blocks.push({ ...code, language, label });
+      if (isPython(language)) section.passages.push({ kind: "code", ...code, path: label?.path ?? null });
     }
-  });
+  }
   return sections;
 }
 
@@ -78,9 +81,9 @@ function languageOf({ lang }: Code): string {
 /** Wrapped prose may end in a line such as "`None`:", so a label must also look like a path. */
 function labelOf(before: Nodes | undefined, code: Nodes | undefined, lines: readonly string[]): CodeBlock["label"] {
   if (before?.type !== "paragraph" || code?.type !== "code") return null;
-  const line = lastLine(before);
+  const line = before.position?.end.line ?? 1;
   const [, path = ""] = LABEL.exec(lines[line - 1] ?? "") ?? [];
-  const isDataFile = !/^pyi?$/.test(languageOf(code)) && firstLine(before) === line && /^[\w.-]+\.\w+$/.test(path);
+  const isDataFile = !isPython(languageOf(code)) && firstLine(before) === line && /^[\w.-]+\.\w+$/.test(path);
   return isDataFile || /\.pyi?$|^\S*[/\\]\S*$/i.test(path) ? { path, line } : null;
 }
 
@@ -92,17 +95,10 @@ function checkClosed(node: Code, text: string, file: string): void {
   const run = `${fence}${fence[0]}*`;
   const isClosed = new RegExp(`\\n[ \\t>]*${run}[ \\t]*$`).test(source) && !node.value.endsWith(fence);
   if (isClosed && !new RegExp(`^ {0,3}${run} *\\w+ *$`, "m").test(node.value)) return;
-  throw new SuiteError(
-    file,
-    firstLine(node),
-    `this code fence is never closed. End its block with a line of ${fence}.`,
-  );
+  const problem = `this code fence is never closed. End its block with a line of ${fence}.`;
+  throw new SuiteError(file, firstLine(node), problem);
 }
 
 function firstLine({ position }: Nodes): number {
   return position?.start.line ?? 1;
-}
-
-function lastLine({ position }: Nodes): number {
-  return position?.end.line ?? 1;
 }

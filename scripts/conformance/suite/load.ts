@@ -1,6 +1,5 @@
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
-import { realpath, stat } from "node:fs/promises";
+import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { formatCount } from "../../../src/model/rules/phrases.ts";
 import { UsageError } from "../../errors.ts";
@@ -8,9 +7,8 @@ import type { Context, Host } from "../../host/context.ts";
 import { ROOT } from "../../host/installation.ts";
 import { runProcess } from "../../host/process.ts";
 import { isSource } from "../../plan/layout.ts";
-import { SuiteError } from "../suite-error.ts";
 import { isMarkdown, listSuiteFiles, readFolder } from "./folder.ts";
-import type { SuiteFolder } from "./reading.ts";
+import { SuiteError, type SuiteFolder } from "./reading.ts";
 import { isRun, type Suite } from "./suite.ts";
 import { findUpstream, readUpstream } from "./upstream.ts";
 
@@ -24,8 +22,8 @@ export async function loadSuite(given: string | undefined, context: Host & Pick<
   if (shown === "" || !existsSync(resolve(context.cwd, shown))) {
     throw new UsageError(`There is no file or folder at "${shown}". ${ADVICE}`);
   }
-  const path = await realpath(resolve(context.cwd, shown));
-  const isFolder = (await stat(path)).isDirectory();
+  const path = realpathSync(resolve(context.cwd, shown));
+  const isFolder = statSync(path).isDirectory();
   const suite = await (isFolder ? loadFolder({ path, shown }, context) : loadFile({ path, shown }, context));
   if (suite.cases.some(isRun)) return suite;
 
@@ -41,23 +39,22 @@ export async function loadSuite(given: string | undefined, context: Host & Pick<
 
 async function loadFolder(folder: SuiteFolder, host: Host): Promise<Suite> {
   const upstream = findUpstream(folder);
-  if (upstream) return { ...(await readUpstream(upstream)), commit: await commitOf(host, upstream.path, ".") };
+  if (upstream) return { ...readUpstream(upstream), commit: await commitOf(host, upstream.path, ".") };
 
   // A README describes its folder, and its examples are no cases.
-  const names = (await listSuiteFiles(folder.path)).filter((file) => !/^readme\.md$/i.test(basename(file)));
-  const isOwn = folder.path === (await realpath(OWN_CASES));
-  const identity = isOwn ? ({ id: "typeclock", kind: "own", name: "typeclock" } as const) : identityOf(folder.path);
-  return { ...identity, ...(await readFolder(folder, names)), commit: await commitOf(host, folder.path, ".") };
+  const names = listSuiteFiles(folder.path).filter((file) => !/^readme\.md$/i.test(basename(file)));
+  return { ...identityOf(folder.path), ...readFolder(folder, names), commit: await commitOf(host, folder.path, ".") };
 }
 
 async function loadFile({ path, shown }: SuiteFolder, host: Host): Promise<Suite> {
   if (!isSource(path) && !isMarkdown(path)) throw new UsageError(`${shown} is neither Python nor Markdown. ${ADVICE}`);
-  const content = await readFolder({ path: dirname(path), shown: dirname(shown) }, [basename(path)]);
+  const content = readFolder({ path: dirname(path), shown: dirname(shown) }, [basename(path)]);
   return { ...identityOf(path), ...content, commit: await commitOf(host, content.folder, basename(path)) };
 }
 
 /** The hash keeps two suites of one name apart, without storing where they are. */
 function identityOf(path: string): Pick<Suite, "id" | "kind" | "name"> {
+  if (path === realpathSync(OWN_CASES)) return { id: "typeclock", kind: "own", name: "typeclock" };
   const name = basename(path);
   const words = name.toLowerCase().match(/[a-z0-9]{1,20}/g) ?? ["suite"];
   const hash = createHash("sha256").update(path).digest("hex").slice(0, 8);

@@ -1,16 +1,26 @@
 import { isUtf8 } from "node:buffer";
-import { readFile } from "node:fs/promises";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse, TomlError } from "smol-toml";
 import { decodeText } from "../../../src/model/schemas/text.ts";
+import { UsageError } from "../../errors.ts";
 import { isSource } from "../../plan/layout.ts";
-import { SuiteError } from "../suite-error.ts";
+
+/** A mistake in a suite, at a place that an editor can jump to. */
+export class SuiteError extends UsageError {
+  constructor(file: string, line: number, problem: string) {
+    super(`${file}:${line}: ${problem}`);
+  }
+}
 
 /** A suite's folder, with the path to it that the user would recognise in a message. */
 export interface SuiteFolder {
   path: string;
   shown: string;
 }
+
+/** `file` is relative to the suite's folder, and `shown` is what an error calls it. */
+export type SuiteFile = Record<"file" | "shown" | "text", string>;
 
 export function within({ path, shown }: SuiteFolder, name: string): SuiteFolder {
   return { path: join(path, name), shown: join(shown, name) };
@@ -20,16 +30,17 @@ export function within({ path, shown }: SuiteFolder, name: string): SuiteFolder 
 const DECLARATION = /^((?:.*\n)??[ \t]*#.*?coding[:=][ \t]*)([\w.-]+)/;
 
 /** Reads UTF-8, UTF-16 with a byte-order mark, or the encoding that a Python file declares. A code page is never guessed. */
-export async function readText({ path, shown }: SuiteFolder, file: string): Promise<string> {
-  const bytes = await readFile(join(path, file));
+export function readSuiteFile(folder: SuiteFolder, file: string): SuiteFile {
+  const { path, shown } = within(folder, file);
+  const bytes = readFileSync(path);
   const text = decodeText(bytes);
   const declared = isSource(file) ? DECLARATION.exec(text)?.[2] : undefined;
   const damage = text.search(isUtf8(bytes) ? /\0/ : /[\0\uFFFD]/);
   const whole = damage === -1 ? text : declared ? decodeAs(bytes, declared) : null;
   // The checkers get the file in UTF-8.
-  if (whole !== null) return declared ? whole.replace(DECLARATION, "$1utf-8") : whole;
+  if (whole !== null) return { file, shown, text: declared ? whole.replace(DECLARATION, "$1utf-8") : whole };
   const line = text.slice(0, damage).split("\n").length;
-  throw new SuiteError(join(shown, file), line, "this line is not valid UTF-8. Save the file as UTF-8.");
+  throw new SuiteError(shown, line, "this line is not valid UTF-8. Save the file as UTF-8.");
 }
 
 function decodeAs(bytes: Uint8Array, encoding: string): string | null {

@@ -1,5 +1,6 @@
 import type { CaseDescription, SuiteResult } from "../../../src/model/schemas/conformance.ts";
-import type { Expectations } from "../markers.ts";
+import { type Expectations, readMarkers } from "../markers.ts";
+import type { SuiteFile } from "./reading.ts";
 
 /** Texts by their path in the workspace. */
 export type Files = Readonly<Record<string, string>>;
@@ -11,9 +12,9 @@ export interface Case {
   /** The files that are scored, by their path in the workspace. */
   expectations: ReadonlyMap<string, Expectations>;
   /** Whether it needs a workspace to itself, because other cases could import its files. */
-  isolated: boolean;
+  isolated?: boolean;
   /** Errors that contain one of these strings do not count, by the name of a folder in upstream's `results`. */
-  ignored: ReadonlyMap<string, readonly string[]>;
+  ignored?: Record<string, string[]>;
 }
 
 export interface Suite extends Pick<SuiteResult, "id" | "kind" | "name" | "commit" | "python" | "chapters"> {
@@ -25,17 +26,9 @@ export interface Suite extends Pick<SuiteResult, "id" | "kind" | "name" | "commi
 }
 
 /** A case that is one of the suite's Python files. */
-export function fileCase(
-  description: Pick<CaseDescription, "name" | "chapter" | "file" | "skipped">,
-  expectations: Expectations,
-): Case {
-  return {
-    description: { ...description, title: description.name, line: 1, passages: [], reveals: [] },
-    files: {},
-    expectations: new Map([[description.file, expectations]]),
-    isolated: false,
-    ignored: new Map(),
-  };
+export function fileCase(source: SuiteFile, name: string, chapter: string, skipped: string | null = null): Case {
+  const description = { name, title: name, chapter, file: source.file, line: 1, skipped, passages: [], reveals: [] };
+  return { description, files: {}, expectations: new Map([[source.file, readMarkers(source)]]) };
 }
 
 export function isRun({ description }: Case): boolean {

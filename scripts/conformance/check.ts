@@ -1,56 +1,70 @@
 import { posix } from "node:path";
 import { group } from "d3-array";
 import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
-import type { CaseResult } from "../../src/model/schemas/conformance.ts";
+import { formatCount } from "../../src/model/rules/phrases.ts";
+import type { CaseResult, ToolResult } from "../../src/model/schemas/conformance.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";
-import type { Command } from "../../src/model/schemas/plan.ts";
 import { formatBytes } from "../../src/model/views/format.ts";
 import type { Checker, Diagnostic } from "../catalog/checker.ts";
+import { OVERHEAD_SECONDS } from "../measure/harness.ts";
 import { judge } from "../measure/judge.ts";
-import type { RunLimits } from "../measure/prepared-sandbox.ts";
+import { prepareChecker } from "../measure/prepare.ts";
+import { type RunLimits, sandboxOptionsOf } from "../measure/prepared-sandbox.ts";
 import { logOf, MAX_OUTPUT_BYTES } from "../measure/run-record.ts";
 import { inSandbox } from "../measure/sandbox.ts";
+import { retrying, type Session } from "../measure/session.ts";
 import type { Image } from "../runners/runner.ts";
+import { checkInBatches } from "./batches.ts";
+import type { PlannedTool } from "./plan.ts";
 import { failed, verdictOf } from "./score.ts";
-import type { Case, Files } from "./suite/suite.ts";
+import { type Case, isRun, type Suite } from "./suite/suite.ts";
 
-/** One tool, installed and ready for one suite. */
-export interface InstalledChecker {
-  checker: Checker;
-  command: Command;
-  image: Image;
-  /** What every workspace holds. */
-  files: Files;
-  /** Without a time limit, it follows from the number of files. */
-  limits: Partial<RunLimits>;
-  /** Collects what the checker says about settings that it does not know. */
-  complaints: Set<string>;
-}
+/** One tool on one suite. Without a time limit, that follows from the number of files. */
+type Job = PlannedTool & Partial<RunLimits> & { suite: Suite };
 
 const BASE_SECONDS = 60;
 const SECONDS_PER_FILE = 1;
 /** A file that any checker must object to. Silence about it shows that its folder was not checked. */
 const CANARY = 'print(typeclock_undefined)\ntypeclock_number: int = "text"\n';
 
-/** Checks some cases together, in one run in a new sandbox. */
-export async function checkBatch(installed: InstalledChecker, cases: readonly Case[]): Promise<CaseResult[] | Failure> {
+/** A tool's failure is a result. `position` is its place among the tools, such as "2/6". */
+export async function checkTool(session: Session, job: Job, position: string): Promise<ToolResult> {
+  const { tool, checker, command, installation, suite } = job;
+  const [{ id, name }, wanted, complaints] = [installation, suite.cases.filter(isRun), new Set<string>()];
+  const sandbox = sandboxOptionsOf(job, { ...job, id, timeoutSeconds: OVERHEAD_SECONDS });
+  const { image, failure } = await prepareChecker(session, installation, { tool, command, sandbox });
+  if (image) session.emit({ type: "started", name: `${name} on ${formatCount(wanted.length, "case")}`, position });
+  const cases = image
+    ? await checkInBatches(wanted, (batch) => retrying(session, name, () => check(job, image, batch, complaints)))
+    : wanted.map((one) => failed(one, failure));
+  return {
+    ...tool,
+    tool: tool.id,
+    command,
+    counted: checker.conformance.counted,
+    unknownSettings: [...complaints],
+    failure: cases.every(({ failure }) => failure !== null) ? (cases[0]?.failure ?? null) : null,
+    passed: cases.filter(({ passed }) => passed).length,
+    total: cases.length,
+    cases,
+  };
+}
+
+/** Checks some cases in one run in a new sandbox. What the checker says of unknown settings goes into `complaints`. */
+async function check(job: Job, image: Image, cases: Case[], complaints: Set<string>): Promise<CaseResult[] | Failure> {
+  const { checker, command, installation, suite, maxMemoryBytes } = job;
   const folders = [...new Set([".", ...cases.flatMap(foldersOf)])];
   const canaries = folders.map((folder, index) => posix.join(folder, `typeclock_canary_${index}.py`));
-  const files = Object.fromEntries([
-    ...[installed.files, installed.command.files, ...cases.map((one) => one.files)].flatMap((texts) =>
-      Object.entries(texts),
-    ),
-    ...canaries.map((path) => [path, CANARY] as const),
-  ]);
-  const { image, checker, command, limits } = installed;
+  const texts = [suite, command, ...cases].flatMap(({ files }) => Object.entries(files));
+  const files = Object.fromEntries([...texts, ...canaries.map((path) => [path, CANARY] as const)]);
   const usual = Math.min(BASE_SECONDS + SECONDS_PER_FILE * Object.keys(files).length, TIMEOUT_SECONDS);
-  const { timeoutSeconds: limitSeconds = usual, maxMemoryBytes } = limits;
-  const options = { id: "conformance", seconds: limitSeconds, files, caches: checker.caches, maxMemoryBytes };
+  const limitSeconds = job.timeoutSeconds ?? usual;
+  const options = { id: installation.id, seconds: limitSeconds, files, caches: checker.caches, maxMemoryBytes };
   const diagnostics = await inSandbox(image, options, async ({ harness }) => {
     const [run] = (await harness.once(command, { limitSeconds, endBytes: MAX_OUTPUT_BYTES / 2 })).runs;
     const output = harness.scrub(logOf(run.output));
     const complaint = checker.unknownSetting?.exec(output)?.[0];
-    if (complaint) installed.complaints.add(complaint);
+    if (complaint) complaints.add(complaint);
     const rules = { closingLine: checker.conformance.closingLine ?? /^/, refusals: checker.refusals };
     if (run.output.cutBytes > 0 && !run.killed) return incomplete(`printed more than ${formatBytes(MAX_OUTPUT_BYTES)}`);
     return judge(rules, run, harness.scrub) ?? diagnosticsIn(output, checker);
