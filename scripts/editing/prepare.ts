@@ -25,19 +25,13 @@ export async function prepareTarget(session: Session, plan: Plan, target: Planne
     const toolOnTarget = toolOnTargetOf(plan, pair);
     const { tool } = toolOnTarget;
     const command = { argv: [tool.name], env: pair.commands.defaults?.env ?? {}, files: {} };
-    const { image, failure } = await prepareChecker(
-      session,
-      installationOf(toolOnTarget, plan.id, session.context.cache),
-      {
-        tool,
-        command,
-        sandbox: sandboxOptionsOf({ tool, command }, { id: plan.id, timeoutSeconds: OVERHEAD_SECONDS }),
-        async work(started): Promise<SandboxResult> {
-          prepared.files ??= await chooseFiles(started, target);
-          return NO_RESULT;
-        },
-      },
-    );
+    const sandbox = sandboxOptionsOf({ tool, command }, { id: plan.id, timeoutSeconds: OVERHEAD_SECONDS });
+    const work = async (started: StartedSandbox): Promise<SandboxResult> => {
+      prepared.files ??= await chooseFiles(started, target);
+      return NO_RESULT;
+    };
+    const installation = installationOf(toolOnTarget, plan.id, session.context.cache);
+    const { image, failure } = await prepareChecker(session, installation, { tool, command, sandbox, work });
     prepared.images.set(pair.tool, image ?? failure.reason);
   }
   return prepared;

@@ -3,7 +3,6 @@ import { hasUnresolvedImports } from "../../src/model/rules/equal-work.ts";
 import { isLong } from "../../src/model/rules/long-session.ts";
 import { describeMachine } from "../../src/model/rules/machine-class.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
-import type { Series } from "../../src/model/schemas/edit-sessions.ts";
 import type { Edits } from "../../src/model/schemas/edits.ts";
 import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
 import { CAVEATS, explain } from "../../src/model/views/caveats.ts";
@@ -24,35 +23,30 @@ import { formatCommand, formatRelease } from "../../src/model/views/format.ts";
 
 export function editsPlanReport(edits: Edits): Block[] {
   const { targets, series, protocol } = edits;
+  const sessions = sum(series, (each) => (isLong(each) ? 1 : protocol.sessions));
   return [
     { heading: "Plan" },
     ...preamble(edits),
     { text: `No wait is longer than ${protocol.timeoutSeconds} s. The files to edit are chosen once it runs.` },
-    ...targets.flatMap((target): Block[] => [
-      { heading: describeTarget(target) },
-      ...paragraphs([...target.notes, ...unresolvedNotes(target)]),
-      {
-        table: {
-          head: ["tool", "session", "via", "answers", "command"],
-          rows: series.filter((each) => each.target === target.name).map(modeRow),
-        },
-      },
-    ]),
+    ...targets.flatMap((target): Block[] => {
+      const rows = series
+        .filter((each) => each.target === target.name)
+        .map((each) => [each.tool, seriesName(each), each.way.via, each.way.answers, formatCommand(each.way.argv)]);
+      return [
+        { heading: describeTarget(target) },
+        ...paragraphs([...target.notes, ...unresolvedNotes(target)]),
+        { table: { head: ["tool", "session", "via", "answers", "command"], rows } },
+      ];
+    }),
     { heading: "Work" },
-    {
-      text: `At most ${formatCount(
-        sum(series, (each) => (isLong(each) ? 1 : protocol.sessions)),
-        "session",
-      )}, each with a fresh copy of the code`,
-    },
+    { text: `At most ${formatCount(sessions, "session")}, each with a fresh copy of the code` },
   ];
 }
 
 export function editsReport(edits: Edits): Block[] {
-  const { targets } = edits;
   const used = usedCaveats(edits);
   return [
-    ...targets.flatMap((target): Block[] => [
+    ...edits.targets.flatMap((target): Block[] => [
       { heading: describeTarget(target) },
       ...paragraphs([...editedFileNotes(target), ...(hasUnresolvedImports(target) ? unresolvedNotes(target) : [])]),
       ...measureBlocks(edits, target),
@@ -76,9 +70,4 @@ function preamble(edits: Edits): Block[] {
     ...omissions(edits),
     describeEditProtocol(edits),
   ]);
-}
-
-function modeRow(series: Series): string[] {
-  const { via, answers, argv } = series.way;
-  return [series.tool, seriesName(series), via, answers, formatCommand(argv)];
 }

@@ -7,41 +7,30 @@ import { describeMachine } from "../../src/model/rules/machine-class.ts";
 import type { Edits } from "../../src/model/schemas/edits.ts";
 import { type Plan, planSchema } from "../../src/model/schemas/plan.ts";
 import type { DataFolder } from "../data/data-folder.ts";
-import { listResults, type ResultFile, readResult, writeResult } from "../data/results.ts";
+import { listResults, type ResultFile, readResult } from "../data/results.ts";
 import { UsageError } from "../errors.ts";
 import type { Session } from "../measure/session.ts";
 import { snapshotFolder } from "../plan/folder/snapshot.ts";
 
 /** A result has no locks, so its plan is kept beside it for as long as there is something to resume. */
-const PLANS: ResultKind<Plan> = { folder: "edit-plans", schema: planSchema };
-
-export async function keepPlan(dataFolder: DataFolder, plan: Plan): Promise<void> {
-  await writeResult(PLANS, dataFolder, plan.id, plan);
-}
+export const PLANS: ResultKind<Plan> = { folder: "edit-plans", schema: planSchema };
 
 export async function forgetPlan(dataFolder: DataFolder, { id }: Plan): Promise<void> {
   const file = await fileOf(PLANS, dataFolder, id);
   if (file) await rm(file.path);
 }
 
-export async function readResumable(
-  dataFolder: DataFolder,
-  id: string,
-): Promise<{ plan: Plan; edits: Edits; path: string }> {
-  const [result, plan] = [await fileOf(EDITS, dataFolder, id), await fileOf(PLANS, dataFolder, id)];
-  if (!result) {
-    const folder = join(dataFolder.results, EDITS.folder);
-    throw new UsageError(
-      `There is no measurement "${id}" in ${folder}. Give the --data or --publish that it began with.`,
-    );
-  }
+export async function readResumable(data: DataFolder, id: string): Promise<{ plan: Plan; edits: Edits; path: string }> {
+  const [result, plan] = [await fileOf(EDITS, data, id), await fileOf(PLANS, data, id)];
+  const missing = `There is no measurement "${id}" in ${join(data.results, EDITS.folder)}.`;
+  if (!result) throw new UsageError(`${missing} Give the --data or --publish that it began with.`);
   const edits = await readResult(EDITS, result);
   if (plan) return { plan: await readResult(PLANS, plan), edits, path: result.path };
   const isWhole = edits.finishedAt !== null && edits.results.every(({ warnings }) => warnings.length === 0);
   throw new UsageError(
     isWhole
       ? `${edits.id} is finished, and the machine was not busy during it, so there is nothing to resume.`
-      : `${edits.id} cannot be resumed, as its plan is not in ${join(dataFolder.results, PLANS.folder)}. Measure anew.`,
+      : `${edits.id} cannot be resumed, as its plan is not in ${join(data.results, PLANS.folder)}. Measure anew.`,
   );
 }
 

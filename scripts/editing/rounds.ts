@@ -1,8 +1,7 @@
 import { range, sum } from "d3-array";
-import { MEASURE_NAMES, withEditResults } from "../../src/model/rules/edits.ts";
+import { MEASURE_NAMES } from "../../src/model/rules/edits.ts";
 import { BUSY_WARNING } from "../../src/model/rules/results.ts";
-import type { EditedFiles, EditSession, Series } from "../../src/model/schemas/edit-sessions.ts";
-import type { Edits } from "../../src/model/schemas/edits.ts";
+import type { EditedFiles, EditSession, MeasuredEdits, Series } from "../../src/model/schemas/edit-sessions.ts";
 import type { Plan, PlannedTarget } from "../../src/model/schemas/plan.ts";
 import { EDIT_OUTCOME_LABELS, seriesName } from "../../src/model/views/editor/wording.ts";
 import { checkerNamed } from "../catalog/index.ts";
@@ -14,125 +13,83 @@ import { prepareTarget } from "./prepare.ts";
 import { withFilesFor } from "./series.ts";
 import { longestSession, runEditSession, type SessionResult } from "./session.ts";
 
-export interface EditsContext {
+export interface EditsJob {
   session: Session;
   plan: Plan;
   /** Filled in as the sessions finish. */
-  edits: Edits;
+  edits: MeasuredEdits;
   /** Called after each of them. */
   save(): Promise<unknown>;
-}
-
-/** One session that is still to be taken: a new one, or one in place of the session at `index`. */
-interface DueSession {
-  series: Series;
-  index: number;
 }
 
 /**
  * Takes the sessions that a result lacks. Then it repeats those that other work had disturbed, in that order so that a
  * machine which stays busy still gets to the end.
  */
-export async function measureEdits(editsContext: EditsContext): Promise<void> {
-  const { plan, edits } = editsContext;
-  const disturbed = edits.series.flatMap(({ sessions }) => sessions).filter(wasDisturbed);
-  for (const repeated of [[], disturbed]) {
-    for (const target of plan.targets) {
-      const dueIn = (index: number): DueSession[] => dueSessions(edits, target, index, repeated);
-      if (range(edits.protocol.sessions).flatMap(dueIn).length > 0) await measureTarget(target, dueIn, editsContext);
-    }
+export async function measureEdits(job: EditsJob): Promise<void> {
+  for (const repeated of [[], disturbedSessions(job.edits)]) {
+    for (const target of job.plan.targets) await measureTarget(target, repeated, job);
   }
 }
 
-export function wasDisturbed({ warnings }: EditSession): boolean {
-  return warnings.includes(BUSY_WARNING);
+export function disturbedSessions({ series }: MeasuredEdits): EditSession[] {
+  return series.flatMap(({ sessions }) => sessions).filter(({ warnings }) => warnings.includes(BUSY_WARNING));
 }
 
 /** In rounds. Each is shuffled, so that a slow minute does not land on one checker. */
-async function measureTarget(
-  target: PlannedTarget,
-  dueIn: (index: number) => DueSession[],
-  editsContext: EditsContext,
-): Promise<void> {
-  const { session, plan, edits } = editsContext;
-  const { sessions } = edits.protocol;
+async function measureTarget(target: PlannedTarget, repeated: EditSession[], job: EditsJob): Promise<void> {
+  const { session, plan, edits } = job;
+  const rounds = range(edits.protocol.sessions);
+  const dueIn = (index: number): Series[] =>
+    edits.series.filter((series) => series.target === target.name && isDue(series, index, repeated, edits));
+  if (rounds.flatMap(dueIn).length === 0) return;
+
   const { files, images } = await prepareTarget(session, plan, target);
   const stored = edits.targets.find(({ name }) => name === target.name);
   if (stored && files) {
     stored.files = files;
-    edits.series = edits.series.flatMap((series) =>
-      series.target === target.name ? withFilesFor(series, files) : series,
-    );
+    edits.series = edits.series.flatMap((each) => (each.target === target.name ? withFilesFor(each, files) : each));
   }
 
-  for (const index of range(sessions)) {
-    const round = index + 1;
-    for (const due of shuffled(dueIn(index), plan.seed, (each) => `${round} ${nameOf(each.series)}`)) {
-      const { series } = due;
-      session.emit({ type: "started", name: nameOf(series), position: `round ${round} of ${sessions}` });
+  for (const index of rounds) {
+    for (const series of shuffled(dueIn(index), plan.seed, (each) => `${index + 1} ${nameOf(each)}`)) {
+      session.emit({ type: "started", name: nameOf(series), position: `round ${index + 1} of ${rounds.length}` });
       const image = images.get(series.tool) ?? "has no image";
       const result =
-        typeof image === "string" || !files
-          ? uninstalled(String(image))
-          : await runSeriesOnce(series, image, files, editsContext);
-      await storeSession(due, result, editsContext);
+        typeof image === "string" || !files ? uninstalled(`${image}`) : await take(series, image, files, job);
+      const turns = edits.series.flatMap(({ sessions }) => sessions.map(({ turn }) => turn));
+      series.sessions[index] = { turn: Math.max(-1, ...turns) + 1, ...result };
+      await job.save();
+      announce(session, series, result);
     }
   }
 }
 
-function dueSessions(
-  { series: all, protocol }: Edits,
-  { name }: PlannedTarget,
-  index: number,
-  repeated: readonly EditSession[],
-): DueSession[] {
-  const isDue = ({ sessions, measures }: Series): boolean => {
-    const taken = sessions[index];
-    if (taken) return repeated.includes(taken);
-    if (sessions.length < index || sessions.some(({ failure }) => failure)) return false;
-    if (measures.includes("long")) return index === 0;
-    return !measures.includes("project") || sum(sessions, ({ seconds }) => seconds) < protocol.project.seriesSeconds;
-  };
-  return all.filter((series) => series.target === name && isDue(series)).map((series) => ({ series, index }));
+/** Whether a series lacks its session at `index`, or is to repeat it. */
+function isDue({ sessions, measures }: Series, index: number, repeated: EditSession[], edits: MeasuredEdits): boolean {
+  const taken = sessions[index];
+  if (taken) return repeated.includes(taken);
+  if (sessions.length < index || sessions.some(({ failure }) => failure)) return false;
+  if (measures.includes("long")) return index === 0;
+  const spent = sum(sessions, ({ seconds }) => seconds);
+  return !measures.includes("project") || spent < edits.protocol.project.seriesSeconds;
 }
 
-function runSeriesOnce(
-  series: Series,
-  image: Image,
-  files: EditedFiles,
-  { session, edits }: EditsContext,
-): Promise<SessionResult> {
-  const checker = checkerNamed(edits.tools.find(({ id }) => id === series.tool)?.name ?? series.tool);
-  const sessionPlan = { ...series, checker, files, protocol: edits.protocol };
-  const { maxMemoryBytes } = edits.protocol;
-  const options = {
-    id: edits.id,
-    maxMemoryBytes,
-    seconds: longestSession(sessionPlan),
-    files: series.way.files ?? {},
-    caches: checker.caches,
-  };
-  return retrying(session, nameOf(series), () =>
-    inSandbox(image, options, (started) => runEditSession(started, sessionPlan)),
-  );
+function take(series: Series, image: Image, files: EditedFiles, { session, edits }: EditsJob): Promise<SessionResult> {
+  const { id, tools, protocol } = edits;
+  const checker = checkerNamed(tools.find((tool) => tool.id === series.tool)?.name ?? series.tool);
+  const plan = { ...series, checker, files, protocol };
+  const limits = { seconds: longestSession(plan), maxMemoryBytes: protocol.maxMemoryBytes };
+  const options = { ...limits, id, files: series.way.files ?? {}, caches: checker.caches };
+  return retrying(session, nameOf(series), () => inSandbox(image, options, (started) => runEditSession(started, plan)));
 }
 
 function uninstalled(reason: string): SessionResult {
   const failure = { during: "open", outcome: "install-failed", reason } as const;
-  const nothing = { samples: [], channels: [], unannotatedBodies: null, memory: null, warnings: [] };
-  return { ...nothing, failure };
+  return { samples: [], channels: [], unannotatedBodies: null, memory: null, warnings: [], failure };
 }
 
-async function storeSession(
-  { series, index }: DueSession,
-  result: SessionResult,
-  { session: { emit }, edits, save }: EditsContext,
-): Promise<void> {
-  const turns = edits.series.flatMap(({ sessions }) => sessions.map(({ turn }) => turn));
-  series.sessions[index] = { turn: Math.max(-1, ...turns) + 1, ...result };
-  Object.assign(edits, withEditResults(edits));
-  await save();
-  const { failure, failedRequests = [], warnings } = result;
+function announce({ emit }: Session, series: Series, { failure, failedRequests = [], warnings }: SessionResult): void {
   for (const { during, outcome, reason } of [...failedRequests, ...(failure ? [failure] : [])]) {
     const what = `${series.tool} on ${series.target}, ${MEASURE_NAMES[during].toLowerCase()}`;
     emit({ type: "note", text: `${what}: ${EDIT_OUTCOME_LABELS[outcome]} (${reason})` });

@@ -1,3 +1,4 @@
+import { withEditResults } from "../../src/model/rules/edits.ts";
 import { EDITS } from "../../src/model/rules/kinds.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
 import type { Measure } from "../../src/model/schemas/edit-sessions.ts";
@@ -11,8 +12,8 @@ import { inSession, planIn } from "../measure/session.ts";
 import type { Request } from "../plan/request.ts";
 import type { Report } from "../terminal/table.ts";
 import { editsPlanReport, editsReport } from "./report.ts";
-import { checkResumable, forgetPlan, keepPlan, readResumable } from "./resume.ts";
-import { measureEdits, wasDisturbed } from "./rounds.ts";
+import { checkResumable, forgetPlan, PLANS, readResumable } from "./resume.ts";
+import { disturbedSessions, measureEdits } from "./rounds.ts";
 import { emptyResult } from "./series.ts";
 
 /** A measurement to start or, with `resume`, to go on with. */
@@ -24,7 +25,7 @@ interface EditsOptions extends DataOptions {
 
 export function dryRunEdits({ request, measures }: EditsOptions, context: Context): Promise<Report<Edits>> {
   return inSession(context, { dryRun: true }, async (session) => {
-    const edits = emptyResult(await planIn(session, request), measures);
+    const edits = withEditResults(emptyResult(await planIn(session, request), measures));
     return { json: edits, blocks: editsPlanReport(edits) };
   });
 }
@@ -43,20 +44,19 @@ export async function runEdits(options: EditsOptions, context: Context): Promise
     const resume = `${PROGRAM} ${formatCommand(["edits", "--resume", edits.id, ...dataFlags(options)])}`;
     let path = resumed?.path;
     const save = async (): Promise<string> => {
-      if (!path) await keepPlan(dataFolder, plan);
-      path = await writeResult(EDITS, dataFolder, edits.id, edits);
+      if (!path) await writeResult(PLANS, dataFolder, plan.id, plan);
+      path = await writeResult(EDITS, dataFolder, edits.id, withEditResults(edits));
       return path;
     };
-    try {
-      await measureEdits({ session, plan, edits, save });
-    } catch (error) {
+    await measureEdits({ session, plan, edits, save }).catch((error: unknown) => {
       if (path) session.emit({ type: "note", text: `The finished sessions are kept in ${path}. To go on: ${resume}` });
       throw error;
-    }
+    });
     edits.finishedAt = context.now().toISOString();
-    const report = { json: edits, blocks: editsReport(edits), path: await save() };
+    const result = withEditResults(edits);
+    const report = { json: result, blocks: editsReport(result), path: await save() };
 
-    const disturbed = edits.series.flatMap(({ sessions }) => sessions).filter(wasDisturbed).length;
+    const disturbed = disturbedSessions(edits).length;
     const advice = `The machine was busy during ${formatCount(disturbed, "session")}. To repeat only those: ${resume}`;
     if (disturbed > 0) session.emit({ type: "note", text: advice });
     else await forgetPlan(dataFolder, plan);

@@ -3,10 +3,10 @@ import {
   type EditedFiles,
   type EditMode,
   type Measure,
+  type MeasuredEdits,
   REQUESTS,
   type Series,
 } from "../../src/model/schemas/edit-sessions.ts";
-import type { Edits } from "../../src/model/schemas/edits.ts";
 import { type Plan, type Tool, versionsOf } from "../../src/model/schemas/plan.ts";
 import { predates } from "../catalog/checker.ts";
 import { checkerNamed } from "../catalog/index.ts";
@@ -15,8 +15,8 @@ import { checkedBy } from "../plan/command.ts";
 import { type ToolOnTarget, toolOnTargetOf } from "../plan/tool-on-target.ts";
 
 /** The result of a plan before its first session. */
-export function emptyResult(plan: Plan, wanted: readonly Measure[]): Edits {
-  const { formatVersion, id, startedAt, machineClass, seed, tools, omitted } = plan;
+export function emptyResult(plan: Plan, wanted: readonly Measure[]): MeasuredEdits {
+  const { id, startedAt, machineClass, seed, tools, omitted } = plan;
   const { name, timeoutSeconds, maxMemoryBytes } = plan.protocol;
   const series = plan.pairs
     .flatMap((pair) => seriesOf(toolOnTargetOf(plan, pair)))
@@ -25,33 +25,23 @@ export function emptyResult(plan: Plan, wanted: readonly Measure[]): Edits {
     const reasons = tools.map((tool) => whyUnserved(tool) ?? `${tool.label} has no language server of its own.`);
     throw new UsageError(`There is nothing to measure. ${reasons.join(" ")} Choose another --tool or --measure.`);
   }
-  return {
-    formatVersion,
-    id,
-    startedAt,
-    finishedAt: null,
-    machineClass,
-    protocol: { name, ...EDIT_PROTOCOLS[name], timeoutSeconds, maxMemoryBytes },
-    seed,
-    tools: tools.map(withServerNote),
-    omitted,
-    targets: plan.targets.map(({ wheel: _, namespaces: __, hasPackages: ___, ...target }) => ({
-      ...target,
-      dependencies: versionsOf(target.dependencies),
-      files: null,
-    })),
-    results: [],
-    longSessions: [],
-    series,
-  };
+  const protocol = { name, ...EDIT_PROTOCOLS[name], timeoutSeconds, maxMemoryBytes };
+  const targets = plan.targets.map(({ wheel: _, namespaces: __, hasPackages: ___, ...target }) => ({
+    ...target,
+    dependencies: versionsOf(target.dependencies),
+    files: null,
+  }));
+  const header = { id, startedAt, finishedAt: null, machineClass, protocol, seed };
+  return { ...header, tools: tools.map(withServerNote), omitted, targets, series };
 }
 
 /** Every mode in which a checker can be asked again after an edit. */
 export function seriesOf({ pair, tool, target }: ToolOnTarget): Series[] {
-  const { serving, caches } = checkerNamed(tool.name);
+  const checker = checkerNamed(tool.name);
+  const { serving, caches } = checker;
   const command = pair.commands.defaults;
   if (command === undefined) return [];
-  const { env, files } = command;
+  const { argv, env, files } = command;
   const written = Object.keys(files).length > 0 ? { files } : {};
   const base = { tool: tool.id, target: target.name, versions: versionsOf(pair.lock) };
   const series = (measures: Measure[], mode: EditMode): Series => ({
@@ -61,17 +51,14 @@ export function seriesOf({ pair, tool, target }: ToolOnTarget): Series[] {
     ...(mode.via !== "command" && serving.differences && { differences: serving.differences }),
     sessions: [],
   });
-  const alone = series(["project"], {
-    via: "command",
-    argv: command.argv,
-    env,
-    answers: "output",
-    remembers: caches.length > 0,
-  });
+  const alone = series(["project"], { via: "command", argv, env, answers: "output", remembers: caches.length > 0 });
 
   if (serving.oldest && predates(tool.version, serving.oldest.version)) return [alone];
-  const checked = checkedBy(checkerNamed(tool.name), tool.version, target);
-  const invocation = { ...checked, config: "defaults", version: tool.version } as const;
+  const invocation = {
+    ...checkedBy(checker, tool.version, target),
+    config: "defaults",
+    version: tool.version,
+  } as const;
   if (serving.via === "daemon") {
     const mode = { via: "daemon", ...serving.commands(invocation), env, answers: "output", remembers: true } as const;
     return [series(["open", "hub", "leaf"], mode), series(["project"], mode), alone, series(["long"], mode)];

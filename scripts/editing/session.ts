@@ -3,28 +3,30 @@ import { z } from "zod";
 import { backgroundWarnings } from "../../src/model/rules/results.ts";
 import { rounded } from "../../src/model/rules/statistics.ts";
 import {
-  channelSchema,
   type EditedFiles,
+  type EditFailure,
   type EditProtocol,
   type EditSession,
-  editMemorySchema,
-  editSampleSchema,
-  type Measure,
+  editFailureSchema,
+  editSessionSchema,
   type Series,
 } from "../../src/model/schemas/edit-sessions.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { environmentOf } from "../measure/harness.ts";
-import { backgroundSchema } from "../measure/run-record.ts";
+import { judge, lastLine, pastLimit, quoted } from "../measure/judge.ts";
+import { backgroundSchema, excerptSchema, logOf } from "../measure/run-record.ts";
 import type { StartedSandbox } from "../measure/sandbox.ts";
-import { earlyEndSchema, failureOf } from "./failures.ts";
 
-const replySchema = z.object({
-  samples: z.array(editSampleSchema),
-  channels: z.array(channelSchema),
-  unannotatedBodies: z.boolean().nullable(),
-  memory: editMemorySchema.nullable(),
-  failedRequests: z.array(earlyEndSchema),
-  stop: earlyEndSchema.nullable(),
+/** Why the harness ended a session, or one measure of it: a `StopError` of editing/stop.py. */
+const stopSchema = editFailureSchema.extend({
+  quote: z.string(),
+  run: z.object({ exitCode: z.int(), output: excerptSchema }).optional(),
+  limit: z.number().optional(),
+});
+
+const replySchema = editSessionSchema.omit({ turn: true, warnings: true }).extend({
+  failure: stopSchema.nullable(),
+  failedRequests: z.array(stopSchema),
   background: backgroundSchema,
   oomKilled: z.boolean().nullable(),
 });
@@ -35,82 +37,70 @@ export interface SessionPlan extends Pick<Series, "measures" | "way"> {
   protocol: EditProtocol;
 }
 
-interface Stage {
-  measure: Measure;
-  least: number;
-  most: number;
-  seconds: number;
-  /** Those that the long session visits. */
-  files?: string[];
-}
+/** It makes its `leastEdits`, and up to `mostEdits` while the session is younger than `sessionSeconds`. */
+type Stage = NonNullable<EditProtocol["long"]> & { measure: string };
 
 export type SessionResult = Omit<EditSession, "turn">;
 
 /** The most that one session may take: each step waits for a proof, and then for idle. */
-export function longestSession(sessionPlan: SessionPlan): number {
-  const { timeoutSeconds } = sessionPlan.protocol;
+export function longestSession(plan: SessionPlan): number {
+  const limit = plan.protocol.timeoutSeconds;
   // Past its least edits a stage stops in time. Before an edit it may open a file.
-  return sum(stagesOf(sessionPlan), ({ least, seconds }) => seconds + 4 * least * timeoutSeconds) + 6 * timeoutSeconds;
+  return sum(stagesOf(plan), ({ leastEdits, sessionSeconds }) => sessionSeconds + 4 * leastEdits * limit) + 6 * limit;
 }
 
 /** Starts a checker in a fresh sandbox and takes it through its edits. */
-export async function runEditSession(
-  { sandbox, harness, snapshot }: StartedSandbox,
-  sessionPlan: SessionPlan,
-): Promise<SessionResult> {
-  const { checker, way: mode, protocol } = sessionPlan;
+export async function runEditSession(started: StartedSandbox, plan: SessionPlan): Promise<SessionResult> {
+  const [{ sandbox, harness, snapshot }, { checker, way: mode, files, protocol }] = [started, plan];
   const request = {
     root: sandbox.root,
     mode: { ...mode, env: { ...mode.env, ...environmentOf(sandbox) }, closingLine: checker.closingLine.source },
-    files: plantedAtFirst(sessionPlan),
-    stages: stagesOf(sessionPlan),
+    chosen: files,
+    stages: stagesOf(plan),
     limit: protocol.timeoutSeconds,
     max_memory: harness.memoryBytes,
   };
-  const reply = await harness.call("editing.session", replySchema, request, longestSession(sessionPlan));
-  const { samples, channels, unannotatedBodies, memory, failedRequests, stop, background, oomKilled } = reply;
-  const context = { checker, mode, oomKilled, scrub: harness.scrub };
+  const reply = await harness.call("editing.session", replySchema, request, longestSession(plan));
+  const { failedRequests, background, oomKilled, ...session } = reply;
+
+  function failureOf({ during, outcome, reason, quote, run, limit }: z.infer<typeof stopSchema>): EditFailure {
+    if (limit !== undefined) return { during, outcome, reason: pastLimit({ cause: "memory", limit }).reason };
+    if (!run) return { during, outcome, reason: reason + quoted(harness.scrub(quote)) };
+    const failure = judge(checker, { ...run, oomKilled }, harness.scrub);
+    if (failure?.outcome === "out-of-memory" || failure?.outcome === "crashed")
+      return { during, outcome: failure.outcome, reason: failure.reason };
+    if (failure && mode.via !== "server") return { during, outcome: "unproven", reason: failure.reason };
+    // A server has no ordinary way to end by itself.
+    const last = lastLine(harness.scrub(logOf(run.output)));
+    return { during, outcome: "crashed", reason: `exited with ${run.exitCode}${quoted(last)}` };
+  }
+
   return {
+    ...session,
     // gVisor inflates memory, and by more for one checker than for another.
-    samples: samples.map(({ bytes, ...sample }) => ({
+    samples: session.samples.map(({ bytes, ...sample }) => ({
       ...sample,
       seconds: rounded(sample.seconds),
       cpuSeconds: rounded(sample.cpuSeconds),
       ...(bytes !== undefined && !snapshot.gvisor && { bytes }),
     })),
-    channels,
-    unannotatedBodies,
-    memory: snapshot.gvisor ? null : memory,
-    failure: stop && failureOf(stop, context),
-    ...(failedRequests.length > 0 && { failedRequests: failedRequests.map((each) => failureOf(each, context)) }),
+    memory: snapshot.gvisor ? null : session.memory,
+    failure: session.failure && failureOf(session.failure),
+    ...(failedRequests.length > 0 && { failedRequests: failedRequests.map(failureOf) }),
     seconds: rounded(background.seconds),
     warnings: backgroundWarnings(background),
   };
 }
 
-/** The arguments of `EditedFiles` in editing/files.py. */
-function plantedAtFirst({ measures, files }: SessionPlan): object {
-  const { hub: module, leaf: rarelyImported, visited = [] } = files;
-  if (measures.includes("project")) return { module, importers: module?.importers ?? [] };
-  if (measures.includes("long")) return { module, importers: [], rarely_imported: module ? null : visited[0] };
-  return { module, importers: module?.open ?? [], rarely_imported: rarelyImported };
-}
-
-function stagesOf({ measures, way: mode, files, protocol }: SessionPlan): Stage[] {
-  const { edits, project, requests, long } = protocol;
+function stagesOf({ measures, way: mode, protocol: { edits, project, requests = 0, long } }: SessionPlan): Stage[] {
   // A command that remembers nothing has no first edit to set apart.
   const skipped = mode.remembers ? 0 : 1;
+  const [leastEdits, mostEdits] = [project.leastEdits - skipped, project.mostEdits - skipped];
   return measures.flatMap((measure): Stage[] => {
     if (measure === "open") return [];
-    if (measure === "project") {
-      const { leastEdits, mostEdits, sessionSeconds } = project;
-      return [{ measure, least: leastEdits - skipped, most: mostEdits - skipped, seconds: sessionSeconds }];
-    }
-    if (measure === "long") {
-      const { leastEdits: least = 0, mostEdits: most = 0, sessionSeconds: seconds = 0 } = long ?? {};
-      return [{ measure, least, most, seconds, files: files.visited }];
-    }
-    const count = measure === "hub" || measure === "leaf" ? edits[measure] : (requests ?? 0);
-    return [{ measure, least: count, most: count, seconds: 0 }];
+    if (measure === "long") return long ? [{ measure, ...long }] : [];
+    if (measure === "project") return [{ measure, ...project, leastEdits, mostEdits }];
+    const count = measure === "hub" || measure === "leaf" ? edits[measure] : requests;
+    return [{ measure, leastEdits: count, mostEdits: count, sessionSeconds: 0 }];
   });
 }

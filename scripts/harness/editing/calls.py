@@ -11,8 +11,8 @@ from typing import Union
 Function = Union[ast.FunctionDef, ast.AsyncFunctionDef]
 
 # A parameter or a member that is added to one of these would be a mistake, or would make one of its users.
-FIXED_SIGNATURE = re.compile(r"overload|property|setter|deleter")
-FIXED_MEMBERS = re.compile(r"Enum|Flag|NamedTuple|TypedDict|Protocol")
+FIXED_SIGNATURE = "overload|property|setter|deleter"
+FIXED_MEMBERS = "Enum|Flag|NamedTuple|TypedDict|Protocol"
 
 
 class Definitions:
@@ -31,7 +31,7 @@ class Definitions:
 
     def members_of(self, name: str) -> dict[str, Function | ast.ClassDef]:
         node = self.classes[name]
-        return {} if mentions(re.compile("Protocol"), node.bases) else defined_once(node.body)
+        return {} if mentions("Protocol", node.bases) else defined_once(node.body)
 
     def takes_members(self, name: str) -> bool:
         node = self.classes[name]
@@ -48,18 +48,19 @@ class Definitions:
             if isinstance(node, ast.ImportFrom) and (node.module or tail).rpartition(".")[2] == tail
             for each in node.names
         }
-        names |= {
-            node.attr: node.attr
-            for node in nodes
-            if isinstance(node, ast.Attribute) and last_name(node.value) in spellings
-        }
+        attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+        names |= {node.attr: node.attr for node in attributes if last_name(node.value) in spellings}
         classes = {local: name for local, name in names.items() if name in self.classes}
         receivers = {local: self.instances[name] for local, name in names.items() if name in self.instances}
         receivers |= classes | dict(instances_in(nodes, classes))
         used = {*receivers.values()}
         for node in nodes:
             if isinstance(node, ast.Call):
-                used.update(self.callees_of(node.func, names, spellings, receivers))
+                name, receiver = last_name(node.func), receiver_of(node.func)
+                if receiver in receivers:
+                    used.add(f"{receivers[receiver]}.{name}")
+                elif name in names and (receiver is None or receiver in spellings):
+                    used |= {names[name], f"{names[name]}.__init__"}
             elif isinstance(node, ast.ClassDef):
                 bases = [classes[name] for name in map(last_name, node.bases) if name in classes]
                 used.update(f"{base}.{method}" for base in bases for method in inherited_calls(node))
@@ -68,26 +69,13 @@ class Definitions:
                 used.update([] if node.attr in self.members_of(owner) else [f"{owner}.__getattr__"])
         return used & {*self.functions, *self.classes}
 
-    def callees_of(
-        self, callee: ast.expr, names: dict[str, str], spellings: set[str], receivers: dict[str, str]
-    ) -> list[str]:
-        if isinstance(callee, ast.Attribute):
-            receiver = last_name(callee.value.func if isinstance(callee.value, ast.Call) else callee.value)
-            if receiver in receivers:
-                return [f"{receivers[receiver]}.{callee.attr}"]
-            if receiver not in spellings:
-                return []
-        name = names.get(last_name(callee), "")
-        return [name, f"{name}.__init__"]
 
-
-def most_used(module: ast.Module, source: bytes, uses: dict[str, set[str]]) -> tuple[str | None, str | None]:
+def most_used(definitions: Definitions, source: bytes, uses: dict[str, set[str]]) -> tuple[str | None, str | None]:
     """The function and the class, given what each importer uses."""
-    definitions, counts = Definitions(module), Counter(name for used in uses.values() for name in used)
+    counts = Counter(name for used in uses.values() for name in used)
     # A signature in a comment would no longer fit, which stops mypy.
-    functions = (
-        [] if re.search(rb"#\s*type:\s*\(", source) else [name for name in definitions.functions if counts[name]]
-    )
+    has_type_comments = re.search(rb"#\s*type:\s*\(", source)
+    functions = [name for name in definitions.functions if counts[name] and not has_type_comments]
     classes = filter(definitions.takes_members, definitions.classes)
     return (
         max(functions, key=counts.__getitem__, default=None),
@@ -125,9 +113,16 @@ def inherited_calls(subclass: ast.ClassDef) -> Iterator[str]:
                 yield method
 
 
+def receiver_of(callee: ast.expr) -> str | None:
+    """`box` for `box.put`, and `Box` for `Box().put`."""
+    if not isinstance(callee, ast.Attribute):
+        return None
+    return last_name(callee.value.func if isinstance(callee.value, ast.Call) else callee.value)
+
+
 def last_name(node: ast.expr) -> str:
     return node.id if isinstance(node, ast.Name) else node.attr if isinstance(node, ast.Attribute) else ""
 
 
-def mentions(pattern: re.Pattern[str], nodes: list[ast.expr]) -> bool:
-    return any(pattern.search(ast.unparse(node)) for node in nodes)
+def mentions(pattern: str, nodes: list[ast.expr]) -> bool:
+    return any(re.search(pattern, ast.unparse(node)) for node in nodes)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import keyword
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -22,16 +21,11 @@ def main(root: str, paths: list[str], roots: list[str]) -> dict[str, object]:
     sources = {str(path.relative_to(workspace)): path.read_bytes() for path in checked_files(workspace, ["."])}
     modules = {file: module_of(file, roots) for file in sources}
     importers = importers_of(sources, modules)
-    usable = sorted(
-        str(path.relative_to(workspace))
-        for path in checked_files(workspace, paths)
-        if path.suffix == ".py" and why_skipped(path, workspace) is None and can_be_edited(path.read_bytes())
-    )
+    named = (str(path.relative_to(workspace)) for path in checked_files(workspace, paths) if path.suffix == ".py")
+    usable = sorted(file for file in named if can_be_edited(workspace / file, workspace))
     checked, files_of = set(usable), Counter(modules[file] for file in sources if file.endswith(".py"))
     users = {
-        file: sorted(
-            user for user in importers[file] & checked if not is_ambiguous(modules[file], user, sources, roots)
-        )
+        file: sorted(user for user in importers[file] & checked if is_unambiguous(modules[file], user, sources, roots))
         for file in usable
         if is_importable(modules[file]) and files_of[modules[file]] == 1
     }
@@ -56,10 +50,9 @@ def choose_widely_imported(
     ranked = sorted((file for file in users if users[file]), key=lambda file: -len(users[file]))
     fallback = None
     for file in (each for each in ranked if 2 * len(users[each]) >= len(users[ranked[0]])):
-        module = parse(sources[file])
-        definitions = Definitions(module)
+        definitions = Definitions(parse(sources[file]))
         uses = {user: definitions.used_by(parse(sources[user]), modules[file]) for user in users[file]}
-        function, class_name = most_used(module, sources[file], uses)
+        function, class_name = most_used(definitions, sources[file], uses)
         callers = [user for user in users[file] if function in uses[user]]
         chosen = {
             **{"file": file, "module": modules[file], "importers": users[file], "class": class_name},
@@ -76,25 +69,18 @@ def importers_of(sources: dict[str, bytes], modules: dict[str, str]) -> dict[str
     files = {modules[file]: file for file in sources if file.endswith(".py")}
     importers: dict[str, set[str]] = {file: set() for file in sources}
     for file, source in sources.items():
-        parts = modules[file].split(".")
-        package = parts if PurePath(file).stem == "__init__" else parts[:-1]
-        for readings in imports_in(source, tuple(package)):
-            found = next((files[name] for name in readings if name in files), file)
-            if found != file:
+        package = modules[file].split(".")[: None if PurePath(file).stem == "__init__" else -1]
+        try:
+            imports = list(imports_of(parse(source)))
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            continue
+        for level, choices in imports:
+            above = package[: len(package) + 1 - level] if level else []
+            names = (".".join([*above, *parts]) for parts in choices)
+            found = next((files[name] for name in names if name in files), file)
+            if found != file and level <= len(package):
                 importers[found].add(file)
     return importers
-
-
-def imports_in(source: bytes, package: tuple[str, ...]) -> Iterator[list[str]]:
-    """For each imported name, the modules that it may come from, the likeliest first."""
-    try:
-        module = parse(source)
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        return
-    for level, choices in imports_of(module):
-        if level <= len(package):
-            above = package[: len(package) + 1 - level] if level else ()
-            yield [".".join([*above, *parts]) for parts in choices]
 
 
 def module_of(file: str, roots: list[str]) -> str:
@@ -107,12 +93,12 @@ def is_importable(module: str) -> bool:
     return all(part.isidentifier() and not keyword.iskeyword(part) for part in module.split("."))
 
 
-def is_ambiguous(module: str, importer: str, sources: dict[str, bytes], roots: list[str]) -> bool:
-    """Whether a module nearer to the importer has the package's name, as django/template/backends/django.py does."""
+def is_unambiguous(module: str, importer: str, sources: dict[str, bytes], roots: list[str]) -> bool:
+    """Not if a module nearer to the importer has the package's name, as django/template/backends/django.py does."""
     top = module.partition(".")[0]
     folders = [folder for folder in map(str, PurePath(importer).parents) if folder not in (".", *roots)]
     endings = (".py", ".pyi", "/__init__.py", "/__init__.pyi")
-    return any(f"{folder}/{top}{ending}" in sources for folder in folders for ending in endings)
+    return not any(f"{folder}/{top}{ending}" in sources for folder in folders for ending in endings)
 
 
 def is_parent(file: str, sources: dict[str, bytes]) -> bool:
@@ -121,12 +107,12 @@ def is_parent(file: str, sources: dict[str, bytes]) -> bool:
     return folder != file and any(other != file and other.startswith(folder) for other in sources)
 
 
-def can_be_edited(source: bytes) -> bool:
+def can_be_edited(path: Path, workspace: Path) -> bool:
     try:
-        source.decode()
+        source = path.read_bytes().decode()
     except UnicodeError:
         return False
-    return isinstance(with_planted(source, ""), bytes)
+    return why_skipped(path, workspace) is None and isinstance(with_planted(source.encode(), ""), bytes)
 
 
 def spaced(preferred: list[str], files: list[str], most: int) -> list[str]:

@@ -21,14 +21,14 @@ MAX_FILE_BYTES = 1 << 30
 class CommandLine:
     def __init__(self, files: EditedFiles, mode: dict[str, Any], supervisor: Supervisor) -> None:
         self.files, self.mode, self.supervisor = files, mode, supervisor
-        self.proof = Proof(files.opening())
+        self.proof = Proof(files.state(files.first))
         self.largest_bytes = 0
         # Output goes to a file, as in a timed cycle, and must not fill the disk.
         _, hard = resource.getrlimit(resource.RLIMIT_FSIZE)
         if hard == resource.RLIM_INFINITY or hard > MAX_FILE_BYTES:
             resource.setrlimit(resource.RLIMIT_FSIZE, (MAX_FILE_BYTES, hard))
 
-    def open(self) -> tuple[float, Proof]:
+    def open(self) -> float:
         started = time.monotonic()
         if daemon := self.mode.get("daemon"):
             run, ready = self.run_of(daemon["argv"]), self.files.workspace / daemon["ready"]
@@ -39,9 +39,7 @@ class CommandLine:
                     if alive:
                         run.reap()
                     raise StopError("crashed", run=run.record())
-        starting = time.monotonic() - started
-        seconds, proof = self.check(self.files.opening())
-        return starting + seconds, proof
+        return time.monotonic() - started + self.check(self.proof.change)
 
     def open_file(self, change: Change) -> None:
         """Lets it see the file as it stands, off the clock."""
@@ -50,7 +48,7 @@ class CommandLine:
     def close_file(self, file: str) -> None:
         """It has no open files."""
 
-    def check(self, change: Change) -> tuple[float, Proof]:
+    def check(self, change: Change) -> float:
         self.proof = proof = Proof(change)
         run = self.run_of(self.mode["argv"]).to_end(self.supervisor)
         self.largest_bytes = max(self.largest_bytes, run.largest_bytes)
@@ -70,7 +68,7 @@ class CommandLine:
             if proof.unproven:
                 proof.instead = next(iter(matches(text, "(?m)^.{0,300}[\"'`]typeclock_export[\"'`].{0,100}")), None)
                 raise proof.missing_error()
-        return run.seconds, proof
+        return run.seconds
 
     def run_of(self, argv: list[str]) -> Run:
         """The session watches the limits, and the memory, as they cover a daemon too."""

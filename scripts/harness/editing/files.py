@@ -63,11 +63,15 @@ class Change(NamedTuple):
 
 
 class EditedFiles:
-    def __init__(
-        self, root: str, module: dict[str, Any] | None, importers: list[str], rarely_imported: str | None = None
-    ) -> None:
-        """`module` describes the widely imported file. Its `importers` hold a planted use from the start."""
-        self.workspace, self.module, self.rarely_imported = Path(root, "workspace"), module or {}, rarely_imported
+    def __init__(self, root: str, chosen: dict[str, Any], measures: list[str]) -> None:
+        """`chosen` is what choose_files.py gave. The measures decide which files hold planted code from the start."""
+        self.workspace, self.module = Path(root, "workspace"), chosen["hub"] or {}
+        importers, rarely_imported = self.module.get("open", []), chosen["leaf"]
+        if "project" in measures:
+            importers, rarely_imported = self.module.get("importers", []), None
+        elif "long" in measures:
+            importers, rarely_imported = [], None if self.module else chosen["visited"][0]
+        self.rarely_imported, self.visited = rarely_imported, chosen["visited"]
         self.widely_imported: str | None = self.module.get("file")
         self.users = [self.widely_imported, *importers] if self.widely_imported else []
         all_users = [self.widely_imported, *self.module.get("importers", [])]
@@ -79,9 +83,7 @@ class EditedFiles:
         self.body_names = {rarely_imported: new_name(0)} if rarely_imported else {}
         # The importer in which requests are made, and what was last typed there without saving.
         self.cursor_file, self.typed = importers[0] if importers else "", ""
-        self.halves: dict[str, tuple[str, str]] = {}
-        for file in files:
-            self.load(file)
+        self.halves = {file: take_halves(self.workspace / file) for file in files}
         signature, class_name = self.module.get("signature"), self.module.get("class")
         code = self.halves[self.first][1]
         self.parameter_place = parameter_place(code, signature["name"]) if signature else None
@@ -89,19 +91,11 @@ class EditedFiles:
         for file in files:
             self.write(file)
 
-    def load(self, file: str) -> None:
-        if file not in self.halves:
-            self.halves[file] = halves_of(self.workspace / file)
-            (self.workspace / file).unlink()  # It may be a hard link into uv's cache.
-
     def state(self, file: str) -> Change:
         """What is expected after the last edit of a file."""
         if file == self.widely_imported:
             return Change(file, self.export_name, list(self.users))
         return Change(file, self.body_names[file], [file])
-
-    def opening(self) -> Change:
-        return self.state(self.first)
 
     def edit(self, file: str, member: bool = False) -> Change:
         """Changes a function's body or, in the widely imported file, a signature or else the members of a class."""
@@ -118,7 +112,7 @@ class EditedFiles:
 
     def plant(self, file: str) -> Change:
         """Takes one more file in hand."""
-        self.load(file)
+        self.halves[file] = self.halves.get(file) or take_halves(self.workspace / file)
         self.body_names[file] = new_name(self.edits[file])
         if file in self.numbers:
             self.users.append(file)
@@ -136,16 +130,12 @@ class EditedFiles:
         # Over the whole project this file is closed, and pyrefly checks more of an open one.
         blocks += [UNANNOTATED] if file == self.last else []
         if file == self.widely_imported:
-            blocks += [
-                EXPORT.format(name=self.export_name, parameter=self.export_name.lower()),
-                USE.format(number=0, function="typeclock_export"),
-            ]
+            blocks.append(EXPORT.format(name=self.export_name, parameter=self.export_name.lower()))
+            blocks.append(USE.format(number=0, function="typeclock_export"))
             after = self.edited_code(after)
         elif file in self.users:
-            blocks += [
-                IMPORT.format(**self.module),
-                USE.format(number=self.numbers[file], function="_typeclock_export"),
-            ]
+            blocks.append(IMPORT.format(**self.module))
+            blocks.append(USE.format(number=self.numbers[file], function="_typeclock_export"))
         if file in self.body_names:
             blocks.append(BODY.format(name=self.body_names[file]))
         if file == self.cursor_file and self.member:
@@ -176,10 +166,11 @@ def new_name(edit: int) -> str:
     return f"Typeclock{os.urandom(4).hex()}{'x' * (edit % 2)}"
 
 
-def halves_of(path: Path) -> tuple[str, str]:
+def take_halves(path: Path) -> tuple[str, str]:
     """A file's text before and after the place where the probe plants its errors."""
     planted = with_planted(path.read_bytes(), "\0")  # No source that parses holds this byte.
     if isinstance(planted, str):
         sys.exit(f"{path.name} was chosen, but cannot be edited: {planted}")
+    path.unlink()  # It may be a hard link into uv's cache.
     before, _, after = planted.decode().partition("\0")
     return before, after

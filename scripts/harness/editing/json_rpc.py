@@ -46,15 +46,15 @@ class Connection:
         self.readable = [self.output, self.errors]
         self.unsent, self.unframed, self.log = bytearray(), bytearray(), b""
         self.frames: collections.deque[tuple[float, bytearray]] = collections.deque()
-        self.queued_bytes = 0
-        self.reset_limits()
+        self.queued_bytes = self.bytes = self.messages = 0
 
     def reset_limits(self) -> None:
         self.bytes = self.messages = 0
 
     def send(self, message: Message) -> None:
         """Only queues it, so that an edit is encoded before the clock starts. The next `receive` writes it."""
-        self.unsent += frame(message)
+        body = json.dumps({"jsonrpc": "2.0", **message}).encode()
+        self.unsent += b"Content-Length: %d\r\n\r\n%b" % (len(body), body)
         if len(self.unsent) > MAX_MESSAGE_BYTES:
             raise flooded()
 
@@ -133,11 +133,6 @@ class Connection:
 def exited(code: int, output: bytes | bytearray) -> StopError:
     excerpt = {"head": output.decode(errors="replace"), "tail": "", "cutBytes": 0}
     return StopError("crashed", run={"exitCode": code, "output": excerpt})
-
-
-def frame(message: Message) -> bytes:
-    body = json.dumps({"jsonrpc": "2.0", **message}).encode()
-    return b"Content-Length: %d\r\n\r\n%b" % (len(body), body)
 
 
 def malformed(what: str, data: bytes | bytearray) -> StopError:

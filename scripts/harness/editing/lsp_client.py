@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-from pathlib import Path
-from typing import Any
-from urllib.parse import unquote, urlsplit
 
+from editing.files import EditedFiles
 from editing.json_rpc import Connection, Message, malformed
 from editing.proof import Proof
-from editing.query import Query
+from editing.query import Query, path_of
 
-FILE_PULL, WORKSPACE_PULL = "textDocument/diagnostic", "workspace/diagnostic"
+PULLS = FILE_PULL, WORKSPACE_PULL = "textDocument/diagnostic", "workspace/diagnostic"
 # The protocol's three ways to say "ask again".
 CANCELLED = (-32800, -32801, -32802)
 RESOLVED_LATER = {"properties": ["documentation", "detail", "additionalTextEdits"]}
@@ -28,20 +26,24 @@ ACKNOWLEDGED = (
 
 
 class Client:
-    def __init__(self, connection: Connection, workspace: Path, answers: str, settings: Message) -> None:
-        self.connection, self.workspace, self.answers = connection, workspace, answers
-        self.settings = json.loads(json.dumps(settings).replace('"$WORKSPACE', json.dumps(str(workspace))[:-1]))
+    def __init__(self, files: EditedFiles, mode: Message) -> None:
+        self.files, self.mode, self.answers = files, mode, mode["answers"]
+        self.proof = Proof(files.state(files.first))
         self.versions: dict[str, int] = {}
         self.requests = 0
         # By id: the method, its file, and the proof for which it was asked.
-        self.pending: dict[int, tuple[str, str, Proof | None]] = {}
+        self.pending: dict[int, tuple[str, str, Proof]] = {}
         self.result_ids: dict[str, str] = {}
         self.initialized = False
         self.offered: Message = {}
-        self.folders = [{"uri": workspace.as_uri(), "name": "workspace"}]
+        self.folders = [{"uri": files.workspace.as_uri(), "name": "workspace"}]
         self.refresh_due: set[str] = set()
 
-    def initialize(self, options: Message) -> None:
+    def start(self) -> None:
+        mode, workspace = self.mode, str(self.files.workspace)
+        self.connection = Connection(mode["argv"], workspace, mode["env"])
+        settings = json.dumps(mode.get("settings", {}))
+        self.settings = json.loads(settings.replace('"$WORKSPACE', json.dumps(workspace)[:-1]))
         # The Pyrights offer a pull only by registration. Without it they push, after a wait of 250 ms.
         pull = {} if self.answers == "push" else {"diagnostic": {"dynamicRegistration": True}}
         capabilities = {
@@ -54,72 +56,75 @@ class Client:
                 "definition": {"linkSupport": True},
             },
         }
-        params = {"processId": os.getpid(), "rootUri": self.workspace.as_uri(), "workspaceFolders": self.folders}
+        params = {"processId": os.getpid(), "rootUri": self.folders[0]["uri"], "workspaceFolders": self.folders}
+        options = mode.get("options", {})
         self.request("initialize", {**params, "capabilities": capabilities, "initializationOptions": options})
 
-    def open_file(self, file: str, text: str) -> None:
-        if file not in self.versions:
-            self.versions[file] = 1
-            document = {**self.document(file), "languageId": "python", "version": 1, "text": text}
-            self.notify("textDocument/didOpen", {"textDocument": document})
+    def open_document(self, file: str) -> None:
+        self.versions[file] = 1
+        document = self.document(file, languageId="python", version=1, text=self.files.text(file))
+        self.notify("textDocument/didOpen", document)
 
     def change(self, file: str, text: str) -> None:
         self.versions[file] += 1
-        document = {**self.document(file), "version": self.versions[file]}
-        self.notify("textDocument/didChange", {"textDocument": document, "contentChanges": [{"text": text}]})
+        document = self.document(file, version=self.versions[file])
+        self.notify("textDocument/didChange", {**document, "contentChanges": [{"text": text}]})
 
-    def save(self, file: str, text: str) -> None:
-        """Only a server that asked hears of it. One that gives just a kind of synchronization has asked."""
-        sync = self.offered.get("textDocumentSync")
+    def save(self, file: str) -> None:
+        """Only a server that asked hears of the saving. One that gives just a kind of synchronization has asked."""
+        text, sync = self.files.text(file), self.offered.get("textDocumentSync")
+        self.connection.reset_limits()
+        self.change(file, text)
         wanted = sync.get("save") if isinstance(sync, dict) else bool(sync)
         if wanted not in (None, False):
             content = {"text": text} if isinstance(wanted, dict) and wanted.get("includeText") else {}
-            self.notify("textDocument/didSave", {"textDocument": self.document(file), **content})
+            self.notify("textDocument/didSave", {**self.document(file), **content})
 
     def close_file(self, file: str) -> None:
         del self.versions[file]
-        self.notify("textDocument/didClose", {"textDocument": self.document(file)})
+        self.notify("textDocument/didClose", self.document(file))
 
-    def ask_query(self, query: Query, proof: Proof) -> None:
+    def ask_query(self, query: Query) -> None:
         query.mark_asked()
-        self.request(query.method, {"textDocument": self.document(query.file), **query.params}, query.file, proof)
+        self.request(f"textDocument/{query.measure}", {**self.document(query.file), **query.params}, query.file)
 
-    def ask(self, proof: Proof) -> None:
+    def ask(self) -> None:
         """Pulls whatever is still expected and not already asked for. Nothing is ever polled."""
         if self.answers == "push":
             return
+        proof = self.proof
         asked = {file for method, file, asker in self.pending.values() if asker is proof and method == FILE_PULL}
         for file in proof.change.expected:
             if file in proof.unproven and file in self.versions and file not in asked:
-                self.pull(file, proof)
+                self.pull(file)
         # The Pyrights never answer this request. They stream into it for good, and a second one starts them over.
         if self.answers == "workspace-pull" and all(each[0] != WORKSPACE_PULL for each in self.pending.values()):
-            self.pull("", proof)
+            self.pull("")
 
-    def pull(self, file: str, proof: Proof) -> None:
+    def pull(self, file: str) -> None:
         """Of a file or, without one, of the workspace."""
         self.refresh_due.discard(file)
         if file:
-            self.request(FILE_PULL, {"textDocument": self.document(file)}, file, proof)
+            self.request(FILE_PULL, self.document(file), file)
         else:
             previous = [{"uri": uri, "value": value} for uri, value in self.result_ids.items()]
             token = f"workspace-{self.requests}"
-            self.request(WORKSPACE_PULL, {"previousResultIds": previous, "partialResultToken": token}, "", proof)
+            self.request(WORKSPACE_PULL, {"previousResultIds": previous, "partialResultToken": token})
 
-    def handle(self, arrived: float, message: Message, proof: Proof) -> None:
+    def handle(self, arrived: float, message: Message) -> None:
         try:
             if "method" not in message:
-                self.take_answer(arrived, message, proof)
+                self.take_answer(arrived, message)
             elif "id" in message:
-                self.serve(message, proof)
+                self.serve(message)
             elif message["method"] == "textDocument/publishDiagnostics":
-                self.take_report(message["params"]["uri"], message["params"]["diagnostics"], arrived, "push", proof)
+                self.take_report(message["params"]["uri"], message["params"]["diagnostics"], arrived, "push")
             elif message["method"] == "$/progress" and str(message["params"]["token"]).startswith("workspace-"):
-                self.take_reports(message["params"]["value"], arrived, proof)
+                self.take_reports(message["params"]["value"], arrived)
         except (AttributeError, LookupError, TypeError, ValueError):
             raise malformed("a message of the wrong shape", str(message.get("method", "an answer")).encode()) from None
 
-    def serve(self, request: Message, proof: Proof) -> None:
+    def serve(self, request: Message) -> None:
         method = request["method"]
         answer: Message = {"error": {"code": METHOD_NOT_FOUND, "message": f"{method} is not supported"}}
         if method == "workspace/configuration":
@@ -129,23 +134,21 @@ class Client:
         elif method in ACKNOWLEDGED:
             answer = {"result": None}
         self.connection.send({"id": request["id"], **answer})
-        if method == "workspace/diagnostic/refresh" and proof.unproven:
+        if method == "workspace/diagnostic/refresh" and self.proof.unproven:
             # A pull that is under way is repeated only if its answer falls short.
-            self.refresh_due = {
-                file for asked, file, _ in self.pending.values() if asked in (FILE_PULL, WORKSPACE_PULL)
-            }
-            self.ask(proof)
+            self.refresh_due = {file for asked, file, _ in self.pending.values() if asked in PULLS}
+            self.ask()
 
-    def take_answer(self, arrived: float, answer: Message, proof: Proof) -> None:
+    def take_answer(self, arrived: float, answer: Message) -> None:
         if answer["id"] not in self.pending:
             return
         method, file, asker = self.pending.pop(answer["id"])
-        error = answer.get("error")
+        error, proof = answer.get("error"), self.proof
         cancelled = bool(error) and is_cancellation(error)
-        if method not in ("initialize", FILE_PULL, WORKSPACE_PULL):
+        if method not in ("initialize", *PULLS):
             if proof.query and asker is proof:
                 if cancelled:
-                    self.ask_query(proof.query, proof)
+                    self.ask_query(proof.query)
                 else:
                     proof.query.record(answer, arrived)
             return
@@ -159,21 +162,21 @@ class Client:
         elif method == FILE_PULL:
             proof.record(file, messages_of((answer["result"] or {}).get("items", [])), arrived, "pull")
         else:
-            self.take_reports(answer["result"] or {}, arrived, proof)
+            self.take_reports(answer["result"] or {}, arrived)
             proof.answered |= proof.unproven
         again = cancelled or file in self.refresh_due or (not file and asker is not proof)
         if again and method != "initialize" and (file in proof.unproven if file else proof.unproven):
-            self.pull(file, proof)
+            self.pull(file)
 
-    def take_reports(self, reports: Message, arrived: float, proof: Proof) -> None:
+    def take_reports(self, reports: Message, arrived: float) -> None:
         for report in reports.get("items", []):
             if report.get("resultId") is not None:
                 self.result_ids[report["uri"]] = report["resultId"]
-            self.take_report(report["uri"], report.get("items", []), arrived, "workspace-pull", proof)
+            self.take_report(report["uri"], report.get("items", []), arrived, "workspace-pull")
 
-    def take_report(self, uri: str, diagnostics: list[Message], arrived: float, channel: str, proof: Proof) -> None:
-        file = unquote(urlsplit(uri).path).removeprefix(f"{self.workspace}/")
-        proof.record(file, messages_of(diagnostics), arrived, channel)
+    def take_report(self, uri: str, diagnostics: list[Message], arrived: float, channel: str) -> None:
+        file = path_of(uri).removeprefix(f"{self.files.workspace}/")
+        self.proof.record(file, messages_of(diagnostics), arrived, channel)
 
     def section(self, name: str | None) -> object:
         """None, as the protocol asks, for a section that we have no settings for."""
@@ -182,15 +185,15 @@ class Client:
             found = found.get(key) if isinstance(found, dict) else None
         return found
 
-    def document(self, file: str) -> Message:
-        return {"uri": (self.workspace / file).as_uri()}
+    def document(self, file: str, **fields: object) -> Message:
+        return {"textDocument": {"uri": (self.files.workspace / file).as_uri(), **fields}}
 
     def notify(self, method: str, params: Message) -> None:
         self.connection.send({"method": method, "params": params})
 
-    def request(self, method: str, params: Message, file: str = "", proof: Proof | None = None) -> None:
+    def request(self, method: str, params: Message, file: str = "") -> None:
         self.requests += 1
-        self.pending[self.requests] = (method, file, proof)
+        self.pending[self.requests] = (method, file, self.proof)
         self.connection.send({"id": self.requests, "method": method, "params": params})
 
 
@@ -200,6 +203,6 @@ def is_cancellation(error: Message) -> bool:
     return error["code"] in CANCELLED and not (isinstance(data, dict) and data.get("retriggerRequest") is False)
 
 
-def messages_of(diagnostics: list[dict[str, Any]]) -> list[str]:
+def messages_of(diagnostics: list[Message]) -> list[str]:
     """A message is text or, since version 3.18 of the protocol, may be markup."""
     return [each["message"] if isinstance(each["message"], str) else each["message"]["value"] for each in diagnostics]

@@ -10,7 +10,7 @@ from editing.files import EditedFiles
 from editing.insertions import LINE
 from editing.json_rpc import Message
 
-METHODS = {measure: f"textDocument/{measure}" for measure in ("completion", "hover", "definition")}
+REQUESTS = ("completion", "hover", "definition")
 NEVER = float("inf")
 # After an empty or stale answer, the pause before the next request is this share of the wait so far, or the shortest.
 PAUSE_SHARE = 0.1
@@ -20,7 +20,7 @@ TRIGGERED_BY_DOT = {"triggerKind": 2, "triggerCharacter": "."}
 
 class Query:
     def __init__(self, measure: str, files: EditedFiles) -> None:
-        self.measure, self.method, self.file, self.name = measure, METHODS[measure], files.cursor_file, files.member
+        self.measure, self.file, self.name = measure, files.cursor_file, files.member
         self.definition = (str(files.workspace / files.first), line_of(files.text(files.first), "def typeclock_member"))
         # The planted lines are ASCII, so a column is the same in every encoding of positions.
         line, after_dot = line_of(files.text(self.file), "value.typeclock_member"), len("    value.")
@@ -50,7 +50,8 @@ class Query:
         if self.measure == "completion":
             return [self.name in item["label"] for item in (result["items"] if isinstance(result, dict) else result)]
         if self.measure == "hover":
-            texts = [each if isinstance(each, str) else each["value"] for each in contents_of(result)]
+            contents = [each for hover in listed(result) for each in listed(hover["contents"])]
+            texts = [each if isinstance(each, str) else each["value"] for each in contents]
             return [self.name in text for text in texts if text]
         return [place_of(each) == self.definition for each in listed(result)]
 
@@ -58,11 +59,11 @@ class Query:
 def place_of(location: dict[str, Any]) -> tuple[str, int]:
     """Of a location, or of a link to one."""
     uri, span = ("targetUri", "targetSelectionRange") if "targetUri" in location else ("uri", "range")
-    return unquote(urlsplit(location[uri]).path), location[span]["start"]["line"]
+    return path_of(location[uri]), location[span]["start"]["line"]
 
 
-def contents_of(hovers: Message | list[Message]) -> list[Message | str]:
-    return [each for hover in listed(hovers) for each in listed(hover["contents"])]
+def path_of(uri: str) -> str:
+    return unquote(urlsplit(uri).path)
 
 
 def listed(value: Message | list[Any]) -> list[Any]:

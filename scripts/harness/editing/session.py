@@ -5,19 +5,18 @@ from __future__ import annotations
 import gc
 import signal
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from editing.command import CommandLine
 from editing.files import INSTALLED, LOOSE, Change, EditedFiles
-from editing.proof import Proof
-from editing.query import METHODS
+from editing.query import REQUESTS
 from editing.server import Server
 from editing.stop import StopError, WrongAnswerError
-from editing.usage import cpu_seconds, resident_bytes
+from editing.usage import cpu_seconds
 from process.machine import Background, oom_kills
 from process.memory import MemoryWatch, peak_fields
-from process.supervise import Supervisor, supervised
+from process.supervise import supervised
 
 # Longer than the 250 ms for which the Pyrights put off their work.
 IDLE_SECONDS = 0.3
@@ -35,80 +34,63 @@ SOONEST_SECONDS = 0.001
 def main(
     root: str,
     mode: dict[str, Any],
-    files: dict[str, Any],
+    chosen: dict[str, Any],
     stages: list[dict[str, Any]],
     limit: float,
     max_memory: int | None,
 ) -> dict[str, object]:
     """`limit` is for each wait: for a proof, or for idle."""
     background, kills = Background(), oom_kills()
-    stop = None
+    measures = [stage["measure"] for stage in stages]
     with supervised(root) as supervisor:
-        whole = any(stage["measure"] == "project" for stage in stages)
-        session = Session(EditedFiles(root, **files), mode, whole, supervisor, limit, max_memory)
+        files, watch = EditedFiles(root, chosen, measures), MemoryWatch(max_memory)
+        if mode["via"] == "server":
+            session = Session(Server(files, mode, "project" in measures, watch.tree), watch, limit)
+        else:
+            session = Session(CommandLine(files, mode, supervisor), watch, limit)
         signal.signal(signal.SIGALRM, session.enforce_limits)
         gc.disable()  # A collection inside a sample would be charged to the checker.
         try:
             session.run(stages)
         except StopError as error:
-            stop = error.facts
+            session.result["failure"] = {**error.facts, "during": session.measure}
         finally:
             signal.signal(signal.SIGALRM, signal.SIG_IGN)
-    return {
-        "samples": session.samples,
-        "channels": sorted(session.channels),
-        "unannotatedBodies": session.unannotated_bodies,
-        "memory": session.memory,
-        "stop": stop and {**stop, "during": session.measure},
-        "failedRequests": session.failed_requests,
-        "background": background.report(),
-        "oomKilled": None if kills is None else oom_kills() != kills,
-    }
+    oom_killed = None if kills is None else oom_kills() != kills
+    return {**session.result, "background": background.report(), "oomKilled": oom_killed}
 
 
 class Session:
-    def __init__(
-        self,
-        files: EditedFiles,
-        mode: dict[str, Any],
-        whole: bool,
-        supervisor: Supervisor,
-        limit: float,
-        max_memory: int | None,
-    ) -> None:
-        self.files, self.limit, self.deadline, self.watch = files, limit, 0.0, MemoryWatch(max_memory)
-        self.tree = self.watch.tree
-        is_server = mode["via"] == "server"
-        self.checker = Server(files, mode, whole, self.tree) if is_server else CommandLine(files, mode, supervisor)
-        self.keeps_running, self.remembers = mode["via"] != "command", mode["remembers"]
-        self.measure = "open"
-        self.samples: list[dict[str, object]] = []
-        self.channels: set[str] = set()
-        self.unannotated_bodies: bool | None = None
-        self.memory: dict[str, int | None] | None = None
-        self.failed_requests: list[dict[str, object]] = []
-        self.tabs = [files.first] if files.widely_imported is None else []
+    def __init__(self, checker: Server | CommandLine, watch: MemoryWatch, limit: float) -> None:
+        self.checker, self.files, self.watch, self.tree = checker, checker.files, watch, watch.tree
+        self.measure, self.limit, self.deadline = "open", limit, 0.0
+        self.keeps_running = checker.mode["via"] != "command"
+        self.tabs = [self.files.first] if self.files.widely_imported is None else []
+        self.result: dict[str, Any] = {"samples": [], "channels": [], "failedRequests": []}
+        self.result |= {"unannotatedBodies": None, "memory": None, "failure": None}
 
     def run(self, stages: list[dict[str, Any]]) -> None:
         started, opened, edited, edits = time.monotonic(), None, None, None
-        if self.remembers:
+        if self.checker.mode["remembers"]:
             self.measure_once(self.checker.open)
-            opened = resident_bytes(self.tree) if self.keeps_running else None
-        for stage in (each for each in stages if each["measure"] not in METHODS):
+            opened = self.tree.resident_bytes() if self.keeps_running else None
+        for stage in (each for each in stages if each["measure"] not in REQUESTS):
             self.measure = stage["measure"]
-            for count in counts_of(stage, started):
-                self.edit(stage, count)
+            for count in range(1, stage["mostEdits"] + 1):
+                self.edit(count)
                 # After the edits that every checker makes, however slow it is.
-                if self.keeps_running and count == stage["least"]:
-                    edited, edits = resident_bytes(self.tree), sum(self.files.edits.values())
+                if self.keeps_running and count == stage["leastEdits"]:
+                    edited, edits = self.tree.resident_bytes(), sum(self.files.edits.values())
+                if count >= stage["leastEdits"] and time.monotonic() - started > stage["sessionSeconds"]:
+                    break
         peak = peak_fields(self.watch.peaks, self.checker.largest_bytes if isinstance(self.checker, CommandLine) else 0)
         # Before any request, which not every checker gets.
-        self.memory = {"openedBytes": opened, "editedBytes": edited, "edits": edits, **peak}
+        self.result["memory"] = {"openedBytes": opened, "editedBytes": edited, "edits": edits, **peak}
         for stage in stages:
-            if stage["measure"] in METHODS and isinstance(self.checker, Server):
+            if stage["measure"] in REQUESTS and isinstance(self.checker, Server):
                 self.make_requests(self.checker, stage)
 
-    def edit(self, stage: dict[str, Any], count: int) -> None:
+    def edit(self, count: int) -> None:
         files, file = self.files, self.files.first
         if self.measure == "leaf":
             file = files.rarely_imported or file
@@ -116,7 +98,7 @@ class Session:
                 self.open_file(files.state(file))
         elif self.measure == "long":
             visit, step = divmod(count - 1, VISIT_EDITS)
-            visited = stage["files"][visit % len(stage["files"])]
+            visited = files.visited[visit % len(files.visited)]
             if visited not in self.tabs:
                 self.open_tab(visited)
             file = files.widely_imported if files.widely_imported and step == VISIT_EDITS - 1 else visited
@@ -139,28 +121,28 @@ class Session:
     def make_requests(self, server: Server, stage: dict[str, Any]) -> None:
         self.measure = stage["measure"]
         try:
-            for _ in range(stage["most"]):
+            for _ in range(stage["mostEdits"]):
                 self.measure_once(lambda: server.query(self.measure))
         except WrongAnswerError as error:
-            self.failed_requests.append({**error.facts, "during": self.measure})
+            self.result["failedRequests"].append({**error.facts, "during": self.measure})
             self.wait_for_idle()
 
-    def measure_once(self, step: Callable[[], tuple[float, Proof]]) -> None:
+    def measure_once(self, step: Callable[[], float]) -> None:
         spent, self.watch.started = cpu_seconds(self.tree), time.monotonic()
         self.restart_timer()
-        seconds, proof = step()
+        seconds, proof = step(), self.checker.proof
         if proof.change.file == self.files.first:
             if INSTALLED not in proof.names_seen:
                 raise StopError("unproven", "could not see the installed dependencies")
-            self.unannotated_bodies = LOOSE in proof.names_seen
+            self.result["unannotatedBodies"] = LOOSE in proof.names_seen
         used = max(0.0, self.wait_for_idle() - spent)
-        self.channels.add(proof.channel)
+        self.result["channels"] = sorted({*self.result["channels"], proof.channel})
         sample: dict[str, object] = {"measure": self.measure, "seconds": seconds, "cpuSeconds": used}
         if self.measure == "long":
-            sample |= {"file": proof.change.file, "bytes": resident_bytes(self.tree)}
+            sample |= {"file": proof.change.file, "bytes": self.tree.resident_bytes()}
         if proof.query:
             sample["staleAnswers"] = proof.query.wrong_answers
-        self.samples.append(sample)
+        self.result["samples"].append(sample)
         gc.collect()
 
     def wait_for_idle(self) -> float:
@@ -192,11 +174,3 @@ class Session:
             busy = StopError("timed-out", f"was still busy {self.limit:g} s after its answer")
             raise proof.missing_error(self.limit) if proof.is_due() else busy
         signal.setitimer(signal.ITIMER_REAL, max(min(self.deadline, self.watch.due) - now, SOONEST_SECONDS))
-
-
-def counts_of(stage: dict[str, Any], started: float) -> Iterator[int]:
-    """A stage makes its `least` edits, and up to `most` while the session is younger than `seconds`."""
-    for count in range(1, stage["most"] + 1):
-        yield count
-        if count >= stage["least"] and time.monotonic() - started > stage["seconds"]:
-            return

@@ -1,4 +1,4 @@
-"""What all of this process's descendants use."""
+"""The CPU time of all of this process's descendants."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import os
 import resource
 import time
 
-from process.memory import Tree, resident_bytes_of
+from process.memory import Tree
 
 TICKS = os.sysconf("SC_CLK_TCK")
 
@@ -16,10 +16,6 @@ def cpu_seconds(tree: Tree) -> float:
     """A counter that includes the descendants that have ended."""
     ended = resource.getrusage(resource.RUSAGE_CHILDREN)
     return ended.ru_utime + ended.ru_stime + sum(map(cpu_seconds_of, tree.pids()))
-
-
-def resident_bytes(tree: Tree) -> int:
-    return sum(map(resident_bytes_of, tree.pids()))
 
 
 def cpu_seconds_of(pid: int) -> float:

@@ -27,6 +27,10 @@ class Tree:
         self.belongs = {pid: belongs for pid, belongs in self.belongs.items() if pid in alive}
         return [pid for pid in alive if self.holds(pid)]
 
+    def resident_bytes(self) -> int:
+        """What the peak is the highest of. A page counts in full even if another process maps it too."""
+        return sum(status_bytes(pid, b"RSS") for pid in self.pids())
+
     def holds(self, pid: int) -> bool:
         if pid not in self.belongs:
             parent, group = parent_and_group(pid)
@@ -50,7 +54,8 @@ class MemoryWatch:
         self.due = self.started + SHORTEST_PAUSE_SECONDS
 
     def read(self) -> None:
-        peaks = filter(None, (peak_bytes_of(pid) for pid in self.tree.pids() if pid != self.ignored))
+        # gVisor keeps no peak, and gives only the present size.
+        peaks = filter(None, (status_bytes(pid, b"HWM|RSS") for pid in self.tree.pids() if pid != self.ignored))
         self.peaks = max(self.peaks, sorted(peaks), key=sum)
         now = time.monotonic()
         until_limit = (self.limit_bytes - sum(self.peaks)) / self.bytes_per_second
@@ -80,17 +85,7 @@ def parent_and_group(pid: int) -> tuple[int, int]:
     return 0, 0
 
 
-def peak_bytes_of(pid: int) -> int:
-    """gVisor keeps no peak, and gives only the present size."""
-    return status_bytes(pid, rb"\nVm(?:HWM|RSS):\s*(\d+) kB")
-
-
-def resident_bytes_of(pid: int) -> int:
-    """What the peak is the highest of. A page counts in full even if another process maps it too."""
-    return status_bytes(pid, rb"\nVmRSS:\s*(\d+) kB")
-
-
-def status_bytes(pid: int, pattern: bytes) -> int:
+def status_bytes(pid: int, names: bytes) -> int:
     with contextlib.suppress(OSError), open(f"/proc/{pid}/status", "rb") as file:
-        return 1024 * max(map(int, re.findall(pattern, file.read())), default=0)
+        return 1024 * max(map(int, re.findall(rb"\nVm(?:%b):\s*(\d+) kB" % names, file.read())), default=0)
     return 0

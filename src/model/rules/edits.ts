@@ -51,7 +51,7 @@ export const MEASURE_NAMES: Readonly<Record<Measure, string>> = {
 /** Adds all that follows from the sessions. */
 export function withEditResults(edits: MeasuredEdits): Edits {
   const long = edits.protocol.long && { longSessions: longSessions(edits) };
-  return { ...edits, formatVersion: FORMAT_VERSION, results: editResults(edits), ...long };
+  return { formatVersion: FORMAT_VERSION, ...edits, results: editResults(edits), ...long };
 }
 
 function editResults({ targets, series }: MeasuredEdits): EditRow[] {

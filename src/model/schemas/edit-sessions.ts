@@ -97,7 +97,7 @@ const editModeSchema = z.object({
 });
 export type EditMode = z.infer<typeof editModeSchema>;
 
-export const editSampleSchema = z.object({
+const editSampleSchema = z.object({
   measure: measureSchema,
   /** Until the last proof arrived, or the command ended. */
   seconds: secondsSchema,
@@ -136,7 +136,7 @@ export const editFailureSchema = z.object({ during: measureSchema, outcome: fail
 export type EditFailure = z.infer<typeof editFailureSchema>;
 
 /** One fresh sandbox. Every sample in it was proven; the first that was not is its `failure`. */
-const sessionSchema = z.object({
+export const editSessionSchema = z.object({
   /** Its place among all the sessions of the file, from 0. */
   turn: countSchema,
   samples: z.array(editSampleSchema),
@@ -152,7 +152,7 @@ const sessionSchema = z.object({
   seconds: z.number().nonnegative().optional(),
   warnings: z.array(z.string()),
 });
-export type EditSession = z.infer<typeof sessionSchema>;
+export type EditSession = z.infer<typeof editSessionSchema>;
 
 /** One tool on one target, driven in one way. */
 const seriesSchema = z.object({
@@ -165,7 +165,7 @@ const seriesSchema = z.object({
   differences: z.array(z.string()).optional(),
   /** The tool and its own dependencies. */
   versions: versionsSchema,
-  sessions: z.array(sessionSchema),
+  sessions: z.array(editSessionSchema),
 });
 export type Series = z.infer<typeof seriesSchema>;
 
