@@ -13,7 +13,7 @@ import sys
 
 # With the usual threshold, parsing a large project spends more time collecting than parsing.
 gc.set_threshold(1_000_000)
-operation, *inline = sys.argv[1:] or [importlib.import_module("process.fork_server").serve()]
+operation, *inline = sys.argv[1:] or importlib.import_module("process.fork_server").serve()
 request = json.loads(inline[0] if inline else sys.stdin.buffer.read())
 print(json.dumps(importlib.import_module(operation).main(**request)), end="", flush=True)
 os._exit(0)  # An orderly end would first free every object.

@@ -55,7 +55,7 @@ export interface Sandbox {
   readonly python: string;
   /** The memory at which a checker is ended, where the platform would not do it in time. */
   readonly memoryBytes?: number;
-  /** Throws Transient when the sandbox is lost or the time is up. */
+  /** `stdin` is the request, for an operation of the harness. Throws Transient when the sandbox is lost or the time is up. */
   exec(argv: readonly string[], options: { stdin: string; timeoutSeconds: number }): Promise<ProcessResult>;
   end(): Promise<void>;
 }

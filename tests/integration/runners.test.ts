@@ -70,11 +70,17 @@ describe.each([
     expect(ids[2]).not.toBe(ids[0]);
   });
 
-  test("a command gets its input, and gives both streams and its exit code", async () => {
+  test("the harness gets a long request whole", async () => {
     const sandbox = await (await open(name)).start();
-    const stdin = "✓".repeat(100_001);
-    const finished = await shell(sandbox, "cat; echo trouble >&2; exit 3", { stdin });
-    expect(finished).toEqual({ exitCode: 3, stdout: stdin, stderr: "trouble\n" });
+    const text = "✓".repeat(1_100_001);
+    await new Harness(sandbox).prepare({ "long.txt": text }, []);
+    expect((await shell(sandbox, `cat ${sandbox.root}/workspace/long.txt`)).stdout === text).toBe(true);
+  });
+
+  test("a command gives both streams and its exit code", async () => {
+    const sandbox = await (await open(name)).start();
+    const finished = await shell(sandbox, "echo one; printf two; echo trouble >&2; exit 3");
+    expect(finished).toEqual({ exitCode: 3, stdout: "one\ntwo", stderr: "trouble\n" });
     expect((await shell(sandbox, "kill -SEGV $$")).exitCode).toBe(139);
   });
 

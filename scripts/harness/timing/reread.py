@@ -32,17 +32,13 @@ def programs(environment: str, command: str) -> dict[tuple[int, int], str]:
 
 
 def reread(path: str) -> bool:
-    try:
-        descriptor = os.open(path, os.O_RDONLY)
-    except PermissionError:
-        return False  # A program can be executable and yet not readable.
-    try:
+    # A program can be executable and yet not readable.
+    with contextlib.suppress(PermissionError), open(path, "rb", buffering=0) as file:
         # Pages that are not yet written cannot be dropped. A read-only file system may refuse, and has none.
         with contextlib.suppress(OSError):
-            os.fsync(descriptor)
-        drop(descriptor)
-        while os.read(descriptor, CHUNK):
+            os.fsync(file)
+        drop(file.fileno())
+        while file.read(CHUNK):
             pass
-    finally:
-        os.close(descriptor)
-    return True
+        return True
+    return False

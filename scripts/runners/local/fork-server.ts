@@ -1,20 +1,18 @@
 import { spawn } from "node:child_process";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
-import { z } from "zod";
 import { Transient } from "../../errors.ts";
 import { withDeadline } from "../../host/deadline.ts";
 import type { ProcessResult } from "../../host/process.ts";
 
 const ENV = { PATH: "/usr/bin:/bin", LC_ALL: "C" };
-/** A server stays large after a message of this length, and the kernel would count that into each checker's peak of memory. */
-const LARGE_MESSAGE = 2 ** 20;
-const replySchema = z.object({ exitCode: z.int(), stdout: z.string(), stderr: z.string() });
+/** A server stays large after a request of this length, and the kernel would count that into each checker's peak of memory. */
+const LARGE_REQUEST = 2 ** 20;
 
 /** A process of harness/process/fork_server.py. It ends, with its command, when its input closes. */
 interface Server {
   input: NodeJS.WritableStream;
-  replies: AsyncIterator<string>;
+  lines: AsyncIterator<string>;
   /** Settles when the server has ended. */
   stderr: Promise<string>;
 }
@@ -32,29 +30,25 @@ export class ForkServers {
       const child = spawn(program, args, { env: ENV, cwd, detached: true });
       // A server that has failed is noticed by its missing reply.
       for (const each of [child, child.stdin]) each.on("error", () => {});
-      const replies = createInterface(child.stdout)[Symbol.asyncIterator]();
+      const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
       const ending = Promise.all([text(child.stderr), new Promise((resolve) => child.on("close", resolve))]);
-      const server = { input: child.stdin, replies, stderr: ending.then(([stderr]) => stderr) };
+      const server = { input: child.stdin, lines, stderr: ending.then(([stderr]) => stderr) };
       this.#all.push(server);
       return server;
     };
   }
 
-  /** If it throws, the command's processes are gone. */
-  async exec(
-    command: { argv: readonly string[]; cwd: string; stdin: string },
-    seconds: number,
-  ): Promise<ProcessResult> {
+  /** A command that succeeds may lose its `stderr`. If this throws, the command's processes are gone. */
+  async exec(argv: readonly string[], cwd: string, stdin: string, seconds: number): Promise<ProcessResult> {
     const server = this.#idle.pop() ?? this.#start();
     try {
-      const reply = await withDeadline({ who: "A sandbox", seconds, signal: this.#signal }, () => {
-        server.input.write(`${JSON.stringify(command)}\n`);
-        return server.replies.next();
+      const { exitCode, stdout } = await withDeadline({ who: "A sandbox", seconds, signal: this.#signal }, () => {
+        server.input.write(`${JSON.stringify({ argv, cwd, stdin })}\n`);
+        return replyOf(server);
       });
-      if (reply.done) throw new Transient(`The harness has ended. ${(await server.stderr).trim().split("\n").at(-1)}`);
-      if (command.stdin.length + reply.value.length > LARGE_MESSAGE) await stop(server);
-      else this.#idle.push(server);
-      return replySchema.parse(JSON.parse(reply.value));
+      if (exitCode !== 0 || stdin.length > LARGE_REQUEST) return { exitCode, stdout, stderr: await stop(server) };
+      this.#idle.push(server);
+      return { exitCode, stdout, stderr: "" };
     } catch (error) {
       await stop(server);
       throw error;
@@ -66,7 +60,17 @@ export class ForkServers {
   }
 }
 
-async function stop({ input, stderr }: Server): Promise<void> {
+async function replyOf({ lines, stderr }: Server): Promise<Omit<ProcessResult, "stderr">> {
+  for (let stdout = ""; ; stdout += "\n") {
+    const { done, value } = await lines.next();
+    if (done) throw new Transient(`The harness has ended. ${(await stderr).trim().split("\n").at(-1)}`);
+    const [output, code] = value.split("\0");
+    stdout += output;
+    if (code) return { exitCode: Number(code), stdout };
+  }
+}
+
+function stop({ input, stderr }: Server): Promise<string> {
   input.end();
-  await stderr;
+  return stderr;
 }

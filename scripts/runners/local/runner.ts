@@ -83,10 +83,9 @@ export class LocalRunner implements Runner {
     this.#servers.set(python, servers);
 
     const root = await mkdtemp(join(sandboxRoot, "sandbox-"));
-    const exec: Sandbox["exec"] = (argv, { stdin, timeoutSeconds }) =>
-      servers.exec({ argv, cwd: root, stdin }, timeoutSeconds);
+    const exec: Sandbox["exec"] = (argv, { stdin, timeoutSeconds }) => servers.exec(argv, root, stdin, timeoutSeconds);
     const end = (): Promise<void> => removeFolder(root);
-    const copy = await exec(["cp", "-R", join(image, "workspace"), root], { stdin: "", timeoutSeconds: COPY_SECONDS });
+    const copy = await servers.exec(["cp", "-R", join(image, "workspace"), root], root, "", COPY_SECONDS);
     if (copy.exitCode !== 0) {
       await end();
       if (DiskFull.isIn(copy.stderr)) throw new DiskFull("TYPECLOCK_SANDBOXES");
