@@ -10,18 +10,19 @@ import { runProcess } from "../host/process.ts";
  * The cache's folders, with the names that typeclock gives in each. The first group is an entry's id. Nothing else is
  * ever removed, as TYPECLOCK_CACHE may name a folder that holds other things too.
  */
-const NAMES = {
-  images: /^([0-9a-f]{32})(-\w{6})?$/,
-  sources: /^(0\+[0-9a-f]{12}(?:\.draft-\w{6})?|draft-\w{6})$/,
-  toolchain: /^([\w-]+-\d[\d.]*(?:\.draft-\w{6})?)$/,
-  pythons: /^(cpython-\d.*)$/,
-};
-
-export type EntryKind = keyof typeof NAMES;
-export const KINDS: readonly EntryKind[] = ["toolchain", "pythons", "images", "sources"];
+export const KINDS = [
+  { kind: "toolchain", names: /^([\w-]+-\d[\d.]*(?:\.draft-\w{6})?)$/, holds: "uv and other pinned programs" },
+  { kind: "pythons", names: /^(cpython-\d.*)$/, holds: "interpreters that uv installed" },
+  { kind: "images", names: /^([0-9a-f]{32})(-\w{6})?$/, holds: "a checker and a target, installed" },
+  {
+    kind: "sources",
+    names: /^(0\+[0-9a-f]{12}(?:\.draft-\w{6})?|draft-\w{6})$/,
+    holds: "copies of your code, settings and environments",
+  },
+] as const;
 
 export interface CacheEntry {
-  kind: EntryKind;
+  kind: (typeof KINDS)[number]["kind"];
   id: string;
   /** Relative to the cache. An image's link comes before its folder. */
   paths: string[];
@@ -36,9 +37,9 @@ export interface SizedEntry extends CacheEntry {
 /** The most recently used first. */
 export async function listEntries(cache: string): Promise<CacheEntry[]> {
   const entries: CacheEntry[] = [];
-  for (const kind of KINDS) {
-    const names = (await namesIn(join(cache, kind))).sort();
-    for (const [id, members] of groups(names, (name) => NAMES[kind].exec(name)?.[1])) {
+  for (const { kind, names } of KINDS) {
+    const present = (await namesIn(join(cache, kind))).sort();
+    for (const [id, members] of groups(present, (name) => names.exec(name)?.[1])) {
       const paths = members.map((name) => join(kind, name));
       if (id !== undefined) entries.push({ kind, id, paths, usedAt: await lastUse(cache, paths) });
     }

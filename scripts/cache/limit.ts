@@ -1,8 +1,9 @@
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { cumsum } from "d3-array";
 import { z } from "zod";
 import type { Environment, Host } from "../host/context.ts";
-import { readIfPresent, replaceFile } from "../host/files.ts";
+import { replaceFile } from "../host/files.ts";
 import { parseSize } from "../host/quantities.ts";
 import { bytesOf, type CacheEntry, listEntries, type SizedEntry, withSizes } from "./entries.ts";
 import { discard, takeStock } from "./prune.ts";
@@ -21,7 +22,9 @@ export function cacheLimit(env: Environment): number {
 export async function keepWithinLimit(host: Host, limitBytes: number, stores: string[]): Promise<SizedEntry[]> {
   const { cache } = host;
   const entries = await listEntries(cache);
-  const tally = await readTally(cache);
+  const tally = await readFile(join(cache, TALLY), "utf8")
+    .then((text) => tallySchema.parse(JSON.parse(text)))
+    .catch(() => ({ bytes: 0, entries: [] }));
   const counted = new Set(tally.entries);
   const fresh = entries.filter((entry) => !counted.has(nameOf(entry)));
   const atMost = tally.bytes + bytesOf(await withSizes(fresh, host));
@@ -30,7 +33,7 @@ export async function keepWithinLimit(host: Host, limitBytes: number, stores: st
     return [];
   }
 
-  const { kept, spare } = await takeStock(host, stores, ({ kind }) => kind === "images" || kind === "sources");
+  const { kept, spare } = await takeStock(host, stores, true);
   const totals = cumsum(spare, ({ bytes }) => bytes);
   const beyond = spare.filter((_, index) => bytesOf(kept) + (totals[index] ?? 0) > limitBytes);
   const gone = await discard(cache, beyond, stores);
@@ -42,14 +45,6 @@ export async function keepWithinLimit(host: Host, limitBytes: number, stores: st
 /** Changes when an image that was being built is finished, or is built anew. */
 function nameOf({ paths }: CacheEntry): string {
   return paths.join(" ");
-}
-
-async function readTally(cache: string): Promise<z.infer<typeof tallySchema>> {
-  try {
-    return tallySchema.parse(JSON.parse(String(await readIfPresent(join(cache, TALLY)))));
-  } catch {
-    return { bytes: 0, entries: [] };
-  }
 }
 
 function writeTally(cache: string, bytes: number, entries: readonly CacheEntry[]): Promise<void> {

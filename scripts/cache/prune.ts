@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
+import { union } from "d3-array";
 import { codeOf } from "../errors.ts";
 import { asPruner, heldSince } from "../host/cache-lock.ts";
 import type { Host } from "../host/context.ts";
@@ -10,6 +11,7 @@ import { usedByCycle } from "../runners/local/image.ts";
 import { type CacheEntry, lastUse, listEntries, type SizedEntry, withSizes } from "./entries.ts";
 import { type ResumableCycle, resumableCycles } from "./resumable.ts";
 
+const TOOLCHAIN = ["toolchain", "pythons"];
 const TRASH = "trash";
 const DISCARDED = /^[0-9a-f-]{36}\.discarded$/;
 
@@ -20,44 +22,33 @@ interface InUse {
 }
 
 function isNeeded(cache: string, { kind, id, paths, usedAt }: CacheEntry, { heldSince, resumable }: InUse): boolean {
-  switch (kind) {
-    case "images":
-      return (
-        usedAt >= heldSince ||
-        resumable.some((cycle) => paths.some((path) => existsSync(usedByCycle(join(cache, path), cycle.id))))
-      );
-    case "sources":
-      return usedAt >= heldSince || resumable.some(({ sources }) => sources.includes(id));
-    default:
-      return Number.isFinite(heldSince) || resumable.length > 0;
-  }
+  if (TOOLCHAIN.includes(kind)) return Number.isFinite(heldSince) || resumable.length > 0;
+  const isUsedBy = (cycle: ResumableCycle): boolean =>
+    cycle.sources.includes(id) || paths.some((path) => existsSync(usedByCycle(join(cache, path), cycle.id)));
+  return usedAt >= heldSince || resumable.some(isUsedBy);
 }
+
+type Stock = InUse & { kept: SizedEntry[]; spare: SizedEntry[] };
 
 /**
  * Measures the entries, the most recently used first, and says which of them may go. A file that entries share counts
- * for one that must stay, if there is one. `mayGo` can protect more than is needed.
+ * for one that must stay, if there is one.
  */
-export async function takeStock(
-  host: Host,
-  stores: string[],
-  mayGo: (entry: CacheEntry) => boolean = () => true,
-): Promise<InUse & { kept: SizedEntry[]; spare: SizedEntry[] }> {
+export async function takeStock(host: Host, stores: string[], keepsToolchain: boolean = false): Promise<Stock> {
   const { cache } = host;
   const entries = await listEntries(cache);
   const needs = { heldSince: await heldSince(cache), resumable: await resumableCycles(cache, stores) };
-  const kept = entries.filter((entry) => !mayGo(entry) || isNeeded(cache, entry, needs));
-  const sized = await withSizes([...kept, ...entries.filter((entry) => !kept.includes(entry))], host);
+  const kept = entries.filter(
+    (entry) => (keepsToolchain && TOOLCHAIN.includes(entry.kind)) || isNeeded(cache, entry, needs),
+  );
+  const sized = await withSizes([...union(kept, entries)], host);
   return { ...needs, kept: sized.slice(0, kept.length), spare: sized.slice(kept.length) };
 }
 
 /** Removes entries, except those that have become needed since they were chosen. Returns the ones that went. */
-export async function discard<T extends CacheEntry>(
-  cache: string,
-  chosen: readonly T[],
-  stores: string[],
-): Promise<T[]> {
+export async function discard(cache: string, chosen: readonly SizedEntry[], stores: string[]): Promise<SizedEntry[]> {
   const trash = join(cache, TRASH);
-  const gone: T[] = [];
+  const gone: SizedEntry[] = [];
   if (chosen.length > 0) {
     await mkdir(trash, { recursive: true, mode: 0o700 });
     // Others wait only for the renaming, and never find half an entry.

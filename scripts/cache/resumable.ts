@@ -30,28 +30,23 @@ export async function rememberCycle(cache: string, manifests: string, id: string
 
 /** The unfinished cycles that the cache remembers, and those in `stores`, which may have been moved or be older. */
 export async function resumableCycles(cache: string, stores: readonly string[]): Promise<ResumableCycle[]> {
-  const found: (ResumableCycle | undefined)[] = [];
+  const found = new Map<string, ResumableCycle>();
+  async function addIfUnfinished(store: string, id: string): Promise<boolean> {
+    const [folder, plan] = [join(store, id), await readIfPresent(join(store, planKey(id)))];
+    if (!plan || isFinished(store, plan)) return false;
+    // By their shape, so that no field is missed, not even in the plan of a later typeclock.
+    found.set(folder, { id, folder, sources: decodeText(plan).match(/0\+[0-9a-f]{12}/g) ?? [] });
+    return true;
+  }
   for (const name of await namesIn(join(cache, STARTED_CYCLES))) {
-    const [, id] = POINTER_NAME.exec(name) ?? [];
-    const note = join(cache, STARTED_CYCLES, name);
+    const [id, note] = [POINTER_NAME.exec(name)?.[1], join(cache, STARTED_CYCLES, name)];
     const store = id && (await readFile(note, "utf8").catch(() => undefined));
-    if (!id || !store) continue;
-    const cycle = await unfinished(store, id);
-    if (!cycle) await rm(note, { force: true }).catch(unlessUnwritable);
-    found.push(cycle);
+    if (store && !(await addIfUnfinished(store, id))) await rm(note, { force: true }).catch(unlessUnwritable);
   }
-  for (const store of stores) {
-    const ids = (await namesIn(store)).filter((name) => cycleIdSchema.safeParse(name).success);
-    for (const id of ids) found.push(await unfinished(store, id));
-  }
-  return [...new Map(found.flatMap((cycle) => (cycle ? [[cycle.folder, cycle]] : []))).values()];
-}
-
-async function unfinished(store: string, id: string): Promise<ResumableCycle | undefined> {
-  const content = await readIfPresent(join(store, planKey(id)));
-  if (!content || isFinished(store, content)) return undefined;
-  // By their shape, so that no field is missed, not even in the plan of a later typeclock.
-  return { id, folder: join(store, id), sources: decodeText(content).match(/0\+[0-9a-f]{12}/g) ?? [] };
+  for (const store of stores)
+    for (const name of await namesIn(store))
+      if (cycleIdSchema.safeParse(name).success) await addIfUnfinished(store, name);
+  return [...found.values()];
 }
 
 function isFinished(store: string, plan: Buffer): boolean {
