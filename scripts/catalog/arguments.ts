@@ -1,5 +1,7 @@
 import type { Checker } from "./checker.ts";
 
+type Words = readonly string[];
+
 /** One option with its value, or one path. */
 export interface Argument {
   /** Undefined for a path. */
@@ -9,7 +11,7 @@ export interface Argument {
 }
 
 /** Groups the words that follow a checker's name and subcommand. */
-export function argumentsOf({ own }: Checker, words: readonly string[]): Argument[] {
+export function argumentsOf({ own }: Checker, words: Words): Argument[] {
   const rest = [...words];
   const all: Argument[] = [];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
@@ -24,7 +26,7 @@ export function argumentsOf({ own }: Checker, words: readonly string[]): Argumen
 }
 
 /** The arguments of a whole command. */
-export function argumentsAfterProgram(checker: Checker, argv: readonly string[]): Argument[] {
+export function argumentsAfterProgram(checker: Checker, argv: Words): Argument[] {
   return argumentsOf(checker, argv.slice(programLength(checker)));
 }
 
@@ -35,27 +37,18 @@ function programLength({ own }: Checker): number {
 /** A whole command without the arguments that `isDropped`, and with others after its subcommand. */
 export function withArguments(
   checker: Checker,
-  argv: readonly string[],
-  isDropped: (argument: Argument) => boolean,
-  added: readonly string[],
+  argv: Words,
+  isDropped: (each: Argument) => boolean,
+  added: Words,
 ): string[] {
   const kept = argumentsAfterProgram(checker, argv).filter((argument) => !isDropped(argument));
   return [...argv.slice(0, programLength(checker)), ...added, ...kept.flatMap(({ words }) => words)];
 }
 
 /** A whole command with other options for what it prints. Those that match `kept` stay. */
-export function withPrinting(
-  checker: Checker,
-  argv: readonly string[],
-  added: readonly string[],
-  kept?: RegExp,
-): string[] {
-  return withArguments(
-    checker,
-    argv,
-    ({ option = "" }) => checker.own.printing.test(option) && !kept?.test(option),
-    added,
-  );
+export function withPrinting(checker: Checker, argv: Words, added: Words, kept?: RegExp): string[] {
+  const isPrinting = ({ option = "" }: Argument): boolean => checker.own.printing.test(option) && !kept?.test(option);
+  return withArguments(checker, argv, isPrinting, added);
 }
 
 /** Whether an argument says what to check. */

@@ -1,24 +1,18 @@
-import type { Checker } from "./checker.ts";
-import { predates } from "./checker.ts";
+import { type Checker, predates } from "./checker.ts";
 import { ONE_THREAD, pyright, pyrightFiles, pyrightSuiteArguments } from "./pyright.ts";
 
 export const basedpyright: Checker = {
+  ...pyright,
   name: "basedpyright",
   label: "basedpyright",
-  isSlow: true,
+  extra: undefined,
   strictDocs: "https://docs.basedpyright.com/latest/configuration/config-files/#type-check-diagnostics-settings",
   oldest: { version: "0.2.2", earlier: "there is none earlier" },
   command: (options) => ({ argv: ["basedpyright", ...options.paths], env: {}, files: pyrightFiles(options) }),
   readsNotebooks: (version) => !predates(version, "1.27.0"),
   settings: () => ["pyrightconfig.json", "[tool.basedpyright] in pyproject.toml", "[tool.pyright] in pyproject.toml"],
-  closingLine: pyright.closingLine,
-  refusals: pyright.refusals,
-  caches: [],
-  unknownSetting: pyright.unknownSetting,
   // Its defaults flag a bare `list` too, but only warn that the parameter's type is partly unknown.
   strictDiagnostic: /:\d+:\d+ - error: Type of parameter/,
-  own: pyright.own,
-  findings: pyright.findings,
   switching: { ...pyright.switching, baseline: { option: "--baselinefile", write: "--writebaseline" } },
   serving: {
     via: "server",

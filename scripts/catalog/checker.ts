@@ -2,20 +2,13 @@ import { isBefore } from "../../src/model/rules/versions.ts";
 import type { Config } from "../../src/model/schemas/axes.ts";
 import type { EditMode } from "../../src/model/schemas/edit-sessions.ts";
 import type { Finding } from "../../src/model/schemas/findings.ts";
-import type { Command } from "../../src/model/schemas/plan.ts";
+import type { Command, PlannedTarget } from "../../src/model/schemas/plan.ts";
 
-export interface CommandOptions {
+export interface CommandOptions extends Pick<PlannedTarget, "namespaces" | "hasPackages" | "roots" | "bases"> {
   config: Config;
   /** Null when no release could be resolved. */
   version: string | null;
   paths: readonly string[];
-  /** Whether module names must come from paths, as `__init__.py` files do not give them. */
-  namespaces: boolean;
-  /** Whether any of the modules lies in a package. */
-  hasPackages?: boolean | undefined;
-  /** The folders below the top in which imports start too, and those of them that mypy can be told of. */
-  roots?: readonly string[] | undefined;
-  bases?: readonly string[] | undefined;
 }
 
 /** What a conformance suite needs of the command that checks its folder. */

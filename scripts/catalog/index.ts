@@ -9,6 +9,7 @@ import { ty } from "./ty.ts";
 import { zuban } from "./zuban.ts";
 
 export const CHECKERS: readonly Checker[] = [ty, pyrefly, mypy, pyright, basedpyright, zuban];
+export const CHECKER_NAMES: string = CHECKERS.map(({ name }) => name).join(", ");
 
 /** The files in which some checker looks for settings, or for files to skip. */
 export const CONFIG_FILES: readonly string[] = [
@@ -28,9 +29,7 @@ export const CONFIG_FILES: readonly string[] = [
 export function checkerNamed(name: string): Checker {
   const checker = CHECKERS.find((candidate) => candidate.name === name.toLowerCase());
   if (checker) return checker;
-  throw new UsageError(
-    `"${name}" is not a known tool. The tools are ${CHECKERS.map((known) => known.name).join(", ")}.`,
-  );
+  throw new UsageError(`"${name}" is not a known tool. The tools are ${CHECKER_NAMES}.`);
 }
 
 /** What a stored result says of a checker, whichever release it is. */

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import type { Finding } from "../../src/model/schemas/findings.ts";
-import type { Checker, CommandOptions, Diagnostic } from "./checker.ts";
-import { predates } from "./checker.ts";
+import { type Checker, type CommandOptions, type Diagnostic, predates } from "./checker.ts";
 
 function namespaceFlags(version: string | null | undefined): string[] {
   return [...(predates(version, "0.991") ? ["--namespace-packages"] : []), "--explicit-package-bases"];
@@ -15,9 +14,7 @@ export function mypyPath(folders: readonly string[] = []): Record<string, string
   return folders.length > 0 ? { MYPYPATH: folders.join(":") } : {};
 }
 
-export function mypyExcluding(path: string): string[] {
-  return ["--exclude", `^${path.replace(/[.*+?^${}()|[\]\\]/g, "\\$&")}($|/)`];
-}
+export const COUNT_DEPRECATED = ["--enable-error-code", "deprecated"];
 
 // A stopped run ends in "(errors prevented further checking)" instead.
 const CLOSING_LINE =
@@ -62,11 +59,7 @@ export const mypy: Checker = {
   isSlow: true,
   strictDocs: "https://mypy.readthedocs.io/en/stable/command_line.html#cmdoption-mypy-strict",
   oldest: { version: "0.800", earlier: "earlier ones have no --explicit-package-bases" },
-  command: (invocation) => ({
-    argv: ["mypy", ...mypyArguments(invocation)],
-    env: mypyPath(invocation.bases),
-    files: {},
-  }),
+  command: (options) => ({ argv: ["mypy", ...mypyArguments(options)], env: mypyPath(options.bases), files: {} }),
   readsNotebooks: () => false,
   settings: () => ["mypy.ini", ".mypy.ini", "[tool.mypy] in pyproject.toml", "[mypy] in setup.cfg"],
   closingLine: CLOSING_LINE,
@@ -96,7 +89,7 @@ export const mypy: Checker = {
     read: readFindings,
   },
   switching: {
-    excluding: mypyExcluding,
+    excluding: (path) => ["--exclude", `^${path.replace(/[.*+?^${}()|[\]\\]/g, "\\$&")}($|/)`],
     listing: { options: ["--verbose"], file: /Found source: +BuildSource\(path=['"](.+?)['"], module/ },
     parallel: (version) => (predates(version, "2.4.0") ? [] : ["-n", "auto"]),
     caching: ["--incremental", "--cache-dir=.mypy_cache"],
@@ -117,7 +110,7 @@ export const mypy: Checker = {
     command: ({ version, python, namesPython, namespaces }) => ({
       argv: [
         ...["mypy", "."],
-        ...(predates(version, "1.14.0") ? [] : ["--enable-error-code", "deprecated"]),
+        ...(predates(version, "1.14.0") ? [] : COUNT_DEPRECATED),
         ...(predates(version, "1.19.0") ? [] : ["--enable-incomplete-feature=TypeForm"]),
         ...(namesPython ? ["--python-version", python] : []),
         ...(namespaces ? namespaceFlags(version) : []),

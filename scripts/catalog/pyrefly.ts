@@ -1,8 +1,7 @@
 import { z } from "zod";
 import type { Finding } from "../../src/model/schemas/findings.ts";
 import type { Command } from "../../src/model/schemas/plan.ts";
-import type { Checker, CommandOptions, Diagnostic, ServerMode } from "./checker.ts";
-import { predates, reportIn } from "./checker.ts";
+import { type Checker, type CommandOptions, type Diagnostic, predates, reportIn, type ServerMode } from "./checker.ts";
 
 /** Without settings of its own, it takes another checker's. */
 const BORROWED_SETTINGS = [
@@ -11,6 +10,8 @@ const BORROWED_SETTINGS = [
   "[tool.mypy] in pyproject.toml",
   "[tool.pyright] in pyproject.toml",
 ];
+
+const INIT = ["pyrefly", "init", "--non-interactive", "--dry-run", "--print-config"];
 
 const DIAGNOSTIC = /^ *(ERROR|WARN|INFO) (.+?\.pyi?):(\d+):[\d:-]+: (.*)$/gm;
 
@@ -107,14 +108,7 @@ export const pyrefly: Checker = {
     excluding: (path) => [`--project-excludes=${path.replace(/[[\]*?]/g, "[$&]")}`],
     baseline: { option: "--baseline", write: "--update-baseline" },
     converter: {
-      argv: (family) => [
-        "pyrefly",
-        "init",
-        "--non-interactive",
-        "--dry-run",
-        "--print-config",
-        `--migrate-from=${family}`,
-      ],
+      argv: (family) => [...INIT, `--migrate-from=${family}`],
       file: "pyrefly.toml",
       // With nothing to convert it prints settings all the same, which are not those that a team would first get.
       found: /INFO Migrating/,

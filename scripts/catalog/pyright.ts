@@ -33,12 +33,11 @@ const reportSchema = z.object({
 });
 
 function read(output: string): Diagnostic[] {
-  const report = reportSchema.parse(reportIn(output));
-  return report.generalDiagnostics.flatMap(({ file, severity, message, rule, range }): Diagnostic[] => {
+  const { generalDiagnostics } = reportSchema.parse(reportIn(output));
+  return generalDiagnostics.flatMap(({ file, severity, message, rule, range }): Diagnostic[] => {
     const place = { file, line: (range?.start.line ?? 0) + 1 };
-    if (severity === "error" || severity === "warning") {
-      return [{ kind: "error", ...place, text: rule ? message.replace(/$/m, ` [${rule}]`) : message }];
-    }
+    const text = rule ? message.replace(/$/m, ` [${rule}]`) : message;
+    if (severity === "error" || severity === "warning") return [{ kind: "error", ...place, text }];
     const revealed = /^Type of ".*?" is "(.*)"$/s.exec(message)?.[1];
     return revealed === undefined ? [] : [{ kind: "reveal", ...place, text: revealed }];
   });

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import type { Finding } from "../../src/model/schemas/findings.ts";
-import type { Checker, Diagnostic } from "./checker.ts";
-import { predates, reportIn } from "./checker.ts";
+import { type Checker, type Diagnostic, predates, reportIn } from "./checker.ts";
 
 // ty has no strict mode. These are the rules that its documentation advises instead.
 function strictRules(version: string | null): string[] {
@@ -19,14 +18,12 @@ const DIAGNOSTIC = /^(.+?\.pyi?):(\d+):\d+: (\w+)\[([\w-]+)\]:? (.*)$/gm;
 const RULE_FIRST = /^(\w+\[[\w-]+\]) (.+?\.pyi?:\d+:\d+): /gm;
 
 function read(output: string): Diagnostic[] {
-  const uniform = output.replace(RULE_FIRST, "$2: $1 ");
-  return [...uniform.matchAll(DIAGNOSTIC)].flatMap(
-    ([, file = "", line, severity, rule, message = ""]): Diagnostic[] => {
-      const place = { file, line: Number(line) };
-      if (rule === "revealed-type") return [{ kind: "reveal", ...place, text: message.replace(/^.*?`|`$/g, "") }];
-      return severity === "error" ? [{ kind: "error", ...place, text: `${message} [${rule}]` }] : [];
-    },
-  );
+  const matches = [...output.replace(RULE_FIRST, "$2: $1 ").matchAll(DIAGNOSTIC)];
+  return matches.flatMap(([, file = "", line, severity, rule, message = ""]): Diagnostic[] => {
+    const place = { file, line: Number(line) };
+    if (rule === "revealed-type") return [{ kind: "reveal", ...place, text: message.replace(/^.*?`|`$/g, "") }];
+    return severity === "error" ? [{ kind: "error", ...place, text: `${message} [${rule}]` }] : [];
+  });
 }
 
 const reportSchema = z.array(

@@ -1,5 +1,5 @@
 import { type Checker, predates } from "./checker.ts";
-import { mypy, mypyArguments, mypyExcluding, mypyPath } from "./mypy.ts";
+import { COUNT_DEPRECATED, mypy, mypyArguments, mypyPath } from "./mypy.ts";
 
 export const zuban: Checker = {
   name: "zuban",
@@ -28,7 +28,7 @@ export const zuban: Checker = {
     ...mypy.findings,
     options: (version) => (predates(version, "0.0.25") ? [] : ["--no-pretty", "--show-error-codes"]),
   },
-  switching: { excluding: mypyExcluding },
+  switching: { excluding: mypy.switching.excluding },
   serving: {
     via: "server",
     argv: ["zuban", "server"],
@@ -41,14 +41,7 @@ export const zuban: Checker = {
   conformance: {
     ...mypy.conformance,
     command: ({ python, namesPython }) => ({
-      argv: [
-        "zuban",
-        "check",
-        ".",
-        "--enable-error-code",
-        "deprecated",
-        ...(namesPython ? ["--python-version", python] : []),
-      ],
+      argv: ["zuban", "check", ".", ...COUNT_DEPRECATED, ...(namesPython ? ["--python-version", python] : [])],
       env: {},
       files: {},
     }),

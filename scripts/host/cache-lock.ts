@@ -1,11 +1,11 @@
 // Processes that share a cache announce themselves by a file in it. A user announces itself and then looks for a
 // pruner; a pruner announces itself and then looks for users. So one of the two always sees the other.
-import { rmSync } from "node:fs";
-import { lutimes } from "node:fs/promises";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { lutimes, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { codeOf, Transient } from "../errors.ts";
 import type { Host } from "./context.ts";
-import { namesIn, writeWithFolders } from "./files.ts";
+import { namesIn } from "./files.ts";
 import { isRunning, ownStamp } from "./process-stamp.ts";
 import { retry } from "./retry.ts";
 
@@ -63,9 +63,9 @@ async function register(cache: string, role: Role): Promise<void> {
   const since = Math.floor((Date.now() - PAUSE_MILLISECONDS) / 1000) * 1000;
   const path = join(cache, HOLDS, [role, since, ownStamp()].join("."));
   if (!process.listeners("exit").includes(unregisterAll)) process.on("exit", unregisterAll);
-  await writeWithFolders(path, "");
-  if (own.has(role + cache) && own.get(role + cache) !== path) rmSync(path, { force: true });
-  else own.set(role + cache, path);
+  mkdirSync(join(cache, HOLDS), { recursive: true });
+  writeFileSync(path, "");
+  own.set(role + cache, path);
 }
 
 function unregister(cache: string, role: Role): void {
@@ -80,18 +80,14 @@ function unregisterAll(): void {
 
 /** When each living holder began. The files of those that were killed are removed on the way. */
 async function holders(cache: string, role: Role): Promise<number[]> {
-  return (await namesIn(join(cache, HOLDS))).flatMap((name) => {
+  const living: number[] = [];
+  for (const name of await namesIn(join(cache, HOLDS))) {
     const [, kind, since, stamp = ""] = /^(\w+)\.(\d+)\.(\w+\.\d+\.\w+)$/.exec(name) ?? [];
-    if (kind !== role) return [];
-    const recent = Date.now() - Number(since) < UNSEEN_MILLISECONDS[role];
-    if (isRunning(stamp) ?? recent) return Number(since);
-    try {
-      rmSync(join(cache, HOLDS, name), { force: true });
-    } catch (error) {
-      unlessUnwritable(error);
-    }
-    return [];
-  });
+    if (kind !== role) continue;
+    if (isRunning(stamp) ?? Date.now() - Number(since) < UNSEEN_MILLISECONDS[role]) living.push(Number(since));
+    else await rm(join(cache, HOLDS, name), { force: true }).catch(unlessUnwritable);
+  }
+  return living;
 }
 
 /** A cache that is filled already can be used without being written. */

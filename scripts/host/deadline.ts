@@ -20,13 +20,9 @@ export async function withDeadline<T>(
   signal?.throwIfAborted();
   const own = new AbortController();
   const either = AbortSignal.any(signal ? [signal, own.signal] : [own.signal]);
-  const timer = setTimeout(
-    () => own.abort(new Transient(`${who} did not answer within ${seconds} s.`)),
-    seconds * 1000,
-  );
-  const aborted = new Promise<never>((_, reject) => {
-    either.addEventListener("abort", () => reject(either.reason), { once: true });
-  });
+  const expire = (): void => own.abort(new Transient(`${who} did not answer within ${seconds} s.`));
+  const timer = setTimeout(expire, seconds * 1000);
+  const aborted = new Promise<never>((_, reject) => either.addEventListener("abort", () => reject(either.reason)));
   try {
     return await Promise.race([aborted, work(either)]);
   } finally {

@@ -10,25 +10,17 @@ const SCRATCH_NAME = /^typeclock-scratch-([\w.]+)-\w{6}$/;
 /** After a write that ran out of space, the disk may have some again, because the writer removed its half-written file. */
 const TRIAL_BYTES = { afterNoSpace: 32 * 2 ** 20, afterOtherError: 64 * 2 ** 10 };
 
-export async function readIfPresent(path: string): Promise<Buffer | undefined> {
-  try {
-    return await readFile(path);
-  } catch (error) {
-    if (codeOf(error) === "ENOENT") return undefined;
+export function readIfPresent(path: string): Promise<Buffer | undefined> {
+  return readFile(path).catch((error: unknown) => {
     // Node's own message for this one names no path.
     if (codeOf(error) === "EISDIR") throw new UsageError(`${path} is a folder, where a file should be.`);
-    throw error;
-  }
+    return codeOf(error) === "ENOENT" ? undefined : Promise.reject(error);
+  });
 }
 
 /** Empty for a folder that is not there. */
-export async function namesIn(folder: string): Promise<string[]> {
-  try {
-    return await readdir(folder);
-  } catch (error) {
-    if (codeOf(error) === "ENOENT") return [];
-    throw error;
-  }
+export function namesIn(folder: string): Promise<string[]> {
+  return readdir(folder).catch((error: unknown) => (codeOf(error) === "ENOENT" ? [] : Promise.reject(error)));
 }
 
 /** The files under a folder, relative to `root` and sorted. Links are not followed. */

@@ -26,20 +26,12 @@ const NOT_A_PROGRAM = ["ENOENT", "EACCES", "ENOTDIR", "ENOEXEC", "ELOOP"];
 const WATCHDOG = 'read -r _ || { kill -s TERM -- "-$0" && sleep 2; }; kill -s KILL -- "-$0"';
 
 /** Runs a program in a process group of its own, which does not outlive the program, the signal or the worker. */
-export async function runProcess(argv: readonly string[], options: ProcessOptions): Promise<ProcessResult> {
-  try {
-    return await watch(argv, options);
-  } catch (error) {
-    if (!NOT_A_PROGRAM.includes(codeOf(error) ?? "")) throw error;
-    return { exitCode: 127, stdout: "", stderr: `${argv[0]} cannot be run (${codeOf(error)})` };
-  }
-}
-
-function watch(
+export function runProcess(
   [program = "", ...args]: readonly string[],
-  { env, signal, cwd, stdin, encoding }: ProcessOptions,
+  options: ProcessOptions,
 ): Promise<ProcessResult> {
-  return new Promise((resolve, reject) => {
+  const { env, signal, cwd, stdin, encoding } = options;
+  return new Promise<ProcessResult>((resolve, reject) => {
     signal.throwIfAborted();
     const child = spawn(program, args, { env, cwd, detached: true }).on("error", reject);
     if (child.pid === undefined) return;
@@ -70,5 +62,8 @@ function watch(
         stderr: Buffer.concat(stderr).toString(),
       });
     });
+  }).catch((error: unknown) => {
+    if (!NOT_A_PROGRAM.includes(codeOf(error) ?? "")) throw error;
+    return { exitCode: 127, stdout: "", stderr: `${program} cannot be run (${codeOf(error)})` };
   });
 }

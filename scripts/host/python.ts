@@ -35,40 +35,31 @@ export async function* pythonsFor(host: Host, wanted: string, first?: string): A
   const chosen = await fromSetting(host);
   if (chosen) return yield chosen;
 
+  const { env, signal } = host;
   const fits = ({ version }: Python): boolean => `${version}.`.startsWith(`${wanted}.`);
   const seen = new Map<string, Python>();
-  for await (const program of candidates(host, wanted, first, () => [...seen.values()].some(fits))) {
-    const python = await inspect(host, program);
-    if (!python || seen.has(python.version)) continue;
-    seen.set(python.version, python);
-    if (fits(python)) yield python;
+  async function* fitting(programs: readonly string[]): AsyncGenerator<Python> {
+    for (const program of programs) {
+      const python = await inspect(host, program);
+      if (!python || seen.has(python.version)) continue;
+      seen.set(python.version, python);
+      if (fits(python)) yield python;
+    }
   }
-  const others = [...seen.values()].filter((python) => !fits(python));
-  yield* others.sort((a, b) => compareVersions(b.version, a.version));
-}
 
-async function* candidates(
-  host: Host,
-  wanted: string,
-  first: string | undefined,
-  satisfied: () => boolean,
-): AsyncGenerator<string> {
-  if (first !== undefined) yield first;
-  yield `python${wanted.split(".", 2).join(".")}`;
-  yield "python3";
-
+  yield* fitting([first ?? [], `python${wanted.split(".", 2).join(".")}`, "python3"].flat());
   const ours = join(host.cache, "pythons");
-  const data = host.env.XDG_DATA_HOME || join(homeFolder(host.env), ".local", "share");
-  const uvs = host.env.UV_PYTHON_INSTALL_DIR || join(data, "uv", "python");
-  const pyenvs = join(host.env.PYENV_ROOT || join(homeFolder(host.env), ".pyenv"), "versions");
-  for (const folder of [ours, uvs, pyenvs]) yield* await installedIn(folder);
-
-  if (!satisfied()) {
+  const data = env.XDG_DATA_HOME || join(homeFolder(env), ".local", "share");
+  const uvs = env.UV_PYTHON_INSTALL_DIR || join(data, "uv", "python");
+  const pyenvs = join(env.PYENV_ROOT || join(homeFolder(env), ".pyenv"), "versions");
+  for (const folder of [ours, uvs, pyenvs]) yield* fitting(await installedIn(folder));
+  if (![...seen.values()].some(fits)) {
     const install = [await ensureUv(host), "python", "install", "--no-bin", "--install-dir", ours, wanted];
-    await runProcess(install, { env: host.env, cwd: "/", signal: host.signal });
-    yield* await installedIn(ours);
+    await runProcess(install, { env, signal, cwd: "/" });
+    yield* fitting(await installedIn(ours));
   }
-  for (let minor = 15; minor >= 9; minor--) yield `python3.${minor}`;
+  yield* fitting([15, 14, 13, 12, 11, 10, 9].map((minor) => `python3.${minor}`));
+  yield* [...seen.values()].filter((python) => !fits(python)).sort((a, b) => compareVersions(b.version, a.version));
 }
 
 async function installedIn(folder: string): Promise<string[]> {
@@ -93,10 +84,8 @@ async function inspect(host: Host, program: string): Promise<Python | undefined>
   const known = answers.get(host) ?? new Map<string, Python | undefined>();
   answers.set(host, known);
   if (known.has(program)) return known.get(program);
-  const { exitCode, stdout } = await runProcess([program, "-I", "-c", DESCRIBE], {
-    env: host.env,
-    signal: host.signal,
-  });
+  const { env, signal } = host;
+  const { exitCode, stdout } = await runProcess([program, "-I", "-c", DESCRIBE], { env, signal });
   const [, version, path] = /^(3\.\d+\.\d+) (.+)$/m.exec(stdout) ?? [];
   const python = exitCode === 0 && version && path && !isBefore(version, OLDEST) ? { version, path } : undefined;
   // A path that is no interpreter now may be one after an install.

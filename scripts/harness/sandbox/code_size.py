@@ -10,6 +10,8 @@ from pathlib import Path
 from probe.own_imports import statements
 from probe.plant import checked_files
 
+FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
+
 
 def main(root: str, paths: list[str]) -> dict[str, object]:
     warnings.simplefilter("ignore")
@@ -19,15 +21,9 @@ def main(root: str, paths: list[str]) -> dict[str, object]:
         source = path.read_bytes()
         lines += len(source.splitlines())
         with contextlib.suppress(SyntaxError, ValueError, RecursionError, MemoryError):
-            nodes = statements(ast.parse(source))
-            functions += [
-                is_annotated(node) for node in nodes if isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef))
-            ]
-    return {
-        "files": len(files),
-        "lines": lines,
-        "annotated": round(sum(functions) / len(functions), 3) if functions else None,
-    }
+            functions += [is_annotated(node) for node in statements(ast.parse(source)) if isinstance(node, FUNCTIONS)]
+    annotated = round(sum(functions) / len(functions), 3) if functions else None
+    return {"files": len(files), "lines": lines, "annotated": annotated}
 
 
 def is_annotated(function: ast.FunctionDef | ast.AsyncFunctionDef) -> bool:
