@@ -2,14 +2,11 @@ import { type Lock, lockSchema } from "../../src/model/schemas/plan.ts";
 
 /** Reads uv's output. Only names, versions and hashes are kept, so no address reaches a plan. */
 export function parseLock(text: string): Lock {
-  const lines = text.replace(/\\\n/g, " ").split("\n");
-  const entries = lines
-    .filter((line) => /^\w/.test(line))
-    .map((line) => {
-      const [, name, version] = /^([\w.-]+)==(\S+)/.exec(line) ?? [];
-      const hashes = [...line.matchAll(/--hash=sha256:(\w+)/g)].map(([, hash]) => hash);
-      return { name, version, hashes };
-    });
+  const lines = text.replace(/\\\n/g, " ").match(/^\w.*/gm) ?? [];
+  const entries = lines.map((line) => {
+    const [, name, version] = /^([\w.-]+)==(\S+)/.exec(line) ?? [];
+    return { name, version, hashes: line.match(/(?<=--hash=sha256:)\w+/g) ?? [] };
+  });
   return lockSchema.parse(entries);
 }
 

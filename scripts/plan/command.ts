@@ -28,8 +28,6 @@ export function commandOf(
       `${checker.label} cannot read notebooks, and there is nothing else to check. Choose other checkers with --tool.`,
     );
   const unreadNotebooks = checker.readsNotebooks(version) ? undefined : layout.notebooks?.files;
-  return {
-    ...checker.command({ ...layout, config, version }),
-    ...(unreadNotebooks && { checks: { unreadNotebooks } }),
-  };
+  const command = checker.command({ ...layout, config, version });
+  return unreadNotebooks ? { ...command, checks: { unreadNotebooks } } : command;
 }

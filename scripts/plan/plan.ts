@@ -12,15 +12,15 @@ import { cycleId, FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
 import { type Pair, type Plan, planSchema, type StoreLocation } from "../../src/model/schemas/plan.ts";
 import { whyUnsupported } from "../catalog/checker.ts";
 import { CHECKERS, checkerNamed } from "../catalog/index.ts";
-import { Fault, UsageError } from "../errors.ts";
+import { Fault, TargetUnfetchable, UsageError } from "../errors.ts";
 import type { Host } from "../host/context.ts";
 import type { Interpreter, Runner } from "../runners/runner.ts";
 import { commandOf } from "./command.ts";
 import { resolveFolder } from "./folder/target.ts";
 import { findUnresolved } from "./imports/unresolved.ts";
-import { type ResolvedTarget, resolvePackage } from "./package-target.ts";
-import { isFolder, type Request } from "./request.ts";
-import { createResolver, type Resolver } from "./resolver.ts";
+import { type PlanContext, type ResolvedTarget, resolvePackage } from "./package-target.ts";
+import { isFolder, type Request, type TargetRequest } from "./request.ts";
+import { createResolver, IndexUnreachable, type Resolver } from "./resolver.ts";
 import { heldBy, lockTool, type ResolvedTool, resolveTools } from "./tools.ts";
 
 export interface Planning {
@@ -37,49 +37,44 @@ const RESOLVERS_AT_ONCE = 6;
 
 /** Freezes every version, lock, command and count of a cycle. */
 export async function makePlan(request: Request, { host, runner, store, start, seed, say }: Planning): Promise<Plan> {
-  const { asOf } = request;
-  const own = request.configs.includes("own");
-  if (own && !request.targets.every(isFolder)) {
+  const { asOf, configs, timeoutSeconds, maxMemoryBytes } = request;
+  const limits = { timeoutSeconds, ...(maxMemoryBytes && { maxMemoryBytes }) };
+  const checkers = [...new Set(request.tools.map(({ checker }) => checker))];
+  const own = configs.includes("own") ? { checkers, only: configs.length === 1, say } : undefined;
+  if (own && !request.targets.every(isFolder))
     throw new UsageError(
       "--config own needs every --target to be a folder or a file, as a wheel holds no checker settings.",
     );
-  }
   const resolver = await createResolver(host);
   const platform = await platformOf(runner);
-  const sources = { resolver, runner: preferring(runner, request.python), platform, asOf };
+  const context = { host, own, resolver, runner: preferring(runner, request.python), platform, asOf };
 
   // The tools resolve meanwhile, unless the project chooses their releases, but a target's fault is the one to report first.
-  const toolOptions = { asOf, platform, uses: request.configs };
+  const toolOptions = { asOf, platform, uses: configs };
   const resolvingTools = own ? undefined : resolveTools(resolver, request.tools, toolOptions);
   resolvingTools?.catch(() => {});
-  const checkers = [...new Set(request.tools.map(({ checker }) => checker))];
-  const ownRequest = own ? { checkers, only: request.configs.length === 1, say } : undefined;
   const targets: ResolvedTarget[] = [];
   for (const wanted of request.targets) {
-    const resolved = await (isFolder(wanted)
-      ? resolveFolder(wanted, sources, host, ownRequest)
-      : resolvePackage(wanted, sources));
-    if (targets.some(({ target }) => target.name === resolved.target.name)) {
-      throw new UsageError(
-        `A cycle holds one target called ${resolved.target.name}. Time the other in a cycle of its own.`,
-      );
-    }
-    const allowUnresolved = isFolder(wanted) && wanted.allowUnresolved === true;
-    const unresolved = resolved.isAsGiven
-      ? undefined
-      : await findUnresolved(resolved, { resolver, cache: host.cache, allowUnresolved });
-    targets.push({ ...resolved, target: { ...resolved.target, unresolved } });
+    const resolved = await resolveTarget(wanted, context);
+    const { name } = resolved.target;
+    if (targets.some(({ target }) => target.name === name))
+      throw new UsageError(`A cycle holds one target called ${name}. Time the other in a cycle of its own.`);
+    if (!resolved.isAsGiven) resolved.target.unresolved = await findUnresolved(resolved, context);
+    targets.push(resolved);
   }
   const { releases } = targets[0] ?? {};
   const { tools, omitted } = await (resolvingTools ??
     resolveTools(resolver, request.tools, { ...toolOptions, releases }));
   const newest = own ? tools.filter(({ tool }) => !tool.pinned && !releases?.has(tool.name)) : [];
   const labels = formatList(newest.map(({ tool }) => tool.label));
-  const lacking = labels === "" ? [] : [`The project has no release of ${labels}, so the newest is taken.`];
   const limit = pLimit(RESOLVERS_AT_ONCE);
-  const paired = await Promise.all(
-    targets.flatMap((target) => tools.map((tool) => limit(() => pairOf(tool, target, request, resolver)))),
-  );
+  const pairing = targets.map(async (resolved) => {
+    const paired = await limit.map(tools, (tool) => pairOf(tool, resolved, request, resolver));
+    if (labels) resolved.target.notes.push(`The project has no release of ${labels}, so the newest is taken.`);
+    resolved.target.notes.push(...paired.flatMap(({ notes }) => notes));
+    return paired.map(({ pair }) => pair);
+  });
+  const pairs = await Promise.all(pairing);
 
   return planSchema.parse({
     formatVersion: FORMAT_VERSION,
@@ -89,28 +84,24 @@ export async function makePlan(request: Request, { host, runner, store, start, s
     methodologyVersion: METHODOLOGY_VERSION,
     machineClass: await runner.machineClass(),
     store,
-    protocol: {
-      name: request.protocol,
-      ...PROTOCOLS[request.protocol],
-      timeoutSeconds: request.timeoutSeconds,
-      ...(request.maxMemoryBytes && { maxMemoryBytes: request.maxMemoryBytes }),
-    },
+    protocol: { name: request.protocol, ...PROTOCOLS[request.protocol], ...limits },
     hyperfine: HYPERFINE_VERSION,
     seed,
     filters: filtersOf(request),
-    configs: request.configs,
+    configs,
     scenarios: request.scenarios,
     tools: tools.map(({ tool }) => tool),
     omitted,
-    targets: targets.map(({ target }) => ({
-      ...target,
-      notes: [
-        ...target.notes,
-        ...lacking,
-        ...paired.flatMap(({ pair, notes }) => (pair.target === target.name ? notes : [])),
-      ],
-    })),
-    pairs: paired.map(({ pair }) => pair),
+    targets: targets.map(({ target }) => target),
+    pairs: pairs.flat(),
+  });
+}
+
+function resolveTarget(wanted: TargetRequest, context: PlanContext): Promise<ResolvedTarget> {
+  if (isFolder(wanted)) return resolveFolder(wanted, context);
+  return resolvePackage(wanted, context).catch((error: unknown) => {
+    if (!(error instanceof IndexUnreachable)) throw error;
+    throw new TargetUnfetchable(`${wanted.name} cannot be fetched. ${error.message}`);
   });
 }
 
@@ -145,11 +136,8 @@ export async function pairOf(
   const checker = checkerNamed(tool.name);
   const { version } = tool;
   const { dependencies } = target;
-  const commands = Object.fromEntries(
-    configs
-      .filter((config) => whyUnsupported(checker, version, config) === null)
-      .map((config) => [config, commandOf(checker, version, config, target)]),
-  );
+  const supported = configs.filter((config) => whyUnsupported(checker, version, config) === null);
+  const commands = Object.fromEntries(supported.map((config) => [config, commandOf(checker, version, config, target)]));
   const pair: Pair = { tool: tool.id, target: target.name, lock: [], unresolved, commands };
   if (version === null) return { pair, notes: [] };
 

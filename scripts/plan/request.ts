@@ -4,7 +4,7 @@ import { z } from "zod";
 import { type BuiltInTarget, TARGETS } from "../../src/model/rules/methodology.ts";
 import type { Config, ProtocolName, Scenario } from "../../src/model/schemas/axes.ts";
 import type { Checker } from "../catalog/checker.ts";
-import { CHECKERS, checkerNamed } from "../catalog/index.ts";
+import { CHECKER_NAMES, CHECKERS, checkerNamed } from "../catalog/index.ts";
 import { UsageError } from "../errors.ts";
 import { normalizeName } from "../packages/lock.ts";
 import { redact } from "../packages/uv-log.ts";
@@ -23,29 +23,43 @@ export interface PackageRequest {
   name: string;
   pin: string | null;
   builtIn: BuiltInTarget | undefined;
-  selection?: Selection | undefined;
+  selection?: Selection;
   /** Whether a folder is a target too, for which the selection may be meant. */
   besideFolder?: boolean;
 }
 
-export interface FolderRequest extends DependencyOptions {
+/** What the user says of a folder's dependencies. */
+export interface DependencyOptions {
+  /** A file that replaces all that the folder declares. */
+  requirements?: string;
+  /** The folder of an environment that has them. */
+  env?: string;
+  with?: readonly string[];
+}
+
+interface FolderOptions extends DependencyOptions {
+  /** Checks tests, examples and notebooks too. */
+  allFiles?: boolean;
+  allowUnresolved?: boolean;
+  command?: TeamCommand;
+}
+
+export interface TargetOptions extends FolderOptions, Partial<Selection> {
+  target?: readonly string[];
+}
+
+export interface FolderRequest extends FolderOptions, Selection {
   folder: string;
   /** The name of the one file in the folder that is the target. */
   file?: string;
-  include: readonly string[];
-  exclude: readonly string[];
-  /** Checks tests, examples and notebooks too. */
-  allFiles?: boolean | undefined;
-  allowUnresolved?: boolean | undefined;
-  command?: TeamCommand | undefined;
   /** With the config `own`, runs no plugin and builds nothing, since nobody asked for that. */
-  runsNoCode?: boolean | undefined;
+  runsNoCode?: boolean;
   /** Lets uv install the dependencies though there is a `.venv`. */
-  passesOverVenv?: boolean | undefined;
+  passesOverVenv?: boolean;
   /** For a side that was written out from git: the top of that copy, and of the working tree that it stands for. */
-  checkout?: { top: string; origin: string } | undefined;
+  checkout?: { top: string; origin: string };
   /** The files that git tracks and their folders, which no .gitignore leaves out. */
-  tracked?: ReadonlySet<string> | undefined;
+  tracked?: ReadonlySet<string>;
 }
 
 /** Where a path of a request lies in the user's working tree, or beside it. */
@@ -85,19 +99,9 @@ export function parseTools(specifiers: readonly string[] = [], command?: TeamCom
   const requests = specifiers.map((specifier) => {
     const [, name, pin = null] = SPECIFIER.exec(specifier) ?? [];
     if (name) return { checker: checkerNamed(name), pin };
-    const names = CHECKERS.map((checker) => checker.name).join(", ");
-    throw new UsageError(`--tool takes NAME or NAME==VERSION, not "${specifier}". The tools are ${names}.`);
+    throw new UsageError(`--tool takes NAME or NAME==VERSION, not "${specifier}". The tools are ${CHECKER_NAMES}.`);
   });
   return CHECKERS.flatMap((checker) => requests.filter((request) => request.checker === checker));
-}
-
-export interface TargetOptions extends DependencyOptions {
-  target?: readonly string[];
-  include?: readonly string[];
-  exclude?: readonly string[];
-  allFiles?: boolean;
-  allowUnresolved?: boolean;
-  command?: TeamCommand;
 }
 
 /** `--command` implies the config `own`, so it allows no other alone. */
@@ -136,11 +140,9 @@ export function parseTargets(options: TargetOptions, cwd: string): TargetRequest
       `--target takes NAME, NAME==VERSION, a folder or a file, not "${specifier}". ${TARGET_ADVICE}`,
     );
   });
-  const [given] =
-    Object.entries({ ...dependencies, "all-files": allFiles }).find(([, value]) => value !== undefined) ?? [];
-  if (!requests.some(isFolder) && given !== undefined) {
-    throw new UsageError(`--${given} needs a folder or a file as --target, such as --target .`);
-  }
+  const given = Object.entries({ ...dependencies, "all-files": allFiles }).find(([, value]) => value !== undefined);
+  if (given && !requests.some(isFolder))
+    throw new UsageError(`--${given[0]} needs a folder or a file as --target, such as --target .`);
   const besideFolder = requests.some((request) => isFolder(request) && request.file === undefined);
   if (narrows({ include, exclude }) && !besideFolder && (!options.target || requests.every(isFolder))) {
     throw new UsageError("--include and --exclude need a folder or a package as --target, such as --target .");
@@ -174,16 +176,7 @@ export function parseAsOf(text: string | undefined, now: Date): string | null {
   return text;
 }
 
-/** What the user says of a folder's dependencies. */
-export interface DependencyOptions {
-  /** A file that replaces all that the folder declares. */
-  requirements?: string | undefined;
-  /** The folder of an environment that has them. */
-  env?: string | undefined;
-  with?: readonly string[] | undefined;
-}
-
-/** Checks them, and makes their paths absolute. */
+/** Checks the options, and makes their paths absolute. */
 function parseDependencyOptions(options: DependencyOptions, cwd: string): DependencyOptions {
   const { requirements, env } = options;
   if (requirements !== undefined && env !== undefined)

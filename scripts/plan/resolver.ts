@@ -28,6 +28,8 @@ export interface Query {
 
 export type Resolution = { lock: Lock } | { unsatisfiable: string };
 
+const COMPILING = ["--generate-hashes", "--resolution", "highest", "--prerelease", "if-necessary-or-explicit"];
+
 export class IndexUnreachable extends Fault {}
 
 export interface Resolver {
@@ -62,33 +64,24 @@ export async function createResolver(host: Host): Promise<Resolver> {
       return use(into);
     });
 
-  return {
-    resolve: ({ requirements, interpreter, alone, unlisted = [], asOf, anyAge = [], constraints, preferences }) =>
-      inScratchFolder(async (folder) => {
-        const args = [
-          await write(folder, "requirements.txt", requirements.join("\n")),
-          "--generate-hashes",
-          "--no-annotate",
-        ];
-        args.push("--no-header", "--resolution", "highest", "--prerelease", "if-necessary-or-explicit");
-        if (alone) args.push("--no-deps");
-        args.push(...unlisted.flatMap((name) => ["--no-emit-package", name]));
-        if (constraints) args.push("--constraints", await write(folder, "constraints.txt", constraints.join("\n")));
-        // uv prefers what its output file already holds.
-        if (preferences) args.push("--output-file", await write(folder, "preferences.txt", preferences.join("\n")));
-        // uv would read a bare date in the local time zone.
-        if (asOf) args.push("--exclude-newer", `${asOf}T23:59:59.999Z`);
-        if (asOf) args.push(...anyAge.flatMap((name) => ["--exclude-newer-package", `${name}=false`]));
+  async function resolve(query: Query, folder: string): Promise<Resolution> {
+    const { requirements, interpreter, alone, unlisted = [], asOf, anyAge = [], constraints, preferences } = query;
+    const args = [await write(folder, "requirements.txt", requirements.join("\n")), ...COMPILING];
+    if (alone) args.push("--no-deps");
+    args.push(...unlisted.flatMap((name) => ["--no-emit-package", name]));
+    if (constraints) args.push("--constraints", await write(folder, "constraints.txt", constraints.join("\n")));
+    // uv prefers what its output file already holds.
+    if (preferences) args.push("--output-file", await write(folder, "preferences.txt", preferences.join("\n")));
+    // uv would read a bare date in the local time zone.
+    if (asOf) args.push("--exclude-newer", `${asOf}T23:59:59.999Z`);
+    if (asOf) args.push(...anyAge.flatMap((name) => ["--exclude-newer-package", `${name}=false`]));
 
-        const { exitCode, stdout, stderr } = await pip("compile", interpreter, args);
-        if (exitCode === 0) return { lock: parseLock(stdout) };
-        if (/No solution found/.test(stderr) && !saysUnreachable(stderr)) return { unsatisfiable: summarize(stderr) };
-        throw faultOf(stderr);
-      }),
-
-    unpack,
-    uv,
-  };
+    const { exitCode, stdout, stderr } = await pip("compile", interpreter, args);
+    if (exitCode === 0) return { lock: parseLock(stdout) };
+    if (/No solution found/.test(stderr) && !saysUnreachable(stderr)) return { unsatisfiable: summarize(stderr) };
+    throw faultOf(stderr);
+  }
+  return { uv, unpack, resolve: (query) => inScratchFolder((folder) => resolve(query, folder)) };
 }
 
 export function faultOf(log: string): Fault {

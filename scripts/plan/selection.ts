@@ -1,5 +1,4 @@
 import picomatch from "picomatch";
-import { formatCommand } from "../../src/model/views/format.ts";
 
 /** The patterns of `--include` and `--exclude`. */
 export interface Selection {
@@ -24,11 +23,4 @@ export function selected(files: readonly string[], { include, exclude }: Selecti
 
 export function narrows({ include, exclude }: Selection): boolean {
   return include.length + exclude.length > 0;
-}
-
-export function describeSelection({ include, exclude }: Selection): string {
-  return formatCommand([
-    ...include.flatMap((glob) => ["--include", glob]),
-    ...exclude.flatMap((glob) => ["--exclude", glob]),
-  ]);
 }

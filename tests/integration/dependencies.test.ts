@@ -52,8 +52,9 @@ async function plan(target: string, options: TargetOptions = {}, { pythons = ["3
     },
   };
   const [request] = parseTargets({ target: [target], ...options }, folder) as FolderRequest[];
-  const resolved = await resolveFolder(request, { resolver, runner, platform: null, asOf: null }, host, own);
-  const { modules } = await findUnresolved(resolved, { resolver, cache: host.cache, allowUnresolved: false });
+  const context = { host, own, resolver, runner, platform: null, asOf: null };
+  const resolved = await resolveFolder(request, context);
+  const { modules } = await findUnresolved(resolved, context);
   const { python, dependencies, notes } = resolved.target;
   const pins = dependencies.map(({ name, version }) => `${name.replace("typeclock-", "")}==${version}`);
   return { python, pins, names: dependencies.map(({ name }) => name), notes: notes.join("\n"), modules };

@@ -4,10 +4,10 @@ import { expect, test } from "vitest";
 import { cacheFolder } from "../../scripts/host/context.ts";
 import { readConda } from "../../scripts/plan/environment/declarations/conda.ts";
 import { readLockFile } from "../../scripts/plan/environment/declarations/lock-file.ts";
-import { readPipfile } from "../../scripts/plan/environment/declarations/pipfile.ts";
 import { readInline, readPyproject } from "../../scripts/plan/environment/declarations/pyproject.ts";
 import { readRequirements } from "../../scripts/plan/environment/declarations/requirements.ts";
 import { readSetupCfg, readSetupPy } from "../../scripts/plan/environment/declarations/setuptools.ts";
+import { readPipfile } from "../../scripts/plan/environment/declarations/tables.ts";
 import { isWithin, nearestWithin } from "../../scripts/plan/environment/interpreter.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
@@ -15,8 +15,9 @@ const folder = scratchFolder();
 const host = { env: process.env, cache: cacheFolder(process.env), signal: new AbortController().signal };
 const saved = (name: string, text: string | Buffer, others = {}) =>
   join(writeFiles(folder, { [name]: text, ...others }), name);
-const requirements = (text: string | Buffer, others = {}) => readRequirements(saved("requirements.txt", text, others));
-const pyproject = (text: string, others = {}) => readPyproject(saved("pyproject.toml", text, others));
+const requirements = async (text: string | Buffer, others = {}) =>
+  readRequirements(saved("requirements.txt", text, others));
+const pyproject = async (text: string, others = {}) => readPyproject(saved("pyproject.toml", text, others));
 const listed = (lists: [string, string[]][] = []) =>
   Object.fromEntries(
     Map.groupBy(lists, ([label]) => label)
@@ -152,8 +153,8 @@ test.each([
   await expect(pyproject(text)).rejects.toThrow(`pyproject.toml cannot be read (${place}`);
 });
 
-test("a missing TOML file is the user's mistake", async () => {
-  await expect(readPyproject(join(folder, "absent.toml"))).rejects.toThrow("There is no file at");
+test("a missing TOML file is the user's mistake", () => {
+  expect(() => readPyproject(join(folder, "absent.toml"))).toThrow("There is no file at");
 });
 
 test.each([
@@ -194,21 +195,21 @@ test.each([
   expect([read.required, read.computed, existsSync(witness)]).toEqual([expected, computed, false]);
 });
 
-test("a Pipfile gives ranges, markers, categories and its Python", async () => {
+test("a Pipfile gives ranges, markers, categories and its Python", () => {
   const lines = [
     '[[source]]\nname = "pypi"\nurl = "https://example.org"\n[requires]\npython_version = "3.11"\n[packages]',
     'A = "*"\nb = { version = ">=1", extras = ["x"], sys_platform = "== \'win32\'" }\nc = { git = "https://example.org/c" }',
     '[dev-packages]\nd = "==2"',
   ];
-  const { python, required, optional } = await readPipfile(saved("Pipfile", lines.join("\n")));
+  const { python, required, optional } = readPipfile(saved("Pipfile", lines.join("\n")));
   expect(required).toEqual(["A", "b[x]>=1; (sys_platform == 'win32')", "c @ git+https://example.org/c"]);
   expect([python, listed(optional)]).toEqual(["==3.11.*", { "group dev-packages": ["d==2"] }]);
 });
 
-test("conda's names and ranges become the index's", async () => {
+test("conda's names and ranges become the index's", () => {
   const own = ["python=3.11.4", "conda-forge::numpy=1.26=py311_0", "pytorch >=2,<3", "attrs==23.1.0", "libgcc-ng"];
   const text = `dependencies:\n${own.map((each) => `- ${each}\n`).join("")}- pip:\n  - click\n  - -r base.in\n`;
-  const { python, required, optional } = await readConda(saved("environment.yml", text, { "base.in": "idna" }));
+  const { python, required, optional } = readConda(saved("environment.yml", text, { "base.in": "idna" }));
   expect([python, required]).toEqual(["==3.11.*", ["click", "idna"]]);
   expect(listed(optional)).toEqual({ "environment.yml": ["numpy==1.26.*", "torch>=2,<3", "attrs==23.1.0"] });
 });
@@ -249,20 +250,18 @@ test.each([
       develop: { c: { git: "https://example.org/c", ref: "abc" } },
     }),
   ],
-])("%s gives its pins with their markers, hashes and commits", async (name, text) => {
-  const { required } = await readLockFile(
-    saved(name, Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le")),
-  );
+])("%s gives its pins with their markers, hashes and commits", (name, text) => {
+  const { required } = readLockFile(saved(name, Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le")));
   expect(required).toEqual([`a-b==1.0 ; ${MARKER} --hash=sha256:00`, GIT]);
 });
 
-test("Poetry's lock keeps what only an extra needs apart, and a group without a marker needs its package everywhere", async () => {
+test("Poetry's lock keeps what only an extra needs apart, and a group without a marker needs its package everywhere", () => {
   const text =
     entry("package", "a", `optional = true\nmarkers = "extra == 'x' and ${MARKER}"`) +
     entry("package", "b", `groups = ["main", "dev"]\nmarkers = { main = "${MARKER}" }`);
-  expect(await readLockFile(saved("poetry.lock", text))).toMatchObject({
+  expect(readLockFile(saved("poetry.lock", text))).toMatchObject({
     required: ["b==1.0"],
-    optional: [["extra *", [`a==1.0 ; os_name != '' and ${MARKER}`]]],
+    extras: [`a==1.0 ; os_name != '' and ${MARKER}`],
   });
 });
 

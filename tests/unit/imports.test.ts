@@ -22,8 +22,13 @@ test.each([
   ["with catch_warnings():\n    f()\n\n    import a\nwith suppress(ImportError):\n    import b", ["a", "b?"]],
   ["if x:\n    with y:\n        import a", ["a?"]],
   ["x = 'never closed\nimport größe", ["größe"]],
+  ['import a\n"""\nimport b\\', ["a"]],
 ])("%j imports %j", (source, modules) => {
   expect(spelt(source)).toEqual(modules);
+});
+
+test("a huge string is passed over, however many escapes it has", () => {
+  expect(spelt(`x = """${"\\x00".repeat(2_000_000)}\nimport a"""\nimport b`)).toEqual(["b"]);
 });
 
 test("the names that an import takes are read across lines and comments", () => {

@@ -8,13 +8,13 @@ import { chooseFiles } from "../../scripts/plan/folder/choose-files.ts";
 import { snapshotFolder } from "../../scripts/plan/folder/snapshot.ts";
 import { readOwnCheck } from "../../scripts/plan/own/check.ts";
 import { parseCommand } from "../../scripts/plan/own/command-line.ts";
-import { planOwn, refuseCode } from "../../scripts/plan/own/copy.ts";
+import { planOwn } from "../../scripts/plan/own/copy.ts";
 import { parseTargets } from "../../scripts/plan/request.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
 const scratch = scratchFolder();
 const host = { env: process.env, cache: join(scratch, "cache"), signal: new AbortController().signal };
-const NO_PACKAGES = { roots: [], hooks: new Map(), pins: [], planned: { dependencies: [] } };
+const NO_PACKAGES = { roots: [], hooks: new Map(), pins: [], planned: { dependencies: [], environment: {} } };
 
 const project = (files: Record<string, string | Uint8Array>) =>
   writeFiles(mkdtempSync(join(scratch, "project-")), { "src/app/__init__.py": "", ".git/HEAD": "", ...files });
@@ -25,7 +25,6 @@ async function planned(folder: string, { target = ".", command = "", runsNoCode 
   const chosen = request.file || options.include ? await chooseFiles(request, host) : undefined;
   const said: string[] = [];
   const check = await readOwnCheck(request, chosen, { checkers: CHECKERS, say: (line) => said.push(line) }, host);
-  if (!check.runsCode) refuseCode(check);
   const { planned: own } = await planOwn(request, check, NO_PACKAGES, host);
   const commandFor = (name: string, version = null) =>
     commandOf(checkerNamed(name), version, "own", { paths: [], own });

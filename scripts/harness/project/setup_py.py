@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import ast
 import warnings
+from typing import Optional
+
+# Of a dictionary or a call. The key None says that there may be more.
+Entries = dict[Optional[str], ast.expr]
 
 
 class Computed(Exception):
@@ -21,36 +25,33 @@ def main(source: str) -> dict[str, object]:
         return {"error": "it is not Python source"}
 
     script = Script(tree)
-    computed: list[str] = []
+    arguments: Entries = {}
+    for call in ast.walk(tree):
+        if isinstance(call, ast.Call) and getattr(call.func, "id", getattr(call.func, "attr", "")) == "setup":
+            for each in call.keywords:
+                arguments.update({each.arg: each.value} if each.arg else script.entries(each.value))
+    lists = script.entries(arguments["extras_require"]) if "extras_require" in arguments else {}
+    computed = {
+        "install_requires": None in arguments and "install_requires" not in arguments,
+        "extras_require": None in lists,
+    }
 
     def read(key: str, node: ast.expr) -> list[str] | None:
-        if script.is_changed(node):
-            computed.append(key)
+        computed[key] |= script.is_changed(node)
         try:
             return script.lines(node)
         except (Computed, RecursionError):
-            computed.append(key)
+            computed[key] = True
             return None
 
-    arguments: dict[str, ast.expr] = {}
-    for call in ast.walk(tree):
-        if isinstance(call, ast.Call) and getattr(call.func, "id", getattr(call.func, "attr", "")) == "setup":
-            entries, whole = script.keywords(call)
-            arguments.update(entries)
-            if not whole and "install_requires" not in entries:
-                computed.append("install_requires")
-
-    required = read("install_requires", arguments["install_requires"]) if "install_requires" in arguments else None
-    lists, whole = script.entries(arguments["extras_require"]) if "extras_require" in arguments else ({}, True)
-    if not whole:
-        computed.append("extras_require")
-    return {
+    found = {
         "name": script.text(arguments.get("name")),
         "python": script.text(arguments.get("python_requires")),
-        "required": required,
-        "extras": {name: read("extras_require", node) or [] for name, node in lists.items()},
-        "computed": list(dict.fromkeys(computed)),
+        "required": read("install_requires", node) if (node := arguments.get("install_requires")) else None,
+        "extras": {name: read("extras_require", node) or [] for name, node in lists.items() if name},
+        "computed": [key for key, is_computed in computed.items() if is_computed],
     }
+    return {key: value for key, value in found.items() if value is not None}
 
 
 class Script:
@@ -103,19 +104,11 @@ class Script:
             return self.lines(node.left) + self.lines(node.right)
         raise Computed
 
-    def entries(self, node: ast.expr) -> tuple[dict[str, ast.expr], bool]:
-        """A dictionary's entries, and whether they are all of them."""
+    def entries(self, node: ast.expr) -> Entries:
         value = self.follow(node)
-        found: dict[str, ast.expr] = {}
-        whole = False
+        more: Entries = {None: node} if self.is_changed(node) or getattr(value, "args", None) else {}
+        if isinstance(value, ast.Dict):
+            return {self.text(key): item for key, item in zip(value.keys, value.values)} | more
         if isinstance(value, ast.Call) and getattr(value.func, "id", "") == "dict":
-            found = {each.arg: each.value for each in value.keywords if each.arg}
-            whole = not value.args and len(found) == len(value.keywords)
-        elif isinstance(value, ast.Dict):
-            found = {name: item for key, item in zip(value.keys, value.values) if (name := self.text(key))}
-            whole = len(found) == len(value.keys)
-        return found, whole and not self.is_changed(node)
-
-    def keywords(self, call: ast.Call) -> tuple[dict[str, ast.expr], bool]:
-        parts = [({each.arg: each.value}, True) if each.arg else self.entries(each.value) for each in call.keywords]
-        return {key: value for found, _ in parts for key, value in found.items()}, all(whole for _, whole in parts)
+            return {each.arg: each.value for each in value.keywords} | more
+        return {None: node}

@@ -4,15 +4,15 @@ import { formatList } from "../../../src/model/rules/phrases.ts";
 import { Fault, UsageError } from "../../errors.ts";
 import type { Interpreter, Runner } from "../../runners/runner.ts";
 import { interpreterNotes } from "../package-target.ts";
-import { standardRange } from "./declarations/poetry.ts";
+import { standardRange } from "./declarations/tables.ts";
 
 /** The versions of Python that are allowed, and by whom, as in "the project". */
 export interface PythonRequest {
   range: string | undefined;
   by: string;
   /** The minor version to take if it is allowed, and the program to take for it. */
-  preferred?: string | undefined;
-  path?: string | undefined;
+  preferred?: string;
+  path?: string;
 }
 
 /** The wanted version where it fits. Another is taken only if it lacks fewer wheels, whose names `lock` returns. */

@@ -3,17 +3,11 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { normalizeName } from "../../packages/lock.ts";
-import { extrasOf, isFromIndex, nameOf, type UvSettings } from "./declarations/declared.ts";
-import type { Projects } from "./project.ts";
+import type { ListChoice } from "../own/command-line.ts";
+import { extrasOf, isFromIndex, type LabelledList, nameOf, type UvSettings } from "./declarations/declared.ts";
+import type { LockFile } from "./declarations/lock-file.ts";
 import { mergeSettings, type Project, packageNameOf } from "./project.ts";
-
-/** The groups and extras that a runner such as `uv run` chooses. */
-export interface ListChoice {
-  /** Labels such as "group typing", or "group *" for all. */
-  added: string[];
-  removed: string[];
-  withoutDefaults: boolean;
-}
+import type { Projects } from "./projects.ts";
 
 export interface Wanted {
   required: string[];
@@ -24,6 +18,8 @@ export interface Wanted {
   uv: UvSettings;
   /** The projects on disk that it needs, itself too. None of them is asked of an index. */
   locals: Project[];
+  /** Its own or, for a member of a workspace, the workspace's, whatever lies in its folder. */
+  lock: LockFile | undefined;
 }
 
 /** Lists that say nothing about a check, or that test old releases. */
@@ -33,23 +29,17 @@ const DEVELOPMENT =
   /^(group |extra |requirements[/_.-]?)?(dev|tests?|typing|mypy|lint)?([_.-]requirements)?(\.?txt)?$/i;
 
 /** What `uv run` would install or, without a choice, all that a check may need. */
-export function chosenLists({ optional, uv }: Project, choice: ListChoice | undefined): Project["optional"] {
+export function chosenLists({ optional, uv }: Project, choice?: ListChoice): LabelledList[] {
   const lists = optional.filter(([, list]) => list.length > 0);
   if (!choice) return lists.filter(([label]) => !UNRELATED.test(label));
   const defaults = choice.withoutDefaults ? [] : [uv?.["default-groups"] ?? "dev"].flat();
-  const added = [
-    ...choice.added,
-    ...defaults.map((name) => `group ${name === "all" ? "*" : normalizeName(String(name))}`),
-  ];
+  const groups = defaults.map((name) => `group ${name === "all" ? "*" : normalizeName(String(name))}`);
+  const added = [...choice.added, ...groups];
   const isAdded = (label: string): boolean => added.includes(label) || added.includes(label.replace(/ .*/, " *"));
   return lists.filter(([label]) => isAdded(label) && !choice.removed.includes(label));
 }
 
-export async function wantedBy(
-  project: Project,
-  lists: Project["optional"],
-  { known, read }: Projects,
-): Promise<Wanted> {
+export async function wantedBy(project: Project, lists: LabelledList[], { known, read }: Projects): Promise<Wanted> {
   const locals = new Set([project]);
   const options: string[] = [];
   const seen = new Set<readonly string[]>();
@@ -84,7 +74,7 @@ export async function wantedBy(
 
   const required = await expand(project.required ?? [], project);
   const optional: string[] = [];
-  const isDevelopment = ([label]: [string, string[]]): number => Number(DEVELOPMENT.test(label));
+  const isDevelopment = ([label]: LabelledList): number => Number(DEVELOPMENT.test(label));
   for (const entry of lists.toSorted((a, b) => isDevelopment(b) - isDevelopment(a))) {
     const decided = new Set([...required, ...optional].map(nameOf));
     // The first list to name a package decides its range, so that one for old releases holds nothing back.
@@ -92,7 +82,14 @@ export async function wantedBy(
     optional.push(...(await expand(entry[1], project)).filter((line) => isDevelopment(entry) || isOpen(line)));
   }
   const uv = mergeSettings([root, ...locals].map(({ folder, uv: own }) => withAbsoluteIndexes(own, folder)));
-  return { required, optional, options, uv, locals: [...locals] };
+  return {
+    required,
+    optional,
+    options,
+    uv,
+    locals: [...locals],
+    lock: (project.workspace.length > 0 ? root : project).lock,
+  };
 }
 
 /** uv is given the settings in another folder. */

@@ -3,27 +3,25 @@ import { readdir } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { glob } from "tinyglobby";
 import { formatList } from "../../../src/model/rules/phrases.ts";
-import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { walk } from "../../host/files.ts";
-import { redact } from "../../packages/uv-log.ts";
-import { foldersUpTo } from "../imports/finder.ts";
+import { attempt, foldersUpTo } from "../imports/finder.ts";
 import { readConda } from "./declarations/conda.ts";
-import { type Declaration, nameOf, Unreadable, type UvSettings } from "./declarations/declared.ts";
-import { parseDocument, readText, uvSchema } from "./declarations/document.ts";
-import { LOCK_FILES, readLockFile } from "./declarations/lock-file.ts";
-import { readPipfile } from "./declarations/pipfile.ts";
+import { type Declaration, type LabelledList, nameOf, Unreadable, type UvSettings } from "./declarations/declared.ts";
+import { readDocument, uvSchema } from "./declarations/document.ts";
+import { LOCK_FILES, type LockFile, readLockFile } from "./declarations/lock-file.ts";
 import { readPdmSettings, readPyproject } from "./declarations/pyproject.ts";
 import { readRequirements } from "./declarations/requirements.ts";
 import { readSetupCfg, readSetupPy } from "./declarations/setuptools.ts";
+import { readPipfile } from "./declarations/tables.ts";
 
 /** All that the files of one folder declare. */
 export interface Project extends Declaration {
   folder: string;
   /** The file that has the required list. */
-  file?: string | undefined;
-  optional: NonNullable<Declaration["optional"]>;
-  lock?: (Declaration & { path: string; required: string[] }) | undefined;
+  file?: string;
+  optional: LabelledList[];
+  lock?: LockFile;
   /** The folders of its uv workspace, the root first. */
   workspace: string[];
   /** What could not be read, as sentences. */
@@ -32,14 +30,6 @@ export interface Project extends Declaration {
   damage?: Error;
   /** Whether it is one file with a PEP 723 block. */
   isScript?: true;
-}
-
-export interface Projects {
-  /** Those whose dependencies are installed, and those that a requirement may mean. */
-  projects: Project[];
-  known: Project[];
-  /** The project in any folder. */
-  read(folder: string): Promise<Project>;
 }
 
 /** The first of these to list any dependencies has the required ones. */
@@ -71,11 +61,11 @@ export async function readProject(folder: string, host: Host, given?: string): P
   for (const file of given === undefined ? await declarationsIn(folder) : [basename(given)]) {
     const path = given ?? join(folder, file);
     try {
-      if (LOCK_FILES.some((pattern) => pattern.test(file))) project.lock = { path, ...(await readLockFile(path)) };
+      if (LOCK_FILES.some((pattern) => pattern.test(file))) project.lock = readLockFile(path);
       else read.push({ file, ...(await readDeclaration(path, host)) });
     } catch (error) {
-      if (!(error instanceof UsageError) || given !== undefined) throw error;
-      project.unread.push(reasonOf(error, folder));
+      if (!(error instanceof Unreadable) || given !== undefined) throw error;
+      project.unread.push(error.asNote(folder));
       if (ESSENTIAL.test(file)) project.damage ??= error;
     }
   }
@@ -123,32 +113,26 @@ async function declarationsIn(folder: string): Promise<Set<string>> {
 }
 
 async function readDeclaration(path: string, host: Host): Promise<Declaration> {
-  if (path.endsWith("/uv.toml")) return { uv: parseDocument(await readText(path), "uv.toml", uvSchema) };
+  if (path.endsWith("/uv.toml")) return { uv: readDocument(path, uvSchema) };
   if (path.endsWith("/pdm.toml")) return readPdmSettings(path);
   if (/\.toml$/i.test(path)) return readPyproject(path);
   if (/\.cfg$/i.test(path)) return readSetupCfg(path, host);
   if (/\.py$/i.test(path)) return readSetupPy(path, host);
   if (/\.ya?ml$/i.test(path)) return readConda(path);
   if (/\/Pipfile$/i.test(path)) return readPipfile(path);
-  return { required: await readRequirements(path) };
+  return { required: readRequirements(path) };
 }
 
 /** Like uv, this looks no further up than the nearest pyproject.toml. */
 async function workspaceOf(folder: string): Promise<string[]> {
   const above = foldersUpTo("/", dirname(folder)).find((each) => existsSync(join(each, "pyproject.toml")));
   for (const root of [folder, above ?? []].flat()) {
-    const { uv } = await readPyproject(join(root, "pyproject.toml")).catch((): Declaration => ({}));
-    const { members = [], exclude = [] } = uvSchema.parse(uv ?? {}).workspace ?? {};
+    const { members = [], exclude = [] } =
+      attempt(() => readPyproject(join(root, "pyproject.toml")))?.uv?.workspace ?? {};
     const manifests = (patterns: string[]): string[] => patterns.map((each) => join(each, "pyproject.toml"));
     const found = await glob(manifests(members), { cwd: root, absolute: true, ignore: manifests(exclude) });
     const folders = [...new Set([root, ...found.sort().map((path) => dirname(path))])];
     if (folders.length > 1 && folders.includes(folder)) return folders;
   }
   return [];
-}
-
-/** For a note, which is stored and so may hold no path or address. */
-export function reasonOf(error: UsageError, folder: string): string {
-  const text = error instanceof Unreadable ? error.summary : error.message.replace(/\.$/, "");
-  return `${redact(text.replaceAll(`${folder}/`, ""))}.`;
 }

@@ -5,28 +5,69 @@ import { basename, dirname, join, relative } from "node:path";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
-import { isInside } from "../imports/finder.ts";
+import { memoize } from "../../host/memoize.ts";
+import type { Interpreter } from "../../runners/runner.ts";
+import { attempt, isInside } from "../imports/finder.ts";
 import { type FolderRequest, onDisk } from "../request.ts";
-import { nameOf } from "./declarations/declared.ts";
+import { nameOf, Unreadable } from "./declarations/declared.ts";
+import { readText } from "./declarations/document.ts";
 import { readInline } from "./declarations/pyproject.ts";
-import { type Project, type Projects, packageNameOf, readProject, reasonOf } from "./project.ts";
+import { type Project, packageNameOf, readProject } from "./project.ts";
 
-export async function readProjects(
-  code: { folder: string; projects: readonly string[]; files: readonly string[] },
-  request: FolderRequest,
-  host: Host,
-): Promise<Projects & { own: Project }> {
-  const all = new Map<string, Promise<Project>>();
-  const read = (folder: string): Promise<Project> => {
-    const outside = request.checkout && !isInside(folder, request.checkout.top);
-    const project = all.get(folder) ?? readProject(outside ? onDisk(request, folder) : folder, host);
-    all.set(folder, project);
-    return project;
-  };
+/** The code that an environment is for, by its paths on disk. */
+export interface TargetCode {
+  request: FolderRequest;
+  /** The project's folder, and the projects inside that hold some of the code. */
+  folder: string;
+  inner: readonly string[];
+  files: readonly string[];
+  /** The top-level modules that the code imports unconditionally, spelt as packages. */
+  imported: readonly string[];
+  /** Whether the workspace of every config has the code at this path, so that the environment need not. */
+  isCopied(path: string): boolean;
+  /** The version of Python that the project's checker settings name. */
+  python?: string;
+  /** Whether code of the project and of its dependencies may run. */
+  runsCode: boolean;
+}
+
+export interface Projects extends TargetCode {
+  own: Project;
+  /** Those whose dependencies are installed, and those that a requirement may mean. */
+  projects: Project[];
+  known: Project[];
+  /** The project in any folder. */
+  read(folder: string): Promise<Project>;
+}
+
+/** An environment's packages, once they are in the cache under `version`. */
+export interface Packages {
+  interpreter: Interpreter;
+  version: string;
+  /** The folders that are on Python's path for local projects, and the files that Python reads as it starts. */
+  roots: string[];
+  hooks: ReadonlyMap<string, string>;
+  notes: string[];
+  /** Tells the declarations that the packages do not follow. */
+  isUnfollowed(line: string): boolean;
+}
+
+/** What `.python-version` says in the project, and in its workspace. */
+export function pinnedPythons({ folder, known }: Projects): string[] {
+  const folders = [folder, known[1]?.folder ?? folder];
+  return folders.flatMap((each) => attempt(() => readText(join(each, ".python-version")).trim()) ?? []);
+}
+
+export async function readProjects(code: TargetCode, host: Host): Promise<Projects> {
+  const { request } = code;
+  const read = memoize((folder: string) => {
+    const isOutside = request.checkout && !isInside(folder, request.checkout.top);
+    return readProject(isOutside ? onDisk(request, folder) : folder, host);
+  });
   const own = await read(code.folder);
-  const [members, inner] = [await Promise.all(own.workspace.map(read)), await Promise.all(code.projects.map(read))];
+  const [members, inner] = [await Promise.all(own.workspace.map(read)), await Promise.all(code.inner.map(read))];
   const known = [...new Set([own, ...members, ...inner])];
-  const found = { own, known, read };
+  const found = { ...code, own, known, read };
   if (request.requirements !== undefined)
     return { ...found, projects: [await readProject(code.folder, host, request.requirements)] };
   const { lists, package: name } = request.command?.runner ?? {};
@@ -47,8 +88,8 @@ function scriptOf(path: string, { folder, unread }: Project): Project[] {
     const place = { folder: dirname(path), file: basename(path) };
     return [{ ...block, ...place, optional: [], workspace: [], unread: [], isScript: true }];
   } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    unread.push(reasonOf(error, folder));
+    if (!(error instanceof Unreadable)) throw error;
+    unread.push(error.asNote(folder));
     return [];
   }
 }

@@ -4,38 +4,39 @@ import { readFile, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { parse, stringify } from "smol-toml";
 import { z } from "zod";
-import type { Host } from "../../host/context.ts";
+import type { Environment, Host } from "../../host/context.ts";
 import { inScratchFolder } from "../../host/files.ts";
-import type { ProcessResult } from "../../host/process.ts";
-import { runProcess } from "../../host/process.ts";
+import { type ProcessResult, runProcess } from "../../host/process.ts";
 import type { Interpreter } from "../../runners/runner.ts";
-import type { Resolver } from "../resolver.ts";
+import type { PlanContext } from "../package-target.ts";
 import { IndexUnreachable } from "../resolver.ts";
 import type { UvSettings } from "./declarations/declared.ts";
 import type { Wanted } from "./lists.ts";
 import { mergeSettings } from "./project.ts";
 
 const fileSchema = z.looseObject({ path: z.string().optional(), hashes: z.record(z.string(), z.string()).optional() });
-const pylockSchema = z.looseObject({
-  packages: z
-    .array(
-      z
-        .looseObject({ version: z.string(), wheels: z.array(fileSchema), vcs: z.looseObject({}) })
-        .extend({ sdist: fileSchema, archive: fileSchema, directory: fileSchema })
-        .partial()
-        .extend({ name: z.string() }),
-    )
-    .default([]),
-});
+const packageSchema = z
+  .looseObject({ version: z.string(), wheels: z.array(fileSchema), vcs: z.looseObject({}) })
+  .extend({ sdist: fileSchema, archive: fileSchema, directory: fileSchema })
+  .partial()
+  .extend({ name: z.string() });
+const pylockSchema = z.looseObject({ packages: z.array(packageSchema).default([]) });
 export type Pylock = z.infer<typeof pylockSchema>;
-export type LockedPackage = Pylock["packages"][number];
+export type LockedFile = z.infer<typeof fileSchema>;
 
-export interface UvCall {
-  resolver: Resolver;
+export interface UvCall extends PlanContext {
   interpreter: Interpreter;
-  host: Host;
   /** Whether packages without a wheel are built, which runs their code. */
   builds: boolean;
+}
+
+/** Where packages come from. This holds the indexes' passwords. */
+type Origins = Pick<Wanted, "uv" | "options">;
+
+export interface Limits {
+  excludes?: readonly string[];
+  /** Leaves out dependencies. */
+  alone?: boolean;
 }
 
 /** `path` is where it lies, since the paths in it start there. */
@@ -47,22 +48,18 @@ export function parsePylock(text: string, path: string): Pylock {
   return pylock;
 }
 
-export function filesOf({ wheels = [], sdist, archive }: LockedPackage): z.infer<typeof fileSchema>[] {
+export function filesOf({ wheels = [], sdist, archive }: z.infer<typeof packageSchema>): LockedFile[] {
   return [...wheels, sdist ?? [], archive ?? []].flat();
 }
 
 /** Resolves requirements. It returns uv's log if that fails. */
-export function compile(
-  lines: readonly string[],
-  wanted: Pick<Wanted, "uv" | "options">,
-  { excludes, alone }: { excludes: readonly string[]; alone: boolean },
-  call: UvCall,
-): Promise<Pylock | string> {
+export function compile(lines: readonly string[], query: Origins & Limits, call: UvCall): Promise<Pylock | string> {
+  const { options, excludes = [], alone } = query;
   // Only a pyproject.toml's requirements follow its sources, and only a requirements file's may go without a name.
   const isNamed = (line: string): boolean => /^[\w.-]+(\[.*?\])? ?([<>=!~(;@]|$)/.test(line);
-  const constraints = wanted.options.flatMap((line) => (line.startsWith("-c ") ? line.slice(3) : []));
+  const constraints = options.flatMap((line) => (line.startsWith("-c ") ? line.slice(3) : []));
   const files = {
-    "pyproject.toml": manifestOf(lines.filter(isNamed), wanted, call.host),
+    "pyproject.toml": manifestOf(lines.filter(isNamed), query, call.host.env),
     "others.txt": [...lines.filter((line) => !isNamed(line)), "-c constraints.txt"].join("\n"),
     "constraints.txt": constraints.join("\n"),
     "excludes.txt": excludes.join("\n"),
@@ -74,14 +71,9 @@ export function compile(
   });
 }
 
-/** Installs into a folder or, without one, only says what it would install. The settings hold the indexes' passwords. */
-export function install(
-  pylock: Pylock,
-  wanted: Pick<Wanted, "uv" | "options">,
-  into: string | undefined,
-  call: UvCall,
-): Promise<ProcessResult> {
-  const files = { "pyproject.toml": manifestOf([], wanted, call.host), "pylock.toml": stringify(pylock) };
+/** Installs into a folder or, without one, only says what it would install. */
+export function install(pylock: Pylock, origins: Origins, call: UvCall, into?: string): Promise<ProcessResult> {
+  const files = { "pyproject.toml": manifestOf([], origins, call.host.env), "pylock.toml": stringify(pylock) };
   // Never symbolic links, whatever the user's uv.toml says: uv's cache may be cleaned.
   const target =
     into === undefined ? ["--dry-run", "--target", "empty"] : ["--link-mode", "hardlink", "--target", into];
@@ -105,11 +97,7 @@ export const KEPT =
   /^(find-links|no-index|index-strategy|keyring-provider|native-tls|system-certs|allow-insecure-host|prerelease|resolution|exclude-newer(-package)?|(constraint|override|exclude)-dependencies|dependency-metadata)$/;
 
 /** A pyproject.toml that holds only these requirements and the project's indexes, so that uv has nothing to build. */
-function manifestOf(
-  dependencies: readonly string[],
-  { uv, options }: Pick<Wanted, "uv" | "options">,
-  { env }: Pick<Host, "env">,
-): string {
+function manifestOf(dependencies: readonly string[], { uv, options }: Origins, env: Environment): string {
   const all: UvSettings = { ...Object(uv.pip), ...uv };
   const filled = (address: string): string =>
     address.replace(/\$\{(\w+)(?::-(.*?))?\}/g, (_, variable, fallback) => {
@@ -119,11 +107,10 @@ function manifestOf(
         `The address of one of the project's indexes needs ${variable}, which is not set. Set it, or give --env.`,
       );
     });
-  const values = (name: string): string[] =>
-    [
-      ...[all[name] ?? []].flat().map(String),
-      ...options.flatMap((line) => (line.startsWith(`--${name} `) ? line.slice(name.length + 3) : [])),
-    ].map(filled);
+  const values = (name: string): string[] => {
+    const given = options.flatMap((line) => (line.startsWith(`--${name} `) ? line.slice(name.length + 3) : []));
+    return [all[name] ?? [], given].flat().map((value) => filled(String(value)));
+  };
   const urls = [...values("extra-index-url"), ...values("index-url")];
   const named = (uv.index ?? []).map((each) => ({ ...each, url: filled(each.url) })).filter(({ url }) => url);
   const [fallback] = values("index-url");

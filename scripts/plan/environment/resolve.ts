@@ -5,7 +5,7 @@ import { saysUnreachable, summarize } from "../../packages/uv-log.ts";
 import { faultOf } from "../resolver.ts";
 import { nameOf, rangeOf, withRange } from "./declarations/declared.ts";
 import type { Wanted } from "./lists.ts";
-import { compile, filesOf, type Pylock, type UvCall } from "./pylock.ts";
+import { compile, filesOf, type Limits, type LockedFile, type Pylock, type UvCall } from "./pylock.ts";
 
 export interface Resolved {
   pylock: Pylock;
@@ -26,11 +26,8 @@ export function unusableIn(log: string): string | undefined {
 }
 
 /** Asks uv again and again, each time without what it said stood in the way. With `alone`, the list is a whole lock. */
-export async function resolveLists(
-  wanted: Wanted,
-  { excludes, alone }: { excludes: readonly string[]; alone: boolean },
-  call: UvCall,
-): Promise<Resolved> {
+export async function resolveLists(wanted: Wanted & Limits, call: UvCall): Promise<Resolved> {
+  const { excludes = [], alone = false } = wanted;
   const withoutHashes = (line: string): string => line.replace(/ --hash=.*/, "");
   let optional = wanted.optional.map(withoutHashes);
   const [unusable, unmet]: [string[], string[]] = [call.builds ? [] : fromRepositories(wanted), []];
@@ -43,11 +40,8 @@ export async function resolveLists(
   for (let scansPins = false; ; ) {
     const lines = [...wanted.required, ...optional].map(move).filter((line) => !unusable.includes(labelOf(line)));
     const options = wanted.options.map(move);
-    const limits = {
-      excludes: [...excludes, ...unusable.filter((name) => /^[\w-]+$/.test(name))],
-      alone: alone || scansPins,
-    };
-    const pylock = await compile(lines, { ...wanted, options }, limits, call);
+    const leftOut = [...excludes, ...unusable.filter((name) => /^[\w-]+$/.test(name))];
+    const pylock = await compile(lines, { ...wanted, options, excludes: leftOut, alone: alone || scansPins }, call);
     if (typeof pylock !== "string") {
       checkHashes(pylock, [...wanted.required, ...wanted.optional, ...wanted.options]);
       if (!scansPins) return { pylock, unusable, unmet, moved: [...moved].map((pin) => pin.join(" ")) };
@@ -65,8 +59,9 @@ export async function resolveLists(
     // The story of a conflict may tell in passing of old releases that have no wheel.
     const isAside = weakest !== undefined && new Set(lines.map(nameOf).filter((name) => words.includes(name))).size > 1;
     if (blamed !== undefined && !isAside) {
-      const pins = [...lines, ...options.map((line) => line.slice(3))].filter((line) => nameOf(line) === blamed);
-      const nearest = moved.delete(blamed) ? undefined : await nearestRelease(blamed, pins, wanted, call);
+      const all = [...lines, ...options.map((line) => line.slice(3))].filter((line) => nameOf(line) === blamed);
+      const [pin] = all.flatMap((line) => /^==([^*,]+)$/.exec(rangeOf(line))?.[1] ?? []);
+      const nearest = moved.delete(blamed) || !pin ? undefined : await nearestTo(blamed, pin, wanted, call);
       if (nearest) moved.set(blamed, nearest);
       else unusable.push(blamed);
       scansPins ||= nearest !== undefined && !alone;
@@ -93,19 +88,13 @@ function fromRepositories({ required, optional, uv }: Wanted): string[] {
 }
 
 /** For an exact pin, the first later release with a usable wheel, or else the last earlier one. */
-async function nearestRelease(
-  name: string,
-  lines: string[],
-  wanted: Wanted,
-  call: UvCall,
-): Promise<string | undefined> {
-  const version = lines.flatMap((line) => /^==([^*,]+)$/.exec(rangeOf(line))?.[1] ?? [])[0];
+async function nearestTo(name: string, version: string, wanted: Wanted, call: UvCall): Promise<string | undefined> {
   const options = wanted.options.filter((line) => line.startsWith("--"));
-  for (const operator of version === undefined ? [] : [">=", "<="]) {
-    const uv = { ...wanted.uv, resolution: operator === ">=" ? "lowest-direct" : "highest" };
-    const pylock = await compile([name + operator + version], { uv, options }, { excludes: [], alone: true }, call);
+  for (const [operator, resolution] of Object.entries({ ">=": "lowest-direct", "<=": "highest" })) {
+    const uv = { ...wanted.uv, resolution };
+    const pylock = await compile([name + operator + version], { uv, options, alone: true }, call);
     const found = typeof pylock === "string" ? undefined : pylock.packages[0]?.version;
-    if (found) return compareVersions(found, version ?? "") === 0 ? undefined : found;
+    if (found) return compareVersions(found, version) === 0 ? undefined : found;
   }
   return undefined;
 }
@@ -117,8 +106,7 @@ function checkHashes({ packages }: Pylock, lines: readonly string[]): void {
     const exact = pins.filter((line) => line.includes(`==${entry.version} `) || line.includes(" @ "));
     const hashes = new Set(exact.flatMap((line) => line.match(/(?<=--hash=sha256:)\w+/g) ?? []));
     if (hashes.size === 0 || filesOf(entry).length === 0) continue;
-    const isListed = ({ hashes: own }: { hashes?: Record<string, string> | undefined }): boolean =>
-      hashes.has(own?.sha256 ?? "");
+    const isListed = (file: LockedFile): boolean => hashes.has(file.hashes?.sha256 ?? "");
     if (!filesOf(entry).some(isListed))
       throw new UsageError(
         `The index has ${entry.name} ${entry.version}, but not with a hash that the project lists, so it may be another package of that name. Point uv at the project's index (UV_INDEX), or give --env.`,

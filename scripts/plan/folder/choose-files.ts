@@ -1,7 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
+import { groups } from "d3-array";
 import { shortList } from "../../../src/model/rules/phrases.ts";
-import type { LeftOut, LeftOutKind } from "../../../src/model/schemas/plan.ts";
+import type { LeftOutKind } from "../../../src/model/schemas/plan.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { isInside, ModuleFinder } from "../imports/finder.ts";
@@ -30,18 +31,13 @@ export interface ChosenFiles {
   notes: string[];
 }
 
-const LEFT_OUT: Record<LeftOutKind, string> = {
-  tests: "tests",
-  examples: "docs, examples and build scripts",
-  notebooks: "notebooks",
-  others: "other files",
-};
+const LEFT_OUT = { tests: "tests", examples: "docs, examples and build scripts", notebooks: "notebooks" };
 
 export async function chooseFiles(request: FolderRequest, host: Host): Promise<ChosenFiles> {
   const file = request.file && realFile(join(request.folder, request.file));
   const folder = file ? dirname(file) : request.folder;
   const found: Discovery = file
-    ? { files: new Map([[relative(folder, file), undefined]]), projects: [], skipped: new Map() }
+    ? { files: new Map([[relative(folder, file), undefined]]), projects: [], skipped: [] }
     : await discover(request, host.signal);
   const checked = new Set<string>();
   const leftOut = new Map<string, LeftOutKind>();
@@ -49,7 +45,16 @@ export async function chooseFiles(request: FolderRequest, host: Host): Promise<C
     if (kind && !request.allFiles) leftOut.set(join(folder, name), kind);
     else checkFileCount(checked.add(join(folder, name)).size, "The folder");
   }
-  const notes = (): string[] => leftOutNotes(folder, checked, leftOut, found.skipped);
+  function notes(): string[] {
+    const names = [...checked].map((path) => relative(folder, path));
+    const byKind = Object.entries(LEFT_OUT).flatMap(([kind, reason]) => {
+      const files = [...leftOut].flatMap(([path, each]) => (each === kind ? relative(folder, path) : []));
+      return (kind === "notebooks" ? files : outermost(files, names)).map((path) => ({ reason, path }));
+    });
+    return groups([...byKind, ...found.skipped], ({ reason }) => reason).map(
+      ([reason, all]) => `Left out (${reason}): ${shortList(all.map(({ path }) => path))}.`,
+    );
+  }
   if (checked.size === 0) {
     const advice = `Give the project's folder, or choose files with ${leftOut.size > 0 ? "--all-files" : "--include"}.`;
     throw new UsageError([`No Python source was found in ${folder}.`, advice, ...notes()].join(" "));
@@ -86,12 +91,6 @@ export async function chooseFiles(request: FolderRequest, host: Host): Promise<C
   return { folder: home, projects, checked: [...checked], leftOut, start, search, graph, notes: notes() };
 }
 
-export function countKinds(kinds: Iterable<LeftOutKind>): LeftOut {
-  const counts: LeftOut = {};
-  for (const kind of kinds) counts[kind] = (counts[kind] ?? 0) + 1;
-  return counts;
-}
-
 /** Those of `folders` that hold one of `files`. */
 export function holding(folders: readonly string[], files: Iterable<string>): string[] {
   const parents = [...new Set([...files].map((file) => dirname(file)))];
@@ -101,20 +100,4 @@ export function holding(folders: readonly string[], files: Iterable<string>): st
 /** As for Python, a link's imports start where the file really is. */
 function realFile(given: string): string {
   return /\.pyi?$/i.test(realpathSync(given)) ? realpathSync(given) : given;
-}
-
-function leftOutNotes(
-  folder: string,
-  checked: ReadonlySet<string>,
-  leftOut: ChosenFiles["leftOut"],
-  skipped: Discovery["skipped"],
-): string[] {
-  const names = (paths: readonly string[]): string[] => paths.map((path) => relative(folder, path));
-  const byKind = Object.entries(LEFT_OUT).map(([kind, label]): [string, string[]] => {
-    const files = names([...leftOut].flatMap(([path, each]) => (each === kind ? path : [])));
-    return [label, kind === "notebooks" ? files : outermost(files, names([...checked]))];
-  });
-  return [...byKind, ...skipped].flatMap(([reason, paths]) =>
-    paths.length > 0 ? `Left out (${reason}): ${shortList(paths)}.` : [],
-  );
 }

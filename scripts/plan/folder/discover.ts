@@ -1,12 +1,14 @@
-import { type Dirent, existsSync, readFileSync, statSync } from "node:fs";
-import { readdir, readFile, realpath, stat } from "node:fs/promises";
-import { join, posix, sep } from "node:path";
-import ignore, { type Ignore } from "ignore";
+import { type Dirent, existsSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { readdir } from "node:fs/promises";
+import { join, posix } from "node:path";
+import ignore from "ignore";
 import type { LeftOutKind } from "../../../src/model/schemas/plan.ts";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { codeOf } from "../../errors.ts";
+import { attempt, isInside, listing } from "../imports/finder.ts";
 import { isNotebook } from "../layout.ts";
-import { matcher, type Selection } from "../selection.ts";
+import type { FolderRequest } from "../request.ts";
+import { matcher } from "../selection.ts";
 
 /** All paths are relative to the folder. */
 export interface Discovery {
@@ -14,31 +16,21 @@ export interface Discovery {
   files: Map<string, LeftOutKind | undefined>;
   /** Folders below the top that are projects of their own, outermost first. */
   projects: string[];
-  /** What was passed over, by reason. */
-  skipped: Map<string, string[]>;
-}
-
-interface Gitignore {
-  folder: string;
-  rules: Ignore;
+  skipped: { reason: string; path: string }[];
 }
 
 /** What the folders above say of a folder. */
 interface Inherited {
-  gitignores: readonly Gitignore[];
+  /** The path of a folder ends in a slash. */
+  isIgnored(path: string): boolean;
   belowPackage: boolean;
   kind: LeftOutKind | undefined;
 }
 
-export const PROJECT_FILES = [
-  "pyproject.toml",
-  "setup.py",
-  "setup.cfg",
-  "manage.py",
-  "requirements.txt",
-  "Pipfile",
-  "environment.yml",
-];
+/** A package may have a module called `setup` or `manage`, so beside an `__init__.py` those two prove nothing. */
+const PROJECT_SCRIPTS = ["setup.py", "manage.py"];
+const MANIFESTS = ["pyproject.toml", "setup.cfg", "requirements.txt", "Pipfile", "environment.yml"];
+export const PROJECT_FILES = [...MANIFESTS, ...PROJECT_SCRIPTS];
 const NEVER_SOURCE = /^(\..*|__pycache__)$/;
 const ENVIRONMENT = /^(venv|node_modules|site-packages|dist|.*\.(egg|egg-info|dist-info))$/i;
 const BUILD_OUTPUT = /^_?build$/i;
@@ -47,26 +39,17 @@ const TEST_FILE = /^(test_.*|.*_tests?|tests|conftest)\.pyi?$/i;
 const TEST_WORD = /(^|[_-])test(s|ing|suite)?($|[_-])/i;
 
 /** Finds a project's own code. `--include` replaces the defaults and .gitignore; `--exclude` wins over all. */
-export async function discover(
-  {
-    folder: root,
-    include,
-    exclude,
-    tracked,
-  }: Selection & { folder: string; tracked?: ReadonlySet<string> | undefined },
-  signal: AbortSignal,
-): Promise<Discovery> {
-  const realRoot = await realpath(root);
+export async function discover(request: FolderRequest, signal: AbortSignal): Promise<Discovery> {
+  const { folder: root, include, exclude, tracked } = request;
+  const realRoot = realpathSync(root);
   const included = include.length > 0 ? matcher(include) : undefined;
   const excluded = matcher(exclude);
-  const found: Discovery = { files: new Map(), projects: [], skipped: new Map() };
+  const found: Discovery = { files: new Map(), projects: [], skipped: [] };
 
   async function visit(folder: string, above: Inherited): Promise<void> {
     signal.throwIfAborted();
     const skip = (reason: string, path: string): void => {
-      const paths = found.skipped.get(reason) ?? [];
-      if (above.kind === undefined) found.skipped.set(reason, paths);
-      if (above.kind === undefined) paths.push(path);
+      if (above.kind === undefined) found.skipped.push({ reason, path });
     };
     const entries = await readdir(join(root, folder), { withFileTypes: true }).catch((error: unknown) => {
       if (folder === "." || codeOf(error) !== "EACCES") throw error;
@@ -79,11 +62,8 @@ export async function discover(
     const inPackage = has("__init__.py");
     const isProject = folder !== "." && !above.belowPackage && isProjectFolder(has);
     if (isProject) found.projects.push(folder);
-    const gitignores = [...above.gitignores];
-    if (entries.some((entry) => entry.name === ".gitignore" && entry.isFile())) {
-      const rules = ignore({ ignorecase: false }).add(decodeText(await readFile(join(root, folder, ".gitignore"))));
-      gitignores.unshift({ folder, rules });
-    }
+    const hasRules = entries.some((entry) => entry.name === ".gitignore" && entry.isFile());
+    const isIgnored = hasRules ? withGitignore(root, folder, above) : above.isIgnored;
 
     // A package may be called `venv` or `build`, and so may the folders inside one.
     const isGenerated = (name: string): boolean =>
@@ -92,31 +72,30 @@ export async function discover(
 
     for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
       const [{ name }, path] = [entry, posix.join(folder, entry.name)];
-      const type = NEVER_SOURCE.test(name) ? "other" : await typeOf(entry, join(root, path), realRoot);
+      const type = NEVER_SOURCE.test(name) ? "other" : typeOf(entry, join(root, path), realRoot);
       const isFolder = type === "folder";
       if (type === "other") continue;
       if (excluded(path)) skip("matched by --exclude", path);
       else if (type === "stray") skip("links that lead outside the folder or nowhere", path);
       else if (isFolder && isGenerated(name)) skip("environments and build output", path);
-      else if (!included && !tracked?.has(join(root, path)) && isIgnored(path, isFolder, gitignores))
+      else if (!included && !tracked?.has(join(root, path)) && isIgnored(isFolder ? `${path}/` : path))
         skip("ignored by git", path);
       else {
         let { kind } = above;
-        if (!included && !kind && (await isTests(join(root, path), isFolder, inPackage))) kind = "tests";
+        if (!included && !kind && isTests(join(root, path), isFolder, inPackage)) kind = "tests";
         if (!included && !kind && !inPackage && (folder === "." || isProject) && EXAMPLES.test(name)) kind = "examples";
-        if (isFolder) await visit(path, { gitignores, belowPackage: inPackage || above.belowPackage, kind });
+        if (isFolder) await visit(path, { isIgnored, belowPackage: inPackage || above.belowPackage, kind });
         else if (!included || included(path)) found.files.set(path, isNotebook(name) ? "notebooks" : kind);
       }
     }
   }
 
-  await visit(".", { gitignores: [], belowPackage: false, kind: undefined });
+  await visit(".", { isIgnored: () => false, belowPackage: false, kind: undefined });
   return found;
 }
 
-/** A package may have a module called `setup` or `manage`, so beside an `__init__.py` those two prove nothing. */
 export function isProjectFolder(has: (name: string) => boolean): boolean {
-  return PROJECT_FILES.some((name) => has(name) && !(name.endsWith(".py") && has("__init__.py")));
+  return MANIFESTS.some(has) || (PROJECT_SCRIPTS.some(has) && !has("__init__.py"));
 }
 
 /** Whether a folder's name says that it holds something other than a project's own code. */
@@ -125,38 +104,36 @@ export function isAuxiliaryFolder(name: string): boolean {
 }
 
 /** In a package, a name such as `test` or `test_utils.py` is often a public module's, so the content decides. */
-async function isTests(path: string, isFolder: boolean, inPackage: boolean): Promise<boolean> {
+function isTests(path: string, isFolder: boolean, inPackage: boolean): boolean {
   const name = posix.basename(path);
   if (!isFolder) return TEST_FILE.test(name) && (!inPackage || /^(tests|conftest)\./i.test(name) || definesTests(path));
   if (/^_*tests_*$/i.test(name) || (!inPackage && /^test(ing|[_-]?data)?$/i.test(name))) return true;
-  const files = TEST_WORD.test(name) ? await readdir(path).catch(() => []) : [];
+  const files = TEST_WORD.test(name) ? listing(path) : [];
   return files.some((file) => /(^|_)test(_.*)?\.py$/i.test(file) && definesTests(join(path, file)));
 }
 
 function definesTests(path: string): boolean {
-  return (
-    statSync(path, { throwIfNoEntry: false })?.isFile() === true &&
-    /^[ \t]*(async +)?def +test/m.test(decodeText(readFileSync(path)))
-  );
+  const isFile = statSync(path, { throwIfNoEntry: false })?.isFile() === true;
+  return isFile && /^[ \t]*(async +)?def +test/m.test(decodeText(readFileSync(path)));
 }
 
 /** A link to a folder inside is passed over: its files are found where they really are, and loops cannot arise. */
-async function typeOf(entry: Dirent, path: string, realRoot: string): Promise<"folder" | "file" | "stray" | "other"> {
+function typeOf(entry: Dirent, path: string, realRoot: string): "folder" | "file" | "stray" | "other" {
   const named = /\.(pyi?|ipynb)$/i.test(entry.name);
   if (entry.isDirectory()) return "folder";
   if (!entry.isSymbolicLink()) return entry.isFile() && named ? "file" : "other";
-  const real = await realpath(path).catch(() => undefined);
+  const real = attempt(() => realpathSync(path));
   if (real === undefined) return named ? "stray" : "other";
-  const target = await stat(real);
-  if (!(real + sep).startsWith(realRoot + sep)) return named || target.isDirectory() ? "stray" : "other";
+  const target = statSync(real);
+  if (!isInside(real, realRoot)) return named || target.isDirectory() ? "stray" : "other";
   return named && target.isFile() ? "file" : "other";
 }
 
 /** The nearest .gitignore that has something to say decides. */
-function isIgnored(path: string, isFolder: boolean, gitignores: readonly Gitignore[]): boolean {
-  for (const { folder, rules } of gitignores) {
-    const { ignored, unignored } = rules.test(posix.relative(`/${folder}`, `/${path}`) + (isFolder ? "/" : ""));
-    if (ignored || unignored) return ignored;
-  }
-  return false;
+function withGitignore(root: string, folder: string, above: Inherited): Inherited["isIgnored"] {
+  const rules = ignore({ ignorecase: false }).add(decodeText(readFileSync(join(root, folder, ".gitignore"))));
+  return (path) => {
+    const { ignored, unignored } = rules.test(folder === "." ? path : path.slice(folder.length + 1));
+    return ignored || (!unignored && above.isIgnored(path));
+  };
 }

@@ -1,5 +1,6 @@
 import { dirname, join } from "node:path";
 import { PYTHON } from "../../../src/model/rules/methodology.ts";
+import { memoize } from "../../host/memoize.ts";
 import { foldersUpTo, type Location, type ModuleFinder } from "../imports/finder.ts";
 import { dotsOf, type Import, importsOfFiles, topLevelOf } from "../imports/read.ts";
 import { standardLibrary } from "../imports/standard-library.ts";
@@ -45,7 +46,6 @@ export async function followImports(files: readonly string[], search: ImportSear
   const { finder, elsewhere } = search;
   const standard = standardLibrary(PYTHON);
   const graph = new Map<string, FollowedImport[]>(files.map((file) => [file, []]));
-  const rootsByFolder = new Map<string, ImportRoot[]>();
 
   /** A file that is there already does not bring its stub, which would take its place. */
   function add(found: readonly string[]): void {
@@ -53,18 +53,14 @@ export async function followImports(files: readonly string[], search: ImportSear
     for (const file of fresh) graph.set(file, []);
   }
 
-  function rootsOf(folder: string): ImportRoot[] {
-    const known = rootsByFolder.get(folder);
-    if (known) return known;
+  const rootsOf = memoize((folder: string): ImportRoot[] => {
     const [packages, outside] = splitAtPackage(folder, search);
     add(packages.flatMap((each) => finder.sourcesOf(each, "__init__")));
     const roots = [...outside.flatMap((each) => rootsAt(each)), ...elsewhere];
     // A project may have an `__init__.py` by mistake, and its scripts still import what lies beside them.
     const projects = packages.filter(isProject).map((each) => ({ folder: each, packagesOnly: false }));
-    const usable = [...roots.filter((root) => !finder.isPackage(root.folder)), ...projects];
-    rootsByFolder.set(folder, usable);
-    return usable;
-  }
+    return [...roots.filter((root) => !finder.isPackage(root.folder)), ...projects];
+  });
 
   function follow(file: string, wanted: Import, roots: readonly ImportRoot[]): FollowedImport {
     const dots = dotsOf(wanted);

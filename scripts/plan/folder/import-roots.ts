@@ -1,10 +1,10 @@
-import { dirname, relative } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { group } from "d3-array";
 import { PYTHON } from "../../../src/model/rules/methodology.ts";
-import { foldersUpTo, isInside, type ModuleFinder } from "../imports/finder.ts";
+import { foldersUpTo, isInside } from "../imports/finder.ts";
 import { topLevelOf } from "../imports/read.ts";
 import { standardLibrary } from "../imports/standard-library.ts";
-import type { ImportGraph } from "./follow-imports.ts";
+import { type ChosenFiles, holding } from "./choose-files.ts";
 
 /** Folders on disk, outermost first. */
 export interface ImportRoots {
@@ -16,14 +16,13 @@ export interface ImportRoots {
   ambiguous: string[];
 }
 
-/** The folders in which imports were found to start, and `expected` ones such as `src`, as far as they can be told. */
-export function importRootsOf(
-  graph: ImportGraph,
-  checked: readonly string[],
-  expected: readonly string[],
-  finder: ModuleFinder,
-): ImportRoots {
-  const all = new Set(expected);
+/** The folders in which imports were found to start, and the projects' `src`, as far as they can be told. */
+export function importRootsOf({ folder, start, projects, checked, graph, search }: ChosenFiles): ImportRoots {
+  const { finder } = search;
+  const sources = [folder, dirname(start), ...projects].map((project) => join(project, "src"));
+  const isPlain = (source: string): boolean =>
+    !finder.isPackage(source) && !projects.some((each) => isInside(each, source));
+  const all = new Set(holding(sources, checked).filter(isPlain));
   const [shared, passed] = [new Set<string>(), new Set<string>()];
   const startsOf = new Map<string, Set<string | undefined>>();
   for (const [file, imports] of graph) {
@@ -32,7 +31,7 @@ export function importRootsOf(
       if (name !== "") startsOf.set(name, (startsOf.get(name) ?? new Set()).add(root));
       if (root !== undefined) all.add(root);
       if (root !== undefined && !isInside(file, root)) shared.add(root);
-      for (const folder of namespaces) passed.add(folder);
+      for (const each of namespaces) passed.add(each);
     }
   }
   const misleads = (root: string): boolean =>

@@ -51,13 +51,8 @@ export function takeSnapshot(cache: string, tree: Tree): Promise<string> {
 }
 
 /** Makes sure that the cache has this version, and returns it. */
-export async function fillOnce(
-  cache: string,
-  version: string,
-  fill: (draft: string) => Promise<void>,
-): Promise<string> {
-  const folder = snapshotFolder(cache, version);
-  await useCached({ cache }, folder);
-  await createFolderOnce(folder, fill);
+export async function fillOnce(cache: string, version: string, fill: (into: string) => Promise<void>): Promise<string> {
+  await useCached({ cache }, snapshotFolder(cache, version));
+  await createFolderOnce(snapshotFolder(cache, version), fill);
   return version;
 }

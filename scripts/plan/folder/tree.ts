@@ -1,6 +1,7 @@
 import { accessSync, constants, type Dirent, readlinkSync, statSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { dirname, join, posix, relative, resolve } from "node:path";
+import { sum } from "d3-array";
 import { isReadByCheckers } from "../../catalog/settings.ts";
 import { attempt, isInside } from "../imports/finder.ts";
 import { checkFileCount, foldersOf, isSource } from "../layout.ts";
@@ -22,7 +23,7 @@ export interface TreeOptions {
   /** Names that are copied whatever their size, with the folders above them. */
   kept?: Iterable<string>;
   /** The paths that git tracks, none of which is an environment or a cache. */
-  tracked?: ReadonlySet<string> | undefined;
+  tracked?: ReadonlySet<string>;
   /** For a copy that was made by these rules already. */
   isWhole?: boolean;
   /** For an environment, which may have any number of sources. */
@@ -31,7 +32,7 @@ export interface TreeOptions {
 
 /** A folder as it lies on disk, without its environments and caches. */
 export async function treeOf(top: string, signal: AbortSignal, options: TreeOptions = {}): Promise<Tree> {
-  const tree = new Map<string, NonNullable<ReturnType<Tree["get"]>> | null>();
+  const tree = new Map<string, string | { link: string } | null>();
   /** A file of data, or a folder that holds nothing else. */
   const parts: { name: string; files: string[] }[] = [];
   const kept = new Set([...(options.kept ?? [])].flatMap((name) => [name, ...foldersOf(name)]));
@@ -78,11 +79,9 @@ export async function treeOf(top: string, signal: AbortSignal, options: TreeOpti
 
   await visit(".");
   const sizeOf = (name: string): number => Math.max(LEAST_BYTES, attempt(() => statSync(join(top, name)).size) ?? 0);
-  const sized = parts.map(({ name, files }) => {
-    const bytes =
-      files.length * LEAST_BYTES > DATA_BYTES ? Infinity : files.reduce((sum, file) => sum + sizeOf(file), 0);
-    return { name, files, bytes };
-  });
+  const bytesOf = (files: string[]): number =>
+    files.length * LEAST_BYTES > DATA_BYTES ? Infinity : sum(files, sizeOf);
+  const sized = parts.map((part) => ({ ...part, bytes: bytesOf(part.files) }));
   let [spent, links] = [0, 0];
   for (const { name, files, bytes } of sized.sort((a, b) => a.bytes - b.bytes || 0)) {
     spent += bytes;

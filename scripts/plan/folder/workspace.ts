@@ -1,11 +1,11 @@
-import { basename, dirname, join, relative } from "node:path";
-import { difference } from "d3-array";
+import { basename, dirname, relative } from "node:path";
+import { difference, union } from "d3-array";
 import { formatCount, shortList } from "../../../src/model/rules/phrases.ts";
 import { UsageError } from "../../errors.ts";
 import { foldersUpTo, identifier, isInside, withLowerEnding } from "../imports/finder.ts";
 import { fitsCommand, isUtf8File, layoutOf, type SourceLayout } from "../layout.ts";
-import { type ChosenFiles, holding } from "./choose-files.ts";
-import { commonFolder, type ImportRoots, importRootsOf } from "./import-roots.ts";
+import type { ChosenFiles } from "./choose-files.ts";
+import { commonFolder, importRootsOf } from "./import-roots.ts";
 
 /** A copy of the chosen files and of what they import, each where it lies on disk. */
 export interface Workspace {
@@ -15,14 +15,6 @@ export interface Workspace {
   notes: string[];
 }
 
-function rootsOf({ folder, start, projects, checked, graph, search: { finder } }: ChosenFiles): ImportRoots {
-  const sources = [folder, dirname(start), ...projects].map((project) => join(project, "src"));
-  const isPlain = (source: string): boolean =>
-    !finder.isPackage(source) && !projects.some((each) => isInside(each, source));
-  const expected = holding(sources, checked).filter(isPlain);
-  return importRootsOf(graph, checked, expected, finder);
-}
-
 /** Its top is the innermost folder that holds all roots, such as `src` if nothing else is needed. */
 export function workspaceOf(code: ChosenFiles, isFile: boolean): Workspace {
   const unreadable = code.checked.filter((path) => !isUtf8File(path)).map((path) => relative(code.folder, path));
@@ -30,7 +22,7 @@ export function workspaceOf(code: ChosenFiles, isFile: boolean): Workspace {
     throw new UsageError(
       `Checkers cannot read ${shortList(unreadable)}, because the text is not UTF-8. Save it as UTF-8, or leave it out with --exclude.`,
     );
-  const { roots, bases, ambiguous } = rootsOf(code);
+  const { roots, bases, ambiguous } = importRootsOf(code);
   const files = [...new Set([...code.checked, ...code.graph.keys()])];
   const loose = files.filter((file) => !roots.some((root) => isInside(file, root)));
   const common = commonFolder([...roots, ...(loose.length > 0 ? [code.start, ...ambiguous, ...loose] : [])]);
@@ -42,20 +34,13 @@ export function workspaceOf(code: ChosenFiles, isFile: boolean): Workspace {
   const spelt = new Set(
     packages.flatMap((each) => foldersUpTo(bases.findLast((base) => isInside(each, base)) ?? top, each).slice(0, -1)),
   );
+  // Checkers skip hidden folders. pyrefly and Zuban take their arguments as patterns, so `[id].py` matches nothing.
+  const partOf = (path: string): string =>
+    spelt.has(path) && !path.endsWith("-stubs")
+      ? identifier(basename(path))
+      : basename(path).replace(/^\.|[*?[\]{}\\:]/g, "_");
   const nameOf = (path: string): string =>
-    withLowerEnding(
-      foldersUpTo(top, path)
-        .slice(0, -1)
-        .map((each) => {
-          const name = basename(each);
-          // Checkers skip hidden folders. pyrefly and Zuban take their arguments as patterns, so `[id].py` matches nothing.
-          return spelt.has(each) && !name.endsWith("-stubs")
-            ? identifier(name)
-            : name.replace(/^\.|[*?[\]{}\\:]/g, "_");
-        })
-        .reverse()
-        .join("/"),
-    );
+    withLowerEnding(foldersUpTo(top, path).slice(0, -1).map(partOf).reverse().join("/"));
   const names = new Map<string, string>();
   for (const file of files) {
     let name = nameOf(file);
@@ -73,9 +58,7 @@ export function workspaceOf(code: ChosenFiles, isFile: boolean): Workspace {
   const needed = `${formatCount(importable.length, "file")} that the chosen code imports`;
   const held = packages.filter((each) => code.projects.includes(dirname(each)));
   const twins = held.filter((each) => held.some((other) => other !== each && basename(other) === basename(each)));
-  const unknown = inner([
-    ...new Set([...ambiguous, ...difference(roots, bases), ...twins.map((each) => dirname(each))]),
-  ]);
+  const unknown = inner([...union(ambiguous, difference(roots, bases), twins.map(dirname))]);
   const notes = [
     `Chose ${formatCount(count, "file")}: ${shortList(layout.paths)}.`,
     importable.length > 0 &&

@@ -1,6 +1,13 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
-import type { Import } from "./read.ts";
+import { memoize } from "../../host/memoize.ts";
+
+export interface ModuleName {
+  /** The dotted name, with the leading dots of a relative import. */
+  module: string;
+  /** What `from module import` takes; empty for a plain `import`. */
+  names: string[];
+}
 
 /** Where an import leads from one folder. */
 export interface Location {
@@ -16,8 +23,12 @@ const NOT_THE_PROJECT = /^(venv|node_modules|site-packages|dist)$/i;
 export class ModuleFinder {
   readonly #inside: string;
   readonly #hidden: readonly string[];
-  readonly #listings = new Map<string, Map<string, string>>();
-  readonly #sources = new Map<string, string[]>();
+  readonly #listing = memoize(pathsIn);
+  readonly #isUsable = memoize((path: string) =>
+    attempt(
+      () => !this.#hidden.includes(path) && realpathSync(path).startsWith(this.#inside) && statSync(path).isFile(),
+    ),
+  );
 
   /** `hidden` files count as absent. */
   constructor(boundary: string, hidden: readonly string[] = []) {
@@ -27,16 +38,7 @@ export class ModuleFinder {
 
   /** A module's source and its stub, as far as they exist. */
   sourcesOf(folder: string, module: string): string[] {
-    const key = `${folder}/${module}`;
-    const isUsable = (path: string): boolean =>
-      !this.#hidden.includes(path) && realpathSync(path).startsWith(this.#inside) && statSync(path).isFile();
-    const sources =
-      this.#sources.get(key) ??
-      [".py", ".pyi"]
-        .flatMap((ending) => this.#listing(folder).get(module + ending) ?? [])
-        .filter((path) => attempt(() => isUsable(path)));
-    this.#sources.set(key, sources);
-    return sources;
+    return [".py", ".pyi"].flatMap((ending) => this.#listing(folder).get(module + ending) ?? []).filter(this.#isUsable);
   }
 
   isPackage(folder: string): boolean {
@@ -44,7 +46,7 @@ export class ModuleFinder {
   }
 
   /** `packagesOnly` is for a folder in which a loose module is more likely a script that shares a dependency's name. */
-  locate(folder: string, { module, names }: Pick<Import, "module" | "names">, packagesOnly: boolean = false): Location {
+  locate(folder: string, { module, names }: ModuleName, packagesOnly: boolean = false): Location {
     const [part, ...rest] = module.split(".").filter(Boolean);
     if (part === undefined) {
       const found = names.map((name) => this.locate(folder, { module: name, names: [] }));
@@ -61,18 +63,14 @@ export class ModuleFinder {
     const namespaces = inits.length > 0 ? [] : [inner, ...below.namespaces];
     return { files: [...inits, ...below.files], namespaces };
   }
+}
 
-  /** Paths by the name that they have in a workspace, which spells `my-tool` as `my_tool` and `.PY` as `.py`. */
-  #listing(folder: string): Map<string, string> {
-    const known = this.#listings.get(folder);
-    if (known) return known;
-    const names = attempt(() => readdirSync(folder)) ?? [];
-    const spelt = (name: string): string => (/\.pyi?$/i.test(name) ? withLowerEnding(name) : identifier(name));
-    const entries = [...names.map((name) => [spelt(name), name]), ...names.map((name) => [name, name])];
-    const listing = new Map(entries.map(([key = "", name = ""]) => [key, join(folder, name)]));
-    this.#listings.set(folder, listing);
-    return listing;
-  }
+/** By the name that they have in a workspace, which spells `my-tool` as `my_tool` and `.PY` as `.py`. */
+function pathsIn(folder: string): Map<string, string> {
+  const names = listing(folder);
+  const spelt = (name: string): string => (/\.pyi?$/i.test(name) ? withLowerEnding(name) : identifier(name));
+  const entries = [...names.map((name) => [spelt(name), name]), ...names.map((name) => [name, name])];
+  return new Map(entries.map(([key = "", name = ""]) => [key, join(folder, name)]));
 }
 
 export function identifier(name: string): string {
@@ -91,6 +89,11 @@ export function isInside(path: string, folder: string): boolean {
 /** A folder and those above it, up to `top`. */
 export function foldersUpTo(top: string, folder: string): string[] {
   return folder === top || folder === dirname(folder) ? [folder] : [folder, ...foldersUpTo(top, dirname(folder))];
+}
+
+/** Empty for a folder that cannot be read. */
+export function listing(folder: string): string[] {
+  return attempt(() => readdirSync(folder)) ?? [];
 }
 
 /** A path that cannot be read provides nothing. */

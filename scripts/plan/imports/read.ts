@@ -3,12 +3,9 @@ import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { isNotebook } from "../layout.ts";
+import { attempt, type ModuleName } from "./finder.ts";
 
-export interface Import {
-  /** The dotted name, with the leading dots of a relative import. */
-  module: string;
-  /** What `from module import` takes; empty for a plain `import`. */
-  names: string[];
+export interface Import extends ModuleName {
   /** At module level, outside any `try` or `if`. */
   unconditional: boolean;
 }
@@ -18,6 +15,8 @@ const STATEMENT = new RegExp(
   `(?<=^|[;:])[ \\t\\f]*(?:from\\b((?:${NAME}|[ \\t])+?)\\bimport\\b[ \\t]*(\\([^()]*\\)|[^;\\n]*)|import[ \\t]+([^;\\n]*))`,
   "gmu",
 );
+/** A comment, a line end that a backslash cancels, or a string. One that is not closed ends where its kind must. */
+const NOT_CODE = /#[^\n]*|\\\n|("""|''')(?:\\.|\\$|[^\\])*?(?:\1|$)|(["'])(?:\\.|\\$|[^\\\n])*?(?:\2|(?=\n)|$)/gs;
 const FIRST_NAME = new RegExp(`^${NAME}+`, "u");
 const FILES_BETWEEN_PAUSES = 200;
 
@@ -38,17 +37,13 @@ export async function* importsOfFiles(paths: Iterable<string>): AsyncGenerator<[
 
 /** The code of a notebook; nothing, if it is damaged. */
 function cellsOf(text: string): string {
-  try {
-    const cells = notebookSchema.parse(JSON.parse(text)).cells.filter((cell) => cell.cell_type === "code");
-    return cells.map(({ source }) => [source].flat().join("")).join("\n");
-  } catch {
-    return "";
-  }
+  const cells = attempt(() => notebookSchema.parse(JSON.parse(text)).cells) ?? [];
+  return cells.flatMap(({ cell_type, source }) => (cell_type === "code" ? [source].flat().join("") : [])).join("\n");
 }
 
 /** Needs no parser, so the syntax of any version of Python will do, and so will a file with a mistake in it. */
 export function importsOf(source: string): Import[] {
-  const code = codeOf(source.slice(0, endOfImports(source)));
+  const code = source.slice(0, endOfImports(source)).replace(NOT_CODE, (text) => (/^["']/.test(text) ? '""' : " "));
   return [...code.matchAll(STATEMENT)].flatMap(({ 1: from, 2: taken = "", 3: plain = "", index }) => {
     const unconditional = isUnconditional(code, index);
     if (from === undefined) return namesOf(plain).map((module) => ({ module, names: [], unconditional }));
@@ -75,55 +70,26 @@ function endOfImports(source: string): number {
   return next.exec(source)?.index ?? source.length;
 }
 
-/** Without comments, the content of strings, and the line ends that a backslash cancels. */
-function codeOf(source: string): string {
-  const opening = /#[^\n]*|\\\n|"""|'''|["']/g;
-  let [code, from] = ["", 0];
-  for (let match = opening.exec(source); match; match = opening.exec(source)) {
-    const isString = /^["']/.test(match[0]);
-    code += source.slice(from, match.index) + (isString ? '""' : " ");
-    if (isString) opening.lastIndex = endOfString(source, opening.lastIndex, match[0]);
-    from = opening.lastIndex;
-  }
-  return code + source.slice(from);
-}
-
-const STOPS = /\\.|["'\n]/gs;
-
-function endOfString(source: string, start: number, quote: string): number {
-  STOPS.lastIndex = start;
-  for (let match = STOPS.exec(source); match; match = STOPS.exec(source)) {
-    if (source.startsWith(quote, match.index)) return match.index + quote.length;
-    if (match[0] === "\n" && quote.length === 1) return match.index;
-  }
-  return source.length;
-}
-
 /** Whether nothing encloses the statement but `with` blocks that let its failure through. */
 function isUnconditional(code: string, index: number): boolean {
-  let start = index === 0 ? 0 : code.lastIndexOf("\n", index - 1) + 1;
+  const startOfLine = (end: number): number => code.slice(0, end).lastIndexOf("\n") + 1;
+  let start = startOfLine(index);
   const before = code.slice(start, index);
   if (before.includes(":") && !letsThrough(before)) return false;
-  let depth = indentOf(code, start);
+  let depth = code.slice(start).search(/[^ \t]/);
   while (depth > 0 && start > 0) {
-    const end = start - 1;
-    start = end === 0 ? 0 : code.lastIndexOf("\n", end - 1) + 1;
-    const line = code.slice(start, end);
-    if (line.trim() === "" || indentOf(code, start) >= depth) continue;
+    const line = code.slice(startOfLine(start - 1), start - 1);
+    const indent = line.search(/[^ \t]/);
+    start -= line.length + 1;
+    if (line.trim() === "" || indent >= depth) continue;
     if (!letsThrough(line)) return false;
-    depth = indentOf(code, start);
+    depth = indent;
   }
   return depth === 0;
 }
 
 function letsThrough(header: string): boolean {
   return /^\s*with\b/.test(header) && !/suppress|raises|import/i.test(header);
-}
-
-function indentOf(code: string, start: number): number {
-  let end = start;
-  while (code[end] === " " || code[end] === "\t") end++;
-  return end - start;
 }
 
 function namesOf(list: string): string[] {

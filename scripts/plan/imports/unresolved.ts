@@ -5,24 +5,21 @@ import { fetchedFor, type PlannedTarget, type Unresolved } from "../../../src/mo
 import { DiskFull, Fault, TargetUnfetchable } from "../../errors.ts";
 import { walk } from "../../host/files.ts";
 import { snapshotFolder } from "../folder/snapshot.ts";
-import { covers, isSource } from "../layout.ts";
-import type { ResolvedTarget } from "../package-target.ts";
-import type { Resolver } from "../resolver.ts";
-import type { Import } from "./read.ts";
-import { importsOfFiles, topLevelOf } from "./read.ts";
+import { covers, foldersOf, isSource } from "../layout.ts";
+import type { PlanContext, ResolvedTarget } from "../package-target.ts";
+import type { ModuleName } from "./finder.ts";
+import { type Import, importsOfFiles, topLevelOf } from "./read.ts";
 import { standardLibrary } from "./standard-library.ts";
 
 /** The imports of a target's checked files that neither its own code, its dependencies nor Python provide. */
-export async function findUnresolved(
-  { target, interpreter, foreign }: ResolvedTarget,
-  { resolver, cache, allowUnresolved }: { resolver: Resolver; cache: string; allowUnresolved: boolean },
-): Promise<Unresolved> {
+export async function findUnresolved(resolved: ResolvedTarget, { resolver, host }: PlanContext): Promise<Unresolved> {
+  const { target, interpreter, foreign, allowUnresolved } = resolved;
   try {
     const all = foreign ?? (await resolver.unpack(target.wheel, interpreter, (folder) => foreignIn(folder, target)));
     const standard = standardLibrary(target.python);
     const wanted = all.map((imports) => imports.filter((each) => !standard.has(topLevelOf(each))));
     const fetched = wanted.some((imports) => imports.length > 0) ? fetchedFor(target) : [];
-    const copied = target.environment ? await walk(snapshotFolder(cache, target.environment.version)) : [];
+    const copied = target.environment ? await walk(snapshotFolder(host.cache, target.environment.version)) : [];
     const installed = [...copied, ...(fetched.length > 0 ? await resolver.unpack(fetched, interpreter, walk) : [])];
     const unresolved = unresolvedIn(wanted, new Modules(installed));
     if (!foreign || unresolved.files <= MAX_UNRESOLVED_SHARE * all.length) return unresolved;
@@ -77,8 +74,7 @@ export class Modules {
       const path = MODULE_FILE.exec(file)?.[1]?.replace(/^([^/]+)-stubs\//, "$1/");
       if (path === undefined) continue;
       this.#modules.add(path.replace(/\/__init__$/, ""));
-      for (let end = path.indexOf("/"); end >= 0; end = path.indexOf("/", end + 1))
-        this.#folders.add(path.slice(0, end));
+      for (const folder of foldersOf(path)) this.#folders.add(folder);
     }
   }
 
@@ -86,7 +82,7 @@ export class Modules {
    * Whether an absolute import leads to a module, or into one as `six.moves` does.
    * A namespace is not enough: protobuf brings `google`, but not `google.cloud`.
    */
-  provides({ module, names }: Pick<Import, "module" | "names">): boolean {
+  provides({ module, names }: ModuleName): boolean {
     let path = "";
     for (const part of module.split(".")) {
       path = path === "" ? part : `${path}/${part}`;

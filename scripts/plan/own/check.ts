@@ -2,7 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { join, posix, relative, resolve } from "node:path";
-import { type Command, SECRET } from "../../../src/model/schemas/plan.ts";
+import { type Command, type OwnSetup, SECRET } from "../../../src/model/schemas/plan.ts";
 import { namesFiles } from "../../catalog/arguments.ts";
 import type { Checker } from "../../catalog/checker.ts";
 import { CHECKERS } from "../../catalog/index.ts";
@@ -16,25 +16,12 @@ import { enclosingFolders, isPackage, isProject } from "../folder/project-folder
 import { linksOf, type Tree, treeOf } from "../folder/tree.ts";
 import { type Import, importsOfFiles, topLevelOf } from "../imports/read.ts";
 import { covers, isNotebook, isSource, layoutOf } from "../layout.ts";
+import type { OwnRequest } from "../package-target.ts";
 import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
 import { isSecret } from "./command-line.ts";
-import {
-  expandedCommand,
-  findSettings,
-  mypySettings,
-  namedSettings,
-  outputsOf,
-  reachedBy,
-  requireReadable,
-} from "./given.ts";
+import { expandedCommand, findSettings, mypySettings, namedSettings, outputsOf, reachedBy } from "./given.ts";
 import { callsIn } from "./hints.ts";
-
-/** The checkers that run with the config `own`, and whether that is the only config. */
-export interface OwnRequest {
-  checkers: readonly Checker[];
-  only: boolean;
-  say?: ((text: string) => void) | undefined;
-}
+import { refuseCode, requireReadable } from "./refusals.ts";
 
 export interface OwnCheck {
   /** All that is copied, the folder in which the checkers run, and the one whose declarations count. */
@@ -42,25 +29,21 @@ export interface OwnCheck {
   tree: Tree;
   cwd: string;
   home: string;
-  /** Relative to `cwd`. */
-  paths: string[];
   checkers: readonly Checker[];
-  commands: Record<string, Command>;
+  planned: Pick<OwnSetup, "paths" | "commands" | "settings" | "calls">;
   /** The values of the command's variables that no result may hold. */
   secrets: Record<string, string>;
-  places: string[];
-  /** Without a command, where the project's CI seems to call a checker. */
-  calls: string[];
   /** The file of settings that the command names, and what it or the settings reach through `..`, all from `top`. */
   named: string | undefined;
   outside: string[];
-  plugins: string[];
   python: string | undefined;
-  runsCode: boolean;
   /** For the code that is likely to be checked: the projects that hold it, and what it imports from outside. */
   projects: string[];
   foreign: Map<string, Import[]>;
 }
+
+/** The settings that tell mypy what to check. */
+const MYPY_FILES = ["files", "packages", "modules"];
 
 /** `chosen` are the files, if the user chose them by an option. */
 export async function readOwnCheck(
@@ -82,20 +65,14 @@ export async function readOwnCheck(
   const around = enclosingFolders(cwd, host);
   const top = around.findLast((each) => existsSync(join(each, ".git")) || isProject(each) || isPackage(each)) ?? cwd;
   const outputs = await outputsOf(request, host);
-  const tree = await treeOf(top, host.signal, {
-    isWhole: checkout !== undefined,
-    tracked: request.tracked,
-    kept: outputs.map((path) => relative(top, path)),
-  });
+  const kept = outputs.map((path) => relative(top, path));
+  const tree = await treeOf(top, host.signal, { isWhole: checkout !== undefined, tracked: request.tracked, kept });
   const sources = [...tree.keys()].filter((name) => isSource(name) || isNotebook(name));
+  if (sources.length === 0 && !command)
+    throw new UsageError(`No Python source was found in ${onDisk(request, folder)}. Give the project's folder.`);
 
-  const given = chosen
-    ? pathsOf(
-        chosen,
-        cwd,
-        sources.map((name) => relative(cwd, join(top, name))),
-      )
-    : [relative(cwd, folder) || []].flat();
+  const present = sources.map((name) => relative(cwd, join(top, name)));
+  const given = chosen ? pathsOf(chosen, cwd, present) : [relative(cwd, folder) || []].flat();
   const { args, variables } = command
     ? await expandedCommand(request, top)
     : { args: given.map((path) => ({ option: undefined, value: path, words: [path] })), variables: {} };
@@ -103,31 +80,24 @@ export async function readOwnCheck(
   const hidden = Object.fromEntries(Object.keys(secrets).map((name) => [name, SECRET]));
   const paths = args.flatMap(({ option, value = "" }) => (option === undefined && !value.startsWith("@") ? value : []));
   const [place, settings] = await mypySettings(request, host);
-  const runsCode = !request.runsNoCode;
+  if (request.runsNoCode) refuseCode(tree, checkers, checkers.includes(mypy) ? valuesOf(settings, "plugins") : []);
 
   const commandOf = (checker: Checker): Command => {
     const isTeams = command?.checker === checker;
     const { argv, env } = checker.command({ config: "defaults", version: null, paths: [], namespaces: false });
-    const own = args.filter(
-      ({ option, value = "" }) =>
-        isTeams || (option === undefined && (!isNotebook(value) || checker.readsNotebooks(null))),
-    );
+    const canRead = (path: string = ""): boolean => !isNotebook(path) || checker.readsNotebooks(null);
+    const own = isTeams ? args : args.filter(({ option, value }) => option === undefined && canRead(value));
     const cache = own.findLast(({ option }) => option === "--cache-dir")?.value ?? valuesOf(settings, "cache_dir")[0];
     // A cache of the team's would make a cold run warm, and they would find ours in it.
     const moved =
       checker === mypy && cache !== "/dev/null" && (cache ?? command?.variables.MYPY_CACHE_DIR) !== undefined;
-    const isSilent =
-      !own.some((each) => namesFiles(checker, each)) &&
-      !["files", "packages", "modules"].some((key) => settings?.[key]);
     const words = own.filter(({ option }) => !(moved && option === "--cache-dir")).flatMap((each) => each.words);
+    const hasFiles = own.some((each) => namesFiles(checker, each)) || MYPY_FILES.some((key) => settings?.[key]);
+    // The others check their folder by themselves.
+    if (checker === mypy && !hasFiles) words.push(".");
+    if (request.runsNoCode) words.push(...(checker.own.confining ?? []));
     return {
-      // The others check their folder by themselves.
-      argv: [
-        ...(isTeams ? command.program : argv),
-        ...words,
-        ...(checker === mypy && isSilent ? ["."] : []),
-        ...(runsCode ? [] : (checker.own.confining ?? [])),
-      ],
+      argv: [...(isTeams ? command.program : argv), ...words],
       env: { ...env, ...variables, ...hidden, ...(moved && { MYPY_CACHE_DIR: ".mypy_cache" }) },
       files: {},
       ...(checker === mypy && place !== undefined && { settings: place.replace(/(?<=^| )\/.*\//, "") }),
@@ -136,60 +106,43 @@ export async function readOwnCheck(
   };
 
   const calls = command || checkout ? [] : await callsIn([top, cwd], top);
-  if (calls.length > 0)
-    for (const line of [
-      "These lines call a checker. To time exactly that check, give it as --command.",
-      ...calls.map((call) => `  ${call}`),
-    ])
-      say?.(line);
+  if (calls.length > 0) say?.("These lines call a checker. To time exactly that check, give it as --command.");
+  for (const call of calls) say?.(`  ${call}`);
   const { files, projects } = await discover({ ...request, folder: cwd, include: [], exclude: [] }, host.signal);
   const isNamed = covers(paths.map((path) => path.replace(/\/$/, "")));
   const named = [...files.keys()].filter(isNamed);
-  const likely = (named.length > 0 ? named : [...files].flatMap(([name, kind]) => (kind ? [] : name))).map((name) =>
-    join(cwd, name),
-  );
-  if (sources.length === 0 && !command)
-    throw new UsageError(`No Python source was found in ${onDisk(request, folder)}. Give the project's folder.`);
-  const links = linksOf(tree).keys();
+  const usual = [...files].flatMap(([name, kind]) => (kind ? [] : name));
+  const likely = (named.length > 0 ? named : usual).map((name) => join(cwd, name));
   // Settings may put any folder on the search path, so a module of that name anywhere counts as the project's.
   // A plugin imports mypy, which brings itself.
-  const ours = new Set(
-    [...sources, ...links, "", posix.basename(top), "mypy"].flatMap((name) => name.replace(/\.\w+$/, "").split("/")),
-  );
+  const names = [...sources, ...linksOf(tree).keys(), "", posix.basename(top), "mypy"];
+  const ours = new Set(names.flatMap((name) => name.replace(/\.\w+$/, "").split("/")));
+  const isForeign = (each: Import): boolean => !ours.has(topLevelOf(each));
   const foreign = new Map<string, Import[]>();
-  for await (const [path, imports] of importsOfFiles(likely))
-    foreign.set(
-      path,
-      imports.filter((each) => !ours.has(topLevelOf(each))),
-    );
+  for await (const [path, imports] of importsOfFiles(likely)) foreign.set(path, imports.filter(isForeign));
 
   const all = JSON.stringify(checkers.map((checker) => found.settings.get(placeOf(checker) ?? "")));
   const words = args.flatMap((each) => each.words).join(" ");
   const texts = JSON.stringify([words, variables, settings, ...found.settings.values()]);
   const outside = reachedBy(texts, [cwd, found.folder], top, request).filter((path) => !outputs.includes(path));
+  const inner = projects.map((name) => join(cwd, name));
   return {
-    ...{ top, tree, cwd, checkers, runsCode, foreign, secrets },
+    ...{ top, tree, cwd, checkers, foreign, secrets, projects: holding(inner, likely) },
     named: file && relative(top, inCheckout(request, resolve(cwd, file))),
     outside: outside.map((path) => relative(top, path)),
     home: enclosingFolders(folder, host).find(isProject) ?? folder,
-    paths: paths.length > 0 ? paths : ["."],
-    commands: Object.fromEntries(CHECKERS.map((checker) => [checker.name, commandOf(checker)])),
-    places: [...found.settings.keys()],
-    calls: calls.map((call) => call.replace(/(?<=:\d+): .*/s, "")),
-    plugins: checkers.includes(mypy) ? valuesOf(settings, "plugins") : [],
     python: /python[-_]?version\W+(3\.\d+)/i.exec(`${words} ${all}`)?.[1],
-    projects: holding(
-      projects.map((name) => join(cwd, name)),
-      likely,
-    ),
+    planned: {
+      paths: paths.length > 0 ? paths : ["."],
+      commands: Object.fromEntries(CHECKERS.map((checker) => [checker.name, commandOf(checker)])),
+      settings: [...found.settings.keys()],
+      calls: calls.length > 0 ? calls.map((call) => call.replace(/(?<=:\d+): .*/s, "")) : undefined,
+    },
   };
 }
 
 function pathsOf({ checked }: ChosenFiles, cwd: string, all: readonly string[]): string[] {
   const names = new Set(checked.map((path) => relative(cwd, path)));
-  return layoutOf(
-    [...names],
-    all.filter((name) => !names.has(name) && !name.startsWith("../")),
-    { singly: names.size === 1 },
-  ).paths;
+  const others = all.filter((name) => !names.has(name) && !name.startsWith("../"));
+  return layoutOf([...names], others, { singly: names.size === 1 }).paths;
 }

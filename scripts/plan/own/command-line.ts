@@ -5,12 +5,19 @@ import { split } from "shlex";
 import { formatCommand } from "../../../src/model/views/format.ts";
 import { type Argument, argumentsOf } from "../../catalog/arguments.ts";
 import type { Checker } from "../../catalog/checker.ts";
-import { CHECKERS } from "../../catalog/index.ts";
+import { CHECKER_NAMES, CHECKERS } from "../../catalog/index.ts";
 import { UsageError } from "../../errors.ts";
 import { normalizeName } from "../../packages/lock.ts";
 import { withoutCredentials } from "../../packages/uv-log.ts";
 import { SANDBOX_VARIABLES } from "../../runners/recipe.ts";
-import type { ListChoice } from "../environment/lists.ts";
+
+/** The groups and extras that a runner such as `uv run` chooses. */
+export interface ListChoice {
+  /** Labels such as "group typing", or "group *" for all. */
+  added: string[];
+  removed: string[];
+  withoutDefaults: boolean;
+}
 
 export interface TeamCommand {
   checker: Checker;
@@ -20,7 +27,7 @@ export interface TeamCommand {
   variables: Record<string, string>;
   asModule: boolean;
   /** The environment that it names, as in `.venv/bin/mypy`. */
-  env?: string | undefined;
+  env?: string;
   /** What `uv run` or `poetry run` would install. The package `*` stands for all members. */
   runner?: { lists: ListChoice; with: string[]; package?: string; python?: string };
 }
@@ -101,11 +108,10 @@ export function parseCommand(written: string): TeamCommand {
   const asModule = /^(-m|--module)$/.test(words[0] ?? "") && words.shift() !== undefined;
   if (words[0] === "zmypy") words.splice(0, 1, "zuban", "mypy");
 
-  const names = CHECKERS.map(({ name }) => name).join(", ");
   const checker =
     CHECKERS.find(({ name }) => name === words[0]) ??
     refuse(
-      `"${words[0] ?? ""}" is none of ${names}. If a script or a task runs your checker, give the line that it runs.`,
+      `"${words[0] ?? ""}" is none of ${CHECKER_NAMES}. If a script or a task runs your checker, give the line that it runs.`,
     );
   const { subcommands, refused, environment } = checker.own;
   if (subcommands.length > 0 && !subcommands.includes(words[1] ?? ""))
@@ -117,15 +123,7 @@ export function parseCommand(written: string): TeamCommand {
   const named = all.find(({ option = "" }) => environment.test(option));
   // A bare `python` is whichever environment is active.
   const place = named?.value?.replace(/(^|\/bin\/)python[\d.]*$/, "") || env;
-  return {
-    checker,
-    program,
-    args: all.filter((each) => each !== named),
-    variables,
-    asModule,
-    env: place,
-    runner,
-  };
+  return { checker, program, args: all.filter((each) => each !== named), variables, asModule, env: place, runner };
 }
 
 /** Takes them off the start of the words. */

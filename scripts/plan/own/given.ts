@@ -1,19 +1,16 @@
 // What a team's command stands for in one version of their project.
 
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { basename, join, relative, resolve } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { join, relative, resolve } from "node:path";
 import { glob } from "tinyglobby";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { type Argument, argumentsOf, settingsNamedBy } from "../../catalog/arguments.ts";
-import type { Checker } from "../../catalog/checker.ts";
 import { mypy } from "../../catalog/mypy.ts";
-import type { SettingsTable } from "../../catalog/settings.ts";
-import { SETTINGS_FILES, settingsIn } from "../../catalog/settings.ts";
-import { UsageError } from "../../errors.ts";
+import { SETTINGS_FILES, type SettingsTable, settingsIn } from "../../catalog/settings.ts";
 import type { Host } from "../../host/context.ts";
 import { enclosingFolders, isProject } from "../folder/project-folders.ts";
-import { attempt, isInside } from "../imports/finder.ts";
-import { fitsCommand, isUtf8File } from "../layout.ts";
+import { attempt, isInside, listing } from "../imports/finder.ts";
+import { fitsCommand } from "../layout.ts";
 import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
 
 /** The options and settings that name a place for the checker to write to. */
@@ -26,9 +23,8 @@ function argumentsIn({ folder, command }: FolderRequest): Argument[] {
     const text = file && attempt(() => decodeText(readFileSync(resolve(folder, file))));
     const lines = text?.split("\n").filter(Boolean) ?? [];
     if (!command || !lines.some((line) => line.startsWith("-")) || !fitsCommand(lines)) return argument;
-    return argumentsOf(command.checker, lines).filter(
-      ({ option = "" }) => !command.checker.own.environment.test(option),
-    );
+    const { checker } = command;
+    return argumentsOf(checker, lines).filter(({ option = "" }) => !checker.own.environment.test(option));
   });
 }
 
@@ -82,23 +78,12 @@ export async function findSettings(
 }
 
 /** mypy's settings: those that the command names, or else the first that it would find. */
-export async function mypySettings(
-  request: FolderRequest,
-  host: Host,
-): Promise<[place: string, table: SettingsTable] | []> {
+export async function mypySettings(request: FolderRequest, host: Host): Promise<[place?: string, SettingsTable?]> {
   const file = request.command?.checker === mypy ? namedSettings(request) : undefined;
   const [first] = file
     ? await settingsIn(request.folder, host, [file.endsWith(".toml") ? `[tool.mypy] in ${file}` : file])
     : (await findSettings(request.folder, host, mypy.settings(null))).settings;
   return first ?? [];
-}
-
-/** A checker crashes on settings that it cannot decode, or goes on without them. */
-export function requireReadable(path: string, { label, own }: Checker): void {
-  const content = attempt(() => readFileSync(path));
-  const isMarked = content?.toString().startsWith("\uFEFF") && !own.allowsByteOrderMark?.test(path);
-  if (content && (isMarked || !isUtf8File(path)))
-    throw new UsageError(`${label} cannot read ${basename(path)}. Save it as UTF-8 without a byte-order mark.`);
 }
 
 /** The files and folders that the check writes to. A copy must hold them, as a link would lead to the project's own. */
@@ -114,7 +99,7 @@ export async function outputsOf(request: FolderRequest, host: Host): Promise<str
 export function reachedBy(text: string, starts: readonly string[], top: string, request: FolderRequest): string[] {
   const written = text.match(/(?<=[\s"'=:,/])\.\.(\/[^\s"',:\\]*|(?=[\s"',:\\]))/g) ?? [];
   const beside = (folder: string): string[] =>
-    (attempt(() => readdirSync(onDisk(request, folder))) ?? [])
+    listing(onDisk(request, folder))
       .filter((name) => /^\w+(-stubs|\.pyi?)?$/.test(name))
       .map((name) => join(folder, name));
   return written

@@ -80,19 +80,6 @@ const unresolvedSchema = z.object({
 });
 export type Unresolved = z.infer<typeof unresolvedSchema>;
 
-/** What the checkers are given, relative to a workspace. */
-const layoutSchema = z.object({
-  paths: z.array(z.string()).min(1),
-  /** Whether module names must come from paths, as `__init__.py` files do not give them. */
-  namespaces: z.boolean(),
-  /** The folders below the top in which imports start too. */
-  roots: z.array(z.string()).optional(),
-  /** Those of them that mypy is told of, as they give no two modules one name. */
-  bases: z.array(z.string()).optional(),
-  /** How many notebooks are checked, and the paths for a checker that reads none. */
-  notebooks: z.object({ files: countSchema, otherPaths: z.array(z.string()) }).optional(),
-});
-
 /** What the config `own` needs. Files of earlier releases say more here, which is kept as it is. */
 const ownSchema = z.looseObject({
   /** `0+` and the start of a hash of the project's code and settings, and the same for the whole copy, data included. */
@@ -117,6 +104,7 @@ const ownSchema = z.looseObject({
   /** The major version of Node, where the project's Pyright would take the one on the PATH. */
   node: z.string().regex(/^\d+$/).optional(),
 });
+export type OwnSetup = z.infer<typeof ownSchema>;
 
 const environmentSchema = z.object({
   /** Of the copy of its packages, and the names of those. */
@@ -163,7 +151,14 @@ export const plannedTargetSchema = targetSchema.extend({
   dependencies: lockSchema,
   /** Only for a folder. */
   environment: environmentSchema.optional(),
-  ...layoutSchema.shape,
+  /** Whether module names must come from paths, as `__init__.py` files do not give them. */
+  namespaces: z.boolean(),
+  /** The folders below the top in which imports start too. */
+  roots: z.array(z.string()).optional(),
+  /** Those of them that mypy is told of, as they give no two modules one name. */
+  bases: z.array(z.string()).optional(),
+  /** How many notebooks are checked, and the paths for a checker that reads none. */
+  notebooks: z.object({ files: countSchema, otherPaths: z.array(z.string()) }).optional(),
   /** Some module lies in a package. The built-in targets do not say so, as the methodology fixes their commands. */
   hasPackages: z.literal(true).optional(),
 });

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { parse } from "yaml";
 import { z } from "zod";
 import { type Declaration, declared, isFromIndex, nameOf, Unreadable } from "./declared.ts";
-import { parseDocument, readText, textsSchema } from "./document.ts";
+import { readDocument, textsSchema } from "./document.ts";
 import { readRequirementLines } from "./requirements.ts";
 
 const environmentSchema = z.object({
@@ -25,10 +25,10 @@ const RENAMED: Readonly<Record<string, string>> = {
 const NOT_PYTHON = /^(_|lib(?!rosa|cst)|r-|xorg-|fonts?-|cuda|python(-abi)?$)/;
 
 /** Conda also installs compilers and C libraries, so its own packages count as a group, to be taken by name. */
-export async function readConda(path: string): Promise<Declaration> {
+export function readConda(path: string): Declaration {
   const where = basename(path);
   const read = (text: string): unknown => parse(text, { logLevel: "error" });
-  const { dependencies, channels } = parseDocument(await readText(path), where, environmentSchema, read);
+  const { dependencies, channels } = readDocument(path, environmentSchema, read);
   if (!dependencies) return {};
   if ([...(channels ?? []), ...dependencies].some((each) => /:\/\//.test(`${each}`)))
     throw new Unreadable(`${where} names a private channel, and no public package is taken in place of one of its own`);
@@ -39,7 +39,7 @@ export async function readConda(path: string): Promise<Declaration> {
   return {
     // Any patch release will do.
     python: python?.replace(/^==(3\.\d+)\..*/, "==$1.*") || undefined,
-    required: await readRequirementLines(pip.join("\n").replace(/^-r file:/gm, "-r "), path),
+    required: readRequirementLines(pip.join("\n").replace(/^-r file:/gm, "-r "), path),
     optional: [[where, declared(packages, where)]],
   };
 }

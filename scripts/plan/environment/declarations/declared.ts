@@ -1,37 +1,45 @@
 import { type ProjectNameRequirement, parsePipRequirementsLine } from "pip-requirements-js";
 import { UsageError } from "../../../errors.ts";
+import { memoize } from "../../../host/memoize.ts";
 import { normalizeName } from "../../../packages/lock.ts";
 import { redact } from "../../../packages/uv-log.ts";
 import { attempt } from "../../imports/finder.ts";
 
 /** What one file says of a project. A list holds the lines of a requirements file, whatever its own format was. */
 export interface Declaration {
-  name?: string | undefined;
+  name?: string;
   /** The range of Python versions. */
-  python?: string | undefined;
+  python?: string;
   /** Undefined when the file does not list them. */
-  required?: string[] | undefined;
-  /** The other lists by their label, such as "extra cli" or "group dev". */
-  optional?: [label: string, list: string[]][];
+  required?: string[];
+  optional?: LabelledList[];
   /** Where packages come from, in the form of `[tool.uv]`. */
   uv?: UvSettings;
   /** The keys whose values only running the project's code would give. */
   computed?: string[];
 }
 
+/** A list that is not required, with a label such as "extra cli" or "group dev". */
+export type LabelledList = [label: string, list: string[]];
+
 export interface UvSettings extends Record<string, unknown> {
-  index?: { name?: string | undefined; url: string; default?: boolean; explicit?: boolean }[];
+  index?: { name?: string; url: string; default?: boolean; explicit?: boolean }[];
   sources?: Record<string, Record<string, unknown>[]>;
+  workspace?: { members: string[]; exclude: string[] };
 }
 
 /** A file that is there, but damaged. */
 export class Unreadable extends UsageError {
-  /** The cause without advice. */
-  readonly summary: string;
+  readonly #cause: string;
 
-  constructor(summary: string) {
-    super(`${summary}. Correct it, or give the dependencies with --requirements or --env.`);
-    this.summary = summary;
+  constructor(cause: string) {
+    super(`${cause}. Correct it, or give the dependencies with --requirements or --env.`);
+    this.#cause = cause;
+  }
+
+  /** Without the advice. A note is stored, and so may hold no path or address. */
+  asNote(folder: string): string {
+    return `${redact(this.#cause.replaceAll(`${folder}/`, ""))}.`;
   }
 }
 
@@ -40,17 +48,14 @@ const BY_ADDRESS = /^(-e |\.|\/|[a-z+]+:\/\/|file:|[\w.[\], -]+@)|\.(whl|zip|tar
 const PROJECT_ROOT = /file:\/\/\/\$\{PROJECT_ROOT\}|\{root:uri\}/;
 
 /** Planning asks about each line many times, and parsing one takes a fifth of a millisecond. */
-const parsed = new Map<string, ProjectNameRequirement | undefined>();
+const parseHead = memoize((head: string) => attempt(() => parsePipRequirementsLine(head)));
 
 /** A requirement up to its address, marker or hashes. Those are for uv, and the parser rejects some that are valid. */
 function parse(line: string): ProjectNameRequirement | undefined {
   const head = line.replace(/,?\s*([;@].*| --hash=.*)?$/s, "").replace("===", "==");
-  if (!parsed.has(head)) {
-    // For pip, a # begins a comment only after a space.
-    const requirement = head.includes("#") ? undefined : attempt(() => parsePipRequirementsLine(head));
-    parsed.set(head, requirement?.type === "ProjectName" ? requirement : undefined);
-  }
-  return parsed.get(head);
+  // For pip, a # begins a comment only after a space.
+  const requirement = head.includes("#") ? undefined : parseHead(head);
+  return requirement?.type === "ProjectName" ? requirement : undefined;
 }
 
 export function nameOf(requirement: string): string {
@@ -72,10 +77,8 @@ export function isFromIndex(requirement: string): boolean {
 
 /** The same requirement, with another range of versions or with none. */
 export function withRange(requirement: string, range: string): string {
-  return `${nameOf(requirement)}[${extrasOf(requirement)}]${range}${requirement.replace(/^[^;]*/, "")}`.replace(
-    "[]",
-    "",
-  );
+  const extras = extrasOf(requirement).join();
+  return `${nameOf(requirement)}${extras && `[${extras}]`}${range}${requirement.replace(/^[^;]*/, "")}`;
 }
 
 /** Checks requirements, and spells each path as `-e PATH[EXTRAS]`. `where` names their place, for an error. */
@@ -95,18 +98,6 @@ export function declared(texts: readonly string[], where: string): string[] {
 }
 
 /** The extras or the groups of a table. Their names compare as those of packages do. */
-export function labelled<T>(
-  kind: "extra" | "group",
-  table: Record<string, T>,
-  read: (value: T, key: string) => string[],
-): [string, string[]][] {
-  return Object.entries(table).map(([key, value]) => [`${kind} ${normalizeName(key)}`, read(value, key)]);
-}
-
-type NamedIndex = { name: string; url?: string | undefined; priority?: string | undefined };
-
-/** An index of Poetry, PDM or Pipenv. They call the public one "pypi", and the user's own default stands for that. */
-export function indexOf({ name, url, priority }: NamedIndex): NonNullable<UvSettings["index"]> {
-  const explicit = priority === "explicit";
-  return url === undefined ? [] : [{ name: normalizeName(name), url, default: /^pypi$/i.test(name), explicit }];
+export function labelled<T>(kind: string, table: Record<string, T>, read: (value: T) => string[]): LabelledList[] {
+  return Object.entries(table).map(([key, value]) => [`${kind} ${normalizeName(key)}`, read(value)]);
 }

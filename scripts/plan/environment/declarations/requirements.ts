@@ -19,14 +19,12 @@ const OPTIONS = {
 } as const;
 
 /** Reads files in pip's format, with those that they include. A constraint becomes the line `-c REQUIREMENT`. */
-export async function readRequirements(...paths: string[]): Promise<string[]> {
-  const lines: string[] = [];
-  for (const path of paths) lines.push(...(await readRequirementLines(await readText(path), path)));
-  return lines;
+export function readRequirements(...paths: string[]): string[] {
+  return paths.flatMap((path) => readRequirementLines(readText(path), path));
 }
 
 /** The same for lines that stand in `file`. */
-export async function readRequirementLines(content: string, file: string, seen = new Set([file])): Promise<string[]> {
+export function readRequirementLines(content: string, file: string, seen = new Set([file])): string[] {
   const lines: string[] = [];
   let number = 1;
   for (const text of content.replace(/(^|[ \t]+)#.*|[ \t]+$/gm, "").split(/(?<!\\)\n/)) {
@@ -50,7 +48,7 @@ export async function readRequirementLines(content: string, file: string, seen =
       if (name === "editable") lines.push(...declared([`-e ${value}`], where));
       else if (/index|links/.test(name)) lines.push(`--${name} ${value}`);
       else if (name !== "hash" && !value.includes("://") && !seen.has(other)) {
-        const list = await readRequirementLines(await readText(other), other, new Set([...seen, other]));
+        const list = readRequirementLines(readText(other), other, new Set([...seen, other]));
         lines.push(...list.map((line) => (name === "constraint" && !line.startsWith("-") ? `-c ${line}` : line)));
       }
     }
