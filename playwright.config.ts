@@ -9,5 +9,5 @@ export default defineConfig({
   workers: 2,
   timeout: 120_000,
   reporter: "dot",
-  use: { launchOptions: await browserLaunchOptions() },
+  use: { actionTimeout: 30_000, launchOptions: await browserLaunchOptions() },
 });

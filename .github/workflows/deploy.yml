@@ -50,6 +50,7 @@ jobs:
         timeout-minutes: 10
         env:
           TYPECLOCK_SITE_URL: ${{ steps.pages.outputs.base_url }}
+          TYPECLOCK_REPOSITORY_URL: ${{ github.server_url }}/${{ github.repository }}
       - name: Stamp this build
         timeout-minutes: 1
         run: cat /proc/sys/kernel/random/uuid > "$RUNNER_TEMP/site/build.txt"

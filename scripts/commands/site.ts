@@ -13,7 +13,10 @@ import type { Register } from "./program.ts";
 const HELP = `
 Examples:
   typeclock site --serve
-  TYPECLOCK_SITE_URL=https://example.org/typeclock/ typeclock site --out public_html`;
+  TYPECLOCK_SITE_URL=https://example.org/typeclock/ typeclock site --out public_html
+
+For a site that you host, also set TYPECLOCK_REPOSITORY_URL to the address of typeclock's
+repository. The pages then link to it, and their commands need only uv.`;
 
 export const registerSite: Register = (program, context) => {
   const command = program.command("site").description("build the results as a static site");
@@ -39,6 +42,11 @@ export const registerSite: Register = (program, context) => {
     if (site.missing.length > 0) {
       const count = formatCount(site.missing.length, "stored file is", "stored files are");
       stderr.write(`warning: ${count} missing, such as ${site.missing[0]}. See \`${PROGRAM} verify\`.\n`);
+    }
+    if (context.env.TYPECLOCK_SITE_URL && !context.env.TYPECLOCK_REPOSITORY_URL) {
+      stderr.write(
+        "warning: TYPECLOCK_REPOSITORY_URL is not set, so the pages cannot tell a visitor where to get typeclock.\n",
+      );
     }
     const cycles = site.cycles > 0 ? `, with ${formatCount(site.cycles, "cycle")},` : "";
     stdout.write(`Built the site${cycles} in ${site.folder}\n`);

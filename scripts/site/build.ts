@@ -1,8 +1,10 @@
-import { cp, mkdir, realpath, rename } from "node:fs/promises";
+import { cp, mkdir, realpath, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { glob } from "tinyglobby";
 import { SAMPLED_KINDS } from "../../src/model/rules/kinds.ts";
 import { BUILD_INFO_FILE } from "../../src/model/schemas/build-info.ts";
 import { resultOf } from "../../src/model/schemas/conformance.ts";
+import { escapeMarkup } from "../../src/model/views/format.ts";
 import { siteAddress } from "../../src/model/views/paths.ts";
 import { readConformance } from "../conformance/stored.ts";
 import type { DataFolder } from "../data/data-folder.ts";
@@ -49,6 +51,7 @@ export async function buildSite(
       "TYPECLOCK_SITE_URL must be a plain web address, such as https://example.org/typeclock/. Correct it or unset it.",
     );
   }
+  const info = buildInfo(context.now(), context.env.TYPECLOCK_REPOSITORY_URL);
   const keep = [context.cwd, ...dataFolders.flatMap(({ data, cycles }) => data ?? cycles)];
   await claimOutput(out, keep);
 
@@ -77,12 +80,22 @@ export async function buildSite(
       }
     }
     await stageSources(staging, await sitePackages(context));
-    await stageJson(staging, BUILD_INFO_FILE, buildInfo(context.now()));
+    await stageJson(staging, BUILD_INFO_FILE, info);
     const pages = await runAstro(context, staging, address);
+    await writeSitemap(pages, address);
     await rename(stored, join(pages, "manifests"));
     context.signal.throwIfAborted();
     // Claimed again, because the folder may have been filled while Astro ran.
     await replaceOutput(await claimOutput(out, keep), (draft) => cp(pages, draft, { recursive: true }));
     return { folder: out, base: address.pathname, cycles: files.length, missing, localTargets: [...new Set(local)] };
   });
+}
+
+async function writeSitemap(pages: string, address: URL): Promise<void> {
+  const paths = (await glob("**/index.html", { cwd: pages })).map((path) => path.replace(/index\.html$/, "")).sort();
+  const entries = paths.map((path) => `<url><loc>${escapeMarkup(new URL(path, address).href)}</loc></url>\n`);
+  await writeFile(
+    join(pages, "sitemap.xml"),
+    `<?xml version="1.0" encoding="UTF-8"?>\n<urlset xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n${entries.join("")}</urlset>\n`,
+  );
 }

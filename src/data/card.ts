@@ -3,8 +3,8 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { initWasm, Resvg } from "@resvg/resvg-wasm";
 import { CARD_SIZE, type Card } from "../model/views/fastest/card.ts";
+import { escapeMarkup } from "../model/views/format.ts";
 import tokens from "../styles/tokens.css?raw";
-import { escapeMarkup } from "./markup.ts";
 
 const { width: WIDTH, height: HEIGHT } = CARD_SIZE;
 const MARGIN = 60;

@@ -1,9 +1,9 @@
 import { CONFIGS, SCENARIOS } from "../model/schemas/axes.ts";
 
-/** The navigation, by the reader's question. A question leads to its first page. The sitemap lists these too. */
+/** The navigation, by the reader's question. A question leads to its first page. */
 export const SECTIONS = [
   section("Which to use", { "overview/": "Overview", "checkers/": "Each checker", "conformance/": "Conformance" }),
-  section("How fast", { "": "Five codebases", "survey/": "Many packages", "editing/": "In an editor" }),
+  section("How fast", { "": "Main benchmark", "survey/": "Many packages", "editing/": "In an editor" }),
   section("Why slow", { "reproducers/": "Reproducers" }),
   section("What changed", { "releases/": "Releases", "history/": "History", "cycles/": "All cycles" }),
   section("Method", { "methodology/": "Methodology" }),
@@ -26,9 +26,10 @@ export const HISTORY_VIEWS = SCENARIOS.flatMap((scenario) => CONFIGS.map((config
 
 /** The link to a path of this site, such as `cycles/`, under whatever base path it is served. Other links stay as they are. */
 export function href(path: string): string {
-  return /^(#|https?:)/.test(path) ? path : `${import.meta.env.BASE_URL.replace(/\/$/, "")}/${path}`;
+  return /^(#|https?:|file:)/.test(path) ? path : `${import.meta.env.BASE_URL.replace(/\/$/, "")}/${path}`;
 }
 
-export function absolute(link: string): string {
-  return new URL(link, import.meta.env.SITE).href;
+/** The same with the site's host, for a feed, a file or a command. */
+export function absolute(path: string): string {
+  return new URL(href(path), import.meta.env.SITE).href;
 }

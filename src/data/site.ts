@@ -1,44 +1,73 @@
+// All that the pages show. It is read once: work over all cycles on every page would make the build quadratic.
+
 import { getCollection } from "astro:content";
-import { featured } from "../model/rules/featured.ts";
-import { strictStatus } from "../model/rules/ratification.ts";
-import type { BuildInfo } from "../model/schemas/build-info.ts";
-import type { Feedback } from "../model/schemas/feedback.ts";
-import type { Tool } from "../model/schemas/plan.ts";
-import type { Summary } from "../model/schemas/summary.ts";
-import { loadResults } from "./results.ts";
+import { globSync, readFileSync } from "node:fs";
+import { greatest, sort } from "d3-array";
+import { inContext } from "../model/rules/cycle-context.ts";
+import { featured as featuredOf } from "../model/rules/featured.ts";
+import * as kinds from "../model/rules/kinds.ts";
+import { chainsOf } from "../model/rules/release-chain.ts";
+import { stepsIn } from "../model/rules/release-steps.ts";
+import { searchOf } from "../model/rules/survey.ts";
+import { BUILD_INFO_FILE, buildInfoSchema } from "../model/schemas/build-info.ts";
+import { parseStored } from "../model/schemas/stored.ts";
+import { chainGroups } from "../model/views/changes/release-pages.ts";
+import { inPageOrder } from "../model/views/conformance/cases.ts";
+import { featuredEdits } from "../model/views/editor/measures.ts";
+import { overviewColumns } from "../model/views/overview/columns.ts";
 
-export interface Site extends BuildInfo {
-  /** Oldest first. */
-  cycles: Summary[];
-  featured: Summary | undefined;
-  feedback: Feedback[];
+function readAll<T>({ folder, schema }: kinds.ResultKind<T>): T[] {
+  return globSync(`content/${folder}/*.json`).map((path) => parseStored(schema, readFileSync(path), path));
 }
 
-let loading: Promise<Site> | undefined;
-
-/** Read once per build: work over all cycles on every page would make the build quadratic. */
-export function loadSite(): Promise<Site> {
-  loading ??= read();
-  return loading;
+/** Newest first. A result that was copied under another name counts once. */
+function read<T extends { id: string }>(kind: kinds.ResultKind<T>): T[] {
+  return sort(new Map(readAll(kind).map((each) => [each.id, each])).values(), ({ id }) => id).reverse();
 }
 
-/** Where each cycle can be downloaded, less the file's ending. The featured one is also `latest`. */
-export async function cycleFiles(): Promise<{ name: string; summary: Summary }[]> {
-  const site = await loadSite();
-  const files = site.cycles.map((summary) => ({ name: `cycles/${summary.id}`, summary }));
-  return site.featured ? [...files, { name: "latest", summary: site.featured }] : files;
-}
+export const { builtAt, program, repository, checkers } = parseStored(
+  buildInfoSchema,
+  readFileSync(BUILD_INFO_FILE),
+  BUILD_INFO_FILE,
+);
+export const feedback = (await getCollection("feedback")).map(({ data }) => data);
 
-/** The tools of a cycle whose strict command still awaits their maintainers' word. */
-export async function unratifiedTools({ tools, methodologyVersion }: Summary): Promise<Tool[]> {
-  const { feedback } = await loadSite();
-  return tools.filter(({ name }) => strictStatus(feedback, methodologyVersion, name) === "not yet ratified");
-}
+const storedCycles = read(kinds.CYCLES);
+export const cycles = inContext(storedCycles, feedback);
+export const featured = featuredOf(cycles);
+/** Where each cycle can be downloaded as it is stored, less the file's ending. */
+export const cycleFiles = storedCycles.flatMap((summary) =>
+  [`cycles/${summary.id}`, ...(summary.id === featured?.id ? ["latest"] : [])].map((name) => ({ name, summary })),
+);
 
-async function read(): Promise<Site> {
-  const [buildInfo] = await getCollection("buildInfo");
-  if (!buildInfo) throw new Error("The pages need what `typeclock site` hands them. Run that instead of Astro.");
-  const cycles = await loadResults("cycles");
-  const feedback = (await getCollection("feedback")).map(({ data }) => data);
-  return { ...buildInfo.data, cycles, featured: featured(cycles), feedback };
-}
+export const rankings = read(kinds.FASTEST);
+export const switches = read(kinds.SWITCHES);
+export const comparisons = read(kinds.VERSUS);
+export const reproducers = read(kinds.REPRODUCERS).reverse();
+export const suites = inPageOrder(readAll(kinds.CONFORMANCE).flatMap((result) => result.suites));
+export const allEdits = read(kinds.EDITS);
+export const edits = featuredEdits(allEdits);
+export const surveys = read(kinds.SURVEYS);
+export const survey = greatest(surveys, ({ results }) => results.length);
+
+/** Only searches of a surveyed package are shown, and without the code that they quote, which may be private. */
+export const searches = read(kinds.WHY)
+  .filter((each) => surveys.some((survey) => survey.results.some((result) => searchOf([each], survey, result))))
+  .map((each) => ({ ...each, places: each.places.map((place) => ({ ...place, source: [] })), reproducer: null }))
+  .reverse();
+
+const releases = sort(readAll(kinds.RELEASES), ({ id }) => id);
+export const releaseGroups = chainGroups(
+  chainsOf(stepsIn(releases)),
+  checkers.map(({ name }) => name),
+);
+/** In the order of the groups, so that a checker's first is its foremost. */
+export const chains = releaseGroups.flatMap((group) => group.chains);
+/** Those that the chains are made of and their direct comparisons, each with its stored file. */
+export const steps = chains
+  .flatMap((chain) => [...chain.releases.flatMap(({ step }) => step ?? []), ...chain.direct])
+  .flatMap((step) =>
+    releases.filter((each) => each.comparisons.includes(step.comparison)).map((result) => ({ step, result })),
+  );
+
+export const columns = overviewColumns({ featured, survey, edits, suites, chains });

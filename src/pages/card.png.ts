@@ -1,9 +1,7 @@
 import type { APIRoute } from "astro";
 import { cardSvg, renderPng } from "../data/card.ts";
-import { loadSite } from "../data/site.ts";
+import { featured } from "../data/site.ts";
 import { cardOf } from "../model/views/fastest/card.ts";
 
-export const GET: APIRoute = async () => {
-  const { featured } = await loadSite();
-  return new Response(await renderPng(cardSvg(cardOf(featured))), { headers: { "content-type": "image/png" } });
-};
+export const GET: APIRoute = async () =>
+  new Response(await renderPng(cardSvg(cardOf(featured))), { headers: { "content-type": "image/png" } });

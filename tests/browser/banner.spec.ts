@@ -1,7 +1,7 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Page, test } from "@playwright/test";
 import { addDays } from "../../src/model/rules/calendar.ts";
-import { address, FEATURED, OFFICIAL } from "./sites.ts";
+import { address, FEATURED, OFFICIAL, PREVIOUS } from "./sites.ts";
 
 const MINUTE = 1 / (24 * 60);
 
@@ -17,7 +17,6 @@ test("a site built fresh is calm until 14 days after the featured cycle", async 
   await page.goto(address("full"));
   await expectRed(page, false);
   await expect(page.locator("#banner")).toContainText("Last successful run: 5 May 2030, 07:00 UTC");
-  await expect(page.locator("#banner")).toContainText("No official cycle exists yet");
 });
 
 test("it then turns red without a rebuild, although smaller cycles ran since", async ({ page }) => {
@@ -28,6 +27,11 @@ test("it then turns red without a rebuild, although smaller cycles ran since", a
     await page.emulateMedia({ colorScheme });
     expect((await new AxeBuilder({ page }).setLegacyMode().include("#banner").analyze()).violations).toEqual([]);
   }
+});
+
+test("a page with results of its own gives their date first", async ({ page }) => {
+  await page.goto(address("full", `cycles/${PREVIOUS.id}/`));
+  await expect(page.locator("#banner")).toContainText(/results: 22 April 2030.*of the main benchmark: 5 May 2030/s);
 });
 
 test("a site with no cycle has nothing to go stale", async ({ page }) => {
@@ -48,6 +52,5 @@ test.describe("without JavaScript, the build's clock decides", () => {
     await page.goto(address("stale"));
     await expectRed(page, true);
     await expect(page.locator("#banner time")).toHaveAttribute("datetime", OFFICIAL.finishedAt);
-    await expect(page.locator("#banner")).not.toContainText("No official cycle");
   });
 });

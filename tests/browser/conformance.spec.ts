@@ -2,17 +2,19 @@ import { expect, test } from "@playwright/test";
 import { z } from "zod";
 import { COMMIT } from "../fixtures/conformance.ts";
 import { MARKUP } from "../fixtures/untidy.ts";
-import { address } from "./sites.ts";
+import { address, openFolds } from "./sites.ts";
 
 test.use({ javaScriptEnabled: false });
 test.beforeEach(({ page }) => page.goto(address("full", "conformance/")));
 
 test("upstream's suite has its credit, totals, chapters and arguments", async ({ page }) => {
+  await expect(page.locator(".lead")).toHaveText(/^Of the 2 tests in /);
+  await openFolds(page);
   const suite = page.locator("#typing");
   await expect(suite).toContainText("automated passes, not upstream's grades");
   await expect(suite.getByRole("link", { name: "python/typing" })).toBeVisible();
   await expect(suite.getByRole("row", { name: "mypy 9.1" })).toContainText("2 of 3");
-  await expect(suite.locator("details").first()).toContainText(/mypy 9.1.*--enable-error-code deprecated/s);
+  await expect(suite.locator("details").last()).toContainText(/mypy 9.1.*--enable-error-code deprecated/s);
   await expect(suite.getByRole("row", { name: "All about apples" }).getByRole("cell")).toHaveText([
     "2 of 2",
     "2 of 2",
@@ -24,11 +26,13 @@ test("upstream's suite has its credit, totals, chapters and arguments", async ({
   await expect(suite).toContainText("The settings were not written for ty 9.1");
 });
 
-test("a failing line links to the source at the commit that was run", async ({ page }) => {
-  const row = page.getByRole("row", { name: "apples_red" });
+test("a failing line has its message in sight, and links to the source at the commit that was run", async ({
+  page,
+}) => {
+  const row = page.getByRole("article", { name: "apples_red" });
   await expect(row).toBeHidden();
-  await page.locator("summary", { hasText: "All about apples" }).click();
-  await expect(row).toContainText(/missing.12 missing.13 unexpected.40/);
+  await openFolds(page);
+  await expect(row).toContainText(/Passed.*ty.*mypy.*lines 12, 13: +missing error.*line 40: +unexpected error: \S/s);
   await expect(row.getByRole("link", { name: "40" })).toHaveAttribute(
     "href",
     `https://github.com/python/typing/blob/${COMMIT}/conformance/tests/apples_red.py#L40`,
@@ -38,18 +42,19 @@ test("a failing line links to the source at the commit that was run", async ({ p
 test("a link to a chapter lands on its cases", async ({ page }) => {
   await page.goto(address("full"));
   await page.goto(address("full", "conformance/#typing-2"));
-  await expect(page.getByRole("row", { name: "pears_with" })).toBeInViewport();
+  await expect(page.getByRole("article", { name: "pears_with" })).toBeInViewport();
 });
 
 test("a checker that crashed has no score and no pass", async ({ page }) => {
   await expect(page.locator("#typing table").first()).toContainText(/Zuban 9.1\s*no score\s*crashed/);
+  await page.locator("#typing").getByText("Passes by chapter").click();
   await page.getByRole("link", { name: "All about apples" }).click();
-  await expect(page.getByRole("row", { name: "apples_green" }).getByRole("cell").last()).toHaveText("crashed");
+  await expect(page.getByRole("article", { name: "apples_green" })).toContainText(/basedpyright\s+Zuban\s+crashed/);
 });
 
 test("our own cases show their rule, code and revealed types, and no total", async ({ page }) => {
   const suite = page.locator("#typeclock");
-  await suite.locator("summary", { hasText: "Fruit" }).click();
+  await openFolds(page);
   await expect(suite.getByRole("article")).toContainText(/A str is no number.*The rule\..*n: int = "" +# E/s);
   await expect(suite).toContainText("line 5: missing error");
   await expect(suite).toContainText(/int by ty.*int by pyrefly.*nothing revealed.*int by zuban/s);

@@ -1,34 +1,35 @@
 import { expect, test } from "@playwright/test";
 import { z } from "zod";
 import { MARKUP } from "../fixtures/untidy.ts";
-import { address, EDITS } from "./sites.ts";
+import { address, EDITS, openFolds } from "./sites.ts";
 
-test.use({ javaScriptEnabled: false });
+test.use({ javaScriptEnabled: false, viewport: { width: 1280, height: 800 } });
 test.beforeEach(({ page }) => page.goto(address("full", "editing/")));
 
 test("the first screen says that it is a preview, and has each checker's completion, diagnostics and memory", async ({
   page,
 }) => {
-  await expect(page.getByRole("note")).toContainText(/A preview.*Example CPU/s);
+  await expect(page.getByRole("note")).toContainText(/a preview.*Example CPU/s);
   const rich = page.getByRole("table", { name: "The waits and the memory on rich" });
   await expect(rich.locator("tbody tr").last()).toBeInViewport();
-  await expect(rich.locator("[data-tool=ty]")).toContainText(/20\.0 ms.*40\.0 ms.*≈ Zuban.*55 MiB.*levels off/s);
-  await expect(rich.locator("[data-tool=pyrefly]").getByRole("img").nth(1)).toHaveText("¶");
+  await expect(rich.locator("[data-tool=ty]")).toContainText(/20\.0 ms.*40\.0 ms.*55 MiB.*levels off/s);
+  await expect(page.locator(".lead")).toContainText("ty and Zuban share first place");
+  await expect(page.locator("#differences ~ ul")).toContainText("pyrefly");
+  expect((await page.locator("body").boundingBox()).height).toBeLessThan(2500);
   await expect(rich.locator("[data-tool=mypy]")).toContainText(
-    /No language server of its own.*800 ms.*daemon.*only 40 edits, so not comparable/s,
+    /no language server.*800 ms.*daemon.*only 40 edits, so not comparable/s,
   );
 });
 
 test("the long session has both curves, the slowest waits, and whether memory levels off", async ({ page }) => {
+  await page.getByText("Over a long session").click();
   for (const name of [/^Memory after each edit, on rich/, /^The slowest wait in every 8 edits, on rich/]) {
     await expect(page.getByRole("img", { name }).locator("path.line")).toHaveCount(6);
   }
   await expect(
     page.getByRole("table", { name: "The long session on rich" }).locator("tr[data-tool=zuban]"),
   ).toContainText(/158 MiB.*300.*still growing/s);
-  await expect(page.getByRole("region", { name: "Over a long session" })).toContainText(
-    "Zuban: 15.0 s at edit 91, in a.py",
-  );
+  await expect(page.locator("details[open]")).toContainText("Zuban: 15.0 s at edit 91, in a.py");
 });
 
 test("a wrong answer has its reason, as text, and no time", async ({ page }) => {
@@ -38,6 +39,7 @@ test("a wrong answer has its reason, as text, and no time", async ({ page }) => 
 });
 
 test("each measure has its own scale, so that a wait of 2 ms and one of 30 s can both be read", async ({ page }) => {
+  await openFolds(page);
   for (const name of ["Diagnostics in one file on rich", "Diagnostics in the whole project on Django"]) {
     const bars = page.getByRole("table", { name }).locator(".bar");
     const styles = await bars.evaluateAll((all) => all.map((bar) => bar.getAttribute("style")));

@@ -3,40 +3,37 @@ import { address, FEATURED } from "./sites.ts";
 
 test.use({ javaScriptEnabled: false });
 
-test("a checker's row has one figure in each cell, which links to its source and to what counts against it", async ({
+test("each figure links to its source, and has its kind of run above it and what counts against it below", async ({
   page,
 }) => {
   await page.goto(address("full", "overview/"));
   await expect(page.getByRole("columnheader")).toHaveText([
     "Checker",
-    "First check",
-    "On many packages",
-    /Wait after an edit\s*preview/,
-    /Memory in an editor\s*preview/,
-    "Conformance",
-    "Recent releases",
+    /First check\s*no cache, default settings/,
+    /On many packages.*strict settings/,
+    /Wait after an edit.*preview/,
+    /Memory in an editor.*preview/,
+    /Conformance/,
+    /Recent releases/,
   ]);
-  await expect(page.locator("main table")).not.toContainText(/[†‡!≈]|crashed on/);
-  await expect(page.locator("#first-check")).toContainText(/mypy skipped unannotated bodies.*Zuban crashed on pandas/s);
-  await expect(page.locator("#on-many-packages")).toContainText("Zuban failed on 1 package");
-  await expect(page.locator("#on-many-packages")).toContainText(
-    /on 65 packages.*1 package that could not be installed/,
-  );
-  await expect(page.locator("#conformance")).toContainText("The figure is for mypy 9.1.");
-  const mypy = page.locator("[data-tool=mypy] td");
-  await expect(mypy.nth(2)).toContainText("800 ms");
-  await expect(page.locator("#wait-after-an-edit")).toContainText("its daemon");
-  await expect(page.locator("#memory-in-an-editor")).toContainText("Zuban: still growing");
-  await expect(mypy.nth(4)).toHaveText(/^\s*67%\s*\*\s*$/);
-  await expect(mypy.nth(0).getByRole("link", { name: "*" })).toHaveAttribute("href", "#first-check");
-  await mypy.nth(0).getByRole("link").first().click();
-  await expect(page).toHaveURL(address("full", `cycles/${FEATURED.id}/#cold`));
+  await expect(page.locator("main table")).not.toContainText(/[†‡!≈*¶]/);
+  const [mypy, zuban, ty] = ["mypy", "zuban", "ty"].map((name) => page.locator(`tr[data-tool=${name}] td`));
+  await expect(mypy).toContainText([
+    "skipped unannotated bodies",
+    "×",
+    /800 ms.*its daemon/,
+    "MiB",
+    /67%\s*of mypy 9.1/,
+  ]);
+  await expect(zuban).toContainText(["crashed on pandas", "crashed on 1 package", "still growing"]);
+  await expect(ty.last()).toContainText(/[\d.]+ against [\d.]+, on rich/);
+  await mypy.first().getByRole("link").click();
+  await expect(page).toHaveURL(address("full", `cycles/${FEATURED.id}/`));
 });
 
 test("with cycles alone, the other columns are plain gaps", async ({ page }) => {
   await page.goto(address("stale", "overview/"));
   await expect(page.locator("[data-tool=ty] td")).toHaveText([/\d ms/, "–", "–", "–", "–", "–"]);
-  await expect(page.locator("main pre")).toContainText("run --target .");
 });
 
 test("a link to the site has a title, a description and a picture", async ({ page }) => {

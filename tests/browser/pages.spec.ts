@@ -1,18 +1,10 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Page, test } from "@playwright/test";
-import { address, PAGES } from "./sites.ts";
+import { address, openFolds, PAGES } from "./sites.ts";
 
 const PHONE = { width: 360, height: 740 };
 /** A theme changes nothing that another rule looks at. */
 const COLOUR_RULES = ["color-contrast", "link-in-text-block"];
-
-async function openDetails(page: Page): Promise<void> {
-  await page.locator("details").evaluateAll((all) => {
-    // Elsewhere the first is like all the others.
-    const wanted = location.pathname.endsWith("/conformance/") ? all : all.slice(0, 1);
-    for (const details of wanted) details.setAttribute("open", "");
-  });
-}
 
 async function violations(page: Page, only?: string[]): Promise<string[]> {
   // Legacy mode spares a second tab, and so does not look into frames, of which there are none.
@@ -40,18 +32,9 @@ for (const { site, path, heading } of PAGES) {
       await plain.close();
     });
 
-    test("never scrolls sideways", async ({ page }) => {
-      await page.goto(address(site, path));
-      await openDetails(page);
-      for (const width of [360, 600, 768, 1024, 1920]) {
-        await page.setViewportSize({ width, height: 800 });
-        expect(await page.evaluate(() => document.documentElement.scrollWidth), `at ${width} px`).toBe(width);
-      }
-    });
-
     test("passes axe in both themes, on a desktop and on a phone", async ({ page }) => {
       await page.goto(address(site, path));
-      await openDetails(page);
+      await openFolds(page);
       expect(await violations(page), "light, desktop").toEqual([]);
       await page.emulateMedia({ colorScheme: "dark" });
       expect(await violations(page, COLOUR_RULES), "dark, desktop").toEqual([]);

@@ -1,3 +1,7 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import type { Page } from "@playwright/test";
+import { ROOT } from "../../scripts/host/installation.ts";
 import { addDays } from "../../src/model/rules/calendar.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { MADE_UP_SUITES } from "../fixtures/conformance.ts";
@@ -29,6 +33,8 @@ const PAST: Summary = {
 export const OFFICIAL = madeUpCycle({ startedAt: "2030-01-01T06:00:00.000Z", official: true });
 export const EDITS = madeUpEdits(FEATURED.startedAt);
 
+export const REPOSITORY = "https://github.com/an-organisation/typeclock";
+
 /** The sites that the tests visit. Each is built once. */
 export const SITES = {
   // Under a base path, so that every test of it also tests that.
@@ -45,16 +51,22 @@ export const SITES = {
     searches: MADE_UP_SEARCHES,
     builtAt: addDays(FEATURED.finishedAt, 12),
     url: "https://example.org/bench/typeclock",
+    repository: REPOSITORY,
   },
   stale: { cycles: [OFFICIAL, FEATURED], builtAt: addDays(FEATURED.finishedAt, 1) },
+  official: { cycles: madeUpHistory(5, { official: true, targets: { pandas: "3.0" } }), builtAt: FEATURED.finishedAt },
   empty: { cycles: [], builtAt: FEATURED.finishedAt },
 } satisfies Record<string, SiteSketch>;
 
-export type SiteName = keyof typeof SITES;
+export type SiteName = keyof typeof SITES | "published";
 
 /** A page's address on the server that build-sites.ts started. */
 export function address(site: SiteName, path = ""): string {
   return `${process.env[`TEST_SITE_${site}`]}${path}`;
+}
+
+export async function openFolds(page: Page): Promise<void> {
+  await page.locator("details").evaluateAll((all) => all.map((details) => details.setAttribute("open", "")));
 }
 
 /** One page of every kind, with its main heading. */
@@ -63,12 +75,12 @@ export const PAGES: { site: SiteName; path: string; heading: string }[] = [
   { site: "full", path: "cycles/", heading: "Cycles" },
   { site: "full", path: `cycles/${PAST.id}/`, heading: "Versions as of 15 January 2030" },
   { site: "full", path: `cycles/${FEATURED.id}/`, heading: "Cycle of 5 May 2030, 07:00 UTC" },
-  { site: "full", path: `cycles/${FEATURED.id}/pandas/`, heading: "Checking pandas" },
+  { site: "full", path: `cycles/${FEATURED.id}/pandas/`, heading: "How long does a check of pandas take?" },
   { site: "full", path: `cycles/${UNTIDY.id}/`, heading: "Cycle of 15 May 2030, 07:00 UTC" },
-  { site: "full", path: `cycles/${UNTIDY.id}/my-project/`, heading: "Checking my-project" },
+  { site: "full", path: `cycles/${UNTIDY.id}/my-project/`, heading: "How long does a check of my-project take?" },
   { site: "full", path: `fastest/${MADE_UP_RANKING.id}/`, heading: "Which checker is fastest on shop?" },
   { site: "full", path: `switch/${MADE_UP_SWITCH.id}/`, heading: "Should shop switch from mypy 1.0?" },
-  { site: "full", path: "history/", heading: "History" },
+  { site: "full", path: "history/", heading: "How far do times move between cycles?" },
   { site: "full", path: "releases/", heading: "Is it faster now?" },
   { site: "full", path: `versus/${MADE_UP_VERSUS.id}/`, heading: "ty 1.0 versus ty 1.5" },
   { site: "full", path: "conformance/", heading: "Are the checkers also right?" },
@@ -77,8 +89,34 @@ export const PAGES: { site: SiteName; path: string; heading: string }[] = [
   { site: "full", path: "survey/", heading: "How much faster, usually?" },
   { site: "full", path: "reproducers/", heading: "Why is a checker slow on that package?" },
   { site: "full", path: "reproducers/slow-call/", heading: "Zuban is slow on package-30" },
-  { site: "full", path: "checkers/zuban/", heading: "Zuban" },
+  { site: "full", path: "checkers/zuban/", heading: "How does Zuban do?" },
   { site: "full", path: "methodology/", heading: "Methodology" },
+  { site: "official", path: "history/", heading: "How far do times move between cycles?" },
   { site: "stale", path: "no/such/page/", heading: "Page not found" },
   { site: "empty", path: "", heading: "How fast are Python type checkers?" },
+];
+
+const newest = (folder: string) =>
+  readdirSync(join(ROOT, "content", folder))
+    .sort()
+    .at(-1)
+    .replace(".json", "");
+
+/** One page of every kind that the committed results have. */
+export const PUBLISHED_PATHS = [
+  ...["", "overview/", "survey/", "editing/", "conformance/", "history/", "cycles/", "methodology/", "versus/"],
+  ...[
+    "releases/",
+    "releases/pyright/",
+    `releases/steps/${newest("releases")}/`,
+    "checkers/",
+    "checkers/zuban/",
+    "checkers/mypy/",
+  ],
+  ...[
+    "reproducers/",
+    `reproducers/${newest("reproducers")}/`,
+    `cycles/${newest("cycles")}/`,
+    `cycles/${newest("cycles")}/pandas/`,
+  ],
 ];

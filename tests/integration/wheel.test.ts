@@ -1,15 +1,11 @@
-import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, globSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { globSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { ROOT } from "../../scripts/host/installation.ts";
-import { processContext } from "../../scripts/host/process-context.ts";
-import { anyPython } from "../../scripts/host/python.ts";
-import { ensureUv } from "../../scripts/host/toolchain.ts";
 import { flags, launch, playground, writeFiles } from "../support/cli.ts";
 import { git } from "../support/git.ts";
 import { sandboxProcesses } from "../support/processes.ts";
 import { pinned } from "../support/releases.ts";
+import { copyWorkingTree, linkPrograms } from "../support/visitor.ts";
 import { standIn } from "../support/wheels.ts";
 
 const { folder, env } = playground();
@@ -27,28 +23,9 @@ async function shell(...argv: string[]) {
   return stdout;
 }
 
-/** Every program of this machine but Node's, with uv and one Python. */
-async function withoutNode() {
-  const host = processContext();
-  mkdirSync(bin);
-  symlinkSync(await ensureUv(host), join(bin, "uv"));
-  symlinkSync((await anyPython(host)).path, join(bin, "python3"));
-  for (const source of ["/usr/bin", "/bin"].filter((each) => env.PATH?.split(delimiter).includes(each))) {
-    for (const name of readdirSync(source).filter((each) => !/^(node|npm|npx)/.test(each))) {
-      if (existsSync(join(source, name)) && !existsSync(join(bin, name)))
-        symlinkSync(join(source, name), join(bin, name));
-    }
-  }
-}
-
 beforeAll(async () => {
-  await withoutNode();
-  // The working tree as a repository, without the results that only make it slow to copy.
-  const repository = join(folder, "repository");
-  const files = execFileSync("git", ["ls-files", "-zco", "--exclude-standard"], { cwd: ROOT, encoding: "utf8" });
-  for (const file of files.split("\0").filter((each) => each && !/^(public\/manifests|tests)\//.test(each))) {
-    if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file));
-  }
+  await linkPrograms(bin, /^(node|npm|npx)/);
+  const repository = copyWorkingTree(join(folder, "repository"));
   for (const command of [["init"], ["add", "."], ["commit", "-m", "All"]]) git(repository, ...command);
   const pip = ["uv", "tool", "run", "pip"];
   await shell(...pip, "wheel", "--no-deps", "--wheel-dir", join(folder, "built"), `git+file://${repository}`);

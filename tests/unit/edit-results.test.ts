@@ -9,8 +9,7 @@ import type { EditFailure, EditSession, Measure, Series } from "../../src/model/
 import type { Edits } from "../../src/model/schemas/edits.ts";
 import { migrated } from "../../src/model/schemas/migrate.ts";
 import { longSessionCharts } from "../../src/model/views/editor/long-session.ts";
-import { editorColumns } from "../../src/model/views/overview/columns.ts";
-import { notesOn } from "../../src/model/views/overview/table.ts";
+import { overviewColumns } from "../../src/model/views/overview/columns.ts";
 import { madeUpEdits } from "../fixtures/editing-site.ts";
 
 const TARGET: Edits["targets"][number] = {
@@ -163,13 +162,15 @@ test.each<[string, (edit: number) => number]>([
   ]);
 });
 
+const editorColumns = (edits: Edits) => overviewColumns({ edits, suites: [], chains: [] }).slice(2, 4);
+
 test("the overview takes memory from the long session, and mypy's figures from its daemon", () => {
   const edits = madeUpEdits("2030-01-01T00:00:00.000Z");
   const [wait, memory] = editorColumns(edits);
-  expect(wait.figures.find(({ checker }) => checker === "mypy")).toMatchObject({ cell: { text: "800 ms" } });
-  expect(memory.basis).toContain("the most held during 200 edits");
-  expect(memory.figures.find(({ checker }) => checker === "zuban")).toMatchObject({ cell: { text: "158 MiB" } });
-  expect(memory.figures.find(({ checker }) => checker === "mypy")).toMatchObject({ cell: { bar: undefined } });
+  expect(wait.figures.find(({ checker }) => checker === "mypy")).toMatchObject({ text: "800 ms" });
+  expect(memory.basis).toContain("held during 200 edits");
+  expect(memory.figures.find(({ checker }) => checker === "zuban")).toMatchObject({ text: "158 MiB" });
+  expect(memory.figures.find(({ checker }) => checker === "mypy")).toMatchObject({ bar: undefined });
 });
 
 function released(path: string) {
@@ -182,25 +183,22 @@ test("the overview calls no two checkers close that are only close to a third", 
   edits.targets = [TARGET];
   edits.series = Object.entries(times).map(([tool, time]) => series(tool, ["hub"], [session({ hub: [9, time] })]));
   edits.results = editResults(edits);
-  const remarks = editorColumns(edits)[0].figures.flatMap((figure) => figure.remarks ?? []);
-  expect(new Set(remarks)).toEqual(
-    new Set([
-      "ty: too close to call with pyrefly.",
-      "pyrefly: too close to call with ty, Zuban.",
-      "Zuban: too close to call with pyrefly.",
-    ]),
+  expect(editorColumns(edits)[0].basis).toContain(
+    "ty, pyrefly and Zuban share a rank, as each is too close to another",
   );
 });
 
-test("the overview has one sentence for a caveat that several checkers carry", () => {
+test("the overview says a caveat in words, under each figure that has it", () => {
   const edits = madeUpEdits("2030-01-01T00:00:00.000Z");
   edits.targets = [TARGET];
   edits.series = ["ty", "pyrefly", "zuban"].map((tool, index) =>
     series(tool, ["hub"], [{ ...session({ hub: [9, 2 ** index] }), unannotatedBodies: tool === "ty" }]),
   );
   edits.results = editResults(edits);
-  const column = editorColumns(edits)[0];
-  expect(notesOn(column, edits.tools, [column])).toEqual(["pyrefly and Zuban skipped unannotated bodies."]);
+  const marked = editorColumns(edits)[0].figures.filter(({ details }) =>
+    details.includes("skipped unannotated bodies"),
+  );
+  expect(marked.map(({ checker }) => checker)).toEqual(["pyrefly", "zuban"]);
 });
 
 test("a long session that ended before its first point has no curve", () => {

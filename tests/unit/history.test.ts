@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { history } from "../../src/model/rules/history.ts";
 import { withPrevious } from "../../src/model/rules/timeline.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
-import { historyChart, historyNotes } from "../../src/model/views/changes/history.ts";
+import { historyBlocks, historyChart } from "../../src/model/views/changes/history.ts";
 import { fineLogScale, linearScale, logScale } from "../../src/model/views/scale.ts";
 import { CRASH, type CycleSketch, madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
 
@@ -15,7 +15,7 @@ function chartsOf(cycles: Summary[], target: string) {
         const chart = historyChart(track, "");
         return {
           ...chart,
-          notes: historyNotes(track),
+          blocks: historyBlocks(track, ""),
           of: (name) => chart.lines.find(({ tool }) => tool === name),
         };
       }) ?? []
@@ -25,14 +25,14 @@ function chartsOf(cycles: Summary[], target: string) {
 const on = (month: number, official = false): Summary =>
   madeUpCycle({ startedAt: `2030-0${month}-01T00:00:00Z`, official });
 
-test("two machine classes never share a chart", () => {
+test("two machine classes never share a table or a chart", () => {
   const charts = chartsOf([on(1), on(2, true), on(3)], "rich");
-  expect(charts.map(({ of }) => of("ty").dots.length)).toEqual([2, 1]);
+  expect(charts.map(({ blocks }) => blocks[0].table.rows.length)).toEqual([2, 1]);
 });
 
-test("cycles that are not official are lone points", () => {
-  const ty = chartsOf(madeUpHistory(4), "rich")[0].of("ty");
-  expect([ty.line, ty.band.match(/M/g)?.length]).toEqual(["", 4]);
+test("cycles that are not official have a row each, and no line", () => {
+  const [{ lines, blocks }] = chartsOf(madeUpHistory(4), "rich");
+  expect([lines, blocks[0].table.rows.length]).toEqual([undefined, 4]);
 });
 
 test("a trial among official cycles neither bends nor breaks their line", () => {
@@ -71,14 +71,14 @@ test("the targets that were measured last are kept, after the featured ones", ()
 });
 
 test("releases of the checker and of the target are marked where they first appear", () => {
-  const [chart] = chartsOf(madeUpHistory(5), "django");
+  const [chart] = chartsOf(madeUpHistory(5, { official: true }), "django");
   const ty = chart.of("ty");
   expect(ty.dots.map(({ isRing }) => isRing)).toEqual([false, false, true, false, true]);
-  expect(chart.marks).toEqual([{ at: ty.dots[3].x, label: "6.1" }]);
+  expect(chart.marks).toEqual([ty.dots[3].x]);
 });
 
 test("labels of lines that coincide stay apart, and inside the plot", () => {
-  const [chart] = chartsOf([madeUpCycle({ measure: () => [1] })], "rich");
+  const [chart] = chartsOf(madeUpHistory(2, { official: true, measure: () => [1] }), "rich");
   expect(chart.lines.map(({ labelY }) => labelY)).toEqual([70, 76, 82, 88, 94, 100]);
 });
 
@@ -92,24 +92,14 @@ test("a cycle of past releases takes its place by their date", () => {
   ]);
 });
 
-test("past releases that were measured on one day share a sentence", () => {
-  const past = (month: number, asOf: string) => ({ ...on(month), asOf });
-  const [chart] = chartsOf([past(5, "2030-01-01"), past(5, "2030-02-01"), past(6, "2030-03-01")], "rich");
-  expect(chart.notes).toEqual([
-    "The releases of 1 January 2030 and 1 February 2030 were measured on 1 May 2030.",
-    "The releases of 1 March 2030 were measured on 1 June 2030.",
-  ]);
-});
-
-test("a chart names the days whose points have a warning", () => {
-  const busy = (summary: Summary) => ({
-    ...summary,
-    cells: summary.cells.map((cell) => ({ ...cell, warnings: cell.target === "rich" ? ["It was busy."] : [] })),
-  });
-  const cycles = [busy(on(1)), on(2), busy({ ...on(5), asOf: "2030-03-01" })];
-  expect(
-    ["rich", "django"].map((target) => chartsOf(cycles, target)[0].notes.filter((note) => note.startsWith("Warning"))),
-  ).toEqual([["Warning on points of 1 January 2030 and 1 March 2030: It was busy."], []]);
+test("a row of past releases says when it was measured, and a time with a warning is marked", () => {
+  const past = { ...on(5), asOf: "2030-03-01" };
+  past.cells = past.cells.map((cell) => ({ ...cell, warnings: cell.tool === "ty" ? ["It was busy."] : [] }));
+  const [{ table }, ...legend] = chartsOf([past], "rich")[0].blocks;
+  const [heading, ty] = table.rows[0];
+  expect([heading.text, heading.details[0]]).toEqual(["Releases of 1 March 2030", "measured on 1 May 2030"]);
+  expect(ty.signs).toMatchObject([{ sign: "!" }]);
+  expect(legend).toContainEqual({ note: "! had a warning, such as of a busy machine." });
 });
 
 test("the previous cycle shares a machine class and a cell, and is official if this one is", () => {

@@ -8,7 +8,7 @@ import { migrated } from "../../src/model/schemas/migrate.ts";
 import type { Versus } from "../../src/model/schemas/paired.ts";
 import { describeChange, recentChange } from "../../src/model/views/changes/release-change.ts";
 import { chainBlocks, releaseChart } from "../../src/model/views/changes/releases.ts";
-import { recentReleases } from "../../src/model/views/overview/columns.ts";
+import { overviewColumns } from "../../src/model/views/overview/columns.ts";
 import { CRASH } from "../fixtures/cycles.ts";
 import { HANG, madeUpComparison, madeUpSteps, type ReleaseSketch, resultOf } from "../fixtures/releases.ts";
 
@@ -194,19 +194,16 @@ test("steps on other files or dependencies have other names, and are neither reu
   expect(stepsOn(steps, "ty", { target, config: "defaults", targetOptions: options })).toEqual([steps[1]]);
 });
 
-test("the overview takes a direct comparison of the two ends, and without one says so and draws no undecided bar", () => {
+test("the overview takes a direct comparison of the two ends, names both, and without one says so", () => {
   const steps = madeUpSteps("ty", numbered(1, 0.99, 0.98, 0.97, 0.96, 0.95), { noise: 0.05 });
   const direct = (newer: string) => [resultOf(madeUpComparison("ty", ["1", 1], [newer, 0.95]))];
-  const figureOf = (...results: Versus[][]) => recentReleases(chainsIn(...results)).figures[0];
-  const product = {
-    cell: { text: "unsure", bar: undefined },
-    remarks: [expect.stringContaining("the product of 5 comparisons")],
-  };
-  expect(figureOf(steps)).toMatchObject(product);
-  expect(figureOf(steps, direct("5"))).toMatchObject(product);
-  expect(figureOf(steps, direct("6"))).toMatchObject({
-    cell: { text: "5.0% faster", bar: { share: expect.closeTo(0.95, 2) } },
-  });
+  const columnOf = (...results: Versus[][]) => overviewColumns({ suites: [], chains: chainsIn(...results) }).at(-1);
+  const product = { figures: [{ text: "unsure" }], basis: expect.stringContaining("the product of 5 comparisons") };
+  expect(columnOf(steps)).toMatchObject(product);
+  expect(columnOf(steps, direct("5"))).toMatchObject(product);
+  expect(columnOf(steps, direct("6")).figures).toMatchObject([
+    { text: "5.0% faster", details: ["6 against 1, on rich"] },
+  ]);
   expect(timesOf(steps, direct("6"))).toEqual(timesOf(steps));
 });
 

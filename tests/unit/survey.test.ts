@@ -108,6 +108,8 @@ test("a shorter time counts against the usual winner only where it is surely sho
 test("every figure of a survey is against the same checker", () => {
   const survey = madeUpSurvey(9);
   expect(surveyHeadline(survey)).toContain("pyrefly 1.4×");
-  expect(usualTimesTable(survey).rows[2].map(({ text }) => text)).toEqual(["pyrefly", "", "1.4×", "1.4×", "0"]);
-  expect(describeToolInSurvey(survey, rowOf(survey, "pyrefly"))[0]).toContain("usually takes 1.4×, and at worst 1.4×");
+  expect(usualTimesTable(survey).rows[2].map(({ text }) => text)).toEqual(["pyrefly", "", "1.4×", "1.4×"]);
+  expect(describeToolInSurvey(survey, rowOf(survey, "pyrefly"))[0]).toContain(
+    "usually takes 1.4×. Its slowest check that finished took 1.4×",
+  );
 });

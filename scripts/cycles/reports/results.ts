@@ -11,11 +11,14 @@ import { describeTarget } from "../../../src/model/views/checked/files.ts";
 import { unresolvedNotes } from "../../../src/model/views/checked/imports.ts";
 import { measuringNotes, omissions } from "../../../src/model/views/checked/settings.ts";
 import { rankingBlocks } from "../../../src/model/views/fastest/cycle-ranking.ts";
-import { describeCaches, singleSandboxNote } from "../../../src/model/views/fastest/cycle-wording.ts";
+import {
+  describeCaches,
+  singleSandboxNote,
+  unaskedImportNotes,
+} from "../../../src/model/views/fastest/cycle-wording.ts";
 import {
   formatBytes,
   formatFailure,
-  formatIndicator,
   formatOutcome,
   formatSeconds,
   formatSpan,
@@ -82,7 +85,7 @@ export function cellRow(cell: Cell, manifests: readonly Manifest[], targets: Tar
     formatSpan(q1, q3),
     peakMemory(cell, manifests),
     files,
-    formatIndicator(cell.outcome),
+    formatOutcome(cell.outcome),
   ];
 }
 
@@ -107,6 +110,7 @@ export function footnotes(cells: readonly Cell[], tools: readonly Tool[], target
   const used = timed.flatMap((cell) => caveatsOn(cell, targets));
   return [
     ...legendOf(used).map(explain),
+    ...unaskedImportNotes(cells),
     timed.some(({ outcome }) => outcome === "findings") && INDICATOR_NOTE,
     timed.some(({ scenario }) => scenario === "warm") &&
       tools.some(({ keepsCache }) => keepsCache) &&

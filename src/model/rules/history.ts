@@ -2,6 +2,7 @@ import { groups, sort } from "d3-array";
 import type { Config, Scenario } from "../schemas/axes.ts";
 import type { Tool } from "../schemas/plan.ts";
 import type { Cell, Summary, SummaryTarget } from "../schemas/summary.ts";
+import type { CycleInContext } from "./cycle-context.ts";
 import { describeMachine } from "./machine-class.ts";
 import { inTimelineOrder } from "./timeline.ts";
 import { compareVersions } from "./versions.ts";
@@ -13,7 +14,7 @@ export interface ToolAndCell {
 
 /** What one cycle measured on one target, in one scenario and config. */
 export interface CycleOnTarget {
-  summary: Summary;
+  summary: CycleInContext;
   target: SummaryTarget;
   /** Two releases of one checker come oldest first. */
   readings: ToolAndCell[];
@@ -37,8 +38,8 @@ export interface TargetHistory {
 
 /** Of official cycles, and again of the others, so that trials cannot push the official line out. */
 const MAX_CYCLES = 26;
-export const MAX_MACHINES = 3;
-export const MAX_TARGETS = 12;
+const MAX_MACHINES = 3;
+const MAX_TARGETS = 12;
 
 /** The featured cycle's targets, and its machine class, come first, and then those that were measured last. */
 export function history(
@@ -74,19 +75,17 @@ function cycleOnTargets(summary: Summary, scenario: Scenario, config: Config): C
   // A part of a package would share a line with the whole.
   const whole = summary.targets.filter(({ selection }) => selection === undefined);
   return whole.flatMap((target) => {
-    const readings = summary.tools
-      .flatMap((tool) =>
-        cells.filter((cell) => cell.tool === tool.id && cell.target === target.name).map((cell) => ({ tool, cell })),
-      )
-      .sort(
-        (a, b) =>
-          a.tool.name.localeCompare(b.tool.name) || compareVersions(a.tool.version ?? "0", b.tool.version ?? "0"),
-      );
+    const releases = groups(summary.tools, ({ name }) => name).flatMap(([, alike]) =>
+      alike.sort((a, b) => compareVersions(a.version ?? "0", b.version ?? "0")),
+    );
+    const readings = releases.flatMap((tool) =>
+      cells.filter((cell) => cell.tool === tool.id && cell.target === target.name).map((cell) => ({ tool, cell })),
+    );
     return readings.length > 0 ? [{ summary, target, readings }] : [];
   });
 }
 
 function checkersOf(cycles: readonly CycleOnTarget[]): MachineHistory["checkers"] {
-  const tools = cycles.flatMap(({ readings }) => readings.map(({ tool }) => tool));
+  const tools = cycles.toReversed().flatMap(({ readings }) => readings.map(({ tool }) => tool));
   return [...new Map(tools.map(({ name, label }) => [name, { name, label }])).values()];
 }

@@ -10,6 +10,8 @@ export const buildInfoSchema = z.object({
   builtAt: instantSchema,
   /** What the reader types to start typeclock. */
   program: z.string(),
+  /** The address of typeclock's repository, if the build was given it. */
+  repository: z.string().nullable(),
   checkers: z.array(
     z.object({
       name: packageNameSchema,

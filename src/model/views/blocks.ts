@@ -1,15 +1,17 @@
 // What a result looks like, in a form that a terminal, Markdown and a page can each draw.
 
-import { groups } from "d3-array";
+import { groups, max, sum } from "d3-array";
 import { formatList } from "../rules/phrases.ts";
-import type { Caveat } from "./caveats.ts";
+import { type Caveat, explain, legendOf } from "./caveats.ts";
 import type { Scale } from "./scale.ts";
+
+/** How many letters of a table fit across a phone. */
+const PHONE_LETTERS = 48;
 
 export interface Link {
   text: string;
   /** A path of the site, a `#` anchor or a web address. Only pages have links. */
   to: string;
-  title?: string;
 }
 
 /** Every length is a share of the full one, from 0 to 1. */
@@ -18,6 +20,8 @@ export interface Bar {
   whisker?: [from: number, to: number] | undefined;
   /** Whether the full length means all of something, and so is drawn too. */
   whole?: boolean | undefined;
+  /** The checker whose colour it has, if that is not its row's. */
+  tool?: string;
 }
 
 /** Positions are in percent. A `hollow` dot is not in the median. */
@@ -46,6 +50,8 @@ export interface TableCell {
 
 export interface Table {
   label?: string;
+  /** What kind of run its times are. Only a page shows it. */
+  caption?: string;
   head: (string | TableCell)[];
   /** The indexes of the columns that hold figures, which are set flush right. */
   figures?: number[];
@@ -80,6 +86,32 @@ export function smallPrint(notes: readonly string[]): Block[] {
 
 export function tableCell(cell: string | TableCell): TableCell {
   return typeof cell === "string" ? { text: cell } : cell;
+}
+
+/** A terminal leaves its last lines in sight, and a page its first. */
+export function answerFirst(blocks: readonly Block[]): Block[] {
+  return [...blocks.filter((block) => "lead" in block), ...blocks.filter((block) => !("lead" in block))];
+}
+
+/** What the signs in a table mean. */
+export function legendBlocks({ rows }: Table): Block[] {
+  return smallPrint(legendOf(rows.flat().flatMap((cell) => tableCell(cell).signs ?? [])).map(explain));
+}
+
+/** Whether it is too wide for a phone even with a word to a line. A figure is never broken. */
+export function isWide({ head, rows, figures = [], scale }: Table): boolean {
+  const wordsOf = (row: Table["head"], column: number): string[] => {
+    const { text, signs = [] } = tableCell(row.length === head.length || column === 0 ? (row[column] ?? "") : "");
+    return row !== head && figures.includes(column) ? [text + " ".repeat(signs.length)] : text.split(" ");
+  };
+  const widths = head.map(
+    (_, column) =>
+      max(
+        [head, ...rows].flatMap((row) => wordsOf(row, column)),
+        ({ length }) => length,
+      ) || 4,
+  );
+  return !scale && sum(widths) + head.length > PHONE_LETTERS;
 }
 
 /** One sentence for each thing that is said, after the names of all those of whom it is said. */

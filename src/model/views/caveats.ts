@@ -1,4 +1,5 @@
 import { hasUnresolvedImports, type WithImports, type Work } from "../rules/equal-work.ts";
+import { RANKING_POLICY } from "../rules/methodology.ts";
 import { UNSEEN_WORK } from "../rules/results.ts";
 import type { Cell } from "../schemas/summary.ts";
 
@@ -16,6 +17,7 @@ export const CAVEATS = {
   importsMissing: { sign: "?", meaning: "ran with many imports missing" },
   unratified: { sign: "*", meaning: "strict command not yet ratified" },
   warned: { sign: "!", meaning: "had a warning, such as of a busy machine" },
+  unsteady: { sign: "±", meaning: `moved by over ${RANKING_POLICY.leastFactor}× between runs or days` },
   close: { sign: "≈", meaning: "too close to call" },
 } satisfies Record<string, Caveat>;
 

@@ -1,16 +1,17 @@
+import { extent } from "d3-array";
 import { formatFactor } from "../rules/phrases.ts";
 import { roundedTo } from "../rules/statistics.ts";
 import type { Config, Scenario } from "../schemas/axes.ts";
-import type { Failure, Outcome, TIMED_OUTCOMES } from "../schemas/outcome.ts";
+import type { Failure, Outcome } from "../schemas/outcome.ts";
 import type { ComparisonVerdict } from "../schemas/paired.ts";
 import type { Tool } from "../schemas/plan.ts";
 
 const SHOWN_DIGITS = 3;
-const MONTHS = "January February March April May June July August September October November December".split(" ");
+const DAY = new Intl.DateTimeFormat("en-GB", { dateStyle: "long", timeZone: "UTC" });
 
 export const OUTCOME_LABELS: Readonly<Record<Outcome, string>> = {
   clean: "OK",
-  findings: "reported findings",
+  findings: "found type errors",
   crashed: "crashed",
   "timed-out": "timed out",
   "out-of-memory": "out of memory",
@@ -34,19 +35,25 @@ export const CONFIG_LABELS: Readonly<Record<Config, string>> = {
   own: "Own config",
 };
 
+export const SETTINGS: Readonly<Record<Config, string>> = {
+  defaults: "default settings",
+  strict: "strict settings",
+  own: "the project's own settings",
+};
+
 export const SCENARIO_LABELS: Readonly<Record<Scenario, string>> = { cold: "Cold", warm: "Warm" };
 
-/** "OK", or "error" and its kind. */
+/** Methodology v1's indicator. Only a cell without a time starts with "error", so that findings do not pass for a crash. */
 export function formatOutcome(outcome: Outcome): string {
-  return outcome === "clean" ? OUTCOME_LABELS.clean : `error: ${OUTCOME_LABELS[outcome]}`;
+  return `${outcome === "clean" || outcome === "findings" ? "" : "error: "}${OUTCOME_LABELS[outcome]}`;
 }
 
-/** The indicator of a cell that has a time. Findings are the usual case, so a legend names their kind once. */
-export function formatIndicator(outcome: (typeof TIMED_OUTCOMES)[number]): string {
-  return outcome === "clean" ? OUTCOME_LABELS.clean : "error";
-}
+export const INDICATOR_NOTE =
+  "Both “OK” and “found type errors” mean that the check ran to its end. They stand for the exit codes 0 and 1.";
 
-export const INDICATOR_NOTE = "A plain “error” is usual: the check finished and reported findings, so it is timed.";
+/** Two measurements of one check can differ twofold on a shared machine. */
+export const OTHER_DAYS_NOTE =
+  "A machine's speed changes from day to day, so compare these times only with each other.";
 
 export function formatFailure({ outcome, reason }: Failure): string {
   return `${OUTCOME_LABELS[outcome]} (${reason})`;
@@ -117,8 +124,13 @@ export function formatBytes(bytes: number): string {
 
 /** The day in UTC of an ISO date or instant. */
 export function formatDate(iso: string): string {
-  const date = new Date(iso);
-  return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]} ${date.getUTCFullYear()}`;
+  return DAY.format(new Date(iso));
+}
+
+/** From the first to the last of some instants. */
+export function formatDays(instants: readonly string[]): string {
+  const [first, last] = extent(instants, (iso) => new Date(iso));
+  return first && last ? DAY.formatRange(first, last).replace(/\s*–\s*/, " to ") : "";
 }
 
 export function formatInstant(iso: string): string {
@@ -148,4 +160,13 @@ export function checkerOf({ tools }: { tools: readonly Tool[] }, id: string): st
 /** A command line that a POSIX shell reads back as the same arguments. */
 export function formatCommand(argv: readonly string[]): string {
   return argv.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)).join(" ");
+}
+
+/** Text as the content of an XML or HTML element, less the characters that XML forbids. */
+export function escapeMarkup(text: string): string {
+  return text
+    .replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, " ")
+    .replaceAll("&", "&amp;")
+    .replaceAll("<", "&lt;")
+    .replaceAll(">", "&gt;");
 }

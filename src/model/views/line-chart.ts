@@ -23,8 +23,6 @@ export interface Line {
   /** The points of each are joined. */
   stretches: readonly (readonly Point[])[];
   dots: readonly Point[];
-  /** These go below the plot, where no one can take them for values. */
-  failures?: readonly { x: number; title: string }[];
 }
 
 interface Drawing {
@@ -34,7 +32,8 @@ interface Drawing {
   y: Scale;
   lines: readonly Line[];
   /** Upright dashed lines, placed by `x` already. */
-  marks?: readonly Tick[];
+  marks?: readonly number[];
+  xTitle?: string;
 }
 
 /** Every position is in percent of the plot: x from its left, y from its top. */
@@ -48,7 +47,7 @@ export function lineChart({ y: upward, lines, ...drawing }: Drawing): LineChart 
   const [x, y] = [drawing.x.at, (value: number): number => rounded(100 - upward.at(value))];
   const along = (points: readonly Point[], edge: "y" | "low" | "high"): string =>
     points.map((point) => `${x(point.x)} ${y(point[edge] ?? point.y)}`).join("L");
-  const drawn = lines.map(({ stretches, dots, failures = [], ...line }) => {
+  const drawn = lines.map(({ stretches, dots, ...line }) => {
     const joined = stretches.filter(({ length }) => length > 1);
     const banded = stretches.filter(([first]) => first?.low !== undefined);
     const last = joined.flat().at(-1) ?? dots.at(-1);
@@ -59,7 +58,6 @@ export function lineChart({ y: upward, lines, ...drawing }: Drawing): LineChart 
       band: banded.map((points) => `M${along(points, "low")}L${along([...points].reverse(), "high")}Z`).join(""),
       specks: dots.flatMap((dot) => (dot.title ? [] : `M${along([dot], "y")}h0`)).join(""),
       dots: dots.filter(({ title }) => title).map((dot) => ({ ...dot, x: x(dot.x), y: y(dot.y) })),
-      failures: failures.map((failure) => ({ ...failure, x: x(failure.x) })),
     };
   });
   const ticks = upward.ticks.map(({ at, label }) => ({ at: rounded(100 - at), label }));

@@ -1,6 +1,6 @@
 // Where the site keeps each result, relative to its front page.
 
-import { webAddressSchema } from "../schemas/fields.ts";
+import { z } from "zod";
 import type { Summary } from "../schemas/summary.ts";
 
 type Identified = { id: string };
@@ -29,10 +29,13 @@ export const LOCAL_PORT = 4321;
 
 /** The front page's address, ending in a slash, from the TYPECLOCK_SITE_URL setting. Undefined if that is no address. */
 export function siteAddress(setting: string | undefined): URL | undefined {
-  const parsed = webAddressSchema.safeParse(setting?.trim() || `http://localhost:${LOCAL_PORT}/`);
-  if (!parsed.success) return undefined;
-  const address = new URL(parsed.data);
-  if (address.username || address.password || address.search || address.hash) return undefined;
-  address.pathname = `${address.pathname}/`.replace(/\/+/g, "/");
+  const address = plainAddress(setting?.trim() || `http://localhost:${LOCAL_PORT}/`, /^https?$/);
+  if (address) address.pathname = `${address.pathname}/`.replace(/\/+/g, "/");
   return address;
+}
+
+/** Undefined unless it is fit to be printed on every page, without a password or a query. */
+export function plainAddress(text: string, protocol: RegExp): URL | undefined {
+  const address = z.url({ protocol }).safeParse(text).success ? new URL(text) : undefined;
+  return address?.username || address?.password || address?.search || address?.hash ? undefined : address;
 }

@@ -65,6 +65,21 @@ export function rankingClaim(rows: readonly RankingRow[], where: string): string
     : `${first.name} is the fastest${where}, at ${time}`;
 }
 
+/** A whole ranking in one sentence, after a `context` such as "In a first check". */
+export function rankingSentence(rows: readonly RankingRow[], context: string): string {
+  const [first = [], others] = groups(
+    rows.filter(({ rank }) => rank !== null),
+    ({ rank }) => rank === 1,
+  ).map(([, members]) => members);
+  const said = (members: readonly RankingRow[], one: string, many: string): string => {
+    const times = new Set([members[0], members.at(-1)].map((row) => formatSeconds(row?.seconds ?? 0)));
+    return `${formatList(members.map(({ name }) => name))} ${members.length > 1 ? many : one} ${[...times].join(" to ")}`;
+  };
+  if (first.length === 0) return `${context}, no checker is ranked.`;
+  if (!others) return `${context}, ${said(first, "takes", "share first place, at")}.`;
+  return `${context}, ${said(first, "is the fastest, at", "share first place, at")}, while ${said(others, "takes", "take")}.`;
+}
+
 /** The fastest, and those that cannot be told from it. */
 export function leadersOf(rows: readonly RankingRow[]): RankingRow[] {
   return rows.filter(({ rank, name }, index) => rank !== null && (index === 0 || rows[0]?.tooCloseTo?.includes(name)));

@@ -5,8 +5,6 @@ import { formatTick } from "./format.ts";
 
 /** Keeps the outermost bands off the ends of a log scale. */
 const MARGIN = 1.15;
-/** In thousandths of an axis: about a pixel. Finer positions would only make a page of bands larger. */
-const BAND_GRAIN = 4;
 /** From coarse to fine. */
 const TICK_STEPS = [[1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 5, 7]];
 
@@ -26,7 +24,7 @@ export function logScale(values: readonly number[], format: (value: number) => s
   const [least = 1, most = 1] = extent(values);
   const [from, to] = [least / MARGIN, most * MARGIN];
   const within = (steps: number[]): number[] =>
-    roundTimes(from, to, steps).filter((tick) => tick >= from && tick <= to);
+    roundValues(from, to, steps).filter((tick) => tick >= from && tick <= to);
   const ticks = TICK_STEPS.map(within).find(({ length }) => length >= fewest) ?? [Number(least.toPrecision(2))];
   return scaleOf(scaleLog([from, to], [0, 100]), ticks, format);
 }
@@ -34,7 +32,7 @@ export function logScale(values: readonly number[], format: (value: number) => s
 /** With ticks at 1 and 3, which leaves less of a tall chart empty. */
 export function fineLogScale(seconds: readonly number[]): Scale {
   const [least = 1, most = 1] = extent(seconds);
-  const candidates = roundTimes(least, most, [1, 3]);
+  const candidates = roundValues(least, most, [1, 3]);
   const first = candidates.findLastIndex((tick) => tick <= least);
   const last = candidates.findIndex((tick, index) => index > first && tick >= most);
   const ticks = candidates.slice(first, last + 1);
@@ -47,9 +45,9 @@ export function linearScale(seconds: readonly number[]): Scale {
   return scaleOf(position, position.ticks(4));
 }
 
-/** The custom properties from which CSS draws a median and its band, in thousandths of the axis. */
+/** The custom properties from which CSS draws a median and its band, in percent of the axis. Finer ones would only make a page larger. */
 export function bandStyle({ at }: Scale, { q1, median, q3 }: Quartiles): string {
-  const [a, m, b] = [q1, median, q3].map((seconds) => Math.round((at(seconds) * 10) / BAND_GRAIN) * BAND_GRAIN);
+  const [a, m, b] = [q1, median, q3].map((seconds) => Math.round(at(seconds)));
   return `--a:${a};--m:${m};--b:${b}`;
 }
 
@@ -64,7 +62,7 @@ function tenths(value: number): number {
 }
 
 /** In order, and reaching beyond both ends. */
-function roundTimes(least: number, most: number, steps: readonly number[]): number[] {
+export function roundValues(least: number, most: number, steps: readonly number[]): number[] {
   const powers = range(Math.floor(Math.log10(least)) - 1, Math.ceil(Math.log10(most)) + 2);
   return powers.flatMap((power) => steps.map((step) => Number(`${step}e${power}`)));
 }

@@ -1,135 +1,74 @@
-import { extent, groups, max, pairs, range } from "d3-array";
+import { extent, max, pairs, range } from "d3-array";
 import { scaleLinear } from "d3-scale";
-import type { CycleOnTarget, MachineHistory, ToolAndCell } from "../../rules/history.ts";
-import { formatList } from "../../rules/phrases.ts";
+import type { CycleOnTarget, MachineHistory } from "../../rules/history.ts";
+import { formatCount } from "../../rules/phrases.ts";
 import { timelineDate } from "../../rules/timeline.ts";
-import type { Table } from "../blocks.ts";
-import { warningsOn, workCaveats } from "../caveats.ts";
+import { type Block, legendBlocks, phrases } from "../blocks.ts";
 import { targetVersion } from "../checked/files.ts";
 import { timeCell } from "../fastest/cycle-tables.ts";
-import { formatDate, formatInstant, formatOutcome, formatRelease, formatSeconds, formatSpan } from "../format.ts";
+import { formatDate, formatInstant, formatRelease } from "../format.ts";
 import { type Line, type LineChart, lineChart, type Point } from "../line-chart.ts";
 import { targetPath } from "../paths.ts";
-import { fineLogScale, scaleOf, type Tick } from "../scale.ts";
+import { fineLogScale, scaleOf } from "../scale.ts";
 
-/** In percent of the chart's width. */
-const INSET = 2;
-const LABEL_WIDTH = 22;
-
-/** One target's cycles on one machine class. */
-export function historyChart({ cycles, checkers }: MachineHistory, label: string): LineChart {
+/** Only official cycles are drawn, and it takes two: between others, a slope would show the machine's drift. */
+export function historyChart({ cycles: all, checkers }: MachineHistory, label: string): LineChart | undefined {
+  const cycles = all.filter(({ summary }) => summary.official);
+  if (cycles.length < 2) return undefined;
   const instant = ({ summary }: CycleOnTarget): number => Date.parse(timelineDate(summary));
   const [start = 0, end = 0] = extent(cycles, instant);
-  const isOneDay = formatDate(new Date(start).toISOString()) === formatDate(new Date(end).toISOString());
-  const x = scaleOf(
-    scaleLinear([start, end], [INSET, 100 - INSET]),
-    isOneDay ? [(start + end) / 2] : [start, end],
-    (tick) => formatDate(new Date(tick).toISOString()),
+  const x = scaleOf(scaleLinear([start, end], [0, 100]), [start, end], (tick) =>
+    new Date(tick).toISOString().slice(0, 10),
   );
-  const timings = cycles.flatMap(({ readings }) => readings.flatMap(({ cell }) => cell.timing ?? []));
   const lines = checkers.map(({ name, label }): Line => {
     const own = cycles.flatMap((cycle) =>
-      cycle.readings.filter(({ tool }) => tool.name === name).map((reading) => ({ cycle, ...reading })),
+      cycle.readings.flatMap((each) => (each.tool.name === name ? { cycle, ...each } : [])),
     );
-    // Only official cycles are joined: between others, a slope would show the machine's drift.
-    const [joined, lone, dots, failures]: [Point[][], Point[][], Point[], { x: number; title: string }[]] = [
-      [[]],
-      [],
-      [],
-      [],
-    ];
+    const stretches: Point[][] = [[]];
     for (const [index, { cycle, tool, cell }] of own.entries()) {
-      const { official } = cycle.summary;
-      const place = { x: instant(cycle), title: titleOf(cycle, { tool, cell }) };
-      if (!cell.timing) {
-        failures.push(place);
-        if (official) joined.push([]);
-        continue;
-      }
-      const previous = own.findLast((other, at) => at < index && (other.cycle.summary.official || !official));
-      const isRing = previous !== undefined && previous.tool.version !== tool.version;
-      const point = { ...place, y: cell.timing.median, low: cell.timing.q1, high: cell.timing.q3, isRing };
-      dots.push(point);
-      if (official) joined.at(-1)?.push(point);
-      else lone.push([point]);
+      const isRing = (own[index - 1]?.tool ?? tool).version !== tool.version;
+      if (!cell.timing) stretches.push([]);
+      else stretches.at(-1)?.push({ x: instant(cycle), y: cell.timing.median, isRing, title: formatRelease(tool) });
     }
-    return { tool: name, label, stretches: [...joined, ...lone], dots, failures };
+    return { tool: name, label, stretches, dots: stretches.flat() };
   });
-  const changed = pairs(cycles).flatMap(([before, cycle]) =>
-    before.target.version === cycle.target.version ? [] : cycle,
-  );
-  const marks = withoutCrowdedLabels(
-    changed.map((cycle) => ({ at: x.at(instant(cycle)), label: targetVersion(cycle.target) })),
-  );
-  const y = fineLogScale(timings.flatMap(({ q1, q3 }) => [q1, q3]));
-  return lineChart({ label, x, y, lines, marks });
+  const marks = pairs(cycles).flatMap(([a, b]) => (a.target.version === b.target.version ? [] : x.at(instant(b))));
+  return lineChart({ label, x, y: fineLogScale(lines.flatMap(({ dots }) => dots.map(({ y }) => y))), lines, marks });
 }
 
-export function historyNotes({ cycles }: MachineHistory): string[] {
-  return [...backdatedNotes(cycles), ...warningsOf(cycles)];
-}
-
-/** The same figures, newest first. */
-export function historyTable({ cycles, checkers }: MachineHistory, label: string): Table {
-  const rows = cycles.flatMap(({ summary, target, readings }) => {
+/** Every cycle's times, newest first. */
+export function historyBlocks({ cycles, checkers, machine, earlier }: MachineHistory, label: string): Block[] {
+  const readingsOf = ({ readings }: CycleOnTarget, name: string): CycleOnTarget["readings"] =>
+    readings.filter(({ tool }) => tool.name === name);
+  const rows = cycles.flatMap((cycle) => {
+    const { summary, target } = cycle;
     const { asOf, startedAt, finishedAt, protocol, official } = summary;
     const heading = {
-      text: asOf ? `As of ${formatDate(asOf)}` : formatInstant(finishedAt),
+      text: asOf ? `Releases of ${formatDate(asOf)}` : formatInstant(finishedAt),
       to: targetPath(summary, target.name),
-      details: [
-        ...(asOf ? [`measured on ${formatDate(startedAt)}`] : []),
+      details: phrases(
+        asOf !== null && `measured on ${formatDate(startedAt)}`,
         `${target.label} ${targetVersion(target)}, ${protocol.name} protocol${official ? "" : ", not official"}`,
-      ],
+      ),
     };
-    const columns = checkers.map(({ name }) => readings.filter(({ tool }) => tool.name === name));
     // A cycle with two releases of one checker takes two rows.
-    return range(max(columns, ({ length }) => length) ?? 0).map((index) => [
+    return range(max(checkers, ({ name }) => readingsOf(cycle, name).length) ?? 0).map((index) => [
       heading,
-      ...columns.map(({ [index]: reading }) => {
-        if (!reading) return "";
-        const { timing } = reading.cell;
-        const details = [...(timing ? [`IQR ${formatSpan(timing.q1, timing.q3)}`] : []), reading.tool.version ?? ""];
-        return { ...timeCell(reading.cell, target), details };
+      ...checkers.map(({ name }) => {
+        const { cell, tool } = readingsOf(cycle, name)[index] ?? {};
+        if (!cell) return "";
+        const longest =
+          max(
+            cycles.flatMap((each) => readingsOf(each, name)),
+            (each) => each.cell.timing?.median,
+          ) ?? 1;
+        const bar = cell.timing && { share: cell.timing.median / longest, tool: name };
+        return { ...timeCell(summary, cell), bar, details: [tool?.version ?? ""] };
       }),
     ]);
   });
-  const head = ["cycle and target", ...checkers.map(({ label }) => ({ text: label }))];
-  return { label, head, figures: range(1, head.length), rows: rows.reverse() };
-}
-
-function backdatedNotes(cycles: readonly CycleOnTarget[]): string[] {
-  const days = cycles.flatMap(({ summary: { asOf, startedAt } }) =>
-    asOf ? { released: formatDate(asOf), measured: formatDate(startedAt) } : [],
-  );
-  return groups(days, ({ measured }) => measured).map(
-    ([measured, alike]) =>
-      `The releases of ${formatList(alike.map(({ released }) => released))} were measured on ${measured}.`,
-  );
-}
-
-function warningsOf(cycles: readonly CycleOnTarget[]): string[] {
-  const warned = cycles.flatMap(({ summary, readings }) =>
-    readings.flatMap(({ cell }) =>
-      warningsOn(cell).map((warning) => ({ warning, day: formatDate(timelineDate(summary)) })),
-    ),
-  );
-  return groups(warned, ({ warning }) => warning).map(
-    ([warning, alike]) => `Warning on points of ${formatList([...new Set(alike.map(({ day }) => day))])}: ${warning}`,
-  );
-}
-
-function titleOf({ summary, target }: CycleOnTarget, { tool, cell }: ToolAndCell): string {
-  const caveats = cell.timing ? workCaveats(cell.coverage, target).map(({ meaning }) => meaning) : [];
-  const result = cell.timing ? [formatSeconds(cell.timing.median), ...caveats].join(", ") : formatOutcome(cell.outcome);
-  const measured = `measured on ${formatDate(summary.startedAt)}`;
-  return `${formatRelease(tool)}: ${result}, ${summary.asOf ? `as of ${formatDate(summary.asOf)}, ` : ""}${measured}${summary.official ? "" : ", not official"}`;
-}
-
-function withoutCrowdedLabels(ticks: readonly Tick[]): Tick[] {
-  let taken = Number.POSITIVE_INFINITY;
-  return [...ticks].reverse().map(({ at, label }) => {
-    if (taken - at < LABEL_WIDTH) return { at, label: "" };
-    taken = at;
-    return { at, label };
-  });
+  const caption = `${label}, with the checker's release under each time. Compare bars only within one checker.${earlier > 0 ? ` The list of cycles has ${formatCount(earlier, "earlier one")}.` : ""} The machine is ${machine}.`;
+  const head = ["cycle", ...checkers.map((checker) => ({ text: checker.label }))];
+  const table = { label: `${label}, on ${machine}`, caption, head, rows: rows.reverse() };
+  return [{ table }, ...legendBlocks(table)];
 }

@@ -13,6 +13,7 @@ import {
 } from "../../rules/release-chain.ts";
 import type { ReleaseStep } from "../../rules/release-steps.ts";
 import type { ComparisonVerdict } from "../../schemas/paired.ts";
+import { saidOf } from "../blocks.ts";
 import { leftOutClause } from "../checked/files.ts";
 import { formatDifference, formatInterval, formatRatio } from "../format.ts";
 
@@ -50,6 +51,24 @@ export function recentChange(chains: readonly Chain[], name: string, count: numb
   const verdict = own ?? verdictOf({ ratio, low: low - slack, high: high + slack }, withPrecision(PRECISION_PERCENT));
   const ends = { first: first.version, last: last.version };
   return { kind: "measured", ...ends, ratio, low, high, verdict, target: chain.target, broken, steps };
+}
+
+/** Which checkers became faster or slower over their recent releases, in a sentence for each answer. */
+export function describeRecentChanges(chains: readonly Chain[]): string {
+  const answers = { faster: "became faster.", slower: "became slower.", same: "stayed the same." };
+  const labels = new Map(chains.map(({ tool }) => [tool.name, tool.label]));
+  const sentences = saidOf(
+    [...labels].map(([name, label]) => {
+      const change = recentChange(chains, name);
+      const answer = Object.entries(answers).find(([verdict]) => "verdict" in change && change.verdict === verdict);
+      return { name: label, text: answer?.[1] ?? "got no verdict." };
+    }),
+  );
+  return sentences.length > 0 ? `Over the last few releases, ${sentences.join(" ")}` : "";
+}
+
+export function measuringDays(chains: readonly Chain[]): string[] {
+  return chains.flatMap(({ releases }) => releases.flatMap(({ step }) => step?.comparison.startedAt ?? []));
 }
 
 /** The change over all of a chain's releases, and then the direct comparison of the recent ones, if that is another. */

@@ -6,10 +6,10 @@ import type { Chain } from "../../rules/release-chain.ts";
 import type { Comparison } from "../../schemas/paired.ts";
 import type { Block, TableCell } from "../blocks.ts";
 import { explanationOf, workCaveats } from "../caveats.ts";
-import { formatDate, formatInterval, formatRatio } from "../format.ts";
+import { formatDays, formatInterval, formatRatio } from "../format.ts";
 import { type Line, type LineChart, lineChart } from "../line-chart.ts";
 import { stepPath } from "../paths.ts";
-import { scaleOf } from "../scale.ts";
+import { roundValues, scaleOf } from "../scale.ts";
 import { whyBroken } from "./release-change.ts";
 import { ratioCells } from "./versus.ts";
 
@@ -42,22 +42,24 @@ export function chainBlocks(chain: Chain): Block[] {
   });
   const head = ["release", "time", "interval", "step", "ratio", "its interval"];
   const label = `Releases of ${tool.label} on ${target.label}`;
-  return [{ table: { label, head, figures: [1, 4], rows: rows.reverse() } }, { note: chainNotes(chain).join(" ") }];
+  const caption = "A time is relative to the newest release. A step compares a release with the one before it.";
+  return [
+    { table: { label, caption, head, figures: [1, 4], rows: rows.reverse() } },
+    { note: chainNotes(chain).join(" ") },
+  ];
 }
 
 /** What the steps were measured on, and the caveats of the newest release, as sentences. */
 function chainNotes({ releases, target }: Chain): string[] {
   const comparisons = releases.flatMap(({ step }) => step?.comparison ?? []);
   const distinct = (read: (comparison: Comparison) => string): string[] => [...new Set(comparisons.map(read))];
-  const days = comparisons.map(({ startedAt }) => startedAt).sort();
-  const [from, to] = [days[0], days.at(-1)].map((day) => day && formatDate(day));
   const machines = distinct(({ machineClass }) => describeMachine(machineClass));
   const versions = target.kind === "folder" ? "" : ` ${formatList(distinct(({ b }) => b.target.version))}`;
   const newest = comparisons.at(-1)?.b;
   const caveats = newest?.failure ? [] : workCaveats(newest?.probe, newest?.target);
   const mixed = pairs(comparisons).some(([a, b]) => a.b.target.version !== b.b.target.version) || machines.length > 1;
   return [
-    `Measured ${from === to ? `on ${from}` : `from ${from} to ${to}`}, on ${target.label}${versions}, with ${machines.length === 1 ? machines[0] : `${machines.length} machine classes`}.`,
+    `These comparisons date from ${formatDays(distinct(({ startedAt }) => startedAt))}. They ran on ${target.label}${versions}, with ${machines.length === 1 ? machines[0] : `${machines.length} machine classes`}.`,
     ...(mixed ? ["A ratio can depend on the code and the machine, and the intervals do not hold that."] : []),
     ...caveats.map((caveat) => `${newest?.label} ${explanationOf(caveat)}`),
   ];
@@ -84,19 +86,15 @@ export function releaseChart({ releases, tool, target }: Chain): LineChart {
     );
     return { tool: base === releases.at(-1)?.version ? tool.name : undefined, stretches: [dots], dots };
   });
-  const marks = releases.flatMap(({ joined }, index) =>
-    joined || index === 0 ? [] : { at: x.at(index - 0.5), label: "" },
-  );
+  const marks = releases.flatMap(({ joined }, index) => (joined || index === 0 ? [] : x.at(index - 0.5)));
   return lineChart({ label: `The time of each release of ${tool.label} on ${target.label}`, x, y, lines, marks });
 }
 
 /** Round ratios, 1 among them. */
 function ticksBetween(least: number, most: number): number[] {
-  const within = (ticks: number[]): number[] =>
-    ticks.filter((tick) => tick >= least / PADDING && tick <= most * PADDING);
-  const powers = [-4, -3, -2, -1, 0, 1, 2, 3, 4];
-  const even = [0.1, 0.2].map((step) => Array.from({ length: 15 }, (_, at) => Number(((at + 1) * step).toFixed(1))));
-  const wide = WIDE_TICKS.map((steps) => powers.flatMap((power) => steps.map((step) => Number(`${step}e${power}`))));
-  const candidates = [...(most / least < 2.5 && most < 1.6 ? even : []), ...wide].map(within);
+  const even = most / least < 2.5 && most < 1.6 ? [10, 5].map((parts) => range(1, 16).map((step) => step / parts)) : [];
+  const candidates = [...even, ...WIDE_TICKS.map((steps) => roundValues(least, most, steps))].map((ticks) =>
+    ticks.filter((tick) => tick >= least / PADDING && tick <= most * PADDING),
+  );
   return candidates.find(({ length }) => length <= MOST_TICKS) ?? candidates.at(-1) ?? [];
 }

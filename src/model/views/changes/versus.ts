@@ -11,11 +11,13 @@ import { unresolvedNotes } from "../checked/imports.ts";
 import { countNotes, uncountedNotes } from "../checked/settings.ts";
 import { describeFindingsChange, rulesTable } from "../findings.ts";
 import {
+  formatDate,
   formatDigits,
   formatInstant,
   formatInterval,
   formatRatio,
   formatSecondsTo,
+  OTHER_DAYS_NOTE,
   OUTCOME_LABELS,
 } from "../format.ts";
 import { versusPath } from "../paths.ts";
@@ -29,16 +31,18 @@ const TONES = { faster: "good", slower: "failed", failed: "failed", "unequal-wor
 /** What a guard made of it comes first. `targets` is how many there were to compare on. */
 export function versusBlocks(comparisons: readonly Comparison[], targets?: number): Block[] {
   const heading = describeGuard(comparisons, targets);
-  return [...(heading === null ? [] : [{ heading }]), ...comparisons.flatMap((each) => comparisonBlocks(each))];
+  return [...(heading === null ? [] : [{ heading }]), ...comparisons.flatMap(comparisonBlocks)];
 }
 
-export function comparisonBlocks(comparison: Comparison, id?: string): Block[] {
+export function comparisonBlocks(comparison: Comparison): Block[] {
   const { a, b, rounds, findings } = comparison;
   if (comparison.ending === "unchanged") return [];
   const [first, second] = sideNames(comparison);
   const targets = [...new Set([a, b].map(({ target }) => describeTarget(target)))].join(", then ");
   const heading = `${targets}, ${describeSetting(comparison)}: ${formatCount(rounds.length, "round")}`;
   const head = ["side", "time", "CPU time", "peak memory"];
+  const kind = comparison.scenario === "warm" ? "Second checks with nothing changed" : "First checks with no cache";
+  const caption = `${kind} and with the files in memory, on ${formatDate(comparison.startedAt)}. ${OTHER_DAYS_NOTE}`;
   const [lead = "", ...details] = describeComparison(comparison);
   const counts = countNotes(
     [
@@ -48,10 +52,11 @@ export function comparisonBlocks(comparison: Comparison, id?: string): Block[] {
     b.target,
   );
   return [
-    { heading, id },
+    { heading },
     {
       table: {
         label: `${first} and ${second} on ${targets}`,
+        caption,
         head,
         figures: [1, 2, 3],
         rows: [rowOf(first, a), rowOf(second, b)],

@@ -7,7 +7,7 @@ const MODULES_SHOWN = 6;
 const ADVICE =
   "To fix it, add the package of each with --with PACKAGE or --requirements FILE, or take all from an existing environment with --env PATH.";
 
-/** What a target's imports miss, as sentences. Empty for a file of an earlier version, which does not say. */
+/** What a target's imports miss, as sentences. Empty if that was not recorded. */
 export function unresolvedNotes({ unresolved }: { unresolved?: Unresolved | undefined }): string[] {
   if (unresolved === undefined) return [];
   if (!hasUnresolvedImports({ unresolved })) return [describeUnresolved(unresolved)];

@@ -22,16 +22,10 @@ export function inPageOrder(suites: readonly SuiteResult[]): SuiteResult[] {
 }
 
 export function caseRows({ cases, tools }: SuiteResult): CaseRow[] {
-  const indexed = tools.map((tool) => ({ tool, byName: new Map(tool.cases.map((result) => [result.name, result])) }));
-  return cases
-    .filter(({ skipped }) => skipped === null)
-    .map((description) => ({
-      ...description,
-      results: indexed.flatMap(({ tool, byName }) => {
-        const result = byName.get(description.name);
-        return result ? [{ tool, result }] : [];
-      }),
-    }));
+  const indexed = tools.map((tool) => ({ tool, byName: group(tool.cases, ({ name }) => name) }));
+  const resultsOf = (name: string): CaseRow["results"] =>
+    indexed.flatMap(({ tool, byName }) => (byName.get(name) ?? []).map((result) => ({ tool, result })));
+  return cases.filter(({ skipped }) => skipped === null).map((each) => ({ ...each, results: resultsOf(each.name) }));
 }
 
 /** The chapters in which some case was run. */

@@ -1,4 +1,5 @@
-import { formatCount } from "../../rules/phrases.ts";
+import { groups } from "d3-array";
+import { formatCount, formatList } from "../../rules/phrases.ts";
 import type { Mismatch, SuiteResult, ToolResult } from "../../schemas/conformance.ts";
 import { formatFailure, formatRelease } from "../format.ts";
 
@@ -52,6 +53,20 @@ export function describeUnchecked({ failure, cases }: ToolResult): string | null
 /** A tool that checked nothing has no score, not even a score of zero. */
 export function describePasses({ failure, passed, total }: ToolResult): string {
   return failure ? "no score" : `${passed} of ${total}`;
+}
+
+/** The range of a suite's totals. We chose our own cases, so any sum over those would measure the choice. */
+export function describeTotals({ kind, tools, name }: SuiteResult): string {
+  const byPasses = groups(
+    tools.filter(({ failure }) => !failure),
+    ({ passed }) => passed,
+  ).sort(([a], [b]) => b - a);
+  const ends = [...new Set([byPasses[0], byPasses.at(-1)])].flatMap((end) =>
+    end ? `${formatList(end[1].map(({ label }) => label))} ${end[1].length > 1 ? "pass" : "passes"} ${end[0]}` : [],
+  );
+  if (kind === "own" || ends.length === 0) return "";
+  const suite = kind === "upstream" ? "the typing specification's suite" : name;
+  return `Of the ${formatCount(tools[0]?.total ?? 0, "test")} in ${suite}, ${ends.join(" at the top, and ")}${ends.length > 1 ? " at the bottom" : ""}.`;
 }
 
 /** Splits text at its backticks. */

@@ -91,7 +91,7 @@ export function longSessionCharts(edits: Edits, target: EditsTarget): { title: s
   const across = scaleLinear([0, most], [0, 100]);
   const x = scaleOf(across, across.ticks(4).filter(Number.isInteger), String);
   const compared = comparedEdits(longSessionsOn(edits, target)) ?? most;
-  const marks = compared < most ? [{ at: x.at(compared), label: "" }] : [];
+  const marks = compared < most ? [x.at(compared)] : [];
 
   const drawings = [
     { title: "Memory after each edit", pointsOf: memoryReadings, scale: memoryScale },
@@ -106,7 +106,7 @@ export function longSessionCharts(edits: Edits, target: EditsTarget): { title: s
     });
     if (lines.length === 0) return [];
     const y = scale(lines.flatMap(({ stretches }) => stretches.flat().map((point) => point.y)));
-    return { title, chart: lineChart({ label: `${title}, on ${target.label}`, x, y, lines, marks }) };
+    return { title, chart: lineChart({ label: `${title}, on ${target.label}`, x, y, lines, marks, xTitle: "edits" }) };
   });
 }
 

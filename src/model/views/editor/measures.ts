@@ -4,7 +4,7 @@ import type { TimedMeasure } from "../../schemas/edit-sessions.ts";
 import type { EditRow, Edits, EditsTarget } from "../../schemas/edits.ts";
 import { MIB } from "../../schemas/fields.ts";
 import { type Block, smallPrint } from "../blocks.ts";
-import { checkerOf, formatSeconds, formatSpan } from "../format.ts";
+import { checkerOf, formatDate, formatSeconds, formatSpan, OTHER_DAYS_NOTE } from "../format.ts";
 import { describeTies, type RankingRow, rankingTable } from "../ranking.ts";
 import { describeSamples, EDIT_OUTCOME_LABELS, editCaveats, MEASURE_LABELS, rowName, warningNotes } from "./wording.ts";
 
@@ -33,10 +33,11 @@ export function measureBlocks(edits: Edits, target: EditsTarget): Block[] {
     const hasMemory = measure === "project" || measure === leadingMeasure(target);
     const rows = results.map((row) => rankingRowOf(edits, row, hasMemory));
     const more = ["quartiles", "first edit", "CPU", ...(hasMemory ? ["memory"] : [])];
+    const caption = `Waits with default settings, on ${formatDate(edits.startedAt)}.${measure === "project" ? ` A command starts anew after each edit, and a server is already running. ${OTHER_DAYS_NOTE}` : ""}`;
     const failures = results.flatMap((row) => (isProven(row) ? [] : `${rowName(edits, row)}: ${row.reason}`));
     return [
       { heading: `${MEASURE_NAMES[measure]}: ${MEASURE_LABELS[measure]}`, isMinor: true },
-      { table: rankingTable(rows, { label: `${MEASURE_NAMES[measure]} on ${target.label}`, more }) },
+      { table: { ...rankingTable(rows, { label: `${MEASURE_NAMES[measure]} on ${target.label}`, more }), caption } },
       ...smallPrint([...describeTies(rows, []), ...failures, ...warningNotes(edits, results)]),
     ];
   });

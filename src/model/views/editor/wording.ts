@@ -1,4 +1,5 @@
-import { isRequest } from "../../rules/edits.ts";
+import { flatGroup, least } from "d3-array";
+import { isRequest, MEASURE_NAMES } from "../../rules/edits.ts";
 import { hasUnresolvedImports } from "../../rules/equal-work.ts";
 import { formatCount, formatList } from "../../rules/phrases.ts";
 import {
@@ -121,18 +122,31 @@ export function rowName(
 }
 
 /** The signs beside a time. Closeness is not one of them, as it comes with names. */
-export function editCaveats(
-  { targets, series }: Pick<Edits, "targets" | "series">,
-  row: EditRow | LongSession,
-): Caveat[] {
+export function editCaveats({ targets }: Pick<Edits, "targets">, row: EditRow | LongSession): Caveat[] {
   if (row.outcome !== "proven") return [];
   return [
     !row.unannotatedBodies && CAVEATS.skipped,
-    series.some(({ tool, way: { via }, differences }) => tool === row.tool && via === row.via && differences) &&
-      CAVEATS.otherDefaults,
     targets.some((target) => target.name === row.target && hasUnresolvedImports(target)) && CAVEATS.importsMissing,
     row.warnings.length > 0 && CAVEATS.warned,
   ].filter((caveat) => caveat !== false);
+}
+
+/** Everything in which one checker failed, as a sentence for each target and outcome. */
+export function failureNotes({ results, longSessions = [], targets, tools }: Edits, checker: string): string[] {
+  const rows = [...results, ...longSessions.map((each) => ({ ...each, measure: "long" as const }))];
+  const own = rows.filter(
+    ({ tool, reason }) => reason && tools.some(({ id, name }) => id === tool && name === checker),
+  );
+  const byFailure = flatGroup(
+    own,
+    ({ target }) => target,
+    ({ outcome }) => outcome,
+  );
+  return byFailure.map(([target, outcome, alike]) => {
+    const measures = formatList([...new Set(alike.map(({ measure }) => MEASURE_NAMES[measure].toLowerCase()))]);
+    const reason = least(alike, (each) => each.reason?.length)?.reason;
+    return `On ${targets.find(({ name }) => name === target)?.label}, these measures have no time: ${measures}. The outcome was “${EDIT_OUTCOME_LABELS[outcome]}”: ${reason}`;
+  });
 }
 
 /** Each warning in a table, with the rows that have it. */

@@ -1,15 +1,14 @@
 import { groups } from "d3-array";
+import type { CycleInContext } from "../../rules/cycle-context.ts";
 import { type CycleRanking, rankCycle, type ToolCells } from "../../rules/cycle-ranking.ts";
 import { type Exclusion, isUnrankable } from "../../rules/equal-work.ts";
 import { formatCount } from "../../rules/phrases.ts";
 import type { Config, Scenario } from "../../schemas/axes.ts";
-import type { Tool } from "../../schemas/plan.ts";
 import type { Summary, SummaryTarget } from "../../schemas/summary.ts";
-import { type Block, saidOf } from "../blocks.ts";
+import { type Block, phrases, saidOf } from "../blocks.ts";
 import { CAVEATS, type Caveat, legendOf, workCaveats } from "../caveats.ts";
 import { labelList, leftOutClause } from "../checked/files.ts";
-import { missingImportNotes } from "../checked/imports.ts";
-import { FAILURE_VERBS, formatRelease, formatTool, SCENARIO_LABELS } from "../format.ts";
+import { FAILURE_VERBS, formatDate, formatRelease, formatTool, SCENARIO_LABELS, SETTINGS } from "../format.ts";
 import {
   describeSpread,
   describeTies,
@@ -17,8 +16,11 @@ import {
   longestOf,
   type RankingRow,
   rankingClaim,
+  rankingSentence,
   rankingTable,
 } from "../ranking.ts";
+
+const CHECKS = { cold: "a first check", warm: "a second check" };
 
 /** A ranking of the methodology, ready to be drawn. */
 export interface RankingView {
@@ -31,17 +33,11 @@ export interface RankingView {
   digest: string[];
 }
 
-/** `unratified` are the tools whose strict command still awaits their maintainers' word. */
-export function rankingView(
-  summary: Summary,
-  scenario: Scenario,
-  config: Config,
-  unratified: readonly Tool[] = [],
-): RankingView {
+export function rankingView(summary: CycleInContext, scenario: Scenario, config: Config): RankingView {
   const ranking = rankCycle(summary, scenario, config);
   const rowOf = (cells: ToolCells, ...remarks: string[]): RankingRow => {
     const [{ tool }, caveats] = [cells, toolCaveats(summary, cells)];
-    if (config === "strict" && unratified.includes(tool)) remarks.push("command not yet ratified");
+    if (config === "strict" && summary.unratified?.includes(tool)) remarks.push("command not yet ratified");
     return {
       ...{ tool: tool.name, name: formatTool(tool), release: formatRelease(tool), rank: null, seconds: null },
       signs: caveats.map(({ caveat }) => caveat),
@@ -61,14 +57,14 @@ export function rankingView(
   const against = leaders.flatMap((cells) =>
     remarksOn(summary, cells).map((remark) => ({ name: formatTool(cells.tool), text: `${remark}.` })),
   );
-  const details = [...describeTies(rows), ...missingImportNotes(summary.targets), ...leftOutNotes(ranking)];
+  const details = [...describeTies(rows), ...leftOutNotes(ranking)];
   const digest = [...describeSpread(rows), ...saidOf(against)];
   return { ranking, rows, answer: claim ? `${claim}.` : "No checker is ranked.", details, digest };
 }
 
 /** The rankings of a scenario, with one length of bar. */
-export function rankingBlocks(summary: Summary, scenario: Scenario, unratified?: readonly Tool[]): Block[][] {
-  const views = summary.configs.map((config) => rankingView(summary, scenario, config, unratified));
+export function rankingBlocks(summary: CycleInContext, scenario: Scenario): Block[][] {
+  const views = summary.configs.map((config) => rankingView(summary, scenario, config));
   const longest = longestOf(views.flatMap(({ rows }) => rows));
   return views.map(({ ranking, rows, answer, details }) => {
     const label = `${SCENARIO_LABELS[scenario]}, ${ranking.config}`;
@@ -81,25 +77,44 @@ export function rankingBlocks(summary: Summary, scenario: Scenario, unratified?:
 }
 
 /** One for each config: cold, unless the cycle is warm alone. */
-export function headlineRankings(summary: Summary): RankingView[] {
+export function headlineRankings(summary: CycleInContext): RankingView[] {
   const scenario = summary.scenarios.includes("cold") ? "cold" : "warm";
   return summary.configs.map((config) => rankingView(summary, scenario, config));
+}
+
+/** The first of those as a sentence and a chart, over all targets or for one. */
+export function headlineBlocks(whole: CycleInContext, target?: SummaryTarget): [{ lead: string }, ...Block[]] {
+  const cells = whole.cells.filter((cell) => !target || cell.target === target.name);
+  const [view] = headlineRankings({ ...whole, cells, targets: target ? [target] : whole.targets });
+  if (!view) return [{ lead: "" }];
+  const { ranking, rows, details } = view;
+  const check = `${CHECKS[ranking.scenario]}${target ? ` of ${target.label}` : ""} with ${SETTINGS[ranking.config]}`;
+  const caption = `${describeRuns(whole, ranking.scenario)} Shorter is faster.`;
+  return [
+    { lead: rankingSentence(rows, `In ${check}`) },
+    { table: { ...rankingTable(rows, { label: `The ranking in ${check}` }), caption } },
+    { note: [rankingBasis(ranking), ...details].join(" ") },
+  ];
+}
+
+/** What kind of run a scenario's times are. */
+export function describeRuns({ machineClass, finishedAt }: Summary, scenario: Scenario): string {
+  const kind = scenario === "cold" ? "First checks with no cache" : "Second checks with nothing changed";
+  return `${kind}, on ${formatCount(machineClass.cpus, "core")}, on ${formatDate(finishedAt)}.`;
 }
 
 /** Which targets a ranking's times stand for. */
 export function rankingBasis({ summary, targets }: CycleRanking): string {
   const missing = summary.targets.filter(isUnrankable);
   const unfinished = summary.targets.filter((target) => !targets.includes(target) && !missing.includes(target));
-  return [
-    targets.length > 0 &&
-      `${targets.length > 1 ? "Geometric mean of the medians" : "Median"} on ${labelList(targets)}.`,
+  return phrases(
+    targets.length > 1 && `Each time is the geometric mean of the medians on ${labelList(targets)}.`,
+    targets.length === 1 && `Each time is the median on ${labelList(targets)}.`,
     targets.length > 0 &&
       unfinished.length > 0 &&
-      `Left out, as not every ranked checker finished: ${labelList(unfinished)}.`,
-    missing.length > 0 && `Left out, as too many imports are missing: ${labelList(missing)}.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
+      `That leaves out ${labelList(unfinished)}, which not every ranked checker finished.`,
+    missing.length > 0 && `Too many imports are missing to rank the checkers on ${labelList(missing)}.`,
+  ).join(" ");
 }
 
 /** Phrases that follow a checker's name, such as "crashed on Django and pandas". */
@@ -128,7 +143,7 @@ function toolCaveats({ targets }: Summary, { timed }: ToolCells): { caveat: Cave
 function unranked({ targets }: Summary, { timed }: ToolCells, why: Exclusion): string {
   const reasons = {
     "other-work": "checked other files",
-    "unresolved-imports": "too many imports are missing",
+    "unresolved-imports": "imports are missing",
     "too-few-targets": `timed on ${timed.length} of ${formatCount(targets.length, "target")}`,
   };
   return `unranked: ${reasons[why]}`;

@@ -1,12 +1,13 @@
 import { ascending, cross, groups, range } from "d3-array";
+import { type CycleInContext, isUnsteady } from "../../rules/cycle-context.ts";
 import { type CycleRanking, rankCycle } from "../../rules/cycle-ranking.ts";
 import type { Config, Scenario } from "../../schemas/axes.ts";
 import type { Tool } from "../../schemas/plan.ts";
 import type { Reproducer } from "../../schemas/reproducer.ts";
 import type { Cell, Summary, SummaryTarget } from "../../schemas/summary.ts";
-import { type Block, smallPrint, type TableCell } from "../blocks.ts";
-import { CAVEATS, type Caveat, explain, legendOf, warningsOn, workCaveats } from "../caveats.ts";
-import { formatRelease, formatSeconds, formatTool, OUTCOME_LABELS } from "../format.ts";
+import { type Block, legendBlocks, type TableCell } from "../blocks.ts";
+import { CAVEATS, type Caveat, legendOf, warningsOn, workCaveats } from "../caveats.ts";
+import { formatDate, formatRelease, formatSeconds, formatTool, OUTCOME_LABELS } from "../format.ts";
 import { storedPath, targetPath } from "../paths.ts";
 import { logScale, type Scale } from "../scale.ts";
 import { whyLinks } from "../why/reproducers.ts";
@@ -26,7 +27,7 @@ export interface TargetGroup {
   ties: string[][];
 }
 
-export function resultTable(summary: Summary, scenario: Scenario, unratified: readonly Tool[] = []): TargetGroup[] {
+export function resultTable(summary: CycleInContext, scenario: Scenario): TargetGroup[] {
   return summary.targets.map((target) => {
     const cells = summary.cells.filter((cell) => cell.scenario === scenario && cell.target === target.name);
     const cellOf = (tool: Tool, config: Config): Cell | undefined =>
@@ -34,9 +35,8 @@ export function resultTable(summary: Summary, scenario: Scenario, unratified: re
     const entryOf = (tool: Tool, config: Config): TableEntry => {
       const cell = cellOf(tool, config);
       if (!cell?.timing) return { cell, caveats: [] };
-      const caveats = workCaveats(cell.coverage, target);
-      if (config === "strict" && unratified.includes(tool)) caveats.push(CAVEATS.unratified);
-      return { cell, caveats: warningsOn(cell).length > 0 ? [...caveats, CAVEATS.warned] : caveats };
+      const isUnratified = config === "strict" && summary.unratified?.includes(tool);
+      return { cell, caveats: [...caveatsOn(summary, cell), ...(isUnratified ? [CAVEATS.unratified] : [])] };
     };
     const rows = summary.tools
       .map((tool) => ({ tool, entries: summary.configs.map((config) => entryOf(tool, config)) }))
@@ -75,25 +75,33 @@ function tiesIn({ ranked }: CycleRanking): string[] {
 }
 
 /** One tool's medians in a cycle, and what their signs mean. */
-export function toolBlocks(summary: Summary, tool: Tool, reproducers: readonly Reproducer[]): Block[] {
+export function toolBlocks(summary: CycleInContext, tool: Tool, reproducers: readonly Reproducer[]): Block[] {
   const columns = cross(summary.scenarios, summary.configs);
   const rows = summary.targets.map((target): TableCell[] => {
     const own = summary.cells.filter((cell) => cell.tool === tool.id && cell.target === target.name);
     const cells = columns.map(([scenario, config]): TableCell => {
       const cell = own.find((each) => each.scenario === scenario && each.config === config);
-      return cell ? { ...timeCell(cell, target), to: storedPath(summary, cell.manifest) } : { text: "" };
+      return cell ? { ...timeCell(summary, cell), to: storedPath(summary, cell.manifest) } : { text: "" };
     });
     const links = whyLinks(reproducers, tool, target.name);
     return [{ text: target.label, to: targetPath(summary, target.name), links }, ...cells];
   });
-  const head = [{ text: formatRelease(tool) }, ...columns.map((column) => column.join(", "))];
-  return [
-    { table: { label: `Times of ${formatRelease(tool)}`, head, figures: range(1, head.length), rows } },
-    ...smallPrint(legendOf(rows.flat().flatMap(({ signs = [] }) => signs)).map(explain)),
-  ];
+  const head = ["codebase", ...columns.map((column) => column.join(", "))];
+  const caption = `Medians of ${formatRelease(tool)} on ${formatDate(summary.finishedAt)}. Cold is a first check with no cache, and warm is a second one with nothing changed.`;
+  const table = { label: `Times of ${formatRelease(tool)}`, caption, head, figures: range(1, head.length), rows };
+  return [{ table }, ...legendBlocks(table)];
 }
 
-export function timeCell({ timing, coverage, outcome }: Cell, target: SummaryTarget): TableCell {
-  if (!timing) return { text: OUTCOME_LABELS[outcome], tone: "failed" };
-  return { text: formatSeconds(timing.median), signs: workCaveats(coverage, target) };
+export function timeCell(summary: CycleInContext, cell: Cell): TableCell {
+  if (!cell.timing) return { text: OUTCOME_LABELS[cell.outcome], tone: "failed" };
+  return { text: formatSeconds(cell.timing.median), signs: caveatsOn(summary, cell) };
+}
+
+function caveatsOn(summary: CycleInContext, cell: Cell): Caveat[] {
+  const target = summary.targets.find(({ name }) => name === cell.target);
+  return [
+    ...workCaveats(cell.coverage, target),
+    ...(warningsOn(cell).length > 0 ? [CAVEATS.warned] : []),
+    ...(isUnsteady(summary, cell) ? [CAVEATS.unsteady] : []),
+  ];
 }

@@ -1,9 +1,10 @@
+import type { CycleInContext } from "../../rules/cycle-context.ts";
 import { formatCount, formatList } from "../../rules/phrases.ts";
 import { ALL_CONFIGS, SCENARIOS } from "../../schemas/axes.ts";
 import type { Tool } from "../../schemas/plan.ts";
 import type { Cell, Summary, SummaryTarget } from "../../schemas/summary.ts";
 import type { Table, TableCell } from "../blocks.ts";
-import { warningsOn, workCaveats } from "../caveats.ts";
+import { warningsOn } from "../caveats.ts";
 import { formatCommand, formatOutcome, formatRelease, formatSeconds, formatSpan, SCENARIO_LABELS } from "../format.ts";
 import { storedPath } from "../paths.ts";
 import { linearScale } from "../scale.ts";
@@ -39,40 +40,28 @@ export function repeatArguments(
   if (tool.version === null) return [];
   // A folder's code is in no lock, so its manifest cannot rebuild the image.
   if (target.kind === "folder") {
-    const path = `path/to/${target.file ?? target.name}`;
     const configs = summary.configs.includes("own") ? summary.configs.flatMap((config) => ["--config", config]) : [];
     const argv = target.own?.commands?.[target.own.given ?? ""]?.argv;
     if (argv) configs.push("--command", formatCommand(argv));
-    const release = `${tool.name}==${tool.version}`;
-    return [
-      [
-        "run",
-        "--target",
-        path,
-        ...(target.allFiles ? ["--all-files"] : []),
-        ...configs,
-        "--tool",
-        release,
-        "--protocol",
-        summary.protocol.name,
-      ],
-    ];
+    const flags = [...(target.allFiles ? ["--all-files"] : []), ...configs, "--protocol", summary.protocol.name];
+    return [["run", "--target", target.file ?? ".", "--tool", `${tool.name}==${tool.version}`, ...flags]];
   }
   return [...new Set(cells.map(({ manifest }) => manifest))].map((key) => ["reproduce", locate(key)]);
 }
 
 /** A dot is the median of one fresh start. The scale is the tool's own, or the fast tools' dots would all fall on one spot. */
-export function cellsTable(summary: Summary, { tool, target, cells }: ToolDetail): Table {
+export function cellsTable(summary: CycleInContext, { tool, cells }: ToolDetail): Table {
   const scale = linearScale(cells.flatMap(({ timing }) => timing?.sandboxMedians ?? []));
   const rows = cells.map((cell): (string | TableCell)[] => {
     const { timing, coverage, manifest, log } = cell;
+    const time = timeCell(summary, cell);
     const facts = [
       timing ? formatOutcome(cell.outcome) : cell.reason,
       timing && `${formatCount(timing.samples, "sample")}, with ${formatSeconds(timing.cpuSeconds)} of CPU time`,
       coverage && `${coverage.checked} of ${formatCount(coverage.files, "file")} checked`,
       coverage?.unannotatedBodies && "unannotated bodies checked",
       coverage?.ownImports && "own imports followed",
-      ...(timing ? workCaveats(coverage, target) : []).map(({ meaning }) => meaning),
+      ...(time.signs ?? []).map(({ sign, meaning }) => `${sign} ${meaning}`),
       summary.runner === "modal" && formatList(cell.cpuKinds),
       ...warningsOn(cell).map((warning) => `Warning: ${warning}`),
     ];
@@ -86,11 +75,12 @@ export function cellsTable(summary: Summary, { tool, target, cells }: ToolDetail
       dots: timing.sandboxMedians.map((each) => ({ x: scale.at(each), y: 50 })),
       median: scale.at(timing.median),
     };
-    return [name, { text: "", dots }, timeCell(cell, target), formatSpan(timing.q1, timing.q3), { text: "", links }];
+    return [name, { text: "", dots }, time, formatSpan(timing.q1, timing.q3), { text: "", links }];
   });
   return {
     label: `Runs of ${formatRelease(tool)}`,
-    head: ["check", "", "median", "IQR", "files"],
+    caption: "A dot is the median of one fresh start, and the line is the median of all samples.",
+    head: ["check", "", "median", "middle half", "files"],
     figures: [2, 3],
     rows,
     scale,

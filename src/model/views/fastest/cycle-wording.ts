@@ -1,3 +1,4 @@
+import { type CycleInContext, spreadOf } from "../../rules/cycle-context.ts";
 import { describeMachine } from "../../rules/machine-class.ts";
 import { RANKING_POLICY } from "../../rules/methodology.ts";
 import { formatCount, formatFactor, formatList } from "../../rules/phrases.ts";
@@ -5,11 +6,12 @@ import { UNSEEN_WORK } from "../../rules/results.ts";
 import type { Scenario } from "../../schemas/axes.ts";
 import type { MachineClass } from "../../schemas/machine.ts";
 import type { Protocol, Tool } from "../../schemas/plan.ts";
-import type { Cell, Summary } from "../../schemas/summary.ts";
+import { type Cell, isTimed, type Summary } from "../../schemas/summary.ts";
+import { phrases } from "../blocks.ts";
 import { ownWarnings } from "../caveats.ts";
 import { labelList } from "../checked/files.ts";
 import { missingImportNotes } from "../checked/imports.ts";
-import { formatDate, formatInstant, formatRelease, SCENARIO_LABELS } from "../format.ts";
+import { formatDate, formatDays, formatInstant, formatRelease, SCENARIO_LABELS } from "../format.ts";
 import { headlineRankings } from "./cycle-ranking.ts";
 
 export function cycleTitle({ asOf, finishedAt }: Summary): string {
@@ -24,6 +26,7 @@ export function cycleDigest(summary: Summary): string {
   return [
     `${describeScope(summary)}.`,
     ...answers,
+    ...missingImportNotes(summary.targets),
     `Measured ${formatList(summary.tools.map(formatRelease))} on ${describeMachine(summary.machineClass)}.`,
     ...(summary.official ? [] : [`Not official: ${summary.whyNotOfficial.join("; ")}.`]),
   ].join(" ");
@@ -61,34 +64,51 @@ export function cycleCaveats({ cells, omitted, targets, tools }: Summary): strin
   const cached = cells.filter(({ evicted }) => evicted === false).length;
   const warned = cells.filter((cell) => ownWarnings(cell).length > 0);
   const [example, ...others] = new Set(warned.flatMap(ownWarnings));
-  return [
+  return phrases(
     ...missingImportNotes(targets),
     ...omitted.map(({ name, reason }) => `${name} was left out: ${sentence(reason)}`),
     ...tools.flatMap(({ notes = [] }) => notes),
-    ...unsteadiness(cells),
-    ...(cells.some(({ warnings }) => warnings.includes(UNSEEN_WORK)) ? [UNSEEN_WORK] : []),
-    ...(cached > 0
-      ? [
-          `In ${formatCount(cached, "result")}, files could not be dropped from the page cache, so cold times may be too short.`,
-        ]
-      : []),
-    ...(example === undefined
-      ? []
-      : [
-          `Warning on ${formatCount(warned.length, "result")}: ${sentence(example)}${others.length > 0 ? " The targets' pages have more." : ""}`,
-        ]),
-  ];
+    ...unaskedImportNotes(cells),
+    cells.some(({ warnings }) => warnings.includes(UNSEEN_WORK)) && UNSEEN_WORK,
+    cached > 0 &&
+      `In ${formatCount(cached, "result")}, files could not be dropped from the page cache, so cold times may be too short.`,
+    example &&
+      `Warning on ${formatCount(warned.length, "result")}: ${sentence(example)}${others.length > 0 ? " The targets' pages have more." : ""}`,
+  );
+}
+
+export function unaskedImportNotes(cells: readonly Cell[]): string[] {
+  return phrases(
+    cells.some(({ timing, coverage }) => timing && coverage.ownImports === undefined) &&
+      "This cycle did not test whether every checker followed the project's own imports, so some may have done other work.",
+  );
+}
+
+/** How far a cycle's times moved when they were measured again. */
+export function describeRepeat(summary: CycleInContext): string {
+  if (!summary.repeat)
+    return "No other cycle has measured the same releases on such a machine, so it is not known how far these times would move on another day.";
+  const { cycle, factors } = summary.repeat;
+  const moved = [...factors.values()].filter((factor) => factor > RANKING_POLICY.leastFactor).length;
+  const [own, other] = [summary, cycle].map((each) => headlineRankings(each)[0]);
+  const [first, otherFirst] = [own, other].map(
+    (view) => view?.rows.flatMap(({ rank, name }) => (rank === 1 ? name : [])) ?? [],
+  );
+  const isWhole = [summary, cycle].every(({ cells }) => cells.filter(isTimed).length === factors.size);
+  const isOther = isWhole && otherFirst?.[0] && String(first?.toSorted()) !== String(otherFirst.toSorted());
+  return phrases(
+    `Between two cycles of the same releases (${formatDays([cycle.finishedAt, summary.finishedAt])}), ${moved || "none"} of ${formatCount(factors.size, "time")} moved by more than ${formatFactor(RANKING_POLICY.leastFactor)}, and the worst by ${formatFactor(Math.max(...factors.values()))}.`,
+    isOther
+      ? `On ${formatDate(cycle.finishedAt)}, first place went to ${formatList(otherFirst)}${otherFirst.length === 1 ? " alone" : ""}.`
+      : false,
+  ).join(" ");
 }
 
 /** Quartiles of a few samples hide an outlier, which shows how far any one time may be off. */
-function unsteadiness(cells: readonly Cell[]): string[] {
-  const spreads = cells
-    .flatMap(({ timing }) => (timing ? Math.max(...timing.sandboxMedians) / Math.min(...timing.sandboxMedians) : []))
-    .filter((spread) => spread > RANKING_POLICY.leastFactor);
-  if (spreads.length === 0) return [];
-  return [
-    `Times were unsteady: in ${formatCount(spreads.length, "result")}, one fresh start took over ${formatFactor(RANKING_POLICY.leastFactor)} as long as another, and at worst ${formatFactor(Math.max(...spreads))}.`,
-  ];
+export function describeFreshStarts({ cells }: Summary): string {
+  const spreads = cells.map(spreadOf).filter((spread) => spread > RANKING_POLICY.leastFactor);
+  if (spreads.length === 0) return "";
+  return `Within this cycle, one run took up to ${formatFactor(Math.max(...spreads))} as long as another, and over ${formatFactor(RANKING_POLICY.leastFactor)} in ${formatCount(spreads.length, "result")}.`;
 }
 
 function sentence(text: string): string {

@@ -1,19 +1,20 @@
 import { groups, range, sort } from "d3-array";
-import { formatCount, formatFactor, formatShare } from "../../rules/phrases.ts";
+import { formatCount, formatFactor, formatNumber, formatShare } from "../../rules/phrases.ts";
 import { median } from "../../rules/statistics.ts";
 import { isCompared, isOutlier } from "../../rules/survey.ts";
 import type { Survey, ToolSummary } from "../../schemas/survey.ts";
 import { type Block, smallPrint, type Table, type TableCell } from "../blocks.ts";
 import { explain, workCaveats } from "../caveats.ts";
-import { checkerOf, formatBytes, formatSeconds, toolNamed } from "../format.ts";
-import { type Line, type LineChart, lineChart } from "../line-chart.ts";
-import { fineLogScale, logScale } from "../scale.ts";
+import { checkerOf, formatBytes, formatDate, formatSeconds, OTHER_DAYS_NOTE, SETTINGS, toolNamed } from "../format.ts";
+import { type Line, type LineChart, lineChart, type Point } from "../line-chart.ts";
+import { logScale } from "../scale.ts";
 import type { Explanation } from "../why/survey.ts";
 import { describeOutcome } from "./project.ts";
 import { overFastest } from "./survey-wording.ts";
 
 /** A line passes through the medians of the packages in each of these steps of size, which are powers of ten. */
 const SIZE_STEP = 0.5;
+const PACKAGES_NAMED = 3;
 
 /** Each checker's usual time, with a dot for each package. */
 export function usualTimesTable(survey: Survey): Table {
@@ -23,7 +24,7 @@ export function usualTimesTable(survey: Survey): Table {
     ({ relative }) => relative,
   );
   const scale = logScale([1, ...related.map(({ relative }) => factorOf(relative))], (tick) => `${tick}×`, 4);
-  const rows = survey.summary.map(({ tool, factor, worst, failed }): TableCell[] => {
+  const rows = survey.summary.map(({ tool, factor, worst }): TableCell[] => {
     const dots = related
       .filter((result) => result.tool === tool)
       .map((result, index) => ({
@@ -34,43 +35,82 @@ export function usualTimesTable(survey: Survey): Table {
         title: `${result.target}: ${formatFactor(factorOf(result.relative))}`,
       }));
     const name = toolNamed(survey, tool);
-    const links = worst ? [{ text: worst.target, to: `#on-${worst.target}` }] : [];
+    const failed = survey.results.filter(
+      (each) => each.tool === tool && each.seconds === null && each.outcome !== "unplanned",
+    );
+    const slowest = worst ? formatFactor(factorOf(worst.relative)) : "–";
+    const links = (failed.length > 0 ? failed : worst ? [worst] : []).map(({ target }) => ({
+      text: target,
+      to: `#on-${target}`,
+    }));
+    // No time is worse than any time.
+    const atWorst: TableCell =
+      failed.length > 0
+        ? {
+            text: [...new Set(failed.map(({ outcome }) => describeOutcome(outcome)))].join(", "),
+            ...{ tone: "failed", details: worst ? [`otherwise ${slowest} on ${worst.target}`] : [] },
+          }
+        : { text: slowest };
     return [
       { text: name, tool: checkerOf(survey, tool) },
       { text: "", dots: { label: `${name} on ${dots.length} packages`, dots, median: factor && scale.at(factor) } },
       { text: factor === null ? "–" : formatFactor(factor) },
-      { text: worst ? formatFactor(factorOf(worst.relative)) : "–", links },
-      { text: String(failed), tone: failed > 0 ? "failed" : undefined },
+      { ...atWorst, links: links.slice(0, PACKAGES_NAMED) },
     ];
   });
-  const head = ["checker", "", "usually", "at worst", "failed"];
-  return { label: "Each checker's time on every package", head, figures: [2, 4], rows, scale };
+  const head = ["checker", "", "usually", "at worst"];
+  const caption = `First checks with ${SETTINGS[survey.config]}, on ${formatDate(survey.startedAt)}. A dot is one package, and further left is faster.`;
+  return { label: "Each checker's time on every package", caption, head, figures: [2], rows, scale };
 }
 
-/** Time against lines of code, for the times that are compared. */
-export function sizeChart(survey: Survey): LineChart {
+/** Time against lines of code, for the times that are compared. The table has the points of the chart's lines. */
+export function timeBySize(survey: Survey): { chart: LineChart; table: Table } {
   const measured = survey.results.filter(isCompared).flatMap(({ tool, target, seconds }) => {
     const lines = survey.targets.find(({ name }) => name === target)?.size?.lines;
-    return lines && seconds ? { tool, x: lines, y: seconds } : [];
+    return lines && seconds ? { tool, target, x: lines, y: seconds } : [];
   });
-  const points = sort(measured, ({ x }) => x);
-  const lines = survey.summary.map(({ tool }): Line => {
-    const dots = points.filter((point) => point.tool === tool);
-    const medians = groups(dots, ({ x }) => Math.floor(Math.log10(x) / SIZE_STEP)).map(([, alike]) => ({
-      x: median(alike.map(({ x }) => x)),
-      y: median(alike.map(({ y }) => y)),
-    }));
-    return { tool: checkerOf(survey, tool), label: toolNamed(survey, tool), stretches: [medians], dots };
-  });
-  const x = logScale(
-    points.map(({ x }) => x),
-    (count) => count.toLocaleString("en-US"),
-    3,
+  const sizes = groups(
+    sort(measured, ({ x }) => x),
+    ({ x }) => Math.floor(Math.log10(x) / SIZE_STEP),
+  ).map(([, alike]) => alike);
+  const middleOf = (alike: typeof measured, tool: string): Point[] => {
+    const own = alike.filter((point) => point.tool === tool);
+    return own.length > 0 ? [{ x: median(own.map(({ x }) => x)), y: median(own.map(({ y }) => y)) }] : [];
+  };
+  const lines = survey.summary.map(
+    ({ tool }): Line => ({
+      ...{ tool: checkerOf(survey, tool), label: toolNamed(survey, tool) },
+      stretches: [sizes.flatMap((alike) => middleOf(alike, tool))],
+      dots: measured.filter((point) => point.tool === tool),
+    }),
   );
-  return lineChart({ label: "Time against lines of code", x, y: fineLogScale(points.map(({ y }) => y)), lines });
+  const rows = sizes.map((alike) => [
+    {
+      text: `${[...new Set([alike[0], alike.at(-1)].map((point) => formatNumber(point?.x ?? 0)))].join(" to ")} lines`,
+      details: [formatCount(new Set(alike.map(({ target }) => target)).size, "package")],
+    },
+    ...survey.summary.map(({ tool }) => middleOf(alike, tool).map(({ y }) => formatSeconds(y))[0] ?? ""),
+  ]);
+  const [x, y] = [
+    logScale(
+      measured.map(({ x }) => x),
+      formatNumber,
+    ),
+    logScale(
+      measured.map(({ y }) => y),
+      undefined,
+      3,
+    ),
+  ];
+  const head = ["size", ...lines.map(({ label = "" }) => ({ text: label }))];
+  const caption = `The median time of a first check with ${SETTINGS[survey.config]}, on ${formatCount(survey.machineClass.cpus, "core")}.`;
+  return {
+    chart: lineChart({ label: "Time against lines of code", x, y, lines, xTitle: "lines of code" }),
+    table: { label: "Time by size", caption, head, figures: range(1, head.length), rows },
+  };
 }
 
-/** The packages that have been measured, smallest first, and why each result without a time has none. */
+/** The packages that have been measured, smallest first, and why each checker that failed has no time. */
 export function packageBlocks(survey: Survey, explanations: readonly Explanation[] = []): Block[] {
   const { targets, results, summary } = survey;
   const cellOf = (target: string, { tool, median: usual }: ToolSummary): TableCell => {
@@ -95,12 +135,13 @@ export function packageBlocks(survey: Survey, explanations: readonly Explanation
     ];
   });
   const head = ["package", "lines", ...summary.map(({ tool }) => ({ text: toolNamed(survey, tool) }))];
+  const caption = `First checks with ${SETTINGS[survey.config]}, on ${formatDate(survey.startedAt)}. ${OTHER_DAYS_NOTE}`;
   const footnotes = results.flatMap(({ tool, target, outcome, reason, seconds, coverage }) => {
     if (seconds !== null) return workCaveats(coverage).map(explain);
-    return `${outcome === "unplanned" ? target : `${toolNamed(survey, tool)} on ${target}`}: ${reason}`;
+    return outcome === "unplanned" ? [] : `${toolNamed(survey, tool)} on ${target}: ${reason}`;
   });
   return [
-    { table: { label: "Times by package", head, figures: range(1, head.length), rows } },
+    { table: { label: "Times by package", caption, head, figures: range(1, head.length), rows } },
     ...smallPrint([...new Set(footnotes)]),
   ];
 }

@@ -14,12 +14,18 @@ import { CHECK_NAMES, describeWarnings, firstOf, otherLosses, rowName, shortComm
 const WORDS_SHOWN = 30;
 
 export function detailBlocks(result: Switch): Block[] {
-  return inTableOrder(result.candidates.filter(({ failure }) => !failure)).flatMap((candidate) => [
-    { heading: rowName(candidate) },
-    ...findingsBlocks(result, candidate),
-    ...paragraphs(describeChecks(result, candidate)),
-    ...startBlocks(result, candidate),
-  ]);
+  return candidateSections(result).flatMap(({ heading, blocks }) => [{ heading }, ...blocks]);
+}
+
+export function candidateSections(result: Switch): { heading: string; blocks: Block[] }[] {
+  return inTableOrder(result.candidates.filter(({ failure }) => !failure)).map((each) => ({
+    heading: rowName(each),
+    blocks: [
+      ...findingsBlocks(result, each),
+      ...paragraphs(describeChecks(result, each)),
+      ...startBlocks(result, each),
+    ],
+  }));
 }
 
 function findingsBlocks({ current }: Switch, candidate: Candidate): Block[] {
