@@ -4,9 +4,8 @@ import { Fault } from "../../scripts/errors.ts";
 import type { Session } from "../../scripts/measure/session.ts";
 import type { PlannedSide } from "../../scripts/paired/planned.ts";
 import { Budget } from "../../scripts/why/budget.ts";
-import { inCopy } from "../../scripts/why/copy.ts";
-import { install } from "../../scripts/why/install.ts";
-import { flatten, projectWithout, render } from "../../scripts/why/pieces.ts";
+import { inCopy, install, outline, runVariant } from "../../scripts/why/copy.ts";
+import { flatten, projectWithout } from "../../scripts/why/pieces.ts";
 import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { median } from "../../src/model/rules/statistics.ts";
 import { WHY_BUDGET_SECONDS } from "../../src/model/rules/why.ts";
@@ -49,7 +48,7 @@ export const falseAccusations: Benchmark = async (context, folder, _scale, journ
 async function savesAgain(session: Session, planned: PlannedSide, { places, leastShare }: Why): Promise<boolean> {
   const budget = new Budget(WHY_BUDGET_SECONDS, { timeoutSeconds: TIMEOUT_SECONDS }, session.context.now);
   return inCopy(await install(session, planned, budget.limits), budget, async (copy) => {
-    const { files } = await copy.outline();
+    const files = await outline(copy);
     const pieces = flatten(files.flatMap((file) => file.pieces));
     const accused = places.flatMap(
       ({ file, line, endLine }) =>
@@ -57,8 +56,8 @@ async function savesAgain(session: Session, planned: PlannedSide, { places, leas
     );
     const savings: number[] = [];
     while (savings.length < RECHECKS) {
-      const whole = await copy.run(render(files, projectWithout([])), null);
-      const without = await copy.run(render(files, projectWithout(accused)), null);
+      const whole = await runVariant(copy, projectWithout([]));
+      const without = await runVariant(copy, projectWithout(accused));
       savings.push(without.failure ? 0 : 1 - without.cpuSeconds / whole.cpuSeconds);
     }
     return median(savings) >= leastShare / 2;

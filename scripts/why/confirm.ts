@@ -1,64 +1,55 @@
 // Confirms some places, by timing the whole project with and without them.
 
-import { showsSaving, usageOf, usualOf } from "../../src/model/rules/why.ts";
-import type { CheckedRun, RunPair, Why } from "../../src/model/schemas/why.ts";
-import { turnSeconds } from "../measure/rounds.ts";
-import { runRounds } from "../paired/rounds.ts";
-import type { Budget } from "./budget.ts";
-import { type Copy, inCopy, proved, type Texts, type TrialRun } from "./copy.ts";
+import { costOf, showsSaving, usageOf, usualOf } from "../../src/model/rules/why.ts";
+import type { CheckedRun, RunPair } from "../../src/model/schemas/why.ts";
+import { runSideBySide, turnSeconds } from "../measure/rounds.ts";
+import { inCopy, proved, runVariant, type TrialRun, write } from "./copy.ts";
+import type { Investigation } from "./investigation.ts";
+import { projectWithout, render } from "./pieces.ts";
+import { piecesOf, type Suspect } from "./search-state.ts";
 
-export type Confirmation = Pick<Why, "symptom" | "leastShare" | "pairs"> & {
-  with: CheckedRun;
-  without: CheckedRun;
-  /** The run without the places, if that failed. */
-  failed: TrialRun | null;
-};
+/** Of the whole cost. From here on, two plain runs may show the saving. */
+const LARGE_SAVING = 0.25;
 
-interface Question extends Pick<Why, "symptom" | "leastShare"> {
-  whole: CheckedRun;
-  texts: Record<"with" | "without", Texts>;
-  /** Whether the saving may be large enough for two plain runs to show. */
-  isLarge: boolean;
-}
-
-export async function confirm(copy: Copy, question: Question, budget: Budget): Promise<Confirmation> {
-  const { symptom, leastShare, whole, texts, isLarge } = question;
+/** `failed` is the run without all the suspects so far, if that failed. The `latest` are among them. */
+export async function confirm(
+  { slower, budget, answer, suspects }: Investigation,
+  whole: CheckedRun,
+  latest: readonly Suspect[],
+): Promise<{ pairs: RunPair[]; with: CheckedRun; without: CheckedRun; failed?: TrialRun }> {
   const pairs: RunPair[] = [];
-  const evidence = { symptom, leastShare, pairs };
-  const canTakeTurns = symptom === "time" && !whole.failure;
+  const saves = (): boolean | null => showsSaving({ ...answer, pairs });
+  const variant = projectWithout(piecesOf(suspects));
+
+  // Pairs of runs that meet the same machine, as in `versus`, until they decide or one fails.
+  const takeTurns = (): Promise<CheckedRun["failure"]> =>
+    inCopy(slower.side, budget, async (other) => {
+      await write(slower, render(slower.files, projectWithout([])));
+      await write(other, render(slower.files, variant));
+      while (saves() === null) {
+        if (budget.secondsLeft() < 2 * whole.seconds) throw budget.spent();
+        const round = { backward: pairs.length % 2 === 1, turns: [turnSeconds(1), turnSeconds(1)] };
+        const [a, b] = (await runSideBySide([slower, other], [round])).rounds.flat();
+        if (!b || "failure" in b) return b?.failure ?? null;
+        if (!a || "failure" in a) return a?.failure ?? null;
+        for (const run of [a, b]) budget.count(run);
+        pairs.push({ kind: "turns", with: usageOf(a), without: usageOf(b) });
+      }
+      return null;
+    });
+
+  const canTakeTurns = answer.symptom === "time" && !whole.failure;
+  const isLarge = latest.length > 1 || latest.some(({ cost }) => cost > LARGE_SAVING * costOf(answer.symptom, whole));
   if (isLarge || !canTakeTurns) {
-    const run = await copy.run(texts.without, null);
-    if (run.failure) return { ...evidence, with: whole, without: run, failed: run };
+    const run = await runVariant(slower, variant);
+    if (run.failure) return { pairs, with: whole, without: run, failed: run };
     pairs.push({ kind: "whole", with: usageOf(whole), without: usageOf(run) });
   }
-  const failure = canTakeTurns && showsSaving(evidence) === null && (await takeTurns(copy, question, pairs, budget));
-  if (failure) return { ...evidence, with: whole, without: { ...whole, failure, probe: null }, failed: null };
+  const failure = canTakeTurns && saves() === null && (await takeTurns());
+  if (failure) return { pairs, with: whole, without: { ...whole, failure, probe: null } };
 
-  const without = { ...usualOf(pairs, "without"), failure: null, probe: null };
-  return {
-    ...evidence,
-    with: { ...whole, ...usualOf(pairs, "with") },
-    // A copy on which the checker does less is fast for the wrong reason.
-    without: showsSaving(evidence) ? await proved(copy.side, texts.without, without, budget) : without,
-    failed: null,
-  };
-}
-
-/** Adds pairs of runs that meet the same machine, as in `versus`, until they decide or one fails. */
-function takeTurns(copy: Copy, question: Question, pairs: RunPair[], budget: Budget): Promise<CheckedRun["failure"]> {
-  return inCopy(copy.side, budget, async (other) => {
-    await copy.write(question.texts.with);
-    await other.write(question.texts.without);
-    while (showsSaving({ ...question, pairs }) === null) {
-      if (budget.secondsLeft() < 2 * question.whole.seconds) throw budget.spent();
-      const turns = { a: turnSeconds(1), b: turnSeconds(1) };
-      const planned = { kind: "turns", first: pairs.length % 2 === 0 ? "a" : "b", turns } as const;
-      const { rounds, failures } = await runRounds({ a: copy.prepared, b: other.prepared }, [planned]);
-      const [{ a, b } = { a: null, b: null }] = rounds;
-      if (!a || !b) return (failures.b ?? failures.a)?.failure ?? null;
-      for (const run of [a, b]) budget.count(run);
-      pairs.push({ kind: "turns", with: usageOf(a), without: usageOf(b) });
-    }
-    return null;
-  });
+  const usual = { ...usualOf(pairs, "without"), failure: null, probe: null };
+  // A copy on which the checker does less is fast for the wrong reason.
+  const without = saves() ? await proved(slower, usual, variant) : usual;
+  return { pairs, with: { ...whole, ...usualOf(pairs, "with") }, without };
 }

@@ -1,14 +1,16 @@
 // The further runs on the whole project that each sentence about a cause rests on.
 
 import { groups, least } from "d3-array";
-import { blamedModules, costOf, relationOf, sharesOf } from "../../src/model/rules/why.ts";
-import type { CheckedRun, CostlyPlace, Evidence, Why } from "../../src/model/schemas/why.ts";
-import type { Budget } from "./budget.ts";
-import { type Copy, proved, type TrialRun } from "./copy.ts";
-import { type Piece, projectWithout, render, type SourceFile, type Variant } from "./pieces.ts";
-import { joined } from "./places.ts";
-import type { Suspect } from "./refine.ts";
-import { runWithin, type Symptom, trialCost } from "./symptom.ts";
+import { formatCount, formatList } from "../../src/model/rules/phrases.ts";
+import { blamedModules, costOf, relationOf, rowsOf, sharesOf } from "../../src/model/rules/why.ts";
+import type { CheckedRun, Evidence } from "../../src/model/schemas/why.ts";
+import { describeUnchanged } from "../../src/model/views/why/wording.ts";
+import { outline, proved, runVariant, type TrialRun } from "./copy.ts";
+import { hasSameCode, type Investigation, say } from "./investigation.ts";
+import { type Piece, projectWithout, type Variant } from "./pieces.ts";
+import { joined, labelOf, setsOf, unchangedIn } from "./places.ts";
+import { piecesOf } from "./search-state.ts";
+import { limitsOf, type Symptom, trialCost } from "./symptom.ts";
 
 /** Of the places, as each costs up to a whole run. */
 const MOST_TRIED = 5;
@@ -19,37 +21,27 @@ const MOST_OF_IT = 0.55;
 /** Single runs cannot divide a saving that is less than this share of the whole. */
 const LEAST_DIVISIBLE = 0.25;
 
-/** What is known so far. */
-export type Answer = Pick<
-  Why,
-  | "outcome"
-  | "symptom"
-  | "leastShare"
-  | "places"
-  | "relation"
-  | "with"
-  | "without"
-  | "pairs"
-  | "overheadShare"
-  | "notes"
-> & { evidence: Evidence[] };
-
-export interface Subject {
-  copy: Copy;
-  files: readonly SourceFile[];
-  symptom: Symptom;
-  budget: Budget;
-  answer: Answer;
+/** What a search saw besides its suspects. */
+export interface Tally {
+  /** Runs on which the checker stopped for another reason, and so was fast for the wrong one. */
+  invalidRuns: number;
+  /** The run without each group of definitions that is not the cause. */
+  cleared: [Variant, TrialRun][];
+  /** What an empty file costs. */
+  startup: number;
 }
+
+type Question = Pick<Evidence, "kind" | "about" | "where">;
 
 /** Finds out how confirmed suspects go together. A claim is put into the answer only once its rows bear it out. */
 export async function explainSuspects(
-  subject: Subject,
-  suspects: readonly Suspect[],
+  investigation: Investigation,
+  symptom: Symptom,
   whole: CheckedRun,
   without: CheckedRun,
 ): Promise<void> {
-  const { symptom, answer } = subject;
+  const { answer, suspects, slower, other, pathOf } = investigation;
+  say(investigation, "Testing how the places go together");
   const { places } = answer;
   answer.places = places.map((place) => ({ ...place, dependency: null }));
   const rest = symptom.kind === "crash" ? 0 : costOf(symptom.kind, without);
@@ -57,16 +49,15 @@ export async function explainSuspects(
   const isHang = whole.failure && symptom.kind !== "memory";
   const cost = isHang ? Math.max(2 * symptom.patience, HANG_FACTOR * rest) : costOf(symptom.kind, whole);
   const most = symptom.kind === "crash" ? 1 : cost;
-  const [all, limit] = [suspects.flatMap(({ pieces }) => pieces), rest + MOST_OF_IT * (most - rest)];
-  const sets = suspects.flatMap(({ pieces, together }) => (together ? [pieces] : pieces.map((piece) => [piece])));
+  const [all, sets] = [piecesOf(suspects), suspects.flatMap(setsOf)];
   const allBut = (some: readonly Piece[]): Piece[] => all.filter((piece) => !some.includes(piece));
-  const add = async (row: Question, variant: Variant, most: number = limit): Promise<Evidence> =>
-    addRow(subject, row, variant, await runOf(subject, variant, most));
+  const add = (row: Question, variant: Variant, limit = rest + MOST_OF_IT * (most - rest)): Promise<CheckedRun> =>
+    addRow(investigation, symptom, row, variant, limit);
 
   // The places of several failures have no one cost to divide.
-  if (most - rest >= LEAST_DIVISIBLE * most && !answer.evidence.some(({ kind }) => kind === "behind")) {
+  if (most - rest >= LEAST_DIVISIBLE * most && rowsOf(answer, "behind").length === 0) {
     for (const set of sets.length > 1 ? sets.slice(0, MOST_TRIED) : [])
-      if (!(await add({ kind: "left", about: labelOf(set[0]) }, projectWithout(allBut(set)))).run.failure) break;
+      if (!(await add({ kind: "left", about: labelOf(set[0]) }, projectWithout(allBut(set)))).failure) break;
     const partners = sets.length === 1 ? joined(all) : [];
     for (const place of partners.length > 1 ? partners.slice(0, MOST_TRIED) : []) {
       const own = all.filter(({ file, line }) => file === place.file && place.line <= line && line <= place.endLine);
@@ -86,21 +77,32 @@ export async function explainSuspects(
   const blamed: (string | null)[] = blamedModules(answer);
   answer.relation = relationOf(answer);
   answer.places = places.map((place) => (blamed.includes(place.dependency) ? place : { ...place, dependency: null }));
+  if (other && !hasSameCode(slower, other))
+    answer.notes = describeUnchanged(answer.places, unchangedIn(await outline(other), answer.places, pathOf));
 }
 
-/** Finds out where a cost goes that has no place. `cleared` are the runs without each group of definitions. */
-export async function explainSpread(
-  subject: Subject,
-  cleared: readonly [Variant, TrialRun][],
-  startup: number,
-): Promise<void> {
-  const { symptom, answer } = subject;
+/** Finds out where a cost goes that has no place. That is an even spread only if the checker finished its trials. */
+export async function explainSpread(investigation: Investigation, symptom: Symptom, tally: Tally): Promise<void> {
+  const [{ answer, slower, budget }, { invalidRuns, cleared, startup }] = [investigation, tally];
+  if (invalidRuns > budget.runs / 4) {
+    const copies = formatCount(invalidRuns, "partly emptied copy", "partly emptied copies");
+    answer.notes.push(`The checker stopped early on ${copies}, so they tell nothing.`);
+    return;
+  }
+  if (investigation.isInDoubt) return;
+  const { paths = [], roots = [] } = slower.side.target.own ?? {};
+  const outside = [...paths, ...roots].filter((path) => path.startsWith(".."));
+  if (outside.length > 0)
+    answer.notes.push(
+      `The code in ${formatList(outside)} was not searched, and counts as a dependency. To search it, run the check from a folder that holds it.`,
+    );
+
+  say(investigation, "Timing the project with ever more emptied");
   const cheapest = least(cleared, ([, run]) => costOf(symptom.kind, run));
-  if (cheapest) await addRow(subject, { kind: "group", about: String(cleared.length) }, ...cheapest);
+  if (cheapest) await addRow(investigation, symptom, { kind: "group", about: String(cleared.length) }, ...cheapest);
   let left = 0;
   for (const depth of ["code", "definitions", "all"] as const) {
-    const variant = projectWithout([], depth);
-    const { run } = await addRow(subject, { kind: depth, about: "" }, variant, await runOf(subject, variant, Infinity));
+    const run = await addRow(investigation, symptom, { kind: depth, about: "" }, projectWithout([], depth), Infinity);
     left = costOf(symptom.kind, run) - startup;
   }
   const [shares, whole] = [sharesOf(answer), answer.with ? costOf(symptom.kind, answer.with) : 0];
@@ -112,21 +114,17 @@ export async function explainSpread(
   else Object.assign(answer, { outcome: "spread", overheadShare: shares.startup + shares.dependencies });
 }
 
-type Question = Pick<Evidence, "kind" | "about" | "where">;
-
-function runOf({ copy, files, symptom }: Subject, variant: Variant, limit: number): Promise<TrialRun> {
-  return runWithin(copy, symptom, { texts: render(files, variant), checked: null }, limit);
-}
-
 /** A run that finished counts only with its proof. One that was ended at its limit shows the least that it costs. */
-async function addRow(subject: Subject, question: Question, variant: Variant, run: TrialRun): Promise<Evidence> {
-  const { copy, files, symptom, budget, answer } = subject;
-  const isCut = trialCost(symptom, run).cost === Infinity;
-  const row = { ...question, isCut, run: await proved(copy.side, render(files, variant), run, budget) };
-  answer.evidence.push(row);
-  return row;
-}
-
-export function labelOf(place: Pick<CostlyPlace, "file" | "line"> | undefined): string {
-  return place ? `${/[^/]*(\/__init__\.pyi?)?$/.exec(place.file)?.[0]}:${place.line}` : "";
+async function addRow(
+  { slower, answer }: Investigation,
+  symptom: Symptom,
+  question: Question,
+  variant: Variant,
+  runOrLimit: TrialRun | number,
+): Promise<CheckedRun> {
+  const trial =
+    typeof runOrLimit === "number" ? await runVariant(slower, variant, limitsOf(symptom, runOrLimit)) : runOrLimit;
+  const run = await proved(slower, trial, variant);
+  answer.evidence.push({ ...question, isCut: trialCost(symptom, trial).cost === Infinity, run });
+  return run;
 }

@@ -7,7 +7,7 @@ import { chooseFiles } from "../plan/folder/choose-files.ts";
 import { workspaceOf } from "../plan/folder/workspace.ts";
 import { isFolder, type TargetRequest } from "../plan/request.ts";
 import type { Piece, SourceFile } from "./pieces.ts";
-import type { Suspect } from "./refine.ts";
+import type { Suspect } from "./search-state.ts";
 
 const SOURCE_LINES = 8;
 const LINE_LENGTH = 160;
@@ -23,15 +23,16 @@ export async function projectPaths(target: TargetRequest, config: Config, host: 
   return (name) => relative(chosen.folder, names.get(name) ?? join(chosen.folder, name));
 }
 
+/** Each set is costly by itself. */
+export function setsOf({ pieces, together }: Suspect): Piece[][] {
+  return together ? [pieces] : pieces.map((piece) => [piece]);
+}
+
 export function placesOf(suspects: readonly Suspect[], files: readonly SourceFile[], pathOf: PathOf): CostlyPlace[] {
   const texts = new Map(files.map(({ name, text }) => [name, text]));
-  const sets = suspects.flatMap(({ pieces, together, dependency }) =>
-    (together ? [pieces] : pieces.map((piece) => [piece])).map((set) => ({
-      set,
-      dependency: dependency?.module ?? null,
-    })),
+  const places = suspects.flatMap((suspect) =>
+    setsOf(suspect).map((set) => ({ set: joined(set), dependency: suspect.dependency?.module ?? null })),
   );
-  const places = sets.map(({ set, dependency }) => ({ set: joined(set), dependency }));
   places.sort(({ set: [a] }, { set: [b] }) => (a && b ? byPlace(a, b) : 0));
   return places.flatMap(({ set, dependency }, group) =>
     set.map(({ file, line, endLine }) => {
@@ -49,6 +50,10 @@ export function unchangedIn(
 ): CostlyPlace[] {
   const texts = new Map(files.map(({ name, text }) => [pathOf(name), linesOf(text).join("\n")]));
   return places.filter(({ file, source }) => `\n${texts.get(file)}\n`.includes(`\n${source.join("\n")}\n`));
+}
+
+export function labelOf(place: Pick<CostlyPlace, "file" | "line"> | undefined): string {
+  return place ? `${/[^/]*(\/__init__\.pyi?)?$/.exec(place.file)?.[0]}:${place.line}` : "";
 }
 
 function linesOf(text: string): string[] {

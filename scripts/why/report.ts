@@ -15,7 +15,7 @@ import {
 } from "../../src/model/views/why/wording.ts";
 import type { PlannedSide } from "../paired/planned.ts";
 import type { Report } from "../terminal/table.ts";
-import type { WhyOptions } from "./explain.ts";
+import type { WhyOptions } from "./investigation.ts";
 
 const PLACES_SHOWN = 20;
 

@@ -12,7 +12,8 @@ import type { PlannedSide } from "../paired/planned.ts";
 import { parseVersus, type VersusOptions, type VersusRequest } from "../paired/request.ts";
 import { planSides } from "../paired/run.ts";
 import type { Report } from "../terminal/table.ts";
-import { explainCost, type WhyOptions } from "./explain.ts";
+import { explainCost } from "./explain.ts";
+import type { WhyOptions } from "./investigation.ts";
 import { projectPaths } from "./places.ts";
 import { whyBlocks, whyPlanReport } from "./report.ts";
 

@@ -1,125 +1,86 @@
 // Chooses where to look for the pieces of code that a cost belongs to. It runs nothing itself: an oracle says what a variant costs.
 
 import { groups } from "d3-array";
-import { Bisection, type BisectionInput } from "./bisection.ts";
-import { LARGE, Limits, MARGIN_SHARE, NOISE } from "./limits.ts";
-import { alsoEmptied, filesOf, flatten, type Piece, projectWithout, split } from "./pieces.ts";
-import type { Suspect } from "./refine.ts";
-import { type Pass, packageOf, Suspects } from "./suspects.ts";
+import { explore, ifCostly, narrow, together } from "./bisection.ts";
+import { alsoEmptied, filesOf, projectWithout, split } from "./pieces.ts";
+import { foundBy, LARGE, NOISE, pairOf, piecesOf, type Search, type Suspect } from "./search-state.ts";
+import { addUp, packageOf } from "./suspects.ts";
 
 /** Of the whole cost. */
 const DOMINANT = 0.45;
 const TABLE_CHARACTERS = 2000;
 
-export interface SearchInput extends BisectionInput {
-  /** What the project costs with its bodies and values emptied. */
-  skeleton: number;
+/** Yields whenever it has new suspects. The caller stops once the whole project bears them out. */
+export async function* findSuspects(search: Search): AsyncGenerator<Suspect[]> {
+  const { scale, startup, skeleton, margin } = search;
+  async function* stage(pass: Search["pass"], work: (search: Search) => Promise<void>): AsyncGenerator<Suspect[]> {
+    const before = foundBy(search).length;
+    search.pass = pass;
+    await work(search);
+    await addUp(search);
+    if (foundBy(search).length !== before && search.suspects.length > 0) yield search.suspects;
+  }
+  if (skeleton - startup >= DOMINANT * scale.whole) yield* stage("removal", withoutCode);
+  if (skeleton >= scale.whole) return;
+  for (const pass of ["alone", "inContext"] as const) yield* stage(pass, () => explore(search, search.code, skeleton));
+  yield* stage("alone", scale.fails ? acrossFiles : tables);
+  if (!scale.fails && (NOISE - 1) * startup > margin) yield* stage("alone", costliestPart);
 }
 
-export class Search {
-  readonly #input: SearchInput;
-  readonly #code: Piece[];
-  readonly #imports: Piece[];
-  readonly #limits: Limits;
-  readonly #suspects: Suspects;
-  readonly #bisection: Bisection;
+/** The cost is there with all code emptied, so it lies in imports or in definitions. */
+async function withoutCode(search: Search): Promise<void> {
+  const { files, trials, scale, startup, skeleton } = search;
+  const imports = await trials.cost(projectWithout(foundBy(search), "definitions"), scale.whole);
+  if (imports - startup >= DOMINANT * scale.whole) await dependencies(search);
+  const definitions = piecesOf(files).filter(({ kind }) => kind === "definition");
+  if (Math.min(skeleton, scale.whole) - imports >= DOMINANT * scale.whole) await explore(search, definitions, imports);
+}
 
-  constructor(input: SearchInput) {
-    const pieces = input.files.flatMap((file) => flatten(file.pieces));
-    this.#input = input;
-    this.#code = pieces.filter(({ kind }) => kind === "body" || kind === "value");
-    this.#imports = pieces.filter(({ kind }) => kind === "import");
-    this.#limits = new Limits(this.#code, input.scale, input.skeleton);
-    this.#suspects = new Suspects(input, this.#limits, this.#code, this.#imports);
-    this.#bisection = new Bisection(input, this.#limits, this.#suspects);
+async function dependencies(search: Search): Promise<void> {
+  const { trials, scale, reference, imports } = search;
+  const control = await trials.cost(projectWithout(foundBy(search), "all"), scale.whole);
+  const limit = control + LARGE * scale.whole;
+  for (const [module, kept] of groups(imports, packageOf)) {
+    const use = { ...projectWithout(foundBy(search), "all"), kept };
+    const variant = { ...use, checked: filesOf(kept) };
+    if (!(await trials.exceeds(variant, limit)) || (await reference?.exceeds(variant, limit))) continue;
+    const dependency = { module, use, unimported: alsoEmptied(use, kept), limit };
+    search.suspects.push({ pieces: kept, variant, control, cost: Infinity, dependency });
   }
+}
 
-  /** What is costly by itself. Only the whole project can tell whether that is the cause. */
-  get suspects(): Suspect[] {
-    return this.#suspects.list;
-  }
+/** Generated tables may each be cheap, and lie all over the project. */
+async function tables(search: Search): Promise<void> {
+  const { code, scale, skeleton, leastMargin } = search;
+  const pieces = code.filter(({ start, end, weight }) => end - start >= TABLE_CHARACTERS * weight);
+  if (pieces.length < 2) return;
+  const costly = await ifCostly(search, { pieces, margin: LARGE * scale.whole, control: skeleton });
+  if (costly) await narrow(search, { ...costly, margin: leastMargin });
+}
 
-  /** Yields whenever it has new suspects. The caller stops once the whole project bears them out. */
-  async *run(): AsyncGenerator<Suspect[]> {
-    const { scale, startup, skeleton } = this.#input;
-    if (skeleton - startup >= DOMINANT * scale.whole) yield* this.#stage(() => this.#withoutCode());
-    if (skeleton >= scale.whole) return;
-    yield* this.#stage(() => this.#bisection.explore(this.#suspects.alone(this.#code, "code"), skeleton));
-    yield* this.#stage(() => this.#bisection.explore(this.#suspects.alone(this.#code, "bodies"), skeleton));
-    yield* this.#stage(() => (scale.fails ? this.#acrossFiles() : this.#tables()));
-    if (!scale.fails && (NOISE - 1) * startup > MARGIN_SHARE * scale.threshold)
-      yield* this.#stage(() => this.#costliestPart());
+/** The noise of a slow start hides a small place from every limit. Two halves share that start, so follow the costlier. */
+async function costliestPart(search: Search): Promise<void> {
+  const { trials, scale, reference, margin } = search;
+  let [pieces, control, cost] = [search.code, 0, 0];
+  while (pieces.length > 1) {
+    const [first = [], second = []] = split(pieces, 2);
+    const [a, b] = await trials.compare(pairOf(search, first)[0], pairOf(search, second)[0], margin, scale.whole);
+    [pieces, control, cost] = [a > b ? first : second, Math.min(a, b), Math.abs(a - b)];
+    if (!(cost > margin)) return;
+    search.onNarrowed(search.suspects, pieces);
   }
+  const [variant, without] = pairOf(search, pieces);
+  const theirs =
+    reference && (await reference.cost(variant, scale.whole)) - (await reference.cost(without, scale.whole));
+  if (cost > 2 * Math.max(0, theirs ?? 0)) search.suspects.push({ pieces, variant, control, cost });
+}
 
-  async *#stage(work: () => Promise<void>): AsyncGenerator<Suspect[]> {
-    const before = this.#suspects.found().length;
-    await work();
-    await this.#suspects.addUp();
-    if (this.#suspects.found().length !== before && this.#suspects.list.length > 0) yield this.#suspects.list;
-  }
-
-  /** The cost is there with all code emptied, so it lies in imports or in definitions. */
-  async #withoutCode(): Promise<void> {
-    const { files, trials, scale, startup, skeleton } = this.#input;
-    const imports = await trials.cost(projectWithout(this.#suspects.found(), "definitions"), scale.whole);
-    if (imports - startup >= DOMINANT * scale.whole) await this.#dependencies();
-    if (Math.min(skeleton, scale.whole) - imports < DOMINANT * scale.whole) return;
-    // Definitions need one another, so they all stay, and those in question are taken away.
-    const pair: Pass["pair"] = (pieces) => {
-      const trial = { ...projectWithout(this.#suspects.found(), "code"), checked: filesOf(pieces) };
-      return [trial, alsoEmptied(trial, pieces)];
-    };
-    const candidates = files.flatMap(({ pieces }) => pieces).filter(({ kind }) => kind === "definition");
-    await this.#bisection.explore({ candidates, pair, isByRemoval: true }, imports);
-  }
-
-  async #dependencies(): Promise<void> {
-    const { trials, scale, reference } = this.#input;
-    const control = await trials.cost(projectWithout(this.#suspects.found(), "all"), scale.whole);
-    const limit = control + LARGE * scale.whole;
-    for (const [module, kept] of groups(this.#imports, packageOf)) {
-      const variant = { ...projectWithout(this.#suspects.found(), "all"), kept, checked: filesOf(kept) };
-      if (!(await trials.exceeds(variant, limit)) || (await reference?.exceeds(variant, limit))) continue;
-      const use = { ...variant, checked: null };
-      const dependency = { module, use, unimported: alsoEmptied(use, kept), limit };
-      this.#suspects.list.push({ pieces: kept, together: false, variant, control, cost: Infinity, dependency });
-    }
-  }
-
-  /** Generated tables may each be cheap, and lie all over the project. */
-  async #tables(): Promise<void> {
-    const { scale, skeleton } = this.#input;
-    const tables = this.#code.filter(({ start, end, weight }) => end - start >= TABLE_CHARACTERS * weight);
-    const pass = this.#suspects.alone(tables, "code");
-    if (tables.length < 2) return;
-    const control = await this.#bisection.controlIfCostly(pass, tables, LARGE * scale.whole, skeleton);
-    if (control !== null) await this.#bisection.narrow(pass, tables, this.#limits.leastMargin, control);
-  }
-
-  /** The noise of a slow start hides a small place from every limit. Two halves share that start, so follow the costlier. */
-  async #costliestPart(): Promise<void> {
-    const { trials, scale, reference, onNarrowed } = this.#input;
-    const [pass, margin] = [this.#suspects.alone(this.#code, "code"), MARGIN_SHARE * scale.threshold];
-    let [pieces, control, cost] = [this.#code, 0, 0];
-    while (pieces.length > 1) {
-      const [first = [], second = []] = split(pieces, 2);
-      const [a, b] = await trials.compare(pass.pair(first)[0], pass.pair(second)[0], margin, scale.whole);
-      [pieces, control, cost] = [a > b ? first : second, Math.min(a, b), Math.abs(a - b)];
-      if (!(cost > margin)) return;
-      onNarrowed?.(pieces);
-    }
-    const [variant, without] = pass.pair(pieces);
-    const theirs =
-      reference && (await reference.cost(variant, scale.whole)) - (await reference.cost(without, scale.whole));
-    if (cost > 2 * Math.max(0, theirs ?? 0))
-      this.#suspects.list.push({ pieces, together: false, variant, control, cost });
-  }
-
-  /** A failure that no part of the files shows by itself. */
-  async #acrossFiles(): Promise<void> {
-    const { scale, skeleton } = this.#input;
-    const pass = this.#suspects.alone(this.#code, "code");
-    const control = await this.#bisection.controlIfCostly(pass, this.#code, scale.threshold, skeleton);
-    if (control !== null) await this.#bisection.together(pass, this.#code, control);
-  }
+/** A failure that no part of the files shows by itself. */
+async function acrossFiles(search: Search): Promise<void> {
+  const costly = await ifCostly(search, {
+    pieces: search.code,
+    margin: search.scale.threshold,
+    control: search.skeleton,
+  });
+  if (costly) await together(search, costly);
 }

@@ -1,10 +1,8 @@
 // What is wrong with a run, as a cost that the search can follow.
 
 import { costOf } from "../../src/model/rules/why.ts";
-import type { Command } from "../../src/model/schemas/plan.ts";
 import type { CheckedRun, Why, WhyMeasure } from "../../src/model/schemas/why.ts";
-import type { Copy, Texts, TrialRun } from "./copy.ts";
-import type { CostScale } from "./limits.ts";
+import type { TrialLimits, TrialRun } from "./copy.ts";
 
 const MIB = 2 ** 20;
 /** A place stands out at this many seconds, but at no less and no more than these shares of the whole. */
@@ -26,8 +24,17 @@ export interface Symptom {
   patience: number;
 }
 
-/** `cost` is Infinity for a run that was ended at its limit. A run that failed for another reason is not valid. */
-type TrialCost = { cost: number; isValid: boolean };
+/** In the unit of the symptom's cost. */
+export interface CostScale {
+  whole: number;
+  /** The most that ordinary code can account for. */
+  ordinary: number;
+  /** What a place must cost to stand out, and the least difference that can be told at all. */
+  threshold: number;
+  resolution: number;
+  /** Whether the whole run failed, so that there must be a cause. */
+  fails: boolean;
+}
 
 /** `healthy` is the longest that the checker is known to take on this code when it does end. */
 export function symptomOf(run: TrialRun, by: WhyMeasure, healthy: number = 0): Symptom {
@@ -78,21 +85,17 @@ export function scalesOf(
   return run.failure?.outcome === "timed-out" && short < whole ? [scaleOf(short, short / 2), full] : [full];
 }
 
-/** Runs some files, and ends the run once it costs more than `limit`. */
-export function runWithin(
-  copy: Copy,
-  { kind, patience }: Symptom,
-  { texts, checked, command }: { texts: Texts; checked: readonly string[] | null; command?: Command },
-  limit: number,
-): Promise<TrialRun> {
+/** These end a run once it costs more than `limit`. */
+export function limitsOf({ kind, patience }: Symptom, limit: number): TrialLimits {
   const most = Number.isFinite(limit) ? limit : undefined;
   // Other code may deadlock where the whole project does not, and then no limit of CPU time ends it.
   const seconds = most === undefined ? undefined : Math.max(patience, kind === "time" ? PATIENCE.factor * most : 0);
   const limits = { time: { cpuSeconds: most }, waiting: { seconds: most }, memory: { bytes: most }, crash: {} };
-  return copy.run(texts, checked, { seconds, ...limits[kind] }, command);
+  return { seconds, ...limits[kind] };
 }
 
-export function trialCost({ kind, signature }: Symptom, run: TrialRun): TrialCost {
+/** `cost` is Infinity for a run that was ended at its limit. A run that failed for another reason is not valid. */
+export function trialCost({ kind, signature }: Symptom, run: TrialRun): { cost: number; isValid: boolean } {
   const outcome = run.failure?.outcome;
   if (kind === "crash") {
     const isIt = outcome === "crashed" && signatureOf(run) === signature;

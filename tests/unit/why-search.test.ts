@@ -1,12 +1,12 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { shuffled } from "../../scripts/measure/shuffle.ts";
-import { Definitions } from "../../scripts/why/definitions.ts";
+import { widespread } from "../../scripts/why/definitions.ts";
 import { minimalSubset } from "../../scripts/why/minimize.ts";
 import { emptiedIn, flatten, type Piece, projectWithout, type Variant } from "../../scripts/why/pieces.ts";
-import { Search } from "../../scripts/why/search.ts";
+import { findSuspects } from "../../scripts/why/search.ts";
+import { startSearch } from "../../scripts/why/search-state.ts";
 import { Trials } from "../../scripts/why/trials.ts";
-import { byDefinition } from "../../scripts/why/widespread.ts";
 
 const [FILES, FUNCTIONS, STATEMENTS] = [40, 6, 4];
 const [STARTUP, ORDINARY] = [0.05, 1];
@@ -71,11 +71,11 @@ async function search(
   const scale = { whole, ordinary: whole, threshold: 0.3, resolution: 0.05, fails: false };
   const skeleton = start + costOf(projectWithout([], "code"), extra);
   const reference = faster && trialsOf(faster);
-  const input = { files, definitions: new Definitions(files), trials: trialsOf(extra), scale, reference };
-  const found = new Search({ ...input, startup: start + STARTUP, skeleton });
+  const input = { files, trials: trialsOf(extra), scale, reference, emptied: [], onNarrowed: () => {} };
+  const found = startSearch({ ...input, startup: start + STARTUP, skeleton });
   const innocent: Variant[] = [];
   let toPlaces = 0;
-  for (const stage of [found.run(), byDefinition(input, whole, (variant) => innocent.push(variant))]) {
+  for (const stage of [findSuspects(found), widespread(found, whole, (variant) => innocent.push(variant))]) {
     for await (const suspects of stage) {
       const pieces = suspects.flatMap((each) => each.pieces);
       if (whole - start - costOf(projectWithout(pieces), extra) > 0.2 * (whole - start))

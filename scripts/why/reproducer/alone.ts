@@ -4,7 +4,7 @@ import { formatCommand } from "../../../src/model/views/format.ts";
 import type { PlannedSide } from "../../paired/planned.ts";
 import { isSecret } from "../../plan/own/command-line.ts";
 import { argvFor, type Texts } from "../copy.ts";
-import type { Packages } from "./requirements.ts";
+import { type Installed, neededBy } from "./requirements.ts";
 
 /** The other side's command, without what the reproducer could do without. */
 export function sharedPart({ command }: PlannedSide, whole: PlannedSide, shrunk: PlannedSide): PlannedSide["command"] {
@@ -17,10 +17,10 @@ export function sharedPart({ command }: PlannedSide, whole: PlannedSide, shrunk:
   return { ...command, argv, env: Object.fromEntries(variables) };
 }
 
-/** A side whose workspace holds these files and nothing else. With `packages`, only what they need is installed. */
-export function aloneWith(side: PlannedSide, texts: Texts, checked: string[], packages?: Packages): PlannedSide {
+/** A side whose workspace holds these files and nothing else. Of any `installed` packages, only what they need stays. */
+export function aloneWith(side: PlannedSide, texts: Texts, checked: string[], installed?: Installed): PlannedSide {
   const { target, command } = side;
-  const needs = packages?.neededBy(texts);
+  const needs = installed && neededBy(texts, installed);
   const dependencies = target.dependencies.filter(({ name }) => needs?.has(name) ?? true);
   const environment = dependencies.length > 0 || !needs ? target.environment : undefined;
   const alone = { paths: checked, own: undefined, roots: undefined, notebooks: undefined, dependencies, environment };

@@ -12,13 +12,8 @@ export interface Draft {
   invented: number;
 }
 
-/** The changes of one kind. A description stays the same while the code that it is about does. */
-export interface Offer {
-  descriptions: string[];
-  /** Null if those changes do not go together. */
-  apply(chosen: readonly number[]): Promise<Draft | null> | Draft;
-}
-export type Step = (draft: Draft) => Promise<Offer> | Offer;
+/** A way to take out what may be private. It asks of each thing whether it `goes`, always in the same order. */
+export type Hiding = (draft: Draft, goes: (description: string) => boolean) => Draft;
 
 export function isCode(name: string): boolean {
   return /\.(pyi?|ipynb)$/.test(name);

@@ -6,7 +6,7 @@ import { z } from "zod";
 import { isObject } from "../../../src/model/schemas/migrate.ts";
 import { argumentsAfterProgram, namesFiles, withArguments } from "../../catalog/arguments.ts";
 import type { Checker } from "../../catalog/checker.ts";
-import type { Draft, Offer, Step } from "./draft.ts";
+import type { Draft, Hiding } from "./draft.ts";
 
 /** The sections that a checker or one of mypy's plugins reads. */
 const CHECKERS_SECTION = /mypy|stubs|pyright|^(ty|pyrefly|zuban)$/;
@@ -49,60 +49,34 @@ export function checkersSettings(settings: Readonly<Record<string, string>>): [s
 }
 
 /** The files of settings, and then each table, key and item of those in TOML or JSON. */
-export const settings: Step = (draft) => {
-  const documents = (): Record<string, unknown> =>
-    Object.fromEntries(
-      [...draft.texts].flatMap(([name, text]) =>
-        /\.pyi?$/.test(name) ? [] : [[name, formatOf(name)?.read(text) ?? text]],
-      ),
-    );
-  const entriesOf = (root: object): { parent: object; key: string; path: string }[] => {
-    const entries = Object.keys(root).map((key) => ({ parent: root, key, path: key }));
-    for (const { parent, key, path } of entries) {
-      const value: unknown = Reflect.get(parent, key);
-      if (isObject(value))
-        entries.push(...Object.keys(value).map((each) => ({ parent: value, key: each, path: `${path} ${each}` })));
-    }
-    return entries;
-  };
-  return {
-    descriptions: entriesOf(documents()).map(({ path }) => path),
-    apply(chosen): Draft {
-      const all = documents();
-      const [names, texts] = [Object.keys(all), new Map(draft.texts)];
-      const gone = entriesOf(all).filter((_, index) => chosen.includes(index));
-      for (const { parent, key } of gone.reverse())
-        Array.isArray(parent) ? parent.splice(Number(key), 1) : Reflect.deleteProperty(parent, key);
-      for (const name of names)
-        name in all ? texts.set(name, formatOf(name)?.write(all[name]) ?? String(all[name])) : texts.delete(name);
-      return { ...draft, texts };
-    },
-  };
+export const settings: Hiding = (draft, goes) => {
+  const files = [...draft.texts].filter(([name]) => !/\.pyi?$/.test(name));
+  const all = Object.fromEntries(files.map(([name, text]) => [name, formatOf(name)?.read(text) ?? text]));
+  const entries = Object.keys(all).map((key): [parent: object, key: string, path: string] => [all, key, key]);
+  for (const [parent, key, path] of entries) {
+    const value: unknown = Reflect.get(parent, key);
+    if (isObject(value)) for (const each of Object.keys(value)) entries.push([value, each, `${path} ${each}`]);
+  }
+  for (const [parent, key] of entries.filter(([, , path]) => goes(path)).reverse())
+    Array.isArray(parent) ? parent.splice(Number(key), 1) : Reflect.deleteProperty(parent, key);
+  const texts = new Map(draft.texts);
+  for (const [name] of files)
+    name in all ? texts.set(name, formatOf(name)?.write(all[name]) ?? String(all[name])) : texts.delete(name);
+  return { ...draft, texts };
 };
 
 /** The options and variables that the user gave. What keeps a project's settings from running a program always stays. */
-export function options(checker: Checker, version: string | null): Step {
+export function options(checker: Checker, version: string | null): Hiding {
   const usual = checker.command({ config: "strict", version, paths: [], namespaces: false });
   const ours = [...usual.argv, ...(checker.own.confining ?? [])];
-  return (draft): Offer => {
-    const { argv, env } = draft.command;
-    const given = argumentsAfterProgram(checker, argv).filter(
+  return ({ command, ...draft }, goes): Draft => {
+    const given = argumentsAfterProgram(checker, command.argv).filter(
       (each) => !namesFiles(checker, each) && !each.words.every((word) => ours.includes(word)),
     );
-    const variables = Object.keys(env).filter((name) => !(name in usual.env));
-    const descriptions = [...given.map(({ words }) => words.join(" ")), ...variables];
-    return {
-      descriptions,
-      apply(chosen): Draft {
-        const gone = new Set(chosen.map((index) => descriptions[index]));
-        const command = {
-          ...draft.command,
-          argv: withArguments(checker, argv, ({ words }) => gone.has(words.join(" ")), []),
-          env: Object.fromEntries(Object.entries(env).filter(([name]) => !gone.has(name))),
-        };
-        return { ...draft, command };
-      },
-    };
+    const gone = given.map(({ words }) => words.join(" ")).filter(goes);
+    const argv = withArguments(checker, command.argv, ({ words }) => gone.includes(words.join(" ")), []);
+    const env = Object.fromEntries(Object.entries(command.env).filter(([name]) => name in usual.env || !goes(name)));
+    return { ...draft, command: { ...command, argv, env } };
   };
 }
 
@@ -111,19 +85,11 @@ const notebookSchema = z.object({
 });
 
 /** A notebook becomes a module of its code, which leaves its outputs behind. */
-export const notebooks: Step = (draft) => {
-  const descriptions = [...draft.texts.keys()].filter((name) => name.endsWith(".ipynb"));
-  const convert = ([name, text]: [string, string]): [string, string] => {
+export const notebooks: Hiding = (draft, goes) => {
+  const files = [...draft.texts].map(([name, text]): [string, string] => {
+    if (!name.endsWith(".ipynb") || !goes(name)) return [name, text];
     const code = notebookSchema.safeParse(parseJsonc(text)).data?.cells.filter((cell) => cell.cell_type === "code");
     return [name.replace(/ipynb$/, "py"), code?.map(({ source }) => `${[source].flat().join("")}\n`).join("") ?? ""];
-  };
-  return {
-    descriptions,
-    apply: (chosen): Draft => ({
-      ...draft,
-      texts: new Map(
-        [...draft.texts].map((file) => (chosen.includes(descriptions.indexOf(file[0])) ? convert(file) : file)),
-      ),
-    }),
-  };
+  });
+  return { ...draft, texts: new Map(files) };
 };

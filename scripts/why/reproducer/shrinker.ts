@@ -4,8 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { Fault } from "../../errors.ts";
 import type { Harness } from "../../measure/harness.ts";
-import { type Draft, isCode, linesOf, type Offer, type Step, sizeOf } from "./draft.ts";
-import { notebooks, settings } from "./private.ts";
+import { type Draft, type Hiding, isCode, linesOf, sizeOf } from "./draft.ts";
 
 /** The steps of harness/why/changes.py, each with the runs that it may spend in a row without progress. */
 const PATIENCE = {
@@ -29,143 +28,130 @@ const MODES = ["defined", "parsed", "verbatim"] as const;
 
 const replySchema = z.object({ files: z.record(z.string(), z.string()), faults: z.int(), invented: z.int() });
 
-export interface ShrinkerInput {
+interface ShrinkerInput<Shown> {
   harness: Harness;
   /** The words of the places, by their file. */
   roots: Readonly<Record<string, readonly string[]>>;
-  options: Step;
+  hidings: Hiding[];
   /** A draft that `gains` much may keep somewhat less of the trouble, or noise would refuse it once little is to spare. */
-  shows(draft: Draft, gains: boolean): Promise<boolean>;
+  shows(draft: Draft, gains: boolean): Promise<Shown | null>;
   /** Gets each smaller draft, from the first one that holds nothing private that the trouble can do without. */
-  onImproved(draft: Draft): Promise<void>;
+  onImproved(draft: Shown): Promise<void>;
 }
 
-export class Shrinker {
-  readonly #input: ShrinkerInput;
-  /** The project's top-level packages and modules. */
-  readonly #own: string[];
-  readonly #refused = new Set<string>();
-  readonly #refusedAlike = new Map<string, number>();
-  #draft: Draft;
-  #mode: (typeof MODES)[number] = "defined";
-  #isShareable = false;
-  /** The draft at the last progress, and the runs since then in this step. */
-  #milestone: Draft;
-  #idleRuns = 0;
+/** The name of a step in the harness, or one of the worker's. */
+type Step = string | Hiding;
 
-  constructor(start: Draft, input: ShrinkerInput) {
-    this.#input = input;
-    this.#draft = this.#milestone = start;
-    const topsOf = ([first = "", second = ""]: string[]): string[] =>
-      first === "src" || (!start.texts.has(`${first}/__init__.py`) && start.texts.has(`${first}/${second}/__init__.py`))
-        ? [first, second]
-        : [first];
-    const tops = [...start.texts.keys()].filter(isCode).flatMap((name) => topsOf(name.split("/")));
-    this.#own = [...new Set(tops.map((name) => name.replace(/\..*/, "")))];
+export async function shrink<Shown extends Draft>(start: Draft, input: ShrinkerInput<Shown>): Promise<void> {
+  const { harness, roots, hidings, shows, onImproved } = input;
+  const own = topModulesOf(start);
+  let mode: (typeof MODES)[number];
+  const ask = <T>(schema: z.ZodType<T>, { texts }: Draft, step: string | null, chosen: number[] | null): Promise<T> =>
+    harness.call("why.shrink", schema, { files: Object.fromEntries(texts), own, roots, mode, step, chosen }, 600);
+
+  /** The draft after some of a step's changes, and tidied. Null if those changes do not go together. */
+  async function changed(draft: Draft, step: Step | null, chosen: number[]): Promise<Draft | null> {
+    let index = 0;
+    if (typeof step === "function")
+      return changed(
+        step(draft, () => chosen.includes(index++)),
+        null,
+        [],
+      );
+    const reply = await ask(replySchema.nullable(), draft, step, chosen);
+    return reply && { ...draft, ...reply, texts: new Map(Object.entries(reply.files)) };
   }
 
-  async run(): Promise<void> {
-    await this.#begin();
-    const hiding = [
-      ...[notebooks, settings, this.#input.options].map((step) => this.#tidying(step)),
-      ...["ini", "texts", "words"].map((name) => this.#inHarness(name)),
-    ];
-    for (let before: Draft | undefined; ; ) {
-      await this.#exhaust("unused", this.#inHarness("unused"), PATIENCE.unused, Infinity);
-      for (const step of hiding) await this.#exhaust(null, step, Infinity, Infinity);
-      if (!this.#isShareable) await this.#input.onImproved(this.#draft);
-      this.#isShareable = true;
-      if (before === this.#milestone) return;
-      before = this.#milestone;
-      for (const [name, patience] of Object.entries(PATIENCE).slice(1))
-        await this.#exhaust(name, this.#inHarness(name), patience, 1);
-    }
+  /** A description stays the same while the code that it is about does. */
+  async function changesOf(draft: Draft, step: Step): Promise<string[]> {
+    if (typeof step === "string") return ask(z.array(z.string()), draft, step, null);
+    const descriptions: string[] = [];
+    step(draft, (description) => {
+      descriptions.push(description);
+      return false;
+    });
+    return descriptions;
   }
 
   /** Takes the places' own files if they will do, and the strictest mode in which the trouble stays. */
-  async #begin(): Promise<void> {
-    const { texts } = this.#draft;
-    const likely = new Map([...texts].filter(([name]) => !isCode(name) || name in this.#input.roots));
-    for (this.#mode of MODES)
-      for (const some of likely.size < texts.size ? [likely, texts] : [texts]) {
-        const draft = await this.#tidied({ ...this.#draft, texts: some });
-        if (!draft || !(await this.#input.shows(draft, false))) continue;
-        this.#draft = this.#milestone = draft;
-        return;
+  async function begin(): Promise<Shown> {
+    const likely = new Map([...start.texts].filter(([name]) => !isCode(name) || name in roots));
+    for (mode of MODES)
+      for (const texts of likely.size < start.texts.size ? [likely, start.texts] : [start.texts]) {
+        const draft = await changed({ ...start, texts }, null, []);
+        const shown = draft && (await shows(draft, false));
+        if (shown) return shown;
       }
     throw new Fault("The places do not show enough of the trouble away from the rest of the project.");
   }
 
+  let current = await begin();
+  // The draft at the last progress.
+  let milestone = current;
+  let isShareable = false;
+  const [refused, refusedAlike] = [new Set<string>(), new Map<string, number>()];
+
   /**
    * Goes once through a step's changes, with twice as many at a time after a success and half as many after a failure.
-   * What a step with a `name` has tried in vain is not tried again.
+   * One that hides something has endless patience. What any other has tried in vain is not tried again.
    */
-  async #exhaust(name: string | null, step: Step, patience: number, size: number): Promise<void> {
-    this.#idleRuns = 0;
-    const alike = (description: string): string => `${name} ${description.replace(/\d+/g, "")}`;
+  async function exhaust(step: Step, size: number, patience: number = Infinity): Promise<void> {
+    const isHiding = patience === Infinity;
+    const alike = (description: string): string => `${step} ${description.replace(/\d+/g, "")}`;
     const isOpen = (description: string): boolean =>
-      !this.#refused.has(`${name} ${description}`) && (this.#refusedAlike.get(alike(description)) ?? 0) < MOST_ALIKE;
-    let [offer, next] = [await step(this.#draft), 0];
-    while (this.#idleRuns < patience) {
-      const chosen = offer.descriptions.flatMap((each, at) => (at >= next && isOpen(each) ? at : [])).slice(0, size);
+      !refused.has(`${step} ${description}`) && (refusedAlike.get(alike(description)) ?? 0) < MOST_ALIKE;
+    let [descriptions, next, idleRuns] = [await changesOf(current, step), 0, 0];
+    while (idleRuns < patience) {
+      const chosen = descriptions.flatMap((each, at) => (at >= next && isOpen(each) ? at : [])).slice(0, size);
       const [first] = chosen;
       if (first === undefined) return;
-      const verdict = await this.#try(await offer.apply(chosen), name === null);
+      const draft = await changed(current, step, chosen);
+      const isTried = draft !== null && isWorthRunning(draft, current, isHiding);
       // Even a change that needs no run takes time to make.
-      if (verdict === null) this.#idleRuns += 0.25;
-      size = verdict ? 2 * chosen.length : Math.ceil(chosen.length / 2);
-      if (verdict) offer = await step(this.#draft);
-      else if (chosen.length === 1) {
-        const description = offer.descriptions[first] ?? "";
+      idleRuns += isTried ? 1 : 0.25;
+      const shown = isTried && (await shows(draft, isHiding || isProgress(current, draft)));
+      size = shown ? 2 * chosen.length : Math.ceil(chosen.length / 2);
+      if (shown) {
+        current = shown;
+        if (isProgress(milestone, current)) [milestone, idleRuns] = [current, 0];
+        if (isShareable) await onImproved(current);
+        descriptions = await changesOf(current, step);
+      } else if (chosen.length === 1) {
+        const description = descriptions[first] ?? "";
         next = first + 1;
-        if (name === null || verdict === null) continue;
-        this.#refused.add(`${name} ${description}`);
-        this.#refusedAlike.set(alike(description), (this.#refusedAlike.get(alike(description)) ?? 0) + 1);
+        if (isHiding || !isTried) continue;
+        refused.add(`${step} ${description}`);
+        refusedAlike.set(alike(description), (refusedAlike.get(alike(description)) ?? 0) + 1);
       }
     }
   }
 
-  /** Null if the draft is not worth a run. One that hides something need not be smaller. */
-  async #try(draft: Draft | null, isHiding: boolean): Promise<boolean | null> {
-    const current = this.#draft;
-    if (!draft || linesOf(draft.texts) === 0 || draft.faults > current.faults) return null;
-    if (!isHiding && draft.faults === current.faults && sizeOf(draft) >= sizeOf(current)) return null;
-    if (isDeepStrictEqual([draft.texts, draft.command], [current.texts, current.command])) return null;
-    this.#idleRuns++;
-    if (!(await this.#input.shows(draft, isHiding || isProgress(current, draft)))) return false;
-    this.#draft = draft;
-    if (isProgress(this.#milestone, draft)) [this.#milestone, this.#idleRuns] = [draft, 0];
-    if (this.#isShareable) await this.#input.onImproved(draft);
-    return true;
+  for (let before: Draft | undefined; ; ) {
+    await exhaust("unused", Infinity, PATIENCE.unused);
+    for (const step of [...hidings, "ini", "texts", "words"]) await exhaust(step, Infinity);
+    if (!isShareable) await onImproved(current);
+    isShareable = true;
+    if (before === milestone) return;
+    before = milestone;
+    for (const [step, patience] of Object.entries(PATIENCE).slice(1)) await exhaust(step, 1, patience);
   }
+}
 
-  #tidying(step: Step): Step {
-    return async (draft): Promise<Offer> => {
-      const { descriptions, apply } = await step(draft);
-      return {
-        descriptions,
-        apply: async (chosen): Promise<Draft | null> => this.#tidied((await apply(chosen)) ?? draft),
-      };
-    };
-  }
+/** The project's top-level packages and modules. */
+function topModulesOf({ texts }: Draft): string[] {
+  const tops = [...texts.keys()].filter(isCode).flatMap((name) => {
+    const [first = "", second = ""] = name.split("/");
+    const holdsPackages = !texts.has(`${first}/__init__.py`) && texts.has(`${first}/${second}/__init__.py`);
+    return first === "src" || holdsPackages ? [first, second] : [first];
+  });
+  return [...new Set(tops.map((name) => name.replace(/\..*/, "")))];
+}
 
-  #inHarness(step: string): Step {
-    return async (draft): Promise<Offer> => ({
-      descriptions: await this.#ask(z.array(z.string()), draft, step, null),
-      apply: (chosen): Promise<Draft | null> => this.#tidied(draft, step, chosen),
-    });
-  }
-
-  async #tidied(draft: Draft, step: string | null = null, chosen: readonly number[] = []): Promise<Draft | null> {
-    const reply = await this.#ask(replySchema.nullable(), draft, step, chosen);
-    return reply && { ...draft, ...reply, texts: new Map(Object.entries(reply.files)) };
-  }
-
-  #ask<T>(schema: z.ZodType<T>, { texts }: Draft, step: string | null, chosen: readonly number[] | null): Promise<T> {
-    const { harness, roots } = this.#input;
-    const request = { files: Object.fromEntries(texts), own: this.#own, roots, mode: this.#mode, step, chosen };
-    return harness.call("why.shrink", schema, request, 600);
-  }
+/** A draft that hides something need not be smaller. */
+function isWorthRunning(draft: Draft, current: Draft, isHiding: boolean): boolean {
+  if (linesOf(draft.texts) === 0 || draft.faults > current.faults) return false;
+  if (!isHiding && draft.faults === current.faults && sizeOf(draft) >= sizeOf(current)) return false;
+  return !isDeepStrictEqual([draft.texts, draft.command], [current.texts, current.command]);
 }
 
 function isProgress(before: Draft, after: Draft): boolean {
