@@ -6,15 +6,15 @@ import ast
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from why.comments import is_filler
-from why.imports import Imports
 from why.merge import MERGED, merge
 from why.names import bound, mentioned
-from why.syntax import CODE, IMPORTS, Modules, blocks, by_indentation, inner
+from why.project import Change, Project
+from why.syntax import CODE, IMPORTS, by_indentation, children_of, inner, placed
 from why.unused import unused
-from why.words import Edits, single_words, whole_texts
+from why.words import single_words, whole_texts
 
 # The lists from which an item can go, and the fields that can be left out.
 LISTS = ("decorator_list", "bases", "keywords", "elts", "handlers", "cases", "ifs", "type_params", "values", "names")
@@ -22,67 +22,31 @@ OPTIONAL = ("returns", "annotation", "vararg", "kwarg", "guard", "optional_vars"
 DESCRIBED = 80
 
 
-class Project(NamedTuple):
-    modules: Modules
-    others: dict[str, list[str]]
-    """The lines of the files that are not parsed."""
-    own: list[str]
-    roots: dict[str, list[str]]
-    """The words of the places that were found, by their file."""
-
-    def imports(self) -> Imports:
-        return Imports(self.modules, [name for name in self.others if name.endswith(CODE)], self.own)
-
-
-class Change(NamedTuple):
-    make: Callable[[], object]
-    about: tuple[ast.AST | str, ...]
-
-    def describe(self) -> str:
-        """The same for as long as the code that it is about stays the same."""
-        return " / ".join((each if isinstance(each, str) else ast.unparse(each))[:DESCRIBED] for each in self.about)
-
-
 def statements_of(project: Project) -> Iterator[tuple[list[ast.stmt], ast.stmt]]:
     """The last of a block comes first, as uses follow definitions."""
     for module in project.modules.values():
-        for *_, block in blocks(module):
-            yield from ((block, each) for each in reversed(block) if not is_filler(each))
-
-
-def unreached(project: Project) -> Iterator[Change]:
-    for node, remove in unused(project.modules, project.imports(), project.roots).items():
-        yield Change(remove, (node,))
-
-
-def hidden(project: Project, edits: Callable[[Modules, dict[str, list[str]]], Edits]) -> Iterator[Change]:
-    return (Change(edit, (text,)) for text, edit in edits(project.modules, project.others))
+        yield from ((block, each) for block, each in placed(module, -1) if not is_filler(each))
 
 
 def files(project: Project) -> Iterator[Change]:
-    for name in project.modules:
-        yield Change(partial(project.modules.pop, name), (name,))
-    for name in (name for name in project.others if name.endswith((*CODE, ".ipynb"))):
-        yield Change(partial(project.others.pop, name), (name,))
+    for held in (project.modules, project.others):
+        yield from ((partial(held.pop, name), [name]) for name in held if name.endswith((*CODE, ".ipynb")))
 
 
 def merged(project: Project) -> Iterator[Change]:
     if project.modules and list(project.modules) != [MERGED]:
-        yield Change(lambda: merge(project.modules, project.imports(), list(project.roots)), tuple(project.modules))
+        yield partial(merge, project), list(project.modules)
 
 
 def lines(project: Project, is_code: bool) -> Iterator[Change]:
     """Of code that is not parsed, or of settings in the INI format."""
-
-    def remove(text: list[str], numbers: range) -> None:
-        text[numbers.start : numbers.stop] = [""] * len(numbers)
-
     for name, text in project.others.items():
         if name.endswith(CODE) == is_code and not name.endswith((".toml", ".json", ".ipynb")):
             found = by_indentation(text, 0, len(text))[::-1]
             for numbers in found:
                 found += by_indentation(text, numbers.start + 1, numbers.stop)[::-1]
-                yield Change(partial(remove, text, numbers), (text[numbers.start], str(len(numbers))))
+                empty = partial(text.__setitem__, slice(numbers.start, numbers.stop), [""] * len(numbers))
+                yield empty, [text[numbers.start], len(numbers)]
 
 
 def definitions(project: Project) -> Iterator[Change]:
@@ -94,10 +58,9 @@ def definitions(project: Project) -> Iterator[Change]:
 
     for module in project.modules.values():
         used = set(mentioned(module))
-        for *_, block in blocks(module):
-            for each in reversed(block):
-                if not isinstance(each, IMPORTS) and bound(each) & used:
-                    yield Change(partial(remove, module, block, each), (each,))
+        for block, each in placed(module, -1):
+            if not isinstance(each, IMPORTS) and bound(each) & used:
+                yield partial(remove, module, block, each), [each]
 
 
 class Without(ast.NodeTransformer):
@@ -127,28 +90,18 @@ def inlined(project: Project) -> Iterator[Change]:
 
     for module in project.modules.values():
         reads = defaultdict(list)
-        for parent, field, node in (each for outer in ast.walk(module) for each in children_of(outer)):
-            if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load):
-                reads[node.id].append((parent, field, node))
-        for *_, block in blocks(module):
-            for each in (each for each in block if isinstance(each, ast.Assign)):
-                found = reads[ast.unparse(each.targets[0])]
-                if len(found) == 1:
-                    yield Change(partial(inline, block, each, *found[0]), (each,))
-
-
-def children_of(parent: ast.AST) -> Iterator[tuple[ast.AST, str, ast.AST]]:
-    for field, held in ast.iter_fields(parent):
-        yield from ((parent, field, node) for node in (held if isinstance(held, list) else [held]))
+        for parent in ast.walk(module):
+            for field, node in children_of(parent):
+                if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load):
+                    reads[node.id].append((parent, field, node))
+        for block, each in placed(module):
+            if isinstance(each, ast.Assign) and len(found := reads[ast.unparse(each.targets[0])]) == 1:
+                yield partial(inline, block, each, *found[0]), [each]
 
 
 def replace(parent: ast.AST, field: str, old: ast.AST, new: ast.AST) -> None:
     held: Any = getattr(parent, field)
     setattr(parent, field, [new if each is old else each for each in held] if isinstance(held, list) else new)
-
-
-def statements(project: Project) -> Iterator[Change]:
-    return (Change(partial(block.remove, each), (each,)) for block, each in statements_of(project))
 
 
 def unwrapped(project: Project) -> Iterator[Change]:
@@ -160,7 +113,7 @@ def unwrapped(project: Project) -> Iterator[Change]:
 
     for block, statement in statements_of(project):
         if not all(map(is_filler, inner(statement))):
-            yield Change(partial(unwrap, block, statement), (statement,))
+            yield partial(unwrap, block, statement), [statement]
 
 
 def nodes_of(project: Project) -> Iterator[tuple[str, ast.AST]]:
@@ -178,17 +131,17 @@ def parts(project: Project) -> Iterator[Change]:
     for start, node in nodes_of(project):
         if isinstance(node, ast.arguments):
             for parameter in (*node.posonlyargs, *node.args, *node.kwonlyargs):
-                yield Change(partial(remove_parameter, node, parameter), (start, parameter))
+                yield partial(remove_parameter, node, parameter), [start, parameter]
         if isinstance(node, ast.Dict):
-            yield from (Change(partial(remove_item, node, value), (start, value)) for value in node.values)
+            yield from ((partial(remove_item, node, value), [start, value]) for value in node.values)
             continue
         for field in (*LISTS, *(["args"] if isinstance(node, ast.Call) else [])):
             items = getattr(node, field, [])
             if field != "names" or len(items) > 1:
-                yield from (Change(partial(items.remove, item), (start, item)) for item in items)
+                yield from ((partial(items.remove, item), [start, item]) for item in items)
         for field in ["value"] if isinstance(node, ast.AnnAssign) else OPTIONAL:
             if getattr(node, field, None) is not None:
-                yield Change(partial(setattr, node, field, None), (start, field, getattr(node, field)))
+                yield partial(setattr, node, field, None), [start, field, getattr(node, field)]
 
 
 def remove_parameter(node: ast.arguments, parameter: ast.arg) -> None:
@@ -213,24 +166,24 @@ def operands(project: Project) -> Iterator[Change]:
     for block, statement in statements_of(project):
         if isinstance(statement, (ast.Assign, ast.Return)) and statement.value:
             index, value = block.index(statement), ast.Expr(statement.value)
-            yield Change(partial(block.__setitem__, index, value), (statement,))
+            yield partial(block.__setitem__, index, value), [statement]
     for start, parent in nodes_of(project):
-        for _, field, node in children_of(parent):
+        for field, node in children_of(parent):
             if isinstance(node, ast.expr) and not isinstance(node, ast.JoinedStr):
                 for child in [each for each in ast.iter_child_nodes(node) if isinstance(each, ast.expr)][:3]:
-                    yield Change(partial(replace, parent, field, node, child), (start, node, child))
+                    yield partial(replace, parent, field, node, child), [start, node, child]
 
 
 STEPS: dict[str, Callable[[Project], Iterator[Change]]] = {
     "ini": partial(lines, is_code=False),
-    "texts": partial(hidden, edits=whole_texts),
-    "words": partial(hidden, edits=single_words),
-    "unused": unreached,
+    "texts": whole_texts,
+    "words": single_words,
+    "unused": lambda project: ((remove, [node]) for node, remove in unused(project).items()),
     "files": files,
     "merge": merged,
     "lines": partial(lines, is_code=True),
     "definitions": definitions,
-    "statements": statements,
+    "statements": lambda project: ((partial(block.remove, each), [each]) for block, each in statements_of(project)),
     "unwrap": unwrapped,
     "inline": inlined,
     "parts": parts,

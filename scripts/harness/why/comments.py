@@ -9,7 +9,7 @@ import re
 import tokenize
 from collections.abc import Iterator
 
-from why.syntax import blocks, lines_of, parse
+from why.syntax import blocks, lines_of, placed
 
 # A comment is kept as a statement of one name. This sign, which no source may hold, begins one that ends a line.
 TRAILING = "\0"
@@ -25,19 +25,19 @@ def tokens(text: str) -> Iterator[tokenize.TokenInfo]:
 
 
 def read(text: str) -> ast.Module:
-    module = parse(text)
+    module = ast.parse(text)
     comments = [token for token in tokens(text) if token.type == tokenize.COMMENT] if "#" in text else []
-    placed = sorted(((each, block) for *_, block in blocks(module) for each in block), key=lambda at: at[0].lineno)
-    starts = [statement.lineno for statement, _ in placed]
+    in_order = sorted(placed(module), key=lambda at: at[1].lineno)
+    starts = [statement.lineno for _, statement in in_order]
     for token in comments:
         (line, column), after = token.start, bisect.bisect(starts, token.start[0])
         is_trailing = after > 0 and token.line[:column].strip() != ""
         comment = ast.Expr(ast.Name(TRAILING * is_trailing + token.string, ast.Load()), lineno=line)
-        if is_trailing and not hasattr(placed[after - 1][0], "body"):
-            statement, block = placed[after - 1]
+        if is_trailing and not hasattr(in_order[after - 1][1], "body"):
+            block, statement = in_order[after - 1]
             block.insert(block.index(statement) + 1, comment)
-        elif after < len(placed):
-            statement, block = placed[after]
+        elif after < len(in_order):
+            block, statement = in_order[after]
             block.insert(block.index(statement), comment)
         else:
             module.body.append(comment)

@@ -5,20 +5,21 @@ from __future__ import annotations
 import ast
 import itertools
 
-from why.imports import Imports
 from why.names import bound
-from why.syntax import DEFINITIONS, IMPORTS, Modules
+from why.project import Imports, Project
+from why.syntax import DEFINITIONS, IMPORTS
 
 MERGED = "repro.py"
 
 
-def merge(modules: Modules, imports: Imports, first: list[str]) -> None:
-    """A name that two modules define gets a number in the second. The modules that come `first` keep theirs."""
-    for each in imports.all():
+def merge(project: Project) -> None:
+    """A name that two modules define gets a number in the second. The modules of the places keep theirs."""
+    modules, imports = project.modules, Imports(project)
+    for each in imports.all:
         each.remove()
     names: dict[tuple[str, str], str] = {}
     taken: set[str] = set()
-    for file in sorted(modules, key=lambda file: file not in first):
+    for file in sorted(modules, key=lambda file: file not in project.roots):
         imported = {name for node in ast.walk(modules[file]) if isinstance(node, IMPORTS) for name in bound(node)}
         for name in sorted(bound(modules[file]) - imported):
             numbered = (f"{name}_{number}" for number in itertools.count(2))

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterator
 
 from why.comments import is_comment
-from why.syntax import ANYTHING, DEFINITIONS, FUNCTIONS, IMPORTS, UNPARSABLE, parse
+from why.syntax import ANYTHING, DEFINITIONS, FUNCTIONS, IMPORTS, UNPARSABLE, children_of
 
 ALWAYS = {*dir(builtins), "__file__", "__path__", "__class__", "__module__", "__qualname__", "__annotations__"}
 COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
@@ -67,7 +67,8 @@ class Undefined:
         # A definition at the top of the module would not help these: they are local, or have been deleted.
         self.unbound: set[str] = set()
         # Annotations are read once all else is bound.
-        self.is_lazy = sys.version_info >= (3, 14) or any(map(is_future_annotations, module.body))
+        future = (bound(node) for node in module.body if getattr(node, "module", "") == "__future__")
+        self.is_lazy = sys.version_info >= (3, 14) or any("annotations" in names for names in future)
         top = {name for node in ast.walk(module) if isinstance(node, ast.Global) for name in node.names}
         top |= ALWAYS | (bound(module) if is_stub else set())
         imports = (node for node in ast.walk(module) if isinstance(node, IMPORTS))
@@ -92,7 +93,7 @@ class Undefined:
                 scopes[-1][read.id] = False
         if is_type and isinstance(node, ast.Constant) and isinstance(node.value, str):
             with contextlib.suppress(*UNPARSABLE):
-                self.later.append((parse(node.value), scopes, True))
+                self.later.append((ast.parse(node.value), scopes, True))
         is_alias = type(node).__name__ == "TypeAlias"
         is_handler = isinstance(node, ast.ExceptHandler)
         stays = not is_handler or scopes[-1].get(name or "", False)
@@ -131,31 +132,26 @@ class Undefined:
             return (last == "cast" and is_first) or (last in ("TypeVar", "NewType") and not is_first)
         if isinstance(node, ast.Subscript):
             if last == "Annotated":
-                self.later += [(each, [self.top], True) for each in getattr(child, "elts", [])[:1] if is_quoted(each)]
+                self.later += [
+                    (each, [self.top], True)
+                    for each in getattr(child, "elts", [])[:1]
+                    if isinstance(each, ast.Constant)
+                ]
             return (is_type or first in self.typing) and last not in ("Literal", "Annotated")
         return is_type or (isinstance(node, ast.AnnAssign) and last == "TypeAlias")
 
 
-def is_quoted(node: ast.AST) -> bool:
-    return isinstance(node, ast.Constant) and isinstance(node.value, str)
-
-
-def is_future_annotations(node: ast.stmt) -> bool:
-    return isinstance(node, ast.ImportFrom) and node.module == "__future__" and "annotations" in bound(node)
-
-
-def fields_of(node: ast.AST) -> Iterator[tuple[str, ast.AST]]:
+def fields_of(node: ast.AST) -> list[tuple[str, ast.AST]]:
     """In the order in which they are evaluated. An annotation without a value binds nothing."""
-    for field, held in sorted(ast.iter_fields(node), key=lambda each: (*FIRST, each[0]).index(each[0])):
-        if field != "target" or not isinstance(node, ast.AnnAssign) or node.value or not node.simple:
-            children = held if isinstance(held, list) else [held]
-            yield from ((field, each) for each in children if isinstance(each, ast.AST) and not is_comment(each))
+    is_bare = isinstance(node, ast.AnnAssign) and node.simple and not node.value
+    children = [each for each in children_of(node) if not is_comment(each[1]) and not (is_bare and each[0] == "target")]
+    return sorted(children, key=lambda each: (*FIRST, each[0]).index(each[0]))
 
 
 def define(module: ast.Module, names: set[str]) -> None:
     """One line after the imports gives them all the type Any."""
     if names:
-        module.body.insert(first_code(module), parse(" = ".join([*sorted(names), ANYTHING])).body[0])
+        module.body.insert(first_code(module), ast.parse(" = ".join([*sorted(names), ANYTHING])).body[0])
 
 
 def undefine(module: ast.Module) -> None:
@@ -166,8 +162,8 @@ def undefine(module: ast.Module) -> None:
 
 
 def first_code(module: ast.Module) -> int:
-    def is_heading(index: int, node: ast.stmt) -> bool:
-        is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-        return isinstance(node, IMPORTS) or is_comment(node) or (is_docstring and index < 2)
-
-    return next((at for at, node in enumerate(module.body) if not is_heading(at, node)), len(module.body))
+    for at, node in enumerate(module.body):
+        is_docstring = at < 2 and isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+        if not (isinstance(node, IMPORTS) or is_comment(node) or is_docstring):
+            return at
+    return len(module.body)

@@ -14,19 +14,7 @@ from typing import Any
 from probe.own_imports import file_of, imports_of
 from probe.plant import checked_files, why_skipped
 from why.packages import installed_names
-from why.syntax import (
-    ANYTHING,
-    DEFINITIONS,
-    FUNCTIONS,
-    IMPORTS,
-    UNPARSABLE,
-    by_indentation,
-    inner,
-    is_idle,
-    lines_of,
-    nested,
-    parse,
-)
+from why.syntax import ANYTHING, DEFINITIONS, FUNCTIONS, IMPORTS, UNPARSABLE, by_indentation, inner, is_idle, lines_of
 
 Piece = dict[str, Any]
 
@@ -35,9 +23,7 @@ TYPE_MAKERS |= {"namedtuple", "Enum", "IntEnum", "StrEnum", "Flag", "auto"}
 TYPE_SYNTAX = (ast.Name, ast.Attribute, ast.Subscript, ast.BinOp, ast.Constant)
 
 
-def main(
-    root: str, image: str, paths: list[str], follows: bool, notebooks: bool, settings: list[str]
-) -> dict[str, object]:
+def main(root: str, image: str, paths: list[str], follows: bool, notebooks: bool, settings: list[str]) -> object:
     """Outlines the files at or under `paths`, and reads those of the `settings` files that are there."""
     workspace = Path(root, "workspace")
     own = {path.name.partition(".")[0] for path in workspace.iterdir()}
@@ -45,17 +31,14 @@ def main(
     found = checked_files(workspace, paths, notebooks)
     found = with_imported(found, workspace) if follows else found
     # What lies behind a link is not ours to change.
-    ours = [
-        path
-        for path in found
-        if Path(root).resolve() in path.parent.resolve().parents and not why_skipped(path, workspace)
-    ]
-    files = [outline(path, workspace, installed) for path in ours]
+    inside = (path for path in found if Path(root).resolve() in path.parent.resolve().parents)
+    files = []
+    for path in (path for path in inside if not why_skipped(path, workspace)):
+        with contextlib.suppress(UnicodeError):
+            name, text = str(path.relative_to(workspace)), path.read_bytes().decode("utf-8-sig")
+            files.append({"name": name, "text": text, "pieces": pieces_of(name, text, installed)})
     present = (name for name in settings if (workspace / name).is_file())
-    return {
-        "files": [file for file in files if file],
-        "settings": {name: (workspace / name).read_text(errors="replace") for name in present},
-    }
+    return {"files": files, "settings": {name: (workspace / name).read_text(errors="replace") for name in present}}
 
 
 def with_imported(files: list[Path], workspace: Path) -> list[Path]:
@@ -64,7 +47,7 @@ def with_imported(files: list[Path], workspace: Path) -> list[Path]:
     while unread:
         path = unread.pop()
         with contextlib.suppress(*UNPARSABLE, IndexError):
-            for dots, modules in imports_of(parse(path.read_text("utf-8-sig"))):
+            for dots, modules in imports_of(ast.parse(path.read_text("utf-8-sig"))):
                 roots = [path.parents[dots - 1]] if dots else [workspace, workspace / "src"]
                 imported = {file_of(root, parts) for root in roots for parts in modules}
                 new = {each for each in imported if each and workspace in each.parents} - found
@@ -73,16 +56,10 @@ def with_imported(files: list[Path], workspace: Path) -> list[Path]:
     return sorted(found)
 
 
-def outline(path: Path, workspace: Path, installed: set[str]) -> dict[str, object] | None:
-    try:
-        text = path.read_bytes().decode("utf-8-sig")
-    except UnicodeError:
-        return None
-    name = str(path.relative_to(workspace))
-    pieces: list[Piece] = []
+def pieces_of(file: str, text: str, installed: set[str]) -> list[Piece]:
     with contextlib.suppress(*UNPARSABLE):
-        pieces = list(cells(name, text)) if path.suffix == ".ipynb" else Outline(name, text, installed).pieces()
-    return {"name": name, "text": text, "pieces": pieces}
+        return list(cells(file, text)) if file.endswith(".ipynb") else Outline(file, text, installed).pieces()
+    return []
 
 
 def parsed_part(lines: list[str]) -> tuple[ast.Module, list[range]]:
@@ -90,11 +67,11 @@ def parsed_part(lines: list[str]) -> tuple[ast.Module, list[range]]:
     kept, left, broken = list(lines), None, []
     while True:
         try:
-            return parse("".join(kept)), broken
+            return ast.parse("".join(kept)), broken
         except UNPARSABLE as error:
             left = by_indentation(lines, 0, len(lines)) if left is None else left
             if not left:
-                return parse(""), broken
+                return ast.parse(""), broken
             for block in [each for each in left if each.start < (getattr(error, "lineno", 0) or 0)][-1:] or list(left):
                 kept[block.start : block.stop] = "\n" * len(block)
                 left.remove(block)
@@ -228,13 +205,17 @@ class Outline:
         used = (each.id for node in nodes for each in ast.walk(node) if isinstance(each, ast.Name))
         start, end = self.offset(line, first.col_offset), self.offset(end_line, last.end_col_offset or 0)
         modules = sorted({self.sources[name] for name in used if name in self.sources}) if self.sources else []
-        return {
-            **span(self.file, kind, start, end, range(line - 1, end_line), blank, children or []),
-            "modules": modules,
-        }
+        piece = span(self.file, kind, start, end, range(line - 1, end_line), blank, children or [])
+        return {**piece, "modules": modules}
 
     def offset(self, line: int, column: int) -> int:
         return self.starts[line - 1] + width(self.lines[line - 1].encode()[:column].decode())
+
+
+def nested(statements: list[ast.stmt]) -> Iterator[ast.stmt]:
+    for statement in statements:
+        yield statement
+        yield from nested(list(inner(statement)))
 
 
 def sets_attribute(node: ast.stmt) -> bool:

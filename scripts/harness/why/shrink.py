@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import ast
 import contextlib
 import tokenize
-import warnings
 from collections import Counter
 from pathlib import PurePosixPath
 
-from why.changes import STEPS, Project
+from why.changes import DESCRIBED, STEPS
 from why.comments import is_comment, read, write
 from why.merge import MERGED
 from why.names import Undefined, define, undefine
-from why.syntax import CODE, UNPARSABLE, Modules, lines_of, parse
+from why.project import Change, Imports, Project
+from why.syntax import CODE, UNPARSABLE, lines_of
 from why.unused import unused
 
 # After these, what has just lost its last use goes too.
@@ -31,7 +32,7 @@ def main(
 
     In the mode `defined` every name gets a definition, in `parsed` none does, and in `verbatim` only lines are removed.
     """
-    modules: Modules = {}
+    modules: dict[str, ast.Module] = {}
     for name, text in files.items():
         with contextlib.suppress(*UNPARSABLE, tokenize.TokenError):
             if name.endswith(CODE) and mode != "verbatim":
@@ -41,39 +42,39 @@ def main(
     others = {name: lines_of(text) for name, text in files.items() if name not in modules}
     project = Project(modules, others, own, {MERGED: [word for words in roots.values() for word in words], **roots})
     # Code near the places comes first, since all that only it needs goes with it.
-    for name in project.imports().outwards(list(roots)):
+    for name in Imports(project).outwards(list(roots)):
         modules[name] = modules.pop(name)
     changes = list(STEPS[step](project)) if step else []
     if chosen is None:
-        return numbered([change.describe() for change in changes])
+        return described(changes)
     try:
-        spared = unused(modules, project.imports(), project.roots) if step in SWEEPING else None
+        spared = unused(project) if step in SWEEPING else {}
         for index in reversed(chosen):
-            changes[index].make()
-        for node, remove in unused(modules, project.imports(), project.roots).items() if spared is not None else []:
-            if spared is not None and node not in spared:
+            changes[index][0]()
+        for node, remove in unused(project).items() if step in SWEEPING else []:
+            if node not in spared:
                 remove()
         return texts_of(project, mode)
     except (*UNPARSABLE, tokenize.TokenError, LookupError, AttributeError, TypeError):
         return None
 
 
-def numbered(descriptions: list[str]) -> list[str]:
+def described(changes: list[Change]) -> list[str]:
+    """Each stays the same for as long as the code that it is about does. Those that are alike are numbered."""
     seen: Counter[str] = Counter()
+    texts = ([ast.unparse(each) if isinstance(each, ast.AST) else str(each) for each in about] for _, about in changes)
+    descriptions = (" / ".join(each[:DESCRIBED] for each in some) for some in texts)
     return [f"{each} {seen.update([each]) or seen[each]}" for each in descriptions]
 
 
 def texts_of(project: Project, mode: str) -> dict[str, object]:
     """`faults` counts what is not valid, and `invented` the names that were given a definition."""
     modules, texts = project.modules, {name: "".join(lines) for name, lines in project.others.items()}
-    while True:
-        drop_empty(modules)
-        imports = project.imports()
-        broken = list(filter(imports.is_broken, imports.all()))
-        if not broken:
-            break
+    drop_empty(modules)
+    while broken := list(filter((imports := Imports(project)).is_broken, imports.all)):
         for each in broken:
             each.remove()
+        drop_empty(modules)
     faults = invented = 0
     for name, module in modules.items():
         missing = Undefined(module, name.endswith(".pyi")).names if mode == "defined" else set()
@@ -82,18 +83,16 @@ def texts_of(project: Project, mode: str) -> dict[str, object]:
         texts[name] = write(module)
     for name in (name for name in texts if name.endswith(CODE)):
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                # Only the compiler objects to a `return` outside a function. It runs nothing.
-                compile(texts[name], name, "exec", dont_inherit=True)
-            left = Undefined(parse(texts[name]), name.endswith(".pyi"))
+            # Only the compiler objects to a `return` outside a function. It runs nothing.
+            compile(texts[name], name, "exec", dont_inherit=True)
+            left = Undefined(ast.parse(texts[name]), name.endswith(".pyi"))
             faults += len(left.names | left.unbound)
         except UNPARSABLE:
             faults += 1000
     return {"files": texts, "faults": faults, "invented": invented}
 
 
-def drop_empty(modules: Modules) -> None:
+def drop_empty(modules: dict[str, ast.Module]) -> None:
     """A package's `__init__` stays for as long as another file does."""
     full = [
         name

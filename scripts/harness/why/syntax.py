@@ -16,13 +16,8 @@ DEFINITIONS = (*FUNCTIONS, ast.ClassDef)
 UNPARSABLE = (SyntaxError, ValueError, RecursionError, MemoryError)
 CONTINUATION = re.compile(r"[)\]}]|(else|elif|except|finally)\b")
 
-Modules = dict[str, ast.Module]
-
-
-def parse(text: str) -> ast.Module:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return ast.parse(text)
+# What the compiler has to say about the code is not our business.
+warnings.simplefilter("ignore")
 
 
 def inner(node: ast.AST) -> Iterator[ast.stmt]:
@@ -34,12 +29,6 @@ def inner(node: ast.AST) -> Iterator[ast.stmt]:
             yield from inner(child)
 
 
-def nested(statements: list[ast.stmt]) -> Iterator[ast.stmt]:
-    for statement in statements:
-        yield statement
-        yield from nested(list(inner(statement)))
-
-
 def blocks(root: ast.AST) -> Iterator[tuple[ast.AST, str, list[ast.stmt]]]:
     """Each list of statements with its owner and its field, the outermost first."""
     owners = [root]
@@ -49,6 +38,16 @@ def blocks(root: ast.AST) -> Iterator[tuple[ast.AST, str, list[ast.stmt]]]:
             if block is not None and field not in ("handlers", "cases"):
                 yield owner, field, block
             owners += block or []
+
+
+def placed(root: ast.AST, order: int = 1) -> Iterator[tuple[list[ast.stmt], ast.stmt]]:
+    """Each statement with its block. With an `order` of -1, the last of a block comes first."""
+    return ((block, each) for *_, block in blocks(root) for each in block[::order])
+
+
+def children_of(parent: ast.AST) -> Iterator[tuple[str, ast.AST]]:
+    for field, held in ast.iter_fields(parent):
+        yield from ((field, each) for each in (held if isinstance(held, list) else [held]) if isinstance(each, ast.AST))
 
 
 def is_idle(node: ast.stmt) -> bool:

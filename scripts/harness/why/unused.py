@@ -8,20 +8,21 @@ from collections.abc import Callable
 from functools import partial
 
 from why.comments import is_comment
-from why.imports import Imports, remove_alias
 from why.names import bound, mentioned
-from why.syntax import FUNCTIONS, IMPORTS, Modules, blocks, inner
+from why.project import Import, Imports, Project
+from why.syntax import FUNCTIONS, IMPORTS, blocks, inner
 
 # Which class an attribute is of is not known, so methods go by their names alone.
 ANY_CLASS = ""
 
 
-def unused(modules: Modules, imports: Imports, roots: dict[str, list[str]]) -> dict[ast.AST, Callable[[], object]]:
-    """Each such statement or imported name, with what removes it. `roots` are the words of the places, by file."""
+def unused(project: Project) -> dict[ast.AST, Callable[[], object]]:
+    """Each such statement or imported name, with what removes it."""
+    imports, roots = Imports(project), project.roots
     needed: set[tuple[str, str]] = set()
     waiting: defaultdict[tuple[str, str], list[tuple[str, ast.AST]]] = defaultdict(list)
     dead: dict[ast.AST, Callable[[], object]] = {}
-    live: list[tuple[str, ast.AST]] = list(modules.items())
+    live: list[tuple[str, ast.AST]] = list(project.modules.items())
 
     def need(file: str, name: str) -> None:
         if (file, name) not in needed:
@@ -53,7 +54,7 @@ def unused(modules: Modules, imports: Imports, roots: dict[str, list[str]]) -> d
                 offer(file, each, partial(block.remove, each), isinstance(node, ast.ClassDef))
             elif getattr(each, "module", "") != "__future__":
                 for alias in each.names:
-                    offer(file, alias, partial(remove_alias, block, each, alias), False)
+                    offer(file, alias, Import(block, each, alias).remove, False)
         for head in [each for each in ast.iter_child_nodes(node) if not isinstance(each, ast.stmt)] if own else [node]:
             for name in mentioned(head):
                 need(file, name)

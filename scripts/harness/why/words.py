@@ -11,7 +11,8 @@ from functools import partial
 from typing import NamedTuple
 
 from why.comments import is_comment
-from why.syntax import CODE, Modules
+from why.project import Change, Project
+from why.syntax import CODE
 
 WORD = re.compile(r"\w+")
 STAND_IN = re.compile(r"s\d+")
@@ -26,23 +27,19 @@ class Text(NamedTuple):
     is_comment: bool = False
 
 
-Edits = Iterator[tuple[str, Callable[[], object]]]
-
-
-def texts_in(modules: Modules, others: dict[str, list[str]]) -> tuple[list[Text], set[str]]:
+def texts_in(project: Project) -> tuple[list[Text], set[str]]:
     """The comments and the contents of strings, and the names that the code has outside them."""
     texts: list[Text] = []
     names: set[str] = set()
-    for module in modules.values():
-        for node in ast.walk(module):
-            if isinstance(node, ast.Expr) and is_comment(node):
-                texts.append(Text(ast.unparse(node), partial(put_comment, node), True))
-            elif not isinstance(node, ast.Constant):
-                names.update(held for _, held in ast.iter_fields(node) if isinstance(held, str))
-            elif isinstance(node.value, (str, bytes)):
-                text = node.value if isinstance(node.value, str) else node.value.decode("latin-1")
-                texts.append(Text(text, partial(put_string, node)))
-    for name, parts in others.items():
+    for node in (node for module in project.modules.values() for node in ast.walk(module)):
+        if isinstance(node, ast.Expr) and is_comment(node):
+            texts.append(Text(ast.unparse(node), partial(put_comment, node), True))
+        elif not isinstance(node, ast.Constant):
+            names.update(held for _, held in ast.iter_fields(node) if isinstance(held, str))
+        elif isinstance(node.value, (str, bytes)):
+            text = node.value if isinstance(node.value, str) else node.value.decode("latin-1")
+            texts.append(Text(text, partial(put_string, node)))
+    for name, parts in project.others.items():
         if name.endswith((*CODE, ".ipynb")):
             whole, matches = "".join(parts), (IN_CODE if name.endswith(CODE) else IN_NOTEBOOK).finditer("".join(parts))
             cuts = [0, *(cut for match in matches for cut in match.span(match.lastindex or 0)), len(whole)]
@@ -62,9 +59,9 @@ def put_string(node: ast.Constant, text: str) -> None:
     node.value = text if isinstance(node.value, str) else text.encode("latin-1")
 
 
-def whole_texts(modules: Modules, others: dict[str, list[str]]) -> Edits:
+def whole_texts(project: Project) -> Iterator[Change]:
     """A comment goes. Each distinct string gets a stand-in of its own, as a `Literal` or a key must stay distinct."""
-    texts, names = texts_in(modules, others)
+    texts, names = texts_in(project)
     alike: defaultdict[str, list[Text]] = defaultdict(list)
     for each in texts:
         # A string of names from the code, such as a type in quotes, gives nothing away.
@@ -74,12 +71,12 @@ def whole_texts(modules: Modules, others: dict[str, list[str]]) -> Edits:
     taken = {each.text for each in texts}
     stand_ins = (f"s{number}" for number in itertools.count(1) if f"s{number}" not in taken)
     for (text, group), stand_in in zip(alike.items(), stand_ins):
-        yield text, lambda group=group, new=stand_in: [each.put("" if each.is_comment else new) for each in group]
+        yield lambda group=group, new=stand_in: [each.put("" if each.is_comment else new) for each in group], [text]
 
 
-def single_words(modules: Modules, others: dict[str, list[str]]) -> Edits:
+def single_words(project: Project) -> Iterator[Change]:
     """A comment or a string that is needed may not be needed whole."""
-    texts, names = texts_in(modules, others)
+    texts, names = texts_in(project)
 
     def hide(word: str) -> None:
         for at, each in enumerate(texts):
@@ -90,4 +87,4 @@ def single_words(modules: Modules, others: dict[str, list[str]]) -> Edits:
     found = (WORD.findall(each.text) for each in texts)
     for word in dict.fromkeys(word for words in found if len(words) > 1 for word in words):
         if word not in names and not STAND_IN.fullmatch(word):
-            yield word, partial(hide, word)
+            yield partial(hide, word), [word]

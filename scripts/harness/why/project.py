@@ -1,43 +1,51 @@
-"""Follows the imports among a reproducer's own modules."""
+"""A reproducer's files, and the imports among its own modules."""
 
 from __future__ import annotations
 
 import ast
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from why.names import bound, own_binding
-from why.syntax import IMPORTS, Modules, blocks
+from why.syntax import CODE, IMPORTS, placed
 
 Dotted = tuple[str, ...]
+# What makes a change, and the code or the words that it is about.
+Change = tuple[Callable[[], object], Sequence[object]]
+
+
+class Project(NamedTuple):
+    modules: dict[str, ast.Module]
+    others: dict[str, list[str]]
+    """The lines of the files that are not parsed."""
+    own: list[str]
+    """The top-level packages and modules."""
+    roots: dict[str, list[str]]
+    """The words of the places that were found, by their file."""
 
 
 class Import(NamedTuple):
     block: list[ast.stmt]
     statement: ast.Import | ast.ImportFrom
     alias: ast.alias
-    source: Dotted
+    source: Dotted = ()
     """The module that follows `import`, or that follows `from`."""
 
     def remove(self) -> None:
-        remove_alias(self.block, self.statement, self.alias)
-
-
-def remove_alias(block: list[ast.stmt], statement: ast.Import | ast.ImportFrom, alias: ast.alias) -> None:
-    statement.names.remove(alias)
-    if not statement.names:
-        block.remove(statement)
+        self.statement.names.remove(self.alias)
+        if not self.statement.names:
+            self.block.remove(self.statement)
 
 
 class Imports:
-    """`own` are the project's top-level packages and modules, and `others` its files that are not parsed."""
-
-    def __init__(self, modules: Modules, others: list[str], own: list[str]) -> None:
+    def __init__(self, project: Project) -> None:
+        modules, others, own, _ = project
         self.files = {
             parts[start:]: name
             for name in (*others, *modules)
+            if name.endswith(CODE)
             for parts in [tuple(part for part in PurePosixPath(name).with_suffix("").parts if part != "__init__")]
             for start in range(min(2, len(parts)))
             if parts[start] in own or start == 0
@@ -46,39 +54,33 @@ class Imports:
         self.names = {file: bound(module) for file, module in modules.items()}
         self.of: defaultdict[str, defaultdict[str | None, list[Import]]] = defaultdict(lambda: defaultdict(list))
         """Each file's imports of the project, by the name that they bind."""
+        self.all: list[Import] = []
         for file, module in modules.items():
-            for block, node in ((body, each) for *_, body in blocks(module) for each in body):
-                for alias in node.names if isinstance(node, IMPORTS) else []:
+            for block, node in ((block, each) for block, each in placed(module) if isinstance(each, IMPORTS)):
+                for alias in node.names:
                     level = getattr(node, "level", 0)
                     parts = tuple(filter(None, (getattr(node, "module", alias.name) or "").split(".")))
-                    if isinstance(node, IMPORTS) and (level or parts[0] in own):
+                    if level or parts[0] in own:
                         source = (*PurePosixPath(file).parts[:-level], *parts) if level else parts
-                        self.of[file][own_binding(alias)].append(Import(block, node, alias, source))
-
-    def all(self) -> list[Import]:
-        return [each for by_name in self.of.values() for imports in by_name.values() for each in imports]
+                        self.all.append(Import(block, node, alias, source))
+                        self.of[file][own_binding(alias)].append(self.all[-1])
 
     def outwards(self, first: list[str]) -> list[str]:
         """The files, each after the nearest one that imports it."""
-        order = dict.fromkeys(first)
-        for file in (queue := list(order)):
+        order = list(first)
+        for file in order:
             for each in (each for imports in self.of[file].values() for each in imports):
-                for found in (self.files.get(each.source), self.files.get((*each.source, each.alias.name))):
-                    if found and found not in order:
-                        order[found] = None
-                        queue.append(found)
-        return [file for file in {**order, **self.names} if file in self.names]
+                found = self.files.get(each.source), self.files.get((*each.source, each.alias.name))
+                order += (other for other in found if other and other not in order)
+        return [file for file in dict.fromkeys([*order, *self.names]) if file in self.names]
 
     def is_broken(self, each: Import) -> bool:
         """Whether the project no longer has what it imports."""
         if isinstance(each.statement, ast.Import) or each.alias.name == "*":
             return each.source not in self.packages
         names = self.names.get(self.files[each.source], {"*"}) if each.source in self.files else set()
-        return (*each.source, each.alias.name) not in self.packages and not names & {
-            each.alias.name,
-            "*",
-            "__getattr__",
-        }
+        is_module = (*each.source, each.alias.name) in self.packages
+        return not is_module and not names & {each.alias.name, "*", "__getattr__"}
 
     def sources(self, file: str, name: str) -> Iterator[tuple[str, str]]:
         """Each file from which this one may have a name, with the name that it has there."""
