@@ -11,10 +11,7 @@ import { commandBlock } from "../terminal/advice.ts";
 /** A checker that is usually among the fastest has met code that it is slow on, if it is this far behind. */
 const FAR_BEHIND = { factor: 3, seconds: 1 } as const;
 
-interface Step {
-  purpose: string;
-  words: string[];
-}
+type Step = [purpose: string, words: string[]];
 
 /** The user's own words, for the commands that are advised. */
 export interface GivenFlags {
@@ -31,10 +28,7 @@ export function fastestReport(fastest: Fastest, flags?: GivenFlags): Block[] {
   return [
     { heading: `Which checker is fastest on ${fastest.target.label}?` },
     ...fastestBlocks(fastest),
-    ...steps.flatMap(({ purpose, words }, index) => [
-      index === 0 ? { heading: purpose } : { text: purpose },
-      commandBlock(words),
-    ]),
+    ...steps.flatMap(([text, words], index) => [index === 0 ? { heading: text } : { text }, commandBlock(words)]),
   ];
 }
 
@@ -53,23 +47,19 @@ export function fastestPlanReport({ tools, pairs }: Plan): Block[] {
 
 function switchStep({ project, command, limits, data }: GivenFlags): Step[] {
   const purpose = "To see what you would gain and lose with another checker:";
-  return project ? [{ purpose, words: ["switch", ...project, ...command, ...limits, ...data] }] : [];
+  return project ? [[purpose, ["switch", ...project, ...command, ...limits, ...data]]] : [];
 }
 
 /** The two commands that would tell the user most. */
 function nextSteps(fastest: Fastest, flags: GivenFlags): Step[] {
   const { tools, results, target, config } = fastest;
-  const page = { purpose: "To see this as a page:", words: ["site", "--serve", ...flags.data] };
+  const page: Step = ["To see this as a page:", ["site", "--serve", ...flags.data]];
   if (isUnrankable(target)) return [page];
   const toolOf = ({ tool }: RankedResult): Fastest["tools"] => tools.filter(({ id }) => id === tool);
-  const side = (result: RankedResult): string[] =>
-    toolOf(result).map(({ name, version, pinned }) => (pinned ? `${name}==${version}` : name));
+  const side = (result: RankedResult): string[] => toolOf(result).map(asTyped);
   const name = ({ tool }: RankedResult): string => toolNamed(fastest, tool);
   const shared = [...flags.target, ...flags.limits, ...flags.data];
-  const same = [
-    ...shared,
-    ...(config === "defaults" || flags.command.length > 0 ? flags.command : ["--config", config]),
-  ];
+  const settings = config === "defaults" || flags.command.length > 0 ? flags.command : ["--config", config];
   const isBehind = (result: RankedResult): boolean =>
     (result.factor ?? 0) >= FAR_BEHIND.factor &&
     (result.seconds ?? 0) >= FAR_BEHIND.seconds &&
@@ -78,21 +68,18 @@ function nextSteps(fastest: Fastest, flags: GivenFlags): Step[] {
   const first = results.find(({ rank }) => rank === 1);
   const tied = results.find(({ tooCloseTo }) => tooCloseTo.length > 0);
   const second = results.find(({ tool }) => tied?.tooCloseTo.includes(tool));
-  const steps = [
+  const steps: (Step | undefined)[] = [
     sameWorkStep(fastest, flags),
-    troubled && {
-      purpose: `To find the lines that ${name(troubled)} ${troubled.seconds ? "is slow" : "fails"} on:`,
-      words: ["why", ...side(troubled), ...same],
-    },
+    troubled && [
+      `To find the lines that ${name(troubled)} ${troubled.seconds ? "is slow" : "fails"} on:`,
+      ["why", ...side(troubled), ...shared, ...settings],
+    ],
     tied &&
-      second && {
-        purpose: `To tell ${name(tied)} from ${name(second)}, with more runs:`,
-        words: ["versus", ...side(tied), ...side(second), ...same],
-      },
-    first && {
-      purpose: `To time the wait for ${name(first)} in an editor:`,
-      words: ["edits", "--tool", ...side(first), ...shared],
-    },
+      second && [
+        `To tell ${name(tied)} from ${name(second)}, with more runs:`,
+        ["versus", ...side(tied), ...side(second), ...shared, ...settings],
+      ],
+    first && [`To time the wait for ${name(first)} in an editor:`, ["edits", "--tool", ...side(first), ...shared]],
     page,
   ];
   return steps.filter((step) => step !== undefined).slice(0, 2);
@@ -104,11 +91,15 @@ function sameWorkStep({ results, tools, config }: Fastest, flags: GivenFlags): S
   // Without it, a target called `why` would be taken for the command.
   const start = /^[./]/.test(flags.target[1] ?? "") ? [] : ["fastest"];
   const again = [...start, ...flags.target.slice(1), ...flags.limits, ...flags.data];
-  const named = tools.flatMap(({ name, version, pinned }) => ["--tool", pinned ? `${name}==${version}` : name]);
-  const same = tools.length < CHECKERS.length ? [...again, ...named] : again;
-  if (config !== "strict") return { purpose: "To give them all the same files and strict settings:", words: same };
+  const same =
+    tools.length < CHECKERS.length ? [...again, ...tools.flatMap((each) => ["--tool", asTyped(each)])] : again;
+  if (config !== "strict") return ["To give them all the same files and strict settings:", same];
   if (results.some(({ command }) => command?.checks?.unreadNotebooks))
-    return { purpose: "To leave out the notebooks:", words: [...same, "--exclude", "*.ipynb"] };
+    return ["To leave out the notebooks:", [...same, "--exclude", "*.ipynb"]];
   if (results.some(({ rank }) => rank !== null)) return undefined;
-  return { purpose: "To try all the checkers, of which two may do the same work:", words: again };
+  return ["To try all the checkers, of which two may do the same work:", again];
+}
+
+function asTyped({ name, version, pinned }: Fastest["tools"][number]): string {
+  return pinned ? `${name}==${version}` : name;
 }

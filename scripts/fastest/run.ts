@@ -46,12 +46,8 @@ export function runFastest(
       const runs = checkerRunsOf(plan, config);
       for (const [number, isSlow] of [undefined, true].entries()) {
         const own = runs.filter(({ tool }) => checkerNamed(tool.name).isSlow === isSlow);
-        const group = await prepareSideBySide(
-          own,
-          plan,
-          { atOnce: own.length, seconds: SIDE_BY_SIDE_SECONDS },
-          (run, limits) => prepareContender(session, run, limits),
-        );
+        const sharing = { atOnce: own.length, seconds: SIDE_BY_SIDE_SECONDS };
+        const group = await prepareSideBySide(own, plan, sharing, (...each) => prepareContender(session, ...each));
         await timeRounds(session, group, () => firstRuns(session, group, number, contenders));
       }
       await settleOrder(session, contenders, plan, (results) => rankResults(plan, target, results));

@@ -7,7 +7,6 @@ import { checkerNamed } from "../catalog/index.ts";
 import { DiskFull, Fault, Interrupted, Transient } from "../errors.ts";
 import {
   type Contender,
-  type ContendersRound,
   checkerRunsOf,
   coldRequest,
   prepareContender,
@@ -21,24 +20,26 @@ import { shuffled } from "../measure/shuffle.ts";
 import { redact, saysUnreachable } from "../packages/uv-log.ts";
 import { IndexUnreachable } from "../plan/resolver.ts";
 
-/** What timing a plan's checkers needs. */
-type TimingRules = Pick<Survey, "id" | "config" | "protocol" | "seed">;
-
-export interface MeasuredPackage {
-  target: SurveyTarget;
-  results: MeasuredResult[];
-}
-
 /** Plans one package, proves every checker on it, and times them. What is wrong with the package is a result. */
-export async function measurePackage(session: Session, survey: Survey, target: SurveyTarget): Promise<MeasuredPackage> {
+export async function measurePackage(
+  session: Session,
+  survey: Survey,
+  target: SurveyTarget,
+): Promise<[SurveyTarget, MeasuredResult[]]> {
+  // Every package gets the releases that the survey began with, however long it takes.
+  const tools = survey.tools.map(({ name, version }) => ({ checker: checkerNamed(name), pin: version }));
+  const wanted = { name: target.name, pin: target.pin, builtIn: TARGETS.find(({ name }) => name === target.name) };
   try {
-    return await timePackage(session, survey, target);
+    const plan = await planIn(session, coldRequest(tools, wanted, survey.config, survey.protocol.timeoutSeconds));
+    const { size, results } = await timePlan(session, survey, plan);
+    const [{ version, python, dependencies, notes } = { ...target, dependencies: [] }] = plan.targets;
+    return [{ ...target, version, python, size, notes, dependencies: versionsOf(dependencies) }, results];
   } catch (error) {
     if (!isPackageFault(error)) throw error;
     session.emit({ type: "note", text: `${target.name} could not be planned: ${error.message}` });
     const nothing = { command: null, coverage: null, warnings: [], samples: [] };
     const unplanned = { target: target.name, outcome: "unplanned", reason: redact(error.message) } as const;
-    return { target, results: survey.tools.map(({ id }) => ({ tool: id, ...unplanned, ...nothing })) };
+    return [target, survey.tools.map(({ id }) => ({ tool: id, ...unplanned, ...nothing }))];
   }
 }
 
@@ -52,23 +53,12 @@ function isPackageFault(error: unknown): error is Fault {
   );
 }
 
-async function timePackage(session: Session, survey: Survey, target: SurveyTarget): Promise<MeasuredPackage> {
-  // Every package gets the releases that the survey began with, however long it takes.
-  const tools = survey.tools.map(({ name, version }) => ({ checker: checkerNamed(name), pin: version }));
-  const wanted = { name: target.name, pin: target.pin, builtIn: TARGETS.find(({ name }) => name === target.name) };
-  const plan = await planIn(session, coldRequest(tools, wanted, survey.config, survey.protocol.timeoutSeconds));
-  const { size, results } = await timePlan(session, survey, plan);
-  const [{ version, python, dependencies, notes } = { ...target, dependencies: [] }] = plan.targets;
-  return { target: { ...target, version, python, size, notes, dependencies: versionsOf(dependencies) }, results };
-}
-
 /** Proves and times every checker of a plan that has one target. */
 export async function timePlan(
   session: Session,
-  rules: TimingRules,
+  { id, config, protocol, seed }: Pick<Survey, "id" | "config" | "protocol" | "seed">,
   plan: Plan,
 ): Promise<{ size: SurveyTarget["size"]; results: MeasuredResult[] }> {
-  const { id, config, protocol } = rules;
   const contenders: Contender[] = [];
   let size: SurveyTarget["size"] = null;
   for (const run of checkerRunsOf(plan, config)) {
@@ -82,11 +72,8 @@ export async function timePlan(
   await timeRounds(session, contenders, function* (): Generator<ContendersRound> {
     for (let number = max(contenders, ({ samples }) => samples.length) ?? 0; number < protocol.mostRuns; number++) {
       const due = contenders.filter(({ samples }) => sum(samples, ({ seconds }) => seconds) < protocol.enoughSeconds);
-      yield {
-        number,
-        kind: "whole",
-        members: shuffled(due, rules.seed, ({ run }) => `${run.target.name} ${number} ${run.tool.id}`),
-      };
+      const members = shuffled(due, seed, ({ run }) => `${run.target.name} ${number} ${run.tool.id}`);
+      yield { number, kind: "whole", members };
     }
   });
   return { size, results: resultsOf(contenders) };

@@ -1,5 +1,4 @@
-import type { CodeKind } from "../../src/model/schemas/survey.ts";
-import { CODE_KINDS } from "../../src/model/schemas/survey.ts";
+import { CODE_KINDS, type CodeKind } from "../../src/model/schemas/survey.ts";
 
 /** Most downloaded first. docs/reference/survey.md has the rule that chose them. */
 const BY_KIND: Readonly<Record<CodeKind, string>> = {

@@ -9,7 +9,7 @@ import { compareVersions } from "../../src/model/rules/versions.ts";
 import { type Reproducer, type ReproducerTrial, reproducerSchema } from "../../src/model/schemas/reproducer.ts";
 import { unresolvedNotes } from "../../src/model/views/checked/imports.ts";
 import { checkerNamed } from "../catalog/index.ts";
-import { chosenDataFolder, type DataOptions, prepareDataFolder, visibleDataFolders } from "../data/data-folder.ts";
+import { chosenDataFolder, prepareDataFolder, visibleDataFolders } from "../data/data-folder.ts";
 import { readResults, writeResult } from "../data/results.ts";
 import { Fault, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
@@ -22,32 +22,23 @@ import { createResolver } from "../plan/resolver.ts";
 import type { Report } from "../terminal/table.ts";
 import { timePlan } from "./measure.ts";
 import { reproducerReport } from "./report.ts";
+import type { SurveyOptions } from "./run.ts";
 
 /** A few lines that take a minute have shown enough. */
 const REPRODUCER_TIMEOUT_SECONDS = 60;
 
-export interface ReproducerOptions extends DataOptions {
-  tool?: string[];
-  timeout?: number;
-  maxMemory?: number;
-  again?: boolean;
-  dryRun?: boolean;
-}
-
 /** Tries each reproducer on its checker's newest release, unless that is stored, and stores each trial as it ends. */
-export async function runReproducers(options: ReproducerOptions, context: Context): Promise<Report> {
+export async function runReproducers(options: SurveyOptions, context: Context): Promise<Report> {
   const requests = parseTools(options.tool);
   const dataFolder = chosenDataFolder(options, context.cwd);
   const stored = await readResults(REPRODUCERS, visibleDataFolders(options, context.cwd));
   const isWanted = (name: string): boolean => requests.some(({ checker }) => checker.name === name);
   const reproducers = stored.filter((each) => checkersOf(each).some(isWanted));
-  const cases = reproducers.flatMap((each) =>
-    checkersOf(each).flatMap((name) => (isWanted(name) ? [[each, name] as const] : [])),
-  );
+  const cases = reproducers.flatMap((each) => checkersOf(each).map((name) => [each, name] as const));
   return inSession(context, options, async (session) => {
     const resolver = await createResolver(context);
     const due: { id: string; checker: string; version: string }[] = [];
-    for (const [reproducer, checker] of cases) {
+    for (const [reproducer, checker] of cases.filter(([, name]) => isWanted(name))) {
       const [{ id }, tried] = [reproducer, new Set<string>()];
       const history = (): ReturnType<typeof historyOf> => historyOf(reproducer, checker);
       const tryOn = async (version: string): Promise<void> => {
@@ -93,7 +84,7 @@ async function tryRelease(
   reproducer: Reproducer,
   checker: string,
   version: string,
-  options: ReproducerOptions,
+  options: SurveyOptions,
 ): Promise<ReproducerTrial> {
   const { id, config, code, requirements } = reproducer;
   const { timeout: timeoutSeconds = REPRODUCER_TIMEOUT_SECONDS, maxMemory: maxMemoryBytes } = options;
@@ -103,26 +94,17 @@ async function tryRelease(
       await replaceFile(join(folder, "reproducer.py"), `${lines.join("\n")}\n`);
       await writeFile(join(folder, "requirements.txt"), requirements.join("\n"));
       const tools = [{ checker: checkerNamed(checker), pin: version }];
-      const plan = await planIn(
-        session,
-        coldRequest(tools, { folder, include: [], exclude: [] }, config, timeoutSeconds),
-      );
+      const target = { folder, include: [], exclude: [] };
+      const plan = await planIn(session, coldRequest(tools, target, config, timeoutSeconds));
       const lacking = plan.targets.find(isUnrankable);
       if (lacking) throw new Fault(`The reproducer ${id} lacks a requirement. ${unresolvedNotes(lacking)[0]}`);
-      const [result] = (
-        await timePlan(session, { ...plan, config, protocol: { ...SURVEY_RUNS, timeoutSeconds, maxMemoryBytes } }, plan)
-      ).results;
+      const protocol = { ...SURVEY_RUNS, timeoutSeconds, maxMemoryBytes };
+      const [result] = (await timePlan(session, { ...plan, config, protocol }, plan)).results;
       if (!result) throw new UsageError(`${checker} ${version} has no ${config} command. Pin a later release.`);
       return reproducerSchema.shape.trials.element.shape.with.parse(result);
     });
   const timed = { with: await timeCode(code.with), without: await timeCode(code.without) };
   const [measuredAt, machineClass] = [session.context.now().toISOString(), await session.runner.machineClass()];
-  return {
-    ...(checker !== reproducer.checker && { checker }),
-    version,
-    measuredAt,
-    machineClass,
-    verdict: trialVerdict(timed),
-    ...timed,
-  };
+  const named = checker === reproducer.checker ? {} : { checker };
+  return { ...named, version, measuredAt, machineClass, verdict: trialVerdict(timed), ...timed };
 }

@@ -48,13 +48,13 @@ export async function runSurvey(options: SurveyOptions, context: Context): Promi
       if (survey !== fresh && target === left[0])
         session.emit({ type: "note", text: `Going on with the survey ${survey.id}. To start anew, add --again.` });
       session.emit({ type: "note", text: `[${index + 1}/${survey.targets.length}] ${target.name}` });
-      const measured = await measurePackage(session, survey, target).catch((error: unknown) => {
+      const [measured, results] = await measurePackage(session, survey, target).catch((error: unknown) => {
         if (survey.results.length > 0)
           session.emit({ type: "note", text: "The finished packages are saved. Run the same command to go on." });
         throw error;
       });
-      survey.targets[index] = measured.target;
-      Object.assign(survey, withSurveyFigures({ ...survey, results: [...survey.results, ...measured.results] }));
+      survey.targets[index] = measured;
+      Object.assign(survey, withSurveyFigures({ ...survey, results: [...survey.results, ...results] }));
       await save();
     });
   }
@@ -69,12 +69,9 @@ async function planSurvey(options: SurveyOptions, context: Context): Promise<Sur
   return inSession(context, { dryRun: true }, async ({ runner, emit }) => {
     emit({ type: "resolving" });
     const start = context.now();
-    const chosen = await resolveTools(await createResolver(context), requests, {
-      asOf: null,
-      platform: null,
-      uses: [config],
-    });
-    const [tools, { omitted }] = [chosen.tools.map(({ tool }) => tool), chosen];
+    const wanted = { asOf: null, platform: null, uses: [config] };
+    const { tools: resolved, omitted } = await resolveTools(await createResolver(context), requests, wanted);
+    const tools = resolved.map(({ tool }) => tool);
     emit({ type: "planned", plan: { tools, omitted, targets: [] } });
     return {
       ...{ formatVersion: FORMAT_VERSION, id: cycleId(start), startedAt: start.toISOString(), finishedAt: null },
@@ -90,16 +87,15 @@ function parsePackages(specifiers: readonly string[] | undefined, cwd: string): 
   const requests = specifiers
     ? parseTargets({ target: specifiers }, cwd)
     : SURVEY_PACKAGES.map(({ name }) => ({ name, pin: null }));
-  return requests.map((request, index) => {
-    if ("folder" in request) {
+  const seen = new Set<string>();
+  return requests.map((request) => {
+    if ("folder" in request)
       throw new UsageError(
         `survey takes packages from the index, and ${request.file ?? request.folder} is on this machine. Time it with run --target.`,
       );
-    }
     const { name, pin } = request;
-    if (requests.findIndex((other) => "name" in other && other.name === name) < index) {
-      throw new UsageError(`A survey holds one release of each package. Name ${name} once.`);
-    }
+    if (seen.has(name)) throw new UsageError(`A survey holds one release of each package. Name ${name} once.`);
+    seen.add(name);
     const kind = SURVEY_PACKAGES.find((listed) => listed.name === name)?.kind ?? null;
     return { name, pin, kind, version: null, python: null, size: null, dependencies: {}, notes: [] };
   });

@@ -2,9 +2,9 @@
 
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import { type Findings, onOtherLines, type SourcedFinding, setApartVarying } from "../../src/model/rules/findings.ts";
-import type { Finding } from "../../src/model/schemas/findings.ts";
-import type { MeasuredCandidate } from "../../src/model/schemas/switching.ts";
+import { type Findings, type SourcedFinding, setApartVarying } from "../../src/model/rules/findings.ts";
+import type { RoundSample } from "../../src/model/schemas/fastest.ts";
+import type { Failure } from "../../src/model/schemas/outcome.ts";
 import { withPrinting } from "../catalog/arguments.ts";
 import type { Contender } from "../measure/contenders.ts";
 import { findingsIn, lookUp, readFindings, reportingArgv } from "../measure/findings.ts";
@@ -15,28 +15,28 @@ import { type PreparedSandbox, prepareRun, sandboxOptionsOf } from "../measure/p
 import { NO_RESULT, type SandboxResult } from "../measure/result.ts";
 import { MAX_OUTPUT_BYTES } from "../measure/run-record.ts";
 import type { Session } from "../measure/session.ts";
-import { isNotebook, isSource } from "../plan/layout.ts";
-import type { TodaysFiles } from "./files.ts";
-import { type FirstTry, firstTry, tryBaseline } from "./first-try.ts";
-import { type FilesByCheck, filesByCheck, PLANTED_CODE } from "./mistakes.ts";
+import { isSource } from "../plan/layout.ts";
+import { type Baseline, firstTry, type TodaysFiles, tryBaseline } from "./first-try.ts";
+import { PLANTED_CODE } from "./mistakes.ts";
 import type { PlannedRow } from "./plan.ts";
 
 const MOST_RUNS = 6;
 
-export interface Evidence extends FirstTry, Findings, Pick<MeasuredCandidate, "baseline"> {
+interface Evidence extends Findings {
   exitCode: number;
-  baselineText?: string | null;
-  /** The files in which it caught each kind of planted mistake, and those in which it made that an error. */
-  caught: FilesByCheck;
-  errors: FilesByCheck;
-  /** Its findings on the project's own lines, without the ignore comments. */
-  unignored: SourcedFinding[];
+  baseline?: Baseline;
+  /** Its findings with the mistakes planted, and without the ignore comments. */
+  planted: SourcedFinding[];
   /** All the project's Python files and, for today's check, those of them that it reads as its own. */
   names: string[];
   listed: string[];
 }
 
-export type Examined = Contender & { run: PlannedRow; evidence: Evidence };
+export interface Examined extends Contender, Evidence {
+  run: PlannedRow;
+  /** Its runs with a cache, once they are timed, and their command. */
+  cached?: { argv: string[]; result: { samples: RoundSample[]; findings: SourcedFinding[] } | Failure };
+}
 
 /** Today's `files` are not known yet when its own check is examined. */
 export async function examine(
@@ -45,20 +45,18 @@ export async function examine(
   limits: Contender["limits"],
   files?: TodaysFiles,
 ): Promise<Examined> {
-  const evidence: Evidence = {
-    ...{ command: row.command, droppedOptions: [], findings: [], varying: [], exitCode: 0 },
-    ...{ caught: new Map(), errors: new Map(), unignored: [], names: [], listed: [] },
-  };
+  const evidence: Evidence = { findings: [], varying: [], exitCode: 0, planted: [], names: [], listed: [] };
+  let run = row;
   const { image, ...proof } = await prepareChecker(session, installationOf(row, limits.id, session.context.cache), {
     ...row,
     sandbox: sandboxOptionsOf(row, { ...limits, runs: MOST_RUNS }),
     async work(started): Promise<SandboxResult> {
       const prepared = await prepareRun(started, row, limits.timeoutSeconds);
-      Object.assign(evidence, await firstTry(prepared, row, files));
-      return gather({ ...prepared, run: { ...row, command: evidence.command } }, evidence, files === undefined);
+      if (files) run = await firstTry(prepared, row, files);
+      return gather({ ...prepared, run }, evidence, !files);
     },
   });
-  return { run: { ...row, command: evidence.command }, limits, image, proof, samples: [], turns: [], evidence };
+  return { run, limits, image, proof, samples: [], turns: [], ...evidence };
 }
 
 async function gather(prepared: PreparedSandbox, evidence: Evidence, isToday: boolean): Promise<SandboxResult> {
@@ -70,17 +68,14 @@ async function gather(prepared: PreparedSandbox, evidence: Evidence, isToday: bo
   const second = await readFindings(prepared);
   if ("outcome" in second) return { ...NO_RESULT, failure: second };
   Object.assign(evidence, setApartVarying(first.findings, second.findings), { exitCode: first.exitCode });
-  if (!isToday && first.findings.length > 0) Object.assign(evidence, await tryBaseline(prepared));
+  if (!isToday && first.findings.length > 0) evidence.baseline = await tryBaseline(prepared);
 
   const options = { limitSeconds, endBytes: MAX_OUTPUT_BYTES / 2, extra: PLANTED_CODE };
   const { record, names, found: _, ...probed } = await runPlanted(prepared, run, reportingArgv(run), options);
   if (probed.failure) return probed;
   const planted = await findingsIn(prepared, record, true);
   if ("outcome" in planted) return { ...probed, failure: planted };
-  const unignored = planted.findings.filter(({ file, line }) => line > 0 && !isNotebook(file));
-  const listed = isToday ? await listFiles(prepared) : [];
-  const errors = filesByCheck(planted.findings.filter(({ isWarning }) => !isWarning));
-  Object.assign(evidence, { caught: filesByCheck(planted.findings), errors, unignored, names, listed });
+  Object.assign(evidence, { planted: planted.findings, names, listed: isToday ? await listFiles(prepared) : [] });
   return { ...probed, log: "" };
 }
 
@@ -91,20 +86,12 @@ async function listFiles(prepared: PreparedSandbox): Promise<string[]> {
   if (!listing) return [];
   const argv = withPrinting(checker, run.command.argv, listing.options);
   const [names = []] = (await runUntimed(prepared, run, argv, { limitSeconds, find: [listing.file.source] })).found;
-  const files = await lookUp(
-    prepared,
-    names.map((name) => [name.startsWith("file:") ? fileURLToPath(name) : name, []]),
-  );
-  return files.flatMap(({ file }) => file ?? []);
-}
-
-/** What today's check reports only once the ignore comments are gone. Planting may also upset its baseline. */
-export function ignoredBy({ unignored, findings, varying }: Evidence): Finding[] {
-  return onOtherLines(unignored, [...findings, ...varying]).filter(({ hasIgnore }) => hasIgnore);
+  const places = names.map((name): [string, number[]] => [name.startsWith("file:") ? fileURLToPath(name) : name, []]);
+  return (await lookUp(prepared, places)).flatMap(({ file }) => file ?? []);
 }
 
 /** A file in which nothing could be planted, such as one beside its stub, is today's if it lies among the others. */
-export function filesOf({ proof, evidence: { names, listed, findings } }: Examined): Omit<TodaysFiles, "named"> {
+export function filesOf({ proof, names, listed, findings }: Examined): Omit<TodaysFiles, "named"> {
   const folders = new Set(names.map(dirname));
   const read = [...(proof.checkedFiles ?? []), ...listed, ...findings.map(({ file }) => file)];
   const own = new Set(read.filter((file) => folders.has(dirname(file)) && (isSource(file) || names.includes(file))));

@@ -1,6 +1,5 @@
 // The mistakes that show which checks a candidate would lose.
 
-import { rollup } from "d3-array";
 import type { SourcedFinding } from "../../src/model/rules/findings.ts";
 import type { Check } from "../../src/model/schemas/switching.ts";
 
@@ -39,14 +38,10 @@ export const PLANTED_CODE: string = Object.entries({ "": "import builtins as $B,
   .join("")
   .replace(/\$(\w+)|\b([BT])(?=\.)/g, "typeclock_$1$2_{n}");
 
-export type FilesByCheck = Map<string | undefined, Set<string>>;
-
-/** The files in which each kind of mistake was reported. */
-export function filesByCheck(findings: readonly SourcedFinding[]): FilesByCheck {
-  return rollup(
-    // That rule objects to any bare ignore comment, used or not.
-    findings.filter(({ rule }) => rule !== "ignore-without-code"),
-    (own) => new Set(own.map(({ file }) => file)),
-    ({ source }) => /# typeclock_check (\S+)$/.exec(source)?.[1],
-  );
+/** The files in which a kind of mistake was reported. */
+export function filesCaught(findings: readonly SourcedFinding[], check: Check): Set<string> {
+  const mark = `# typeclock_check ${check}`;
+  // That rule objects to any bare ignore comment, used or not.
+  const own = findings.filter(({ rule, source }) => rule !== "ignore-without-code" && source.endsWith(mark));
+  return new Set(own.map(({ file }) => file));
 }

@@ -4,7 +4,7 @@ import { sort } from "d3-array";
 import { formatList } from "../../src/model/rules/phrases.ts";
 import { isBefore } from "../../src/model/rules/versions.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
-import type { MeasuredRow } from "../../src/model/schemas/switching.ts";
+import type { MeasuredCandidate } from "../../src/model/schemas/switching.ts";
 import { formatRelease } from "../../src/model/views/format.ts";
 import { type Argument, argumentsAfterProgram, namesFiles, withArguments } from "../catalog/arguments.ts";
 import type { Checker } from "../catalog/checker.ts";
@@ -28,7 +28,9 @@ export interface SwitchRequest extends RunLimits {
   tools: readonly ToolRequest[];
 }
 
-export interface PlannedRow extends CheckerRun, Pick<MeasuredRow, "variant"> {
+type Setup = Pick<MeasuredCandidate, "variant" | "converter" | "droppedOptions" | "unexcluded">;
+
+export interface PlannedRow extends CheckerRun, Partial<Setup> {
   /** Only for another checker, whose command still lacks its paths: today's options, and whether today's paths will do. */
   offered?: { options: Argument[]; family: string | undefined; choosesFiles: boolean };
 }
@@ -49,21 +51,16 @@ const CHOOSES_FILES = /"((project[-_])?(in|ex)cludes?|files|packages)":/;
 export async function planSwitch(session: Session, request: SwitchRequest): Promise<PlannedSwitch> {
   const { target: folder, timeoutSeconds, maxMemoryBytes } = request;
   const checker = folder.command?.checker ?? (await configuredChecker(folder.folder, session.context));
-  const first = await planIn(session, {
-    ...coldRequest([{ checker, pin: null }], folder, "own", timeoutSeconds),
-    maxMemoryBytes,
-  });
+  const todays = coldRequest([{ checker, pin: null }], folder, "own", timeoutSeconds);
+  const first = await planIn(session, { ...todays, maxMemoryBytes });
   const [today] = checkerRunsOf(first, "own");
   if (!today) throw new Error("A plan has a checker.");
 
   const { target } = today;
   const resolver = await createResolver(session.context);
   const interpreter = { version: target.python, platform: null };
-  const { tools, omitted } = await resolveTools(resolver, request.tools, {
-    asOf: null,
-    platform: null,
-    python: target.python,
-  });
+  const wanted = { asOf: null, platform: null, python: target.python };
+  const { tools, omitted } = await resolveTools(resolver, request.tools, wanted);
   const args = argumentsAfterProgram(checker, today.command.argv);
   const options = args.filter((each) => !namesFiles(checker, each));
   const found = await findSettings(folder.folder, session.context);
@@ -82,7 +79,10 @@ export async function planSwitch(session: Session, request: SwitchRequest): Prom
         ? CHOOSES_FILES.test(JSON.stringify(found.settings.get(place ?? "") ?? {}))
         : !switching.excluding && own.family === checker.own.family && place === today.command.settings;
     const offered = { options, family: checker.own.family, choosesFiles };
-    return switchingRows({ ...row, command: pair.commands.own, offered }, checker);
+    const argv = withArguments(checkerNamed(name), pair.commands.own.argv, () => true, []);
+    const bare = { ...row, command: { ...pair.commands.own, argv }, offered };
+    // Zuban has a mode for those who come from mypy.
+    return own.subcommands.includes(checker.name) ? [variantOf(bare, "mypy-mode", [name, checker.name]), bare] : [bare];
   });
   const candidates = sort((await Promise.all(rows)).flat(), ({ offered }) => offered !== undefined);
   const mayStay = request.tools.some((tool) => tool.checker === checker);
@@ -92,7 +92,9 @@ export async function planSwitch(session: Session, request: SwitchRequest): Prom
     );
   const named = args.flatMap(({ option, value = "" }) => (option === undefined ? value : []));
   const cwd = folder.command ? folder.folder : found.folder;
-  return { plan: { ...first, omitted }, today, candidates, mayStay, cwd, named };
+  const plan = { ...first, omitted };
+  session.emit({ type: "planned", plan });
+  return { plan, today, candidates, mayStay, cwd, named };
 }
 
 /** The checkers that have settings of their own, at or above a folder. */
@@ -118,7 +120,7 @@ async function configuredChecker(folder: string, host: Host): Promise<Checker> {
   );
 }
 
-export function variantOf<Row extends PlannedRow>(row: Row, variant: PlannedRow["variant"], argv: string[]): Row {
+export function variantOf(row: PlannedRow, variant: Setup["variant"], argv: string[]): PlannedRow {
   const id = row.tool.id.replace(/(?=@|$)/, `-${variant}`);
   return { ...row, variant, tool: { ...row.tool, id }, command: { ...row.command, argv } };
 }
@@ -127,16 +129,6 @@ function parallelRow(row: PlannedRow, { machineClass }: Plan): PlannedRow[] {
   const { argv } = row.command;
   const options = checkerNamed(row.tool.name).switching.parallel?.(row.tool.version) ?? [];
   const isThere = argv.some((word) => /^(-n|--num-workers|--threads)/.test(word));
-  return options.length === 0 || isThere || machineClass.cpus < 2
-    ? []
-    : [variantOf(row, "parallel", [...argv, ...options])];
-}
-
-/** Zuban has a mode for those who come from mypy. */
-function switchingRows(row: PlannedRow, today: Checker): PlannedRow[] {
-  const checker = checkerNamed(row.tool.name);
-  const bare = { ...row, command: { ...row.command, argv: withArguments(checker, row.command.argv, () => true, []) } };
-  return checker.own.subcommands.includes(today.name)
-    ? [variantOf(bare, "mypy-mode", [checker.name, today.name]), bare]
-    : [bare];
+  if (options.length === 0 || isThere || machineClass.cpus < 2) return [];
+  return [variantOf(row, "parallel", [...argv, ...options])];
 }

@@ -23,10 +23,8 @@ export function withAdvice(measured: MeasuredSwitch): Switch {
   const { current, machineClass, target } = measured;
   const compared = measured.candidates.map((candidate) => withLosses(current, candidate));
   const entrants: MeasuredRow[] = [current, ...compared.filter(({ losesNothing }) => losesNothing)];
-  const runsOf = (row: MeasuredRow): Runs => ({
-    ...{ checker: row.tool, cores: machineClass.cpus },
-    ...{ whole: ownSamples(row), turns: row.turns },
-  });
+  const cores = machineClass.cpus;
+  const runsOf = (row: MeasuredRow): Runs => ({ checker: row.tool, cores, whole: ownSamples(row), turns: row.turns });
   const ranking = rank(isUnrankable(target) ? [] : entrants, runsOf);
   const standingOf = (row: MeasuredRow): Standing => {
     const standing = ranking.find(({ entrant }) => entrant === row);
@@ -60,13 +58,9 @@ export function withAdvice(measured: MeasuredSwitch): Switch {
 /** Of the rows that are surely faster than today's and cannot be told from the fastest, the one with the fewest new findings. */
 function bestOf(today: Switch["current"], candidates: readonly Candidate[]): string | null {
   if (today.rank === null) return null;
-  const faster = sort(
-    candidates.filter(
-      ({ id, rank, seconds }) =>
-        rank !== null && (seconds ?? 0) < (today.seconds ?? 0) && !today.tooCloseTo.includes(id),
-    ),
-    ({ seconds }) => seconds,
-  );
+  const timeOf = ({ seconds }: Standing): number => seconds ?? 0;
+  const apart = candidates.filter(({ id, rank }) => rank !== null && !today.tooCloseTo.includes(id));
+  const faster = sort(apart, timeOf).filter((each) => timeOf(each) < timeOf(today));
   const leaders = faster.filter(({ id }, index) => index === 0 || faster[0]?.tooCloseTo.includes(id));
   return (least(leaders, (each) => each.new.length) ?? today).id;
 }

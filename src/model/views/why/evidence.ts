@@ -49,21 +49,17 @@ export function rowsShown({ label, with: whole, without, evidence = [], comparis
 
 export function describeCauses(result: Why): string[] {
   const { symptom, places, with: whole, without } = result;
-  const cost =
-    rowsOf(result, "behind").length > 0
-      ? "a failure"
-      : symptom === "crash"
-        ? "the crash"
-        : whole?.failure?.outcome === "timed-out"
-          ? "the hang"
-          : "the cost";
+  const trouble = symptom === "crash" ? "the crash" : whole?.failure?.outcome === "timed-out" ? "the hang" : "the cost";
+  const behind = rowsOf(result, "behind");
+  const cost = behind.length > 0 ? "a failure" : trouble;
   const [left, relation] = [rowsOf(result, "left"), relationOf(result)];
   const [part, enough] = [left.find(isCheap), rowsOf(result, "emptied").filter(isCheap)];
-  const [most, least] = [whole, without].map((run) => (run ? costOf(symptom, run) : 0));
-  const share = part && Math.max(0, (costOf(symptom, part.run) - (least ?? 0)) / ((most ?? 0) - (least ?? 0)));
+  const [most = 0, least = 0] = [whole, without].map((run) => (run ? costOf(symptom, run) : 0));
+  const share = part && Math.max(0, (costOf(symptom, part.run) - least) / (most - least));
+  const used = rowsOf(result, "users").filter(isCheap);
   const isAllTried = left.length === new Set(places.map(({ group }) => group)).size;
   return phrases(
-    ...rowsOf(result, "behind").map(
+    ...behind.map(
       ({ where = [], run }) =>
         `Behind the failure at ${formatList(where)} lay another: with ${where.length === 1 ? "that place" : "those places"} emptied, the checker ${run.failure?.outcome === "timed-out" ? "was " : ""}${run.failure?.reason}.`,
     ),
@@ -73,12 +69,10 @@ export function describeCauses(result: Why): string[] {
       `The costs of these places add up: ${part?.about} alone has ${formatShare(share ?? 0)} of what they cost.`,
     enough.length > 0 &&
       `These places are needed together: it is enough to change ${enough.map(({ about }) => about).join(" or ")}.`,
-    ...rowsOf(result, "users")
-      .filter(isCheap)
-      .map(
-        ({ about, where = [] }) =>
-          `${about} is cheap where it is defined. It sets off ${cost} where it is used, as at ${formatList(where)}.`,
-      ),
+    ...used.map(
+      ({ about, where = [] }) =>
+        `${about} is cheap where it is defined. It sets off ${cost} where it is used, as at ${formatList(where)}.`,
+    ),
     ...blamedModules(result).map(
       (module) =>
         `The cause lies in an imported dependency: even a small use of ${module} is costly, and without the import it is not.`,

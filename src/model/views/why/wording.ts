@@ -5,7 +5,11 @@ import { phrases } from "../blocks.ts";
 import { formatBytes, formatFailure, formatSeconds } from "../format.ts";
 import { describeCauses } from "./evidence.ts";
 
-type ShownRun = Omit<CheckedRun, "probe">;
+const TROUBLES: Readonly<Record<string, string>> = {
+  crashed: "crashes on",
+  "timed-out": "does not finish because of",
+  "out-of-memory": "runs out of memory on",
+};
 
 export function formatPlace({ file, line, endLine }: CostlyPlace): string {
   return `${file}:${line}${endLine > line ? `-${endLine}` : ""}`;
@@ -17,7 +21,7 @@ export function describeRegion(spans: readonly CostlyPlace[]): string {
     : `${spans.length} files, from ${spans[0]?.file} to ${spans.at(-1)?.file}`;
 }
 
-export function describeRun({ seconds, cpuSeconds, peakBytes, failure }: ShownRun): string {
+export function describeRun({ seconds, cpuSeconds, peakBytes, failure }: Omit<CheckedRun, "probe">): string {
   if (failure) return formatFailure(failure);
   const memory = peakBytes === null ? "" : ` and ${formatBytes(peakBytes)} of memory`;
   return `${formatSeconds(seconds)}, with ${formatSeconds(cpuSeconds)} of CPU time${memory}`;
@@ -27,26 +31,12 @@ export function describeRun({ seconds, cpuSeconds, peakBytes, failure }: ShownRu
 export function headline(result: Why): string {
   const { outcome, places, label, symptom, leastShare } = result;
   const cost = symptom === "memory" ? "memory" : "time";
-  if (outcome === "spread") {
-    const limit =
-      leastShare >= 0.5
-        ? "as far as so small a run can tell"
-        : `and no place was found that costs ${formatShare(leastShare)} of it`;
-    return `Nothing stands out: the ${cost} is spread evenly, ${limit}.`;
-  }
-  if (outcome === "unfinished") {
-    const region = `This is the smallest region known so far, and the whole project has not confirmed it:`;
-    return `The search is unfinished.${places.length > 0 ? ` ${region}` : ""}`;
-  }
-  const trouble = {
-    crashed: "crashes on",
-    "timed-out": "does not finish because of",
-    "out-of-memory": "runs out of memory on",
-  };
-  const failure =
-    rowsOf(result, "behind").length > 0
-      ? "fails on"
-      : Object.entries(trouble).find(([name]) => name === result.with?.failure?.outcome)?.[1];
+  const spread = `Nothing stands out: the ${cost} is spread evenly`;
+  if (outcome === "spread" && leastShare >= 0.5) return `${spread}, as far as so small a run can tell.`;
+  if (outcome === "spread") return `${spread}, and no place was found that costs ${formatShare(leastShare)} of it.`;
+  const region = " This is the smallest region known so far, and the whole project has not confirmed it:";
+  if (outcome === "unfinished") return `The search is unfinished.${places.length > 0 ? region : ""}`;
+  const failure = rowsOf(result, "behind").length > 0 ? "fails on" : TROUBLES[result.with?.failure?.outcome ?? ""];
   return `${label} ${failure ?? `spends its ${cost} on`} ${places.length === 1 ? "this place" : `these ${places.length} places`}:`;
 }
 
