@@ -7,6 +7,7 @@ import { checkerNamed } from "../catalog/index.ts";
 import { DiskFull, Fault, Interrupted, Transient } from "../errors.ts";
 import {
   type Contender,
+  type ContendersRound,
   checkerRunsOf,
   coldRequest,
   prepareContender,

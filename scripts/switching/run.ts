@@ -41,7 +41,6 @@ export function runSwitch(
     await prepareDataFolder(dataFolder);
 
     const today = requireFinished(await examine(session, planned.today, { ...plan.protocol, id: plan.id }));
-    const checked = today.proof.checkedFiles ?? [];
     const files = { ...filesOf(today), named };
     const sharing = { atOnce: plan.machineClass.cpus, seconds: SIDE_BY_SIDE_SECONDS };
     const others = await prepareSideBySide(planned.candidates, plan, sharing, (row, limits) =>
@@ -49,9 +48,9 @@ export function runSwitch(
     );
 
     const rows = [today, ...others];
-    const change = rows.some(({ run }) => run.tool.keepsCache)
-      ? await latestChange(context, await realpath(cwd), checked, outermost(files.own, files.others))
-      : null;
+    const paths = outermost(files.own, files.others);
+    const checked = { folder: await realpath(cwd), files: today.proof.checkedFiles ?? [], paths };
+    const change = rows.some(({ run }) => run.tool.keepsCache) ? await latestChange(context, checked) : null;
     const [, settings] = await mypySettings(request.target, context);
     await timeRows(session, rows, change, settings);
     requireFinished(today);

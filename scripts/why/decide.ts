@@ -1,19 +1,24 @@
 // Decides what the answer is: the first candidates that the whole project bears out, an even spread, or neither.
 
-import { objectionTo, showsSaving } from "../../src/model/rules/why.ts";
+import { costOf, objectionTo, showsSaving, usageOf, usualOf } from "../../src/model/rules/why.ts";
+import type { CheckedRun, RunPair } from "../../src/model/schemas/why.ts";
 import { describeRun } from "../../src/model/views/why/wording.ts";
 import { UsageError } from "../errors.ts";
+import { runSideBySide, turnSeconds } from "../measure/rounds.ts";
 import { candidates } from "./candidates.ts";
-import { confirm } from "./confirm.ts";
-import type { TrialRun } from "./copy.ts";
-import { explainSpread, explainSuspects, type Tally } from "./evidence.ts";
-import { firstRuns, type HealthyRun } from "./first-runs.ts";
-import { type Investigation, narrowTo } from "./investigation.ts";
+import { inCopy, proved, runVariant, type TrialRun, write } from "./copy.ts";
+import { explainSpread, explainSuspects } from "./evidence.ts";
+import { firstRuns } from "./first-runs.ts";
+import { type Inquiry, type Investigation, narrowTo } from "./investigation.ts";
+import { projectWithout, render } from "./pieces.ts";
 import { labelOf, placesOf } from "./places.ts";
-import { isSame, symptomOf } from "./symptom.ts";
+import { piecesOf, type Suspect } from "./search-state.ts";
+import { symptomOf } from "./symptom.ts";
 
 /** Behind one crash or hang there may be another. */
 const MOST_FAILURES = 4;
+/** Of the whole cost. From here on, two plain runs may show the saving. */
+const LARGE_SAVING = 0.25;
 const INFLATED = "gVisor inflates peaks of memory, so they cannot be searched on this machine.";
 
 export async function decide(investigation: Investigation, onSearchingBehind: () => Promise<void>): Promise<void> {
@@ -22,7 +27,8 @@ export async function decide(investigation: Investigation, onSearchingBehind: ()
     throw new UsageError(`${INFLATED} Use --by memory outside gVisor, or search --by time.`);
   let [run, healthy] = await firstRuns(investigation);
   for (let failures = 0; failures < MOST_FAILURES; failures++) {
-    const next = await explainRun(investigation, run, healthy);
+    const symptom = symptomOf(run, by, healthy.seconds);
+    const next = await inquire(investigation, { run, symptom, healthy, invalidRuns: 0, cleared: [], startup: 0 });
     if (!next) return;
     run = next;
     session.emit({ type: "note", text: `Without those places: ${describeRun(next)}. Searching on.` });
@@ -31,26 +37,25 @@ export async function decide(investigation: Investigation, onSearchingBehind: ()
   answer.notes.push("Behind each failure there was another.");
 }
 
-/** Returns the failure that remains without the places, if it is another than that of this run. */
-async function explainRun(investigation: Investigation, run: TrialRun, healthy: HealthyRun): Promise<TrialRun | null> {
-  const { answer, slower, by, pathOf, suspects: earlier } = investigation;
-  const symptom = symptomOf(run, by, healthy.seconds);
+/** Returns the failure that remains without the places, if it is another than the one that was searched for. */
+async function inquire(investigation: Investigation, inquiry: Inquiry): Promise<TrialRun | null> {
+  const [{ answer, slower, by, pathOf, suspects: earlier }, { run, symptom }] = [investigation, inquiry];
   if (symptom.kind === "memory" && run.peakBytes === null) {
     answer.notes.push(`The checker ran out of memory. ${INFLATED}`);
     return null;
   }
-  const tally: Tally = { invalidRuns: 0, cleared: [], startup: 0 };
-  for await (const [suspects, scale] of candidates(investigation, symptom, run, healthy, tally)) {
+  for await (const [suspects, scale] of candidates(investigation, inquiry)) {
     investigation.suspects = [...earlier, ...suspects];
     narrowTo(investigation, investigation.suspects, []);
     const { failed, ...confirmation } = await confirm(investigation, answer.with ?? run, suspects);
     const objection = objectionTo({ ...answer, ...confirmation });
-    const isAnother = failed && failed.failure?.outcome !== "incomplete" && !isSame(symptomOf(failed, by), symptom);
+    const behind = failed && failed.failure?.outcome !== "incomplete" && symptomOf(failed, by);
+    const isAnother = behind && (behind.kind !== symptom.kind || behind.signature !== symptom.signature);
     const [suspect] = suspects.toSorted((a, b) => Math.sign(b.cost - a.cost) || 0);
     if (suspect && (objection === null || isAnother)) investigation.cause ??= { symptom, suspect, scale };
     if (objection === null) {
       Object.assign(answer, confirmation, { outcome: "found", notes: [] });
-      await explainSuspects(investigation, symptom, confirmation.with, confirmation.without);
+      await explainSuspects(investigation, symptom);
       return null;
     }
     if (isAnother) {
@@ -63,6 +68,49 @@ async function explainRun(investigation: Investigation, run: TrialRun, healthy: 
   }
   if (!investigation.isInDoubt && !investigation.cause) answer.places = [];
   if (run.failure) answer.notes.push("No part of the code was found without which the checker finishes.");
-  else await explainSpread(investigation, symptom, tally);
+  else await explainSpread(investigation, inquiry);
   return null;
+}
+
+/** Times the whole project with and without all the suspects, of which some are the `latest`. `failed` is a run without them. */
+async function confirm(
+  { slower, budget, answer, suspects }: Investigation,
+  whole: CheckedRun,
+  latest: readonly Suspect[],
+): Promise<{ pairs: RunPair[]; with: CheckedRun; without: CheckedRun; failed?: TrialRun }> {
+  const pairs: RunPair[] = [];
+  const saves = (): boolean | null => showsSaving({ ...answer, pairs });
+  const variant = projectWithout(piecesOf(suspects));
+
+  // Pairs of runs that meet the same machine, as in `versus`, until they decide or one fails.
+  const takeTurns = (): Promise<CheckedRun["failure"]> =>
+    inCopy(slower.side, budget, async (other) => {
+      await write(slower, render(slower.files, projectWithout([])));
+      await write(other, render(slower.files, variant));
+      while (saves() === null) {
+        if (budget.secondsLeft() < 2 * whole.seconds) throw budget.spent();
+        const round = { backward: pairs.length % 2 === 1, turns: [turnSeconds(1), turnSeconds(1)] };
+        const [a, b] = (await runSideBySide([slower, other], [round])).rounds.flat();
+        if (!b || "failure" in b) return b?.failure ?? null;
+        if (!a || "failure" in a) return a?.failure ?? null;
+        for (const run of [a, b]) budget.count(run);
+        pairs.push({ kind: "turns", with: usageOf(a), without: usageOf(b) });
+      }
+      return null;
+    });
+
+  const canTakeTurns = answer.symptom === "time" && !whole.failure;
+  const isLarge = latest.length > 1 || latest.some(({ cost }) => cost > LARGE_SAVING * costOf(answer.symptom, whole));
+  if (isLarge || !canTakeTurns) {
+    const run = await runVariant(slower, variant);
+    if (run.failure) return { pairs, with: whole, without: run, failed: run };
+    pairs.push({ kind: "whole", with: usageOf(whole), without: usageOf(run) });
+  }
+  const failure = canTakeTurns && saves() === null && (await takeTurns());
+  if (failure) return { pairs, with: whole, without: { ...whole, failure, probe: null } };
+
+  const usual = { ...usualOf(pairs, "without"), failure: null, probe: null };
+  // A copy on which the checker does less is fast for the wrong reason.
+  const without = saves() ? await proved(slower, usual, variant) : usual;
+  return { pairs, with: { ...whole, ...usualOf(pairs, "with") }, without };
 }

@@ -6,7 +6,7 @@ import { blamedModules, costOf, relationOf, rowsOf, sharesOf } from "../../src/m
 import type { CheckedRun, Evidence } from "../../src/model/schemas/why.ts";
 import { describeUnchanged } from "../../src/model/views/why/wording.ts";
 import { outline, proved, runVariant, type TrialRun } from "./copy.ts";
-import { hasSameCode, type Investigation, say } from "./investigation.ts";
+import { hasSameCode, type Inquiry, type Investigation, say } from "./investigation.ts";
 import { type Piece, projectWithout, type Variant } from "./pieces.ts";
 import { joined, labelOf, setsOf, unchangedIn } from "./places.ts";
 import { piecesOf } from "./search-state.ts";
@@ -21,28 +21,15 @@ const MOST_OF_IT = 0.55;
 /** Single runs cannot divide a saving that is less than this share of the whole. */
 const LEAST_DIVISIBLE = 0.25;
 
-/** What a search saw besides its suspects. */
-export interface Tally {
-  /** Runs on which the checker stopped for another reason, and so was fast for the wrong one. */
-  invalidRuns: number;
-  /** The run without each group of definitions that is not the cause. */
-  cleared: [Variant, TrialRun][];
-  /** What an empty file costs. */
-  startup: number;
-}
-
-type Question = Pick<Evidence, "kind" | "about" | "where">;
+/** A run is made for it, and is ended at any `limit`, unless there is a `trial` already. */
+type Row = Pick<Evidence, "kind" | "about" | "where"> & { variant: Variant; limit?: number; trial?: TrialRun };
 
 /** Finds out how confirmed suspects go together. A claim is put into the answer only once its rows bear it out. */
-export async function explainSuspects(
-  investigation: Investigation,
-  symptom: Symptom,
-  whole: CheckedRun,
-  without: CheckedRun,
-): Promise<void> {
+export async function explainSuspects(investigation: Investigation, symptom: Symptom): Promise<void> {
   const { answer, suspects, slower, other, pathOf } = investigation;
+  const { places, with: whole, without } = answer;
+  if (!whole || !without) throw new Error("Confirmed places have both runs.");
   say(investigation, "Testing how the places go together");
-  const { places } = answer;
   answer.places = places.map((place) => ({ ...place, dependency: null }));
   const rest = symptom.kind === "crash" ? 0 : costOf(symptom.kind, without);
   // A hang has no cost of its own, so it gets one that is far beyond the run without it.
@@ -51,28 +38,28 @@ export async function explainSuspects(
   const most = symptom.kind === "crash" ? 1 : cost;
   const [all, sets] = [piecesOf(suspects), suspects.flatMap(setsOf)];
   const allBut = (some: readonly Piece[]): Piece[] => all.filter((piece) => !some.includes(piece));
-  const add = (row: Question, variant: Variant, limit = rest + MOST_OF_IT * (most - rest)): Promise<CheckedRun> =>
-    addRow(investigation, symptom, row, variant, limit);
+  const limit = rest + MOST_OF_IT * (most - rest);
+  const add = (row: Row): Promise<CheckedRun> => addRow(investigation, symptom, { limit, ...row });
 
   // The places of several failures have no one cost to divide.
   if (most - rest >= LEAST_DIVISIBLE * most && rowsOf(answer, "behind").length === 0) {
     for (const set of sets.length > 1 ? sets.slice(0, MOST_TRIED) : [])
-      if (!(await add({ kind: "left", about: labelOf(set[0]) }, projectWithout(allBut(set)))).failure) break;
+      if (!(await add({ kind: "left", about: labelOf(set[0]), variant: projectWithout(allBut(set)) })).failure) break;
     const partners = sets.length === 1 ? joined(all) : [];
     for (const place of partners.length > 1 ? partners.slice(0, MOST_TRIED) : []) {
       const own = all.filter(({ file, line }) => file === place.file && place.line <= line && line <= place.endLine);
-      await add({ kind: "emptied", about: labelOf(place) }, projectWithout(own));
+      await add({ kind: "emptied", about: labelOf(place), variant: projectWithout(own) });
     }
   }
   for (const { pieces, users } of suspects) {
     const [about, where] = [pieces[0]?.name ?? "", users?.shown.slice(0, USERS_NAMED).map(labelOf)];
-    if (users) await add({ kind: "users", about, where }, projectWithout([...allBut(pieces), ...users.all]));
+    if (users) await add({ kind: "users", about, where, variant: projectWithout([...allBut(pieces), ...users.all]) });
   }
   for (const [, [first]] of groups(suspects, ({ dependency }) => dependency?.module)) {
     if (!first?.dependency) continue;
     const { module, use, unimported, limit } = first.dependency;
-    await add({ kind: "use", about: labelOf(first.pieces[0]) }, use, limit);
-    await add({ kind: "unimported", about: module }, unimported, limit);
+    await add({ kind: "use", about: labelOf(first.pieces[0]), variant: use, limit });
+    await add({ kind: "unimported", about: module, variant: unimported, limit });
   }
   const blamed: (string | null)[] = blamedModules(answer);
   answer.relation = relationOf(answer);
@@ -82,8 +69,8 @@ export async function explainSuspects(
 }
 
 /** Finds out where a cost goes that has no place. That is an even spread only if the checker finished its trials. */
-export async function explainSpread(investigation: Investigation, symptom: Symptom, tally: Tally): Promise<void> {
-  const [{ answer, slower, budget }, { invalidRuns, cleared, startup }] = [investigation, tally];
+export async function explainSpread(investigation: Investigation, inquiry: Inquiry): Promise<void> {
+  const [{ answer, slower, budget }, { symptom, invalidRuns, cleared, startup }] = [investigation, inquiry];
   if (invalidRuns > budget.runs / 4) {
     const copies = formatCount(invalidRuns, "partly emptied copy", "partly emptied copies");
     answer.notes.push(`The checker stopped early on ${copies}, so they tell nothing.`);
@@ -98,11 +85,11 @@ export async function explainSpread(investigation: Investigation, symptom: Sympt
     );
 
   say(investigation, "Timing the project with ever more emptied");
-  const cheapest = least(cleared, ([, run]) => costOf(symptom.kind, run));
-  if (cheapest) await addRow(investigation, symptom, { kind: "group", about: String(cleared.length) }, ...cheapest);
+  const cheapest = least(cleared, ({ trial }) => costOf(symptom.kind, trial));
+  if (cheapest) await addRow(investigation, symptom, { kind: "group", about: String(cleared.length), ...cheapest });
   let left = 0;
   for (const depth of ["code", "definitions", "all"] as const) {
-    const run = await addRow(investigation, symptom, { kind: depth, about: "" }, projectWithout([], depth), Infinity);
+    const run = await addRow(investigation, symptom, { kind: depth, about: "", variant: projectWithout([], depth) });
     left = costOf(symptom.kind, run) - startup;
   }
   const [shares, whole] = [sharesOf(answer), answer.with ? costOf(symptom.kind, answer.with) : 0];
@@ -115,16 +102,10 @@ export async function explainSpread(investigation: Investigation, symptom: Sympt
 }
 
 /** A run that finished counts only with its proof. One that was ended at its limit shows the least that it costs. */
-async function addRow(
-  { slower, answer }: Investigation,
-  symptom: Symptom,
-  question: Question,
-  variant: Variant,
-  runOrLimit: TrialRun | number,
-): Promise<CheckedRun> {
-  const trial =
-    typeof runOrLimit === "number" ? await runVariant(slower, variant, limitsOf(symptom, runOrLimit)) : runOrLimit;
+async function addRow({ slower, answer }: Investigation, symptom: Symptom, row: Row): Promise<CheckedRun> {
+  const { kind, about, where, variant, limit = Infinity } = row;
+  const trial = row.trial ?? (await runVariant(slower, variant, limitsOf(symptom, limit)));
   const run = await proved(slower, trial, variant);
-  answer.evidence.push({ ...question, isCut: trialCost(symptom, trial).cost === Infinity, run });
+  answer.evidence.push({ kind, about, where, isCut: trialCost(symptom, trial).cost === Infinity, run });
   return run;
 }

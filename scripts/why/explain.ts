@@ -2,6 +2,7 @@ import { basename, resolve } from "node:path";
 import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { rounded } from "../../src/model/rules/statistics.ts";
 import { FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
+import { versionsOf } from "../../src/model/schemas/plan.ts";
 import { type Why, whySchema } from "../../src/model/schemas/why.ts";
 import { Fault, Interrupted } from "../errors.ts";
 import { writeFolder } from "../host/report-folder.ts";
@@ -10,7 +11,7 @@ import type { PlannedSide } from "../paired/planned.ts";
 import { Budget, BudgetSpent } from "./budget.ts";
 import { type Copy, inCopy, install, type Texts } from "./copy.ts";
 import { decide } from "./decide.ts";
-import { type Investigation, storedSide, type WhyOptions } from "./investigation.ts";
+import type { Investigation, WhyOptions } from "./investigation.ts";
 import { reproducerFiles } from "./reproducer/bug-report.ts";
 import { type ShrunkCode, shrinkCause } from "./reproducer/shrink-cause.ts";
 
@@ -26,13 +27,11 @@ export async function explainCost(
   const { by, budgetSeconds, timeoutSeconds, maxMemoryBytes, pathOf = (name): string => name } = options;
   const limits = { timeoutSeconds: timeoutSeconds ?? TIMEOUT_SECONDS, maxMemoryBytes };
   const [a, b] = [await install(session, first, limits), second && (await install(session, second, limits))];
-  const startedAt = session.context.now().toISOString();
   const budget = new Budget(budgetSeconds, limits, session.context.now);
   const start = (slower: Copy, other?: Copy): Promise<Why> => {
     const answer: Investigation["answer"] = {
-      ...{ formatVersion: FORMAT_VERSION, startedAt, ...storedSide(slower), outcome: "unfinished", symptom: by },
-      ...{ places: [], pairs: [], evidence: [], notes: [], leastShare: 0, runs: 0, cpuSeconds: 0 },
-      ...{ relation: null, with: null, without: null, overheadShare: null, comparison: null, reproducer: null },
+      ...{ outcome: "unfinished", symptom: by, leastShare: 0, places: [], pairs: [], evidence: [], notes: [] },
+      ...{ relation: null, with: null, without: null, overheadShare: null, comparison: null },
     };
     return investigate({ ...options, session, budget, pathOf, slower, other, answer, suspects: [] });
   };
@@ -41,6 +40,7 @@ export async function explainCost(
 
 async function investigate(investigation: Investigation): Promise<Why> {
   const { session, budget, answer, reproducer } = investigation;
+  const startedAt = session.context.now().toISOString();
   const folder = resolve(session.context.cwd, reproducer ?? "");
   let [best, written, isShrunk]: [ShrunkCode | null, Texts | undefined, boolean] = [null, undefined, false];
   const notes: string[] = [];
@@ -48,10 +48,24 @@ async function investigate(investigation: Investigation): Promise<Why> {
     if (!(error instanceof Fault)) throw error;
     notes.push(before + (error instanceof Interrupted ? "The search was interrupted." : error.message));
   };
+  const result = (): Why => {
+    const { side } = investigation.slower;
+    const { tool, pair, target, command } = side;
+    const effort = { startedAt, runs: budget.runs, cpuSeconds: rounded(budget.cpuSeconds) };
+    return whySchema.parse({
+      ...{ formatVersion: FORMAT_VERSION, ...side, ...answer, ...effort },
+      notes: [...new Set([...answer.notes, ...notes])],
+      // No path of this machine is kept.
+      tool: { ...tool, notes: undefined, dependencies: versionsOf(pair.lock) },
+      target: { ...target, dependencies: versionsOf(target.dependencies) },
+      command: { ...command, argv: [tool.name, ...command.argv.slice(1)] },
+      reproducer: best && { folder: basename(folder), ...best },
+    });
+  };
   const save = async (code: ShrunkCode): Promise<void> => {
-    const texts = reproducerFiles(answer, code);
+    const texts = reproducerFiles(result(), code);
     await writeFolder(folder, "--reproducer", texts, written);
-    [best, written, answer.reproducer] = [code, texts, { folder: basename(folder), ...code }];
+    [best, written] = [code, texts];
   };
   const shrink = async (): Promise<void> => {
     if (!reproducer || isShrunk) return;
@@ -66,6 +80,5 @@ async function investigate(investigation: Investigation): Promise<Why> {
   });
   await shrink();
   if (best) await save(best).catch(note);
-  const effort = { runs: budget.runs, cpuSeconds: rounded(budget.cpuSeconds) };
-  return whySchema.parse({ ...answer, ...effort, notes: [...new Set([...answer.notes, ...notes])] });
+  return result();
 }

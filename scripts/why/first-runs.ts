@@ -6,7 +6,7 @@ import { sideNames } from "../../src/model/views/changes/versus-wording.ts";
 import { describeRun } from "../../src/model/views/why/wording.ts";
 import { Fault } from "../errors.ts";
 import { type Copy, outline, proved, runVariant, type TrialRun } from "./copy.ts";
-import { type Investigation, say, storedSide } from "./investigation.ts";
+import { type Inquiry, type Investigation, say } from "./investigation.ts";
 import { type Depth, projectWithout } from "./pieces.ts";
 import { spansOf } from "./places.ts";
 import { piecesOf } from "./search-state.ts";
@@ -17,10 +17,8 @@ const HANG = { seconds: 60, factor: 50 };
 /** An emptied copy that takes longer may hold the hang, so the next one has more emptied. */
 const HEALTHY_SECONDS = 10;
 
-export type HealthyRun = TrialRun & { depth: Depth };
-
 /** Runs each side as it is, and chooses the slower. Returns its run. */
-export async function firstRuns(investigation: Investigation): Promise<[TrialRun, HealthyRun]> {
+export async function firstRuns(investigation: Investigation): Promise<[TrialRun, Inquiry["healthy"]]> {
   const { slower: last, other, budget, answer, by, timeoutSeconds, pathOf } = investigation;
   say(investigation, "Reading the code");
   answer.places = spansOf(piecesOf(await outline(last)), pathOf);
@@ -45,7 +43,6 @@ export async function firstRuns(investigation: Investigation): Promise<[TrialRun
     const run = await proved(faster, theirs);
     const label = sideNames({ a: other.side, b: last.side })[faster === other ? 0 : 1];
     answer.comparison = { ...run, label, isFaster: losesTo(symptomOf(own, by).kind, own, run) };
-    Object.assign(answer, storedSide(slower));
     Object.assign(investigation, { slower, other: faster });
   }
   // A hang may lie behind the failure.
@@ -60,8 +57,7 @@ export async function firstRuns(investigation: Investigation): Promise<[TrialRun
   return [own, healthy];
 }
 
-/** The least emptied copy on which the checker soon ends, or else the emptiest. */
-async function healthyRun(copy: Copy, depth: Depth = "code"): Promise<HealthyRun> {
+async function healthyRun(copy: Copy, depth: Depth = "code"): Promise<Inquiry["healthy"]> {
   const seconds = depth === "all" ? HANG.seconds : HEALTHY_SECONDS;
   const run = await runVariant(copy, projectWithout([], depth), { seconds });
   if (depth === "all" || run.failure?.outcome !== "timed-out") return { ...run, depth };

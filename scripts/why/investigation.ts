@@ -1,13 +1,13 @@
 // All that one call of `why` knows so far, which is its result whenever it is stopped.
 
 import { formatCount } from "../../src/model/rules/phrases.ts";
-import { targetSchema, versionsOf } from "../../src/model/schemas/plan.ts";
-import type { Evidence, Why, WhyMeasure } from "../../src/model/schemas/why.ts";
+import type { Why, WhyMeasure } from "../../src/model/schemas/why.ts";
 import { describeRegion } from "../../src/model/views/why/wording.ts";
 import type { Session } from "../measure/session.ts";
+import type { PlannedSide } from "../paired/planned.ts";
 import type { Budget } from "./budget.ts";
-import type { Copy } from "./copy.ts";
-import type { Piece } from "./pieces.ts";
+import type { Copy, TrialRun } from "./copy.ts";
+import type { Depth, Piece, Variant } from "./pieces.ts";
 import { type PathOf, placesOf, spansOf } from "./places.ts";
 import type { Suspect } from "./search-state.ts";
 import type { CostScale, Symptom } from "./symptom.ts";
@@ -31,7 +31,8 @@ export interface Investigation extends WhyOptions {
   /** The side that is searched, and the other. */
   slower: Copy;
   other?: Copy;
-  answer: Why & { evidence: Evidence[] };
+  /** The result, without what describes the side, the effort and the reproducer. */
+  answer: Required<Omit<Why, keyof PlannedSide | keyof Budget | "formatVersion" | "startedAt" | "reproducer">>;
   /** The last that were put to the whole project, with those of the failures before. */
   suspects: Suspect[];
   /** The first that the whole project has borne out, which a reproducer starts from. */
@@ -40,17 +41,18 @@ export interface Investigation extends WhyOptions {
   isInDoubt?: boolean;
 }
 
-/** No path of this machine is kept. */
-export function storedSide({
-  side,
-}: Copy): Pick<Why, "id" | "label" | "tool" | "target" | "config" | "command" | "machineClass"> {
-  const { id, label, tool, pair, target, config, command, machineClass } = side;
-  return {
-    ...{ id, label, config, machineClass },
-    tool: { ...tool, notes: undefined, dependencies: versionsOf(pair.lock) },
-    target: { ...targetSchema.parse(target), dependencies: versionsOf(target.dependencies) },
-    command: { ...command, argv: [tool.name, ...command.argv.slice(1)] },
-  };
+/** The part of an investigation that is about one run's symptom. Behind a failure there may be another. */
+export interface Inquiry {
+  run: TrialRun;
+  symptom: Symptom;
+  /** The least emptied copy on which the checker soon ends, or else the emptiest. */
+  healthy: TrialRun & { depth: Depth };
+  /** Runs on which the checker stopped for another reason, and so was fast for the wrong one. */
+  invalidRuns: number;
+  /** The run without each group of definitions that is not the cause. */
+  cleared: { variant: Variant; trial: TrialRun }[];
+  /** What an empty file costs. */
+  startup: number;
 }
 
 export function say({ session, budget }: Investigation, text: string): void {

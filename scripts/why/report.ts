@@ -1,18 +1,9 @@
 import type { CostlyPlace, Why } from "../../src/model/schemas/why.ts";
 import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
-import { explanationOf, workCaveats } from "../../src/model/views/caveats.ts";
 import { describeTarget } from "../../src/model/views/checked/files.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
 import { rowsShown, runTable } from "../../src/model/views/why/evidence.ts";
-import {
-  describeEffort,
-  describeRegion,
-  describeReproducer,
-  describeSides,
-  explainRuns,
-  formatPlace,
-  headline,
-} from "../../src/model/views/why/wording.ts";
+import { describeRegion, formatPlace, headline, remarksOn } from "../../src/model/views/why/wording.ts";
 import type { PlannedSide } from "../paired/planned.ts";
 import type { Report } from "../terminal/table.ts";
 import type { WhyOptions } from "./investigation.ts";
@@ -21,25 +12,14 @@ const PLACES_SHOWN = 20;
 
 /** `folder` is the reproducer's, as the user wrote it. */
 export function whyBlocks(result: Why, folder?: string): Block[] {
-  const { label, target, config, comparison, notes } = result;
+  const { label, target, config } = result;
   const rows = rowsShown(result);
-  const probes = [result.with?.probe, comparison?.probe].map((probe) => workCaveats(probe, target));
-  const caveats = [label, comparison?.label].flatMap((name, index) =>
-    (probes[index] ?? []).map((caveat) => `${name} ${explanationOf(caveat)}`),
-  );
   return [
     { heading: `${label} on ${describeTarget(target)}, ${config}` },
     { text: headline(result) },
     ...placeBlocks(result),
     ...(rows.length > 0 ? [{ table: runTable(rows) }] : []),
-    ...paragraphs([
-      ...explainRuns(result),
-      ...describeSides(result),
-      ...caveats,
-      ...notes,
-      describeEffort(result),
-      ...describeReproducer(result, folder),
-    ]),
+    ...paragraphs(remarksOn(result, folder)),
   ];
 }
 
@@ -59,15 +39,13 @@ function sourceLines({ source, line, endLine }: CostlyPlace): string[] {
   return [...lines.map((text) => text.slice(indent)), ...cut].map((text) => `    ${text}`.trimEnd());
 }
 
-export function whyPlanReport(sides: readonly PlannedSide[], options: WhyOptions): Report {
+export function whyPlanReport([first, second]: [PlannedSide, PlannedSide?], options: WhyOptions): Report {
   const { by, budgetSeconds, timeoutSeconds, maxMemoryBytes } = options;
+  const sides = second ? [first, second] : [first];
   const rows = sides.map(({ label, target, command }) => [label, target.label, formatCommand(command.argv)]);
+  const planned = sides.map(({ label, tool, target, command }) => ({ label, tool, target, command }));
   return {
-    json: {
-      sides: sides.map(({ label, tool, target, command }) => ({ label, tool, target, command })),
-      by,
-      limits: { budgetSeconds, timeoutSeconds, maxMemoryBytes },
-    },
+    json: { sides: planned, by, limits: { budgetSeconds, timeoutSeconds, maxMemoryBytes } },
     blocks: [
       { heading: "Plan" },
       { table: { head: ["side", "target", "command"], rows } },

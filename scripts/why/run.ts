@@ -37,10 +37,8 @@ export async function parseWhy(
   return { sides, hasTwoSides: second !== undefined || sides.before !== null, by, reproducer, ...limits };
 }
 
-export function dryRunWhy(request: WhyRequest, context: Context): Promise<Report> {
-  return inSession(context, { dryRun: true }, async (session) =>
-    whyPlanReport(await planWhy(session, request), request),
-  );
+export async function dryRunWhy(request: WhyRequest, context: Context): Promise<Report> {
+  return whyPlanReport(await inSession(context, { dryRun: true }, (session) => planWhy(session, request)), request);
 }
 
 export function runWhy(request: WhyRequest, dataFolder: DataFolder, context: Context): Promise<Report<Why>> {
@@ -52,18 +50,12 @@ export function runWhy(request: WhyRequest, dataFolder: DataFolder, context: Con
     const json = await explainCost(session, sides, { ...request, pathOf });
     // No package's code is committed.
     const places = json.places.map((place) => (dataFolder === COMMITTED ? { ...place, source: [] } : place));
-    return {
-      json,
-      blocks: whyBlocks(json, request.reproducer),
-      path: await writeResult(WHY, dataFolder, json.id, { ...json, places }),
-    };
+    const path = await writeResult(WHY, dataFolder, json.id, { ...json, places });
+    return { json, blocks: whyBlocks(json, request.reproducer), path };
   });
 }
 
-export async function planWhy(
-  session: Session,
-  request: WhyRequest,
-): Promise<[PlannedSide] | [PlannedSide, PlannedSide]> {
+export async function planWhy(session: Session, request: WhyRequest): Promise<[PlannedSide, PlannedSide?]> {
   const [pair] = await planSides(session, request.sides);
   if (!pair) throw new UsageError("There is no target to search.");
   return request.hasTwoSides ? pair : [pair[0]];

@@ -47,10 +47,6 @@ export function symptomOf(run: TrialRun, by: WhyMeasure, healthy: number = 0): S
   return { kind: run.seconds > 1 && run.cpuSeconds < WAITING_SHARE * run.seconds ? "waiting" : "time", patience };
 }
 
-export function isSame(a: Symptom, b: Symptom): boolean {
-  return a.kind === b.kind && a.signature === b.signature;
-}
-
 /** Where in its own source a checker crashed or, if it does not say, its words without what names the checked code. */
 export function signatureOf({ failure, log }: Pick<TrialRun, "failure" | "log">): string {
   const [ending, ...words] = (failure?.reason ?? "").split(": ");

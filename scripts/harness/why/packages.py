@@ -7,6 +7,7 @@ from pathlib import Path
 
 # Every checker has its own copy of this one.
 BUNDLED = {"typing_extensions"}
+EXTRA = re.compile(r"\bextra\s*==")
 
 
 def main(image: str) -> list[dict[str, object]]:
@@ -14,13 +15,9 @@ def main(image: str) -> list[dict[str, object]]:
 
     return [
         {
-            "name": normal(each.metadata["Name"]),
+            "name": each.metadata["Name"],
             "modules": sorted({top(file.parts[0]) for file in each.files or []}),
-            "requires": [
-                normal(re.split(r"[^\w.-]", line)[0])
-                for line in each.requires or []
-                if not re.search(r"\bextra\s*==", line)
-            ],
+            "requires": [re.split(r"[^\w.-]", line)[0] for line in each.requires or [] if not EXTRA.search(line)],
         }
         for each in distributions(path=list(map(str, folders(image))))
     ]
@@ -36,7 +33,3 @@ def folders(image: str) -> list[Path]:
 
 def top(name: str) -> str:
     return name.partition(".")[0].removesuffix("-stubs")
-
-
-def normal(name: str) -> str:
-    return re.sub(r"[-_.]+", "-", name).lower()

@@ -3,7 +3,7 @@
 import type { Texts, TrialRun } from "../copy.ts";
 import type { Investigation } from "../investigation.ts";
 import { trialCost } from "../symptom.ts";
-import { type Installed, importedBy } from "./requirements.ts";
+import { type Installed, importedBy } from "./alone.ts";
 
 /** A slow reproducer keeps this share of the cost, but need not take longer than this. Each step costs as much. */
 const KEPT_SHARE = 0.5;

@@ -8,8 +8,8 @@ import { describeRun } from "../../../src/model/views/why/wording.ts";
 import { REPORT } from "../../host/report-folder.ts";
 import { renderMarkdown } from "../../terminal/table.ts";
 import type { Texts } from "../copy.ts";
-import { isCode } from "./draft.ts";
 import type { ShrunkCode } from "./shrink-cause.ts";
+import { isCode } from "./shrinker.ts";
 
 const REQUIREMENTS = "requirements.txt";
 const LOG_LINES = 25;

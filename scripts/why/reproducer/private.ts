@@ -6,7 +6,7 @@ import { z } from "zod";
 import { isObject } from "../../../src/model/schemas/migrate.ts";
 import { argumentsAfterProgram, namesFiles, withArguments } from "../../catalog/arguments.ts";
 import type { Checker } from "../../catalog/checker.ts";
-import type { Draft, Hiding } from "./draft.ts";
+import type { Draft, Hiding } from "./shrinker.ts";
 
 /** The sections that a checker or one of mypy's plugins reads. */
 const CHECKERS_SECTION = /mypy|stubs|pyright|^(ty|pyrefly|zuban)$/;

@@ -13,12 +13,10 @@ import { type Investigation, say } from "../investigation.ts";
 import { flatten, isInside, render, type SourceFile, wordsOf } from "../pieces.ts";
 import type { Suspect } from "../search-state.ts";
 import { limitsOf, trialCost } from "../symptom.ts";
-import { aloneWith, sharedPart, shellCommand } from "./alone.ts";
+import { aloneWith, installedIn, sharedPart, shellCommand } from "./alone.ts";
 import { barFor } from "./bar.ts";
-import { type Draft, isCode, linesOf } from "./draft.ts";
 import { checkersSettings, notebooks, options, settings } from "./private.ts";
-import { installedIn } from "./requirements.ts";
-import { shrink } from "./shrinker.ts";
+import { type Draft, isCode, linesOf, shrink } from "./shrinker.ts";
 
 /** Until there is a first reproducer, the shrinking may pass the budget by this much. */
 const GRACE_SECONDS = 120;

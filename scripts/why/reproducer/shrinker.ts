@@ -1,10 +1,12 @@
 // Delta debugging over the syntax tree and the settings.
 
 import { isDeepStrictEqual } from "node:util";
+import { sum } from "d3-array";
 import { z } from "zod";
+import type { Command } from "../../../src/model/schemas/plan.ts";
 import { Fault } from "../../errors.ts";
 import type { Harness } from "../../measure/harness.ts";
-import { type Draft, type Hiding, isCode, linesOf, sizeOf } from "./draft.ts";
+import type { Texts } from "../copy.ts";
 
 /** The steps of harness/why/changes.py, each with the runs that it may spend in a row without progress. */
 const PATIENCE = {
@@ -27,6 +29,18 @@ const MOST_ALIKE = 2;
 const MODES = ["defined", "parsed", "verbatim"] as const;
 
 const replySchema = z.object({ files: z.record(z.string(), z.string()), faults: z.int(), invented: z.int() });
+
+/** A reproducer on its way. */
+export interface Draft {
+  texts: Texts;
+  command: Command;
+  /** How many things in its code are not valid, and how many names it defines only to be valid. */
+  faults: number;
+  invented: number;
+}
+
+/** A way to take out what may be private. It asks of each thing whether it `goes`, always in the same order. */
+export type Hiding = (draft: Draft, goes: (description: string) => boolean) => Draft;
 
 interface ShrinkerInput<Shown> {
   harness: Harness;
@@ -159,4 +173,17 @@ function isProgress(before: Draft, after: Draft): boolean {
     linesOf(after.texts) < (1 - PROGRESS.lines) * linesOf(before.texts) ||
     sizeOf(after) < (1 - PROGRESS.size) * sizeOf(before)
   );
+}
+
+export function isCode(name: string): boolean {
+  return /\.(pyi?|ipynb)$/.test(name);
+}
+
+export function linesOf(texts: Texts): number {
+  return sum(texts, ([name, text]) => (isCode(name) ? (text.match(/\S.*/g)?.length ?? 0) : 0));
+}
+
+/** A folder counts, so that moving the only file to the top is a gain. So does an invented name, as it tells a reader nothing. */
+function sizeOf({ texts, invented }: Draft): number {
+  return 30 * invented + sum(texts, ([name, text]) => text.replace(/\s+/g, "").length + 100 * name.split("/").length);
 }

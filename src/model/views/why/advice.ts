@@ -4,7 +4,6 @@ import { pairs } from "d3-array";
 import { compareReleases } from "../../rules/cycle-changes.ts";
 import { isUnrankable } from "../../rules/equal-work.ts";
 import { canExplain } from "../../rules/reproducers.ts";
-import type { Config } from "../../schemas/axes.ts";
 import type { Comparison } from "../../schemas/paired.ts";
 import type { Tool } from "../../schemas/plan.ts";
 import type { Summary, SummaryTarget } from "../../schemas/summary.ts";
@@ -30,7 +29,8 @@ export function whyAfterCycle(summary: Summary, givenFlags: readonly string[] = 
     const key = JSON.stringify([tools.map(sideOf), cell.target]);
     if (!target || isUnrankable(target) || commands.has(key)) continue;
     const flags = flagsFor(target, summary.targets, givenFlags);
-    commands.set(key, ["why", ...tools.map(sideOf), ...flags, ...configFlags(cell.config)]);
+    const config = cell.config === "defaults" ? [] : ["--config", cell.config];
+    commands.set(key, ["why", ...tools.map(sideOf), ...flags, ...config]);
   }
   return [...commands.values()];
 }
@@ -52,10 +52,6 @@ export function whyAfterComparison(
   const targets = all.map((each) => each.b.target);
   const flags = sides.includes("--before") ? givenFlags : flagsFor(b.target, targets, givenFlags);
   return [["why", ...sides, ...flags, ...(hasFailed || isSlower ? [] : ["--by", "memory"])]];
-}
-
-function configFlags(config: Config): string[] {
-  return config === "defaults" ? [] : ["--config", config];
 }
 
 /** `why` takes one target. A result does not know where a folder is, so that comes from the user's flags. */

@@ -6,11 +6,7 @@ import type { CheckedRun, Evidence, Why } from "../../schemas/why.ts";
 import { phrases, type Table } from "../blocks.ts";
 import { formatBytes, formatSeconds, OUTCOME_LABELS } from "../format.ts";
 
-export interface RunRow {
-  name: string;
-  run: Omit<CheckedRun, "probe">;
-  isCut?: boolean;
-}
+type RunRow = { name: string; run: Omit<CheckedRun, "probe">; isCut?: boolean };
 
 const ROW_NAMES: Record<Evidence["kind"], (about: string) => string> = {
   behind: (count) => `with only ${count} of them emptied`,

@@ -2,6 +2,7 @@ import { formatCount, formatList, formatShare } from "../../rules/phrases.ts";
 import { losesTo, rowsOf } from "../../rules/why.ts";
 import type { CheckedRun, CostlyPlace, Why } from "../../schemas/why.ts";
 import { phrases } from "../blocks.ts";
+import { explanationOf, workCaveats } from "../caveats.ts";
 import { formatBytes, formatFailure, formatSeconds } from "../format.ts";
 import { describeCauses } from "./evidence.ts";
 
@@ -40,9 +41,12 @@ export function headline(result: Why): string {
   return `${label} ${failure ?? `spends its ${cost} on`} ${places.length === 1 ? "this place" : `these ${places.length} places`}:`;
 }
 
-/** What the table shows, and what proves it. */
-export function explainRuns(result: Why): string[] {
-  const { outcome, with: whole, without, pairs, evidence = [] } = result;
+/** What the table shows, what proves it, and what else the reader should know. `folder` is the reproducer's. */
+export function remarksOn(result: Why, folder?: string): string[] {
+  const { outcome, label, target, with: whole, without, comparison, pairs, evidence = [], runs, cpuSeconds } = result;
+  const caveats = [whole && { ...whole, label }, comparison].flatMap((side) =>
+    workCaveats(side?.probe, target).map((caveat) => `${side?.label} ${explanationOf(caveat)}`),
+  );
   const turns = pairs.filter(({ kind }) => kind === "turns").length;
   return phrases(
     outcome === "found" &&
@@ -54,6 +58,11 @@ export function explainRuns(result: Why): string[] {
     evidence.some(({ isCut }) => isCut) && "A run that says “over” was ended there, as it had shown enough.",
     turns > 0 &&
       `The first two ran by turns, ${formatCount(turns, "time")}, so that they met the same machine. Their times are the sums of their turns.`,
+    ...describeSides(result),
+    ...caveats,
+    ...result.notes,
+    `The search took ${formatCount(runs, "run")} and ${formatSeconds(cpuSeconds)} of CPU time.`,
+    ...describeReproducer(result, folder),
   );
 }
 
@@ -70,11 +79,7 @@ export function describeUnchanged(places: readonly CostlyPlace[], unchanged: rea
   return [`The other version of the code has ${which} too, so the change may not be to blame for that cost.`];
 }
 
-export function describeEffort({ runs, cpuSeconds }: Why): string {
-  return `The search took ${formatCount(runs, "run")} and ${formatSeconds(cpuSeconds)} of CPU time.`;
-}
-
-export function describeReproducer({ reproducer }: Why, folder = reproducer?.folder): string[] {
+function describeReproducer({ reproducer }: Why, folder = reproducer?.folder): string[] {
   if (!reproducer) return [];
   const { lines, command, run, minimal, isFresh = true } = reproducer;
   const shown = isFresh
