@@ -22,7 +22,8 @@ export async function* candidates(
     new Trials(files, async (variant, limit) => {
       const trial = await runFiles(copy, render(files, variant), variant.checked, limitsOf(symptom, limit));
       const { cost, isValid } = trialCost(symptom, trial);
-      if (copy === slower) [lastTrial, inquiry.invalidRuns] = [trial, inquiry.invalidRuns + Number(!isValid)];
+      if (copy === slower) lastTrial = trial;
+      if (copy === slower && !isValid) inquiry.invalidRuns++;
       return cost;
     });
   const faster = answer.comparison && losesTo(symptom.kind, run, answer.comparison) ? answer.comparison : null;

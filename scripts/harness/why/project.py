@@ -67,12 +67,14 @@ class Imports:
 
     def outwards(self, first: list[str]) -> list[str]:
         """The files, each after the nearest one that imports it."""
-        order = list(first)
-        for file in order:
+        order = dict.fromkeys(first)
+        for file in (queue := list(order)):
             for each in (each for imports in self.of[file].values() for each in imports):
-                found = self.files.get(each.source), self.files.get((*each.source, each.alias.name))
-                order += (other for other in found if other and other not in order)
-        return [file for file in dict.fromkeys([*order, *self.names]) if file in self.names]
+                for found in (self.files.get(each.source), self.files.get((*each.source, each.alias.name))):
+                    if found and found not in order:
+                        order[found] = None
+                        queue.append(found)
+        return [file for file in {**order, **self.names} if file in self.names]
 
     def is_broken(self, each: Import) -> bool:
         """Whether the project no longer has what it imports."""

@@ -49,8 +49,8 @@ def main(
         return described(changes)
     try:
         spared = unused(project) if step in SWEEPING else {}
-        for index in reversed(chosen):
-            changes[index][0]()
+        for make, _ in (changes[index] for index in reversed(chosen)):
+            make()
         for node, remove in unused(project).items() if step in SWEEPING else []:
             if node not in spared:
                 remove()
