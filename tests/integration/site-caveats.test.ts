@@ -36,7 +36,7 @@ test("the site shows blind runs, missed own imports and an uncompiled mypy besid
   expect(results).toMatch(/Django 6, 220 files, 8 with unresolved imports .*Zuban [\d.]+ s ‡/);
   expect(results).toMatch(/mypy [\d.]+ s † §/);
   expect(textOf(`cycles/${featured.id}/django/index.html`)).toMatch(
-    /Unresolved imports in 8 files: yaml.*compiled: no/,
+    /compiled: no.*Unresolved imports in 8 files: yaml/,
   );
   expect(textOf("methodology/index.html")).toContain(
     "Zuban 0.11.1 on Django 6, with defaults and strict It did not follow",
