@@ -1,24 +1,14 @@
-import { registerBisect } from "./bisect.ts";
-import { registerCache } from "./cache.ts";
 import { registerCompare } from "./compare.ts";
-import { registerConformance } from "./conformance.ts";
-import { registerDoctor } from "./doctor.ts";
-import { registerDue } from "./due.ts";
 import { registerEdits } from "./edits.ts";
 import { registerFastest } from "./fastest.ts";
+import { registerDoctor, registerDue, registerSweep } from "./operating.ts";
 import type { Register } from "./program.ts";
-import { registerReleases } from "./releases.ts";
-import { registerReproduce } from "./reproduce.ts";
-import { registerReproducers } from "./reproducers.ts";
-import { registerRun } from "./run.ts";
-import { registerShow } from "./show.ts";
+import { registerReproduce, registerRun } from "./run.ts";
+import { registerBisect, registerVersus, registerWhy } from "./sides.ts";
 import { registerSite } from "./site.ts";
-import { registerSurvey } from "./survey.ts";
-import { registerSweep } from "./sweep.ts";
+import { registerCache, registerShow, registerVerify } from "./stored.ts";
+import { registerConformance, registerReleases, registerReproducers, registerSurvey } from "./studies.ts";
 import { registerSwitch } from "./switch.ts";
-import { registerVerify } from "./verify.ts";
-import { registerVersus } from "./versus.ts";
-import { registerWhy } from "./why.ts";
 
 const QUESTIONS = `typeclock times the Python type checkers ty, pyrefly, mypy, Pyright, basedpyright
 and Zuban, with proof that each one did the work.
@@ -37,26 +27,9 @@ Examples:
   typeclock httpx           rank the checkers on a package from the index
   typeclock versus --help   the options and examples of one command`;
 
-const GROUPS: Readonly<Record<string, readonly Register[]>> = {
-  "Commands for your own code:": [
-    ...[
-      registerFastest,
-      registerSwitch,
-      registerVersus,
-      registerBisect,
-      registerWhy,
-      registerEdits,
-      registerShow,
-      registerSite,
-      registerCache,
-    ],
-  ],
-  "Commands for comparing the checkers in depth:": [
-    ...[registerRun, registerSurvey, registerReleases, registerReproducers, registerConformance],
-    ...[registerCompare, registerVerify, registerReproduce],
-  ],
-  "Commands for operating the official benchmark:": [registerDoctor, registerDue, registerSweep],
-};
+function group(heading: string): Register {
+  return (program) => void program.commandsGroup(heading);
+}
 
 const registerHelp: Register = (program) => {
   program.usage("<command | folder | file | package> [options]");
@@ -67,9 +40,13 @@ const registerHelp: Register = (program) => {
 };
 
 export const COMMANDS: readonly Register[] = [
-  ...Object.entries(GROUPS).flatMap(([heading, commands]): Register[] => [
-    (program): void => void program.commandsGroup(heading),
-    ...commands,
-  ]),
+  group("Commands for your own code:"),
+  ...[registerFastest, registerSwitch, registerVersus, registerBisect, registerWhy, registerEdits],
+  ...[registerShow, registerSite, registerCache],
+  group("Commands for comparing the checkers in depth:"),
+  ...[registerRun, registerSurvey, registerReleases, registerReproducers, registerConformance],
+  ...[registerCompare, registerVerify, registerReproduce],
+  group("Commands for operating the official benchmark:"),
+  ...[registerDoctor, registerDue, registerSweep],
   registerHelp,
 ];

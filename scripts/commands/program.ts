@@ -1,13 +1,15 @@
-import { Command, CommanderError } from "@commander-js/extra-typings";
+import { join } from "node:path";
+import { Command, CommanderError, type CommandUnknownOpts } from "@commander-js/extra-typings";
 import { z } from "zod";
+import { CONFORMANCE, SAMPLED_KINDS } from "../../src/model/rules/kinds.ts";
 import { FormatError } from "../../src/model/schemas/stored.ts";
+import { chosenDataFolder, requireWritable } from "../data/data-folder.ts";
 import { codeOf, Fault, messageOf } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { obstacleToWriting } from "../host/files.ts";
 import { PACKAGE } from "../host/installation.ts";
 import { requireLinux } from "../host/platform.ts";
 import { printable } from "../terminal/table.ts";
-import { requireWritableData } from "./writable-data.ts";
 
 export type Register = (program: Command, context: Context) => void;
 
@@ -66,4 +68,17 @@ function explain(error: unknown, debug: boolean): string {
   const advice = SYSTEM_ADVICE[causeOf(error) ?? ""];
   if (advice) return `${advice} (${messageOf(error)}).`;
   return `${messageOf(error)}\nThis looks like a bug in typeclock. Set TYPECLOCK_DEBUG=1 to see where it happened.`;
+}
+
+const storingSchema = z.object({ data: z.string(), publish: z.boolean(), dryRun: z.boolean() }).partial();
+
+/** A command that measures finds this out first, so that no measurement is lost. `reproduce` stores nothing. */
+function requireWritableData(command: CommandUnknownOpts, cwd: string): void {
+  if (command.name() === "reproduce" || !command.options.some(({ long }) => long === "--dry-run")) return;
+  const options = storingSchema.parse(command.opts());
+  if (options.dryRun) return;
+  const { results, cycles, manifests } = chosenDataFolder(options, cwd);
+  // An earlier run under sudo or in a container may have left one of these to root.
+  const inner = [cycles, manifests, ...[CONFORMANCE, ...SAMPLED_KINDS].map(({ folder }) => join(results, folder))];
+  for (const folder of [results, ...inner]) requireWritable(folder);
 }

@@ -5,6 +5,7 @@ import { ALL_CONFIGS, CONFIGS, PROTOCOL_NAMES, SCENARIOS } from "../../src/model
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
 import { whyAfterCycle } from "../../src/model/views/why/advice.ts";
+import { reproduce } from "../cycles/reproduce/reproduce.ts";
 import { dryRunCycle } from "../cycles/run.ts";
 import { dataFlags } from "../data/data-folder.ts";
 import { UsageError } from "../errors.ts";
@@ -46,7 +47,7 @@ const OPTIONS = [
 ] as const;
 export type RunOptions = ValuesOf<typeof OPTIONS>;
 
-const EXAMPLES = `
+const RUN_HELP = `
 Examples:
   typeclock run --target .                                  your own code, with all six checkers
   typeclock run --command "uv run mypy src tests"           the check that your team runs
@@ -69,7 +70,7 @@ export const registerRun: Register = (program, context) => {
 
 export function runCommand(program: Command): Command<[], RunOptions> {
   const command = program.command("run").description("time checkers on targets, and store the cycle");
-  return withOptions(command.addHelpText("after", EXAMPLES), OPTIONS);
+  return withOptions(command.addHelpText("after", RUN_HELP), OPTIONS);
 }
 
 /** Returns the summary, or nothing after a dry run. The flags are the user's, for the commands that it advises. */
@@ -118,3 +119,20 @@ export function refuseSharing({ runner, store, publish }: RunOptions): void {
     `A folder's code stays private on this machine, so it cannot be timed with ${flags.filter(Boolean).join(" or ")}. Leave that out.`,
   );
 }
+
+const REPRODUCE_HELP = `
+Examples:
+  typeclock reproduce https://example.org/manifests/20261220T061500Z/rich/ty/cold.json
+  typeclock reproduce 20261220T061500Z/django/mypy/warm.json --protocol quick`;
+
+export const registerReproduce: Register = (program, context) => {
+  const command = program
+    .command("reproduce")
+    .description("measure one manifest again on this machine, from the same locked packages")
+    .argument("<manifest>", "a file, key or URL")
+    .addHelpText("after", REPRODUCE_HELP);
+  const protocol = choice("--protocol <protocol>", "how many samples (default: as recorded)", PROTOCOL_NAMES);
+  withOptions(command, [protocol, ...MEASURING, PUBLISH]).action(async (given, options) =>
+    print(await reproduce(given, options, context), options, context),
+  );
+};

@@ -12,11 +12,11 @@ import { runScheduledCycle } from "../operation/schedule.ts";
 import { gatherStudies, recordStudies } from "../operation/studies.ts";
 import { sweepAfterRun } from "../runners/modal/sweeps.ts";
 import { buildSite } from "../site/build.ts";
+import { describeSweep } from "./operating.ts";
 import { DATA, PUBLISH } from "./options.ts";
 import { print } from "./print.ts";
 import type { Register } from "./program.ts";
 import { requestOf } from "./run.ts";
-import { describeSweep } from "./sweep.ts";
 
 /** The steps of the workflows that are of no use outside them, and so are not among typeclock's commands. */
 export const registerSteps: Register = (program, context) => {

@@ -1,8 +1,24 @@
+import { cross } from "d3-array";
 import type { Scenario } from "../../src/model/schemas/axes.ts";
-import type { Pair, Plan, Protocol } from "../../src/model/schemas/plan.ts";
+import type { Probe } from "../../src/model/schemas/manifest.ts";
+import type { Plan, Protocol } from "../../src/model/schemas/plan.ts";
+import type { SandboxRecord } from "../../src/model/schemas/record.ts";
 import { Fault } from "../errors.ts";
-import type { CheckerRun } from "../measure/prepared-sandbox.ts";
+import { proveChecker, runInSandbox } from "../measure/prepare.ts";
+import {
+  type CheckerRun,
+  type PreparedSandbox,
+  prepareRun,
+  quietExitsOf,
+  sandboxOptionsOf,
+} from "../measure/prepared-sandbox.ts";
+import { runProbe } from "../measure/probe.ts";
+import type { SandboxResult } from "../measure/result.ts";
+import { driftCheck } from "../measure/sandbox.ts";
+import type { Session } from "../measure/session.ts";
+import { time } from "../measure/timing.ts";
 import { toolOnTargetOf } from "../plan/tool-on-target.ts";
+import type { Image } from "../runners/runner.ts";
 
 /** The work of one sandbox. */
 export interface Job extends CheckerRun {
@@ -11,29 +27,28 @@ export interface Job extends CheckerRun {
   number: number;
   /** Where its record is stored. */
   key: string;
+  /** Once it has run. */
+  record?: SandboxRecord;
 }
 
-/** Every sandbox of a pair: for each config, the probe and then the cells. */
-export function jobsOf(plan: Plan, pair: Pair): Job[] {
-  const toolOnTarget = toolOnTargetOf(plan, pair);
-  if (!plan.configs.some((config) => pair.commands[config])) {
-    throw new Fault(`The plan of ${plan.id} is damaged: ${pair.tool} has no command.`);
-  }
-  return plan.configs.flatMap((config) => {
+const DRIFT_ADVICE = "Such times cannot be pooled: resume on the planned class, or start a new cycle.";
+
+/** Every sandbox of a cycle: for each pair and config, the probe and then the cells. */
+export function allJobs(plan: Plan): Job[] {
+  const idle = plan.pairs.find(({ commands }) => !plan.configs.some((config) => commands[config]));
+  if (idle) throw new Fault(`The plan of ${plan.id} is damaged: ${idle.tool} has no command.`);
+  return cross(plan.pairs, plan.configs).flatMap(([pair, config]) => {
     const command = pair.commands[config];
     if (!command) return [];
+    const run = { ...toolOnTargetOf(plan, pair), config, command };
     return (["probe", ...plan.scenarios] as const).flatMap((kind) =>
       Array.from({ length: kind === "probe" ? 1 : plan.protocol[kind].sandboxes }, (_, index) => {
         // Underscores are in no name, so no two jobs share a key.
         const name = [pair.target, pair.tool, config, kind, index + 1].join("_");
-        return { ...toolOnTarget, config, command, kind, number: index + 1, key: `${plan.id}/sandboxes/${name}.json` };
+        return { ...run, kind, number: index + 1, key: `${plan.id}/sandboxes/${name}.json` };
       }),
     );
   });
-}
-
-export function allJobs(plan: Plan): Job[] {
-  return plan.pairs.flatMap((pair) => jobsOf(plan, pair));
 }
 
 /** How often a sandbox runs the checker, timed or not. */
@@ -44,4 +59,36 @@ export function runsOf({ kind }: Pick<Job, "kind">, { warm }: Protocol): number 
 export function describeJob({ tool, target, config, kind, number }: Job, protocol: Protocol): string {
   const place = kind === "probe" ? "probe" : `${kind} ${number}/${protocol[kind].sandboxes}`;
   return `${tool.id} on ${target.name}, ${config}, ${place}`;
+}
+
+/** Starts one sandbox, takes it through its part of the protocol, and ends it. */
+export function runJob(
+  session: Session,
+  job: Job,
+  image: Image,
+  plan: Plan,
+  probe?: Probe | null,
+): Promise<SandboxResult> {
+  const { runner } = session;
+  const { id, protocol } = plan;
+  const [name, limit] = [describeJob(job, protocol), protocol.timeoutSeconds];
+  const checkMachine = driftCheck(runner, plan.machineClass, job.target.python, DRIFT_ADVICE);
+  const sandbox = { ...sandboxOptionsOf(job, { ...protocol, id, runs: runsOf(job, protocol) }), checkMachine };
+  if (job.kind === "probe")
+    return proveChecker(session, image, { ...job, name, sandbox, work: (started) => runProbe(started, job, limit) });
+  return runInSandbox(session, image, { name, sandbox }, async (started) => {
+    const prepared = await prepareRun(started, job, limit, quietExitsOf(probe));
+    if (job.kind === "warm") return timeWarm(prepared, protocol.warm);
+    return time(prepared, { evictFirst: runner.sharesPageCache });
+  });
+}
+
+async function timeWarm(prepared: PreparedSandbox, { warmups, runs }: Protocol["warm"]): Promise<SandboxResult> {
+  const populated = await time(prepared, {});
+  if (populated.failure) return { ...populated, samples: [] };
+  const timed = await time(prepared, { warmups, runs });
+  const killed = timed.failure?.killed;
+  // The run that populated did finish, so no bound may be longer than it was.
+  if (killed) killed.seconds = Math.min(killed.seconds, populated.checkerSeconds);
+  return { ...timed, checkerSeconds: populated.checkerSeconds + timed.checkerSeconds };
 }

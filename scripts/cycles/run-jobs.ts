@@ -7,8 +7,7 @@ import type { Session } from "../measure/session.ts";
 import { toolOnTargetOf } from "../plan/tool-on-target.ts";
 import type { Image } from "../runners/runner.ts";
 import type { Store } from "../stores/store.ts";
-import { allJobs, describeJob, type Job } from "./jobs.ts";
-import { runJob } from "./protocol.ts";
+import { describeJob, type Job, runJob } from "./jobs.ts";
 import { Forecast, inRunOrder } from "./schedule.ts";
 import { CycleState } from "./state.ts";
 
@@ -16,10 +15,11 @@ import { CycleState } from "./state.ts";
 export async function runJobs(session: Session, plan: Plan, store: Store): Promise<void> {
   const { runner, emit } = session;
   const { now, cache } = session.context;
-  const state = await CycleState.read(plan, store);
+  const state = new CycleState(plan, store);
+  await state.load();
+  const { jobs } = state;
   const forecast = new Forecast(plan);
-  for (const { job, record } of state.recorded()) forecast.learn(job, record.checkerSeconds);
-  const total = allJobs(plan).length;
+  for (const job of jobs) forecast.learn(job, job.record?.checkerSeconds ?? 0);
   const images = new Map<Pair, Image>();
   const running = new Set<Job>();
 
@@ -37,37 +37,32 @@ export async function runJobs(session: Session, plan: Plan, store: Store): Promi
     if (state.pending(pair).length > 0) {
       const built = await installChecker(session, installationOf(toolOnTargetOf(plan, pair), plan.id, cache));
       if ("start" in built) images.set(pair, built);
-      else await failAll(pair, built);
+      else for (let [job] = state.pending(pair); job; [job] = state.pending(pair)) await finish(job, built);
     }
     await writeManifestsIfDone(pair);
   }
 
-  async function failAll(pair: Pair, result: SandboxResult): Promise<void> {
-    for (let [job] = state.pending(pair); job; [job] = state.pending(pair)) await finish(job, result);
-  }
-
   async function measure(job: Job): Promise<void> {
-    const image = images.get(job.pair);
-    if (!image || !state.pending(job.pair).includes(job)) return;
-    const pending = state.pending();
+    const [image, pending] = [images.get(job.pair), state.pending()];
+    if (!image || !pending.includes(job)) return;
     const name = describeJob(job, plan.protocol);
     const left = forecast.timeLeft(pending, runner.concurrency);
-    emit({ type: "started", name, position: `${total - pending.length + 1}/${total}`, left });
+    emit({ type: "started", name, position: `${jobs.length - pending.length + 1}/${jobs.length}`, left });
 
     running.add(job);
     const start = now().getTime();
-    const probed = state
-      .recorded()
-      .find(({ job: each }) => each.pair === job.pair && each.config === job.config && each.kind === "probe");
-    const result = await runJob(session, job, image, plan, probed?.record.probe);
+    const probed = jobs.find(
+      ({ pair, config, kind }) => pair === job.pair && config === job.config && kind === "probe",
+    );
+    const result = await runJob(session, job, image, plan, probed?.record?.probe);
     forecast.learn(job, (now().getTime() - start) / 1000);
     await finish(job, result);
     running.delete(job);
     await writeManifestsIfDone(job.pair);
   }
 
-  const ordered = (jobs: Job[]): Job[] => inRunOrder(jobs, plan, runner.concurrency, forecast);
-  await inPool(state.openPairs(), runner.concurrency, build);
+  const ordered = (some: Job[]): Job[] => inRunOrder(some, plan, runner.concurrency, forecast);
+  await inPool([...state.open], runner.concurrency, build);
   await inPool(ordered(state.pending().filter(({ kind }) => kind === "probe")), runner.concurrency, measure);
   await inPool(ordered(state.pending()), runner.concurrency, measure);
 }

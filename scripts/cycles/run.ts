@@ -3,7 +3,8 @@ import { summarize } from "../../src/model/rules/summarize.ts";
 import { planKey } from "../../src/model/schemas/keys.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
 import { serialize } from "../../src/model/schemas/stored.ts";
-import type { Summary } from "../../src/model/schemas/summary.ts";
+import { isTimed, type Summary } from "../../src/model/schemas/summary.ts";
+import { paragraphs } from "../../src/model/views/blocks.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
 import { rememberCycle } from "../cache/resumable.ts";
 import {
@@ -13,7 +14,7 @@ import {
   prepareDataFolder,
   visibleDataFolders,
 } from "../data/data-folder.ts";
-import { parseCycleId, publishableSummary, readManifests, readPlan } from "../data/stored-cycle.ts";
+import { parseCycleId, readManifests, readPlan, requirePublishable } from "../data/stored-cycle.ts";
 import { readSummaries, writeSummary } from "../data/summaries.ts";
 import { NothingTimed, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
@@ -26,8 +27,7 @@ import type { RunnerName } from "../runners/index.ts";
 import { checkAddress, createStore, intendedLocation, type StoreName } from "../stores/index.ts";
 import type { Store } from "../stores/store.ts";
 import type { Report } from "../terminal/table.ts";
-import { estimate } from "./estimate.ts";
-import { describeWork, planReport } from "./reports/plan.ts";
+import { describeEstimate, describeWork, planReport } from "./reports/plan.ts";
 import { resultsReport } from "./reports/results.ts";
 import { runJobs } from "./run-jobs.ts";
 
@@ -47,13 +47,13 @@ export interface CycleOptions extends DataOptions {
 export async function dryRunCycle(options: CycleOptions, context: Context): Promise<Report<Plan>> {
   const { request, store = "folder", resume } = options;
   checkSettings(context.env, [], store === "r2" ? ["r2"] : []);
-  const resumed =
-    resume === undefined ? undefined : await resumedPlan(resume, options, await storeOf(options, context));
+  const resumed = resume === undefined ? null : await resumedPlan(resume, options, await storeOf(options, context));
   const runner = resumed?.machineClass.runner ?? options.runner;
   return inSession(context, { runner, dryRun: true }, async (session) => {
     const plan = resumed ?? (await planIn(session, request, intendedLocation(store, context.env)));
     const basis = featured(await readSummaries(visibleDataFolders(options, context.cwd)));
-    return { json: plan, blocks: planReport(plan, basis && estimate(plan, basis, session.runner.concurrency)) };
+    const estimate = basis ? describeEstimate(plan, basis, session.runner.concurrency) : [];
+    return { json: plan, blocks: [...planReport(plan), ...paragraphs(estimate)] };
   });
 }
 
@@ -84,21 +84,18 @@ function storeOf(options: CycleOptions, context: Context): Promise<Store> {
 async function resumedPlan(id: string, { runner }: CycleOptions, store: Store): Promise<Plan> {
   const plan = await readPlan(store, parseCycleId(id));
   checkAddress(store, plan);
-  if (runner === undefined || runner === plan.machineClass.runner) return plan;
-  throw new UsageError(
-    `${plan.id} was planned for the ${plan.machineClass.runner} runner. Resume it without --runner.`,
-  );
+  const planned = plan.machineClass.runner;
+  if (runner === undefined || runner === planned) return plan;
+  throw new UsageError(`${plan.id} was planned for the ${planned} runner. Resume it without --runner.`);
 }
 
 /** The plan tries out the public address before anything is billed. With a wrong one it must not be resumed. */
 async function storePlan(plan: Plan, store: Store): Promise<void> {
   await store.put(planKey(plan.id), serialize(plan));
-  try {
-    await store.confirmPublic(planKey(plan.id));
-  } catch (error) {
+  await store.confirmPublic(planKey(plan.id)).catch(async (error: unknown) => {
     await store.remove(planKey(plan.id)).catch(() => {});
     throw error;
-  }
+  });
 }
 
 async function measure(plan: Plan, store: Store, options: CycleOptions, session: Session): Promise<Report<Summary>> {
@@ -106,25 +103,16 @@ async function measure(plan: Plan, store: Store, options: CycleOptions, session:
     await runJobs(session, plan, store);
     const hashed = await readManifests(store, plan);
     const manifests = hashed.map(({ manifest }) => manifest);
-    const summary = await publishableSummary(store, plan, hashed).catch((error: unknown) => {
-      if (!(error instanceof NothingTimed)) throw error;
-      const json = summarize(plan, hashed);
-      options.showUntimed?.({ json, blocks: resultsReport(json, manifests) });
-      throw error;
-    });
-    return { json: summary, blocks: resultsReport(summary, manifests) };
+    const json = summarize(plan, hashed);
+    const report = { json, blocks: resultsReport(json, manifests) };
+    if (!json.cells.some(isTimed)) options.showUntimed?.(report);
+    await requirePublishable(store, json);
+    return report;
   } catch (error) {
-    if (!(error instanceof NothingTimed || error instanceof UsageError)) {
-      session.emit({
-        type: "note",
-        text: `Finished sandboxes are saved. To go on: ${resumeCommand(plan, options)}`,
-      });
-    }
+    if (error instanceof NothingTimed || error instanceof UsageError) throw error;
+    const flags = [...dataFlags(options), ...(options.store ? ["--store", options.store] : [])];
+    const resume = `${PROGRAM} ${formatCommand(["run", "--resume", plan.id, ...flags])}`;
+    session.emit({ type: "note", text: `Finished sandboxes are saved. To go on: ${resume}` });
     throw error;
   }
-}
-
-function resumeCommand({ id }: Plan, options: CycleOptions): string {
-  const store = options.store ? ["--store", options.store] : [];
-  return `${PROGRAM} ${formatCommand(["run", "--resume", id, ...dataFlags(options), ...store])}`;
 }

@@ -1,8 +1,10 @@
 import { mean, sum } from "d3-array";
+import { SCENARIOS } from "../../src/model/schemas/axes.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
+import type { Summary } from "../../src/model/schemas/summary.ts";
 import type { TimeLeft } from "../measure/events.ts";
 import { shuffled } from "../measure/shuffle.ts";
-import { type Job, runsOf } from "./jobs.ts";
+import { allJobs, type Job, runsOf } from "./jobs.ts";
 
 /** Learns how long jobs take from those that have finished. */
 export class Forecast {
@@ -37,6 +39,21 @@ export class Forecast {
       return (known ?? average) * runsOf(job, this.#plan.protocol);
     });
   }
+}
+
+/** A forecast that has learnt from an earlier cycle's times. */
+export function forecastFrom(plan: Plan, { cells, tools }: Summary): Forecast {
+  const forecast = new Forecast(plan);
+  for (const job of allJobs(plan)) {
+    const tool = tools.findLast(({ name }) => name === job.tool.name)?.id;
+    const own = cells.filter(
+      (cell) => cell.tool === tool && cell.target === job.target.name && cell.config === job.config,
+    );
+    const [cold, warm] = SCENARIOS.map((wanted) => own.find(({ scenario }) => scenario === wanted)?.timing?.median);
+    // The first run in any sandbox is a cold one.
+    forecast.learn(job, (cold ?? warm ?? 0) + (runsOf(job, plan.protocol) - 1) * (warm ?? cold ?? 0));
+  }
+  return forecast;
 }
 
 function nameOf({ pair, config }: Job, kind: string): string {

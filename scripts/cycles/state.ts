@@ -1,11 +1,17 @@
+import { groups, max } from "d3-array";
+import type { Scenario } from "../../src/model/schemas/axes.ts";
+import { FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
 import { logKey, manifestKey } from "../../src/model/schemas/keys.ts";
-import type { Pair, Plan } from "../../src/model/schemas/plan.ts";
+import { manifestSchema } from "../../src/model/schemas/manifest.ts";
+import { type Pair, type Plan, versionsOf } from "../../src/model/schemas/plan.ts";
 import { recordSchema, type SandboxRecord } from "../../src/model/schemas/record.ts";
 import { parseStored, serialize } from "../../src/model/schemas/stored.ts";
 import { inPool } from "../host/pool.ts";
+import { environmentOf } from "../measure/harness.ts";
+import { finishedOutcome } from "../measure/judge.ts";
+import { toolOnTargetOf } from "../plan/tool-on-target.ts";
 import { KeyTaken, type Store } from "../stores/store.ts";
-import { assemble } from "./assemble.ts";
-import { type Job, jobsOf } from "./jobs.ts";
+import { allJobs, type Job } from "./jobs.ts";
 
 const READS_AT_ONCE = 16;
 
@@ -13,81 +19,97 @@ const READS_AT_ONCE = 16;
 export class CycleState {
   readonly #plan: Plan;
   readonly #store: Store;
-  /** The jobs of each pair whose manifests are not all stored. */
-  readonly #open = new Map<Pair, Job[]>();
-  readonly #records = new Map<string, SandboxRecord>();
+  readonly jobs: readonly Job[];
+  /** The pairs whose manifests are not all stored. */
+  open = new Set<Pair>();
 
-  private constructor(plan: Plan, store: Store) {
+  constructor(plan: Plan, store: Store) {
     this.#plan = plan;
     this.#store = store;
+    this.jobs = allJobs(plan);
   }
 
-  static async read(plan: Plan, store: Store): Promise<CycleState> {
-    const state = new CycleState(plan, store);
-    const keys = new Set(await store.list(`${plan.id}/`));
-    const stored: { key: string; finished: boolean }[] = [];
-    for (const pair of plan.pairs) {
-      const jobs = jobsOf(plan, pair);
-      const finished = plan.scenarios.every((scenario) => keys.has(manifestKey(plan.id, pair, scenario)));
-      if (!finished) state.#open.set(pair, jobs);
-      stored.push(...jobs.filter(({ key }) => keys.has(key)).map(({ key }) => ({ key, finished })));
-    }
-    await inPool(stored, READS_AT_ONCE, ({ key, finished }) => (finished ? store.remove(key) : state.#load(key)));
-    return state;
-  }
-
-  openPairs(): Pair[] {
-    return [...this.#open.keys()];
+  /** Reads what earlier workers have left. */
+  async load(): Promise<void> {
+    const { id, pairs, scenarios } = this.#plan;
+    const keys = new Set(await this.#store.list(`${id}/`));
+    this.open = new Set(pairs.filter((pair) => scenarios.some((each) => !keys.has(manifestKey(id, pair, each)))));
+    const done = this.jobs.filter(({ key }) => keys.has(key));
+    await inPool(done, READS_AT_ONCE, (job) =>
+      this.open.has(job.pair) ? this.#read(job) : this.#store.remove(job.key),
+    );
   }
 
   /** The jobs that still have to run: none of a cell that has failed, in its probe or in a sandbox. */
   pending(pair?: Pair): Job[] {
-    return (pair ? [pair] : this.openPairs()).flatMap((each) => {
-      const jobs = this.#open.get(each) ?? [];
-      const failed = jobs.filter(({ key }) => this.#records.get(key)?.failure);
-      const hasFailedCell = (job: Job): boolean =>
-        failed.some(({ config, kind }) => config === job.config && (kind === "probe" || kind === job.kind));
-      return jobs.filter((job) => !this.#records.has(job.key) && !hasFailedCell(job));
-    });
-  }
-
-  recorded(): { job: Job; record: SandboxRecord }[] {
-    return [...this.#open.values()].flat().flatMap((job) => {
-      const record = this.#records.get(job.key);
-      return record ? [{ job, record }] : [];
-    });
+    const jobs = this.jobs.filter((job) => this.open.has(job.pair) && job.pair === (pair ?? job.pair));
+    const failed = jobs.filter(({ record }) => record?.failure);
+    const hasFailedCell = (job: Job): boolean =>
+      failed.some(
+        (each) => each.pair === job.pair && each.config === job.config && ["probe", job.kind].includes(each.kind),
+      );
+    return jobs.filter((job) => !job.record && !hasFailedCell(job));
   }
 
   /** Stores a finished sandbox. If an earlier worker's got there first, that one counts. */
-  async save({ key }: Job, record: SandboxRecord): Promise<void> {
+  async save(job: Job, record: SandboxRecord): Promise<void> {
     try {
       const checked = recordSchema.parse(record);
-      await this.#store.put(key, serialize(checked));
-      this.#records.set(key, checked);
+      await this.#store.put(job.key, serialize(checked));
+      job.record = checked;
     } catch (error) {
       if (!(error instanceof KeyTaken)) throw error;
-      await this.#load(key);
+      await this.#read(job);
     }
   }
 
   /** Turns a pair's records into manifests. They go last, so a worker that dies midway writes the same bytes again. */
   async writeManifests(pair: Pair): Promise<void> {
-    const entries = this.recorded().filter(({ job }) => job.pair === pair);
-    if (!this.#open.delete(pair)) return;
-    const { id, scenarios } = this.#plan;
-    for (const scenario of scenarios) {
-      const { manifest, logs } = assemble(this.#plan, pair, scenario, entries);
-      for (const [config, log] of logs) await this.#store.put(logKey(id, pair, scenario, config), log);
-      await this.#store.put(manifestKey(id, pair, scenario), serialize(manifest));
-    }
-    for (const { job } of entries) {
-      await this.#store.remove(job.key);
-      this.#records.delete(job.key);
-    }
+    if (!this.open.delete(pair)) return;
+    const done = this.jobs.filter((job) => job.pair === pair && job.record);
+    for (const scenario of this.#plan.scenarios)
+      for (const [key, text] of assemble(this.#plan, pair, scenario, done)) await this.#store.put(key, text);
+    for (const { key } of done) await this.#store.remove(key);
   }
 
-  async #load(key: string): Promise<void> {
-    const content = await this.#store.get(key);
-    if (content) this.#records.set(key, parseStored(recordSchema, content, key));
+  async #read(job: Job): Promise<void> {
+    const content = await this.#store.get(job.key);
+    if (content) job.record = parseStored(recordSchema, content, job.key);
   }
+}
+
+/** The texts of a manifest's logs and then of itself, by key. They are made from the records, and from nothing else. */
+function assemble(plan: Plan, pair: Pair, scenario: Scenario, done: readonly Job[]): Map<string, string> {
+  const { tool, target } = toolOnTargetOf(plan, pair);
+  const records = done.flatMap(({ kind, config, record }) =>
+    record && (kind === "probe" || kind === scenario) ? { ...record, kind, config } : [],
+  );
+  const machines = [...new Set(records.flatMap(({ snapshot }) => (snapshot ? JSON.stringify(snapshot) : [])))];
+  const texts = new Map<string, string>();
+
+  const configs = groups(records, ({ config }) => config).map(([config, own]) => {
+    const timed = own.filter(({ kind }) => kind === scenario);
+    const failed = own.find(({ failure }) => failure);
+    const log = logKey(plan.id, pair, scenario, config);
+    texts.set(log, (failed ?? timed[0])?.log ?? "");
+    // A tool that can no longer be installed when a cycle is resumed leaves a record without a sandbox.
+    const sandboxes = timed
+      .filter(({ snapshot }) => snapshot !== null)
+      .map((record) => ({ ...record, machine: machines.indexOf(JSON.stringify(record.snapshot)) }));
+    const outcome = failed?.failure ?? finishedOutcome(timed.flatMap(({ samples }) => samples));
+    const probe = own.find(({ kind }) => kind === "probe")?.probe;
+    return [config, { ...pair.commands[config], ...outcome, log, probe, sandboxes }];
+  });
+
+  const { id: cycle, methodologyVersion, protocol, hyperfine } = plan;
+  const manifest = manifestSchema.parse({
+    ...{ formatVersion: FORMAT_VERSION, methodologyVersion, cycle, scenario, protocol, hyperfine },
+    finishedAt: max(records, ({ finishedAt }) => finishedAt),
+    tool: { ...tool, dependencies: versionsOf(pair.lock.filter(({ name }) => name !== tool.name)) },
+    target: { ...target, dependencies: versionsOf(target.dependencies) },
+    environment: environmentOf({ root: "<sandbox>", image: "<image>" }),
+    configs: Object.fromEntries(configs),
+    machines: machines.map((machine): unknown => JSON.parse(machine)),
+  });
+  return texts.set(manifestKey(cycle, pair, scenario), serialize(manifest));
 }

@@ -29,12 +29,7 @@ export const COMMITTED: DataFolder = {
 };
 
 export function dataFolderAt(data: string): DataFolder {
-  return {
-    data,
-    results: data,
-    cycles: join(data, "cycles"),
-    manifests: join(data, "manifests"),
-  };
+  return { data, results: data, cycles: join(data, "cycles"), manifests: join(data, "manifests") };
 }
 
 /** Where a command writes. */

@@ -34,6 +34,21 @@ export async function listResults(
   return [...files.values()].sort((a, b) => a.id.localeCompare(b.id));
 }
 
+/** The files of several kinds. Each has a `name` that tells it from all others, such as versus/20261220T061500Z. */
+export async function listKinds<Kind extends { folder: string }>(
+  kinds: readonly Kind[],
+  dataFolders: readonly DataFolder[],
+): Promise<(ResultFile & { kind: Kind; name: string })[]> {
+  const lists = kinds.map(async (kind) =>
+    (await listResults(kind, dataFolders)).map((file) => ({ ...file, kind, name: `${kind.folder}/${file.id}` })),
+  );
+  return (await Promise.all(lists)).flat();
+}
+
+export function isCalled(file: { id: string; name: string }, given: string): boolean {
+  return [file.name, file.id].some((spelling) => spelling.toLowerCase() === given.toLowerCase());
+}
+
 export async function readResult<T>({ schema }: ResultKind<T>, { path }: Pick<ResultFile, "path">): Promise<T> {
   return parseStored(schema, await readFile(path), path);
 }

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { type HashedManifest, summarize } from "../../src/model/rules/summarize.ts";
+import type { HashedManifest } from "../../src/model/rules/summarize.ts";
 import { cycleIdSchema } from "../../src/model/schemas/fields.ts";
 import { manifestKeys, planKey } from "../../src/model/schemas/keys.ts";
 import { manifestSchema } from "../../src/model/schemas/manifest.ts";
@@ -32,36 +32,26 @@ export function readManifest(content: Uint8Array, key: string): HashedManifest {
 }
 
 export async function readManifests(store: Store, plan: Plan): Promise<HashedManifest[]> {
+  const advice = `If the cycle was cut short, finish it with run --resume ${plan.id}.`;
   const manifests: HashedManifest[] = [];
   for (const key of manifestKeys(plan)) {
     const content = await store.get(key);
-    if (!content)
-      throw new Fault(
-        `${key} is missing from the store. If the cycle was cut short, finish it with run --resume ${plan.id}.`,
-      );
+    if (!content) throw new Fault(`${key} is missing from the store. ${advice}`);
     manifests.push(readManifest(content, key));
   }
   return manifests;
 }
 
-/** The summary of a finished cycle, once there is something to show and all that it links to can be fetched. */
-export async function publishableSummary(
-  store: Store,
-  plan: Plan,
-  manifests: readonly HashedManifest[],
-): Promise<Summary> {
-  const summary = summarize(plan, manifests);
-  if (!summary.cells.some(isTimed)) {
+/** Throws unless there is something to show, and all that the summary links to can be fetched. */
+export async function requirePublishable(store: Store, { cells, manifests }: Summary): Promise<void> {
+  if (!cells.some(isTimed)) {
     const causes = new Map(
-      summary.cells.map((cell) => [`${cell.tool} on ${cell.target}: ${cell.outcome}, ${cell.reason}`, cell.log]),
+      cells.map((each) => [`${each.tool} on ${each.target}: ${each.outcome}, ${each.reason}`, each.log]),
     );
-    const lines = [...causes].map(([cause, log]) => `  ${cause} (log: ${log})`);
-    throw new NothingTimed(
-      ["No checker finished, so nothing was timed and no summary was written.", ...lines].join("\n"),
-    );
+    const lines = [...causes].map(([cause, log]) => `\n  ${cause} (log: ${log})`);
+    throw new NothingTimed(`No checker finished, so nothing was timed and no summary was written.${lines.join("")}`);
   }
-  for (const key of Object.keys(summary.manifests)) await store.confirmPublic(key);
-  return summary;
+  for (const key of Object.keys(manifests)) await store.confirmPublic(key);
 }
 
 export interface StoredCycle {

@@ -11,51 +11,40 @@ const READS_AT_ONCE = 8;
 
 /** Recomputes a summary from the store, and names all that differs or is missing. */
 export async function discrepancies(summary: Summary, store: Pick<Store, "get">): Promise<string[]> {
-  const linked = [
-    planKey(summary.id),
-    ...Object.keys(summary.manifests),
-    ...summary.cells.flatMap(({ log }) => log ?? []),
-  ];
+  const plan = (await store.get(planKey(summary.id))) && (await readPlan(store, summary.id));
+  const keys = plan ? manifestKeys(plan) : [];
+  const logs = summary.cells.flatMap(({ log }) => log ?? []);
+  const linked = [...new Set([planKey(summary.id), ...Object.keys(summary.manifests), ...logs, ...keys])];
   // Each key is fetched, because a bucket's public address lists nothing.
-  const present = new Set<string>();
-  await inPool([...new Set(linked)], READS_AT_ONCE, async (key) => {
-    if (await store.get(key)) present.add(key);
-  });
-  const problems = [...new Set(linked)].filter((key) => !present.has(key)).map((key) => `${key} is missing`);
-  if (!present.has(planKey(summary.id))) return problems;
-
-  const plan = await readPlan(store, summary.id);
-  const keys = manifestKeys(plan);
+  const contents = new Map<string, Uint8Array | undefined>();
+  await inPool(linked, READS_AT_ONCE, async (key) => void contents.set(key, await store.get(key)));
+  const problems = linked.filter((key) => !contents.get(key)).map((key) => `${key} is missing`);
   const manifests: HashedManifest[] = [];
   for (const key of keys) {
-    const content = await store.get(key);
+    const content = contents.get(key);
     try {
       if (content) manifests.push(readManifest(content, key));
-      else problems.push(`${key} is missing`);
     } catch (error) {
-      if (!(error instanceof FormatError)) throw error;
-      problems.push(error.message);
+      problems.push(...problemsOf(error));
     }
   }
-  if (manifests.length === 0) return [...new Set(problems)];
+  if (!plan || manifests.length === 0) return problems;
 
   const recomputed = summarize(plan, manifests);
   // With a manifest gone, its cells and the finishing time cannot be recomputed, but all else still can.
-  const comparable =
-    manifests.length === keys.length
-      ? summary
-      : {
-          ...summary,
-          finishedAt: recomputed.finishedAt,
-          manifests: Object.fromEntries(
-            Object.entries(summary.manifests).filter(([key]) => key in recomputed.manifests),
-          ),
-          cells: summary.cells.filter(({ manifest }) => manifest in recomputed.manifests),
-        };
-  return [
-    ...new Set(problems),
-    ...differences(named(comparable), named(recomputed), "in the summary, but the store gives"),
-  ];
+  const remaining = {
+    finishedAt: recomputed.finishedAt,
+    manifests: Object.fromEntries(Object.entries(summary.manifests).filter(([key]) => key in recomputed.manifests)),
+    cells: summary.cells.filter(({ manifest }) => manifest in recomputed.manifests),
+  };
+  const comparable = manifests.length === keys.length ? summary : { ...summary, ...remaining };
+  return [...problems, ...differences(named(comparable), named(recomputed), "in the summary, but the store gives")];
+}
+
+/** A damaged file is a problem to report. Any other error is thrown again. */
+export function problemsOf(error: unknown): string[] {
+  if (error instanceof FormatError) return [error.message];
+  throw error;
 }
 
 /** Cells by name, so that a message says which one differs, and one missing cell is one difference. */

@@ -1,94 +1,78 @@
 import { existsSync } from "node:fs";
-import { type ResultKind, SAMPLED_KINDS } from "../../src/model/rules/kinds.ts";
-import { FormatError } from "../../src/model/schemas/stored.ts";
-import { chosenDataFolder, type DataFolder, type DataOptions, visibleDataFolders } from "../data/data-folder.ts";
-import { isAsStored, listResults, type ResultFile, readResult } from "../data/results.ts";
+import { SAMPLED_KINDS } from "../../src/model/rules/kinds.ts";
+import { formatCount } from "../../src/model/rules/phrases.ts";
+import { rebuildSummary } from "../cycles/rebuild.ts";
+import { chosenDataFolder, type DataOptions, visibleDataFolders } from "../data/data-folder.ts";
+import { isAsStored, isCalled, listKinds, readResult } from "../data/results.ts";
+import { listStoredCycles, parseCycleId } from "../data/stored-cycle.ts";
 import { findSummary, listSummaries, readSummary } from "../data/summaries.ts";
-import { discrepancies } from "../data/verification.ts";
-import { UsageError } from "../errors.ts";
+import { discrepancies, problemsOf } from "../data/verification.ts";
+import { Fault, NothingTimed, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
-import { createReader, type StoreName } from "../stores/index.ts";
+import { createReader, createStore, type StoreName } from "../stores/index.ts";
+import { printable } from "../terminal/table.ts";
 
-export interface VerifiedResult {
-  name: string;
-  /** What it was recomputed from. */
-  basis: "manifests" | "samples";
-  problems: string[];
-}
+type VerifyOptions = DataOptions & { store?: StoreName };
 
-interface SampledFile {
-  name: string;
-  kind: ResultKind<unknown>;
-  file: ResultFile;
-}
-
-/** Checks the results that `ids` name or, with none, all that are kept in the store. */
-export async function* checkResults(
-  ids: readonly string[],
-  options: DataOptions & { store?: StoreName },
-  context: Context,
-): AsyncGenerator<VerifiedResult> {
+/** Checks the results that `ids` name or, with none, all that are kept in the store. It prints a line for each. */
+export async function verify(ids: readonly string[], options: VerifyOptions, context: Context): Promise<void> {
   const { data } = chosenDataFolder(options, context.cwd);
   if (options.data !== undefined && data !== null && !existsSync(data))
     throw new UsageError(`There is no data folder at ${data}.`);
   const dataFolders = visibleDataFolders(options, context.cwd);
   const summaries = await listSummaries(dataFolders);
-  const sampled = await sampledIn(dataFolders);
-
+  const sampled = await listKinds(SAMPLED_KINDS, dataFolders);
   const isCycle = (id: string): boolean =>
-    summaries.some((file) => file.id === id.toUpperCase()) || !sampled.some((each) => isCalled(each, id));
-  const cycles =
-    ids.length > 0
-      ? ids.filter(isCycle).map((id) => findSummary(summaries, id))
-      : await keptIn(options.store, summaries);
-  for (const file of cycles) {
-    const problems = await unlessDamaged(async () => {
+    summaries.some((file) => file.id === id.toUpperCase()) || !sampled.some((file) => isCalled(file, id));
+  const named = ids.filter(isCycle).map((id) => findSummary(summaries, id));
+  const others = sampled.filter((file) =>
+    ids.length > 0 ? ids.some((id) => isCalled(file, id)) : options.store !== "r2",
+  );
+
+  let [checked, failed] = [0, 0];
+  async function report(name: string, fine: string, check: () => Promise<string[]>): Promise<void> {
+    const problems = await check().catch(problemsOf);
+    const finding = problems.length === 0 ? fine : formatCount(problems.length, "problem");
+    context.stdout.write(`${[`${name}: ${finding}`, ...problems].map(printable).join("\n  ")}\n`);
+    checked++;
+    if (problems.length > 0) failed++;
+  }
+
+  for (const file of ids.length > 0 ? named : summaries) {
+    // A summary that cannot be read stays in, to be reported.
+    const store = (await readSummary(file).catch(() => undefined))?.store.kind;
+    if (ids.length === 0 && options.store && store && store !== options.store) continue;
+    await report(file.id, "matches its manifests", async () => {
       const summary = await readSummary(file);
       return discrepancies(summary, createReader(summary.store, file.dataFolder, context));
     });
-    yield { name: file.id, basis: "manifests", problems };
   }
-
-  const isWanted = (each: SampledFile): boolean =>
-    ids.length > 0 ? ids.some((id) => isCalled(each, id)) : options.store !== "r2";
-  for (const { name, kind, file } of sampled.filter(isWanted)) {
-    const problems = await unlessDamaged(async () => {
+  for (const { kind, name, ...file } of others) {
+    await report(name, "is whole, and its times have their proof", async () => {
       const result = await readResult(kind, file);
       const changed = (await isAsStored(file)) ? [] : ["its sha256 shows that it has changed since it was stored"];
       return [...changed, ...(kind.problems?.(result) ?? [])];
     });
-    yield { name, basis: "samples", problems };
   }
+  if (checked === 0) context.stdout.write("There is no cycle to verify.\n");
+  if (failed === 0) return;
+  throw new Fault(
+    `${failed} of ${formatCount(checked, others.length === 0 ? "cycle" : "result")} failed. Restore what is missing or changed; if only the summary is wrong, verify --rebuild ID writes it again.`,
+  );
 }
 
-async function sampledIn(dataFolders: readonly DataFolder[]): Promise<SampledFile[]> {
-  const sampled: SampledFile[] = [];
-  for (const kind of SAMPLED_KINDS) {
-    for (const file of await listResults(kind, dataFolders))
-      sampled.push({ name: `${kind.folder}/${file.id}`, kind, file });
-  }
-  return sampled;
-}
-
-export function isCalled({ name, file }: Omit<SampledFile, "kind">, id: string): boolean {
-  return [name, file.id].some((spelling) => spelling.toLowerCase() === id.toLowerCase());
-}
-
-async function keptIn(store: StoreName | undefined, files: ResultFile[]): Promise<ResultFile[]> {
-  const kept: ResultFile[] = [];
-  for (const file of files) {
-    // A summary that cannot be read stays in, to be reported.
-    const kind = store && (await readSummary(file).catch(() => undefined))?.store.kind;
-    if (kind === undefined || kind === store) kept.push(file);
-  }
-  return kept;
-}
-
-async function unlessDamaged(check: () => Promise<string[]>): Promise<string[]> {
-  try {
-    return await check();
-  } catch (error) {
-    if (error instanceof FormatError) return [error.message];
-    throw error;
+/** Writes the summaries of these cycles from the store or, with no id, those that are lost. */
+export async function rebuild(ids: readonly string[], options: VerifyOptions, context: Context): Promise<void> {
+  const dataFolder = chosenDataFolder(options, context.cwd);
+  const store = await createStore(options.store ?? "folder", dataFolder, context);
+  const kept = (await listSummaries([dataFolder])).map(({ id }) => id);
+  const lost = ids.length > 0 ? [] : await listStoredCycles(store, (id) => !kept.includes(id));
+  const wanted = [...ids.map(parseCycleId), ...lost.flatMap(({ finished, plan }) => (finished ? plan.id : []))];
+  if (wanted.length === 0) context.stdout.write("No finished cycle in the store lacks its summary.\n");
+  for (const id of wanted) {
+    await rebuildSummary(id, store, dataFolder, context.stdout).catch((error: unknown) => {
+      if (ids.length > 0 || !(error instanceof NothingTimed)) throw error;
+      context.stdout.write(`${id}: nothing was timed, so it has no summary\n`);
+    });
   }
 }

@@ -2,11 +2,12 @@ import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { footnotes } from "../../scripts/cycles/reports/results.ts";
-import { publishableSummary, readManifests } from "../../scripts/data/stored-cycle.ts";
+import { readManifests, requirePublishable } from "../../scripts/data/stored-cycle.ts";
 import { TargetUnfetchable, Transient } from "../../scripts/errors.ts";
 import { CONCURRENCY } from "../../scripts/runners/modal/limits-and-prices.ts";
 import { StepFailed } from "../../scripts/runners/runner.ts";
 import { FolderStore } from "../../scripts/stores/folder.ts";
+import { summarize } from "../../src/model/rules/summarize.ts";
 import { madeUpPlan } from "../fixtures/plans.ts";
 import { scratchFolder } from "../support/cli.ts";
 import { fakeR2 } from "../support/r2.ts";
@@ -70,7 +71,9 @@ test("a whole cycle comes through lost containers, refusals, lost replies and th
 
   const store = r2.store();
   const manifests = await readManifests(store, plan);
-  const { cells, official } = await publishableSummary(store, plan, manifests);
+  const summary = summarize(plan, manifests);
+  await requirePublishable(store, summary);
+  const { cells, official } = summary;
   expect(official).toBe(true);
   expect(cells.map(({ scenario, timing }) => `${scenario} ${timing?.samples}`).sort()).toEqual([
     ...Array(60).fill("cold 10"),

@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { allJobs } from "../../scripts/cycles/jobs.ts";
-import { runJob } from "../../scripts/cycles/protocol.ts";
+import { allJobs, runJob } from "../../scripts/cycles/jobs.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
 import { recipeOf } from "../../scripts/measure/install.ts";
 import { LocalRunner } from "../../scripts/runners/local/runner.ts";

@@ -1,6 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { allJobs } from "../../scripts/cycles/jobs.ts";
-import { runJob } from "../../scripts/cycles/protocol.ts";
+import { allJobs, runJob } from "../../scripts/cycles/jobs.ts";
 import { recipeOf } from "../../scripts/measure/install.ts";
 import { LocalRunner } from "../../scripts/runners/local/runner.ts";
 import { CONFIGS } from "../../src/model/schemas/axes.ts";

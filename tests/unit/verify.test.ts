@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } 
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { runProgram } from "../../scripts/commands/program.ts";
-import { registerVerify } from "../../scripts/commands/verify.ts";
+import { registerVerify } from "../../scripts/commands/stored.ts";
 import { runJobs } from "../../scripts/cycles/run-jobs.ts";
 import { FolderStore } from "../../scripts/stores/folder.ts";
 import { serialize } from "../../src/model/schemas/stored.ts";

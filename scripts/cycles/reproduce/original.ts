@@ -9,6 +9,7 @@ import { parseStored } from "../../../src/model/schemas/stored.ts";
 import type { DataFolder } from "../../data/data-folder.ts";
 import { listSummaries, readSummary } from "../../data/summaries.ts";
 import { Fault, messageOf, UsageError } from "../../errors.ts";
+import type { Context } from "../../host/context.ts";
 
 const MAX_BYTES = 20_000_000;
 const FETCH_SECONDS = 60;
@@ -19,45 +20,38 @@ export interface ManifestWithPlan {
   plan: Plan;
 }
 
-export interface ManifestSearch {
-  dataFolders: readonly DataFolder[];
-  cwd: string;
-  signal: AbortSignal;
-}
-
 /** `given` is a URL, a file, or the key of a manifest in a cycle that is known here. */
-export async function findOriginal(given: string, search: ManifestSearch): Promise<ManifestWithPlan> {
-  const source = await locate(given, search);
-  const manifest = parseStored(manifestSchema, await read(source, search.signal), given);
-  const planSource = await locatePlan(source, manifest.cycle, search);
-  const plan = parseStored(planSchema, await read(planSource, search.signal), planKey(manifest.cycle));
-  if (plan.id !== manifest.cycle)
-    throw new Fault(`The manifest is of cycle ${manifest.cycle}, but the plan that was found is of ${plan.id}.`);
-  return { manifest, plan };
+export async function findOriginal(given: string, folders: DataFolder[], context: Context): Promise<ManifestWithPlan> {
+  const source = await locate(given, folders, context.cwd);
+  const manifest = parseStored(manifestSchema, await read(source, context.signal), given);
+  const key = planKey(manifest.cycle);
+  const plan = parseStored(planSchema, await read(await locatePlan(source, key, folders), context.signal), key);
+  if (plan.id === manifest.cycle) return { manifest, plan };
+  throw new Fault(`The manifest is of cycle ${manifest.cycle}, but the plan that was found is of ${plan.id}.`);
 }
 
-async function locate(given: string, search: ManifestSearch): Promise<URL | string> {
+async function locate(given: string, folders: DataFolder[], cwd: string): Promise<URL | string> {
   if (/^https?:\/\//i.test(given) && URL.canParse(given)) return new URL(given);
-  const file = resolve(search.cwd, given);
-  const found = existsSync(file) ? file : keySchema.safeParse(given).success && (await locateKey(given, search));
+  const file = resolve(cwd, given);
+  const found = existsSync(file) ? file : keySchema.safeParse(given).success && (await locateKey(given, folders));
   if (found) return found;
   throw new UsageError(
     `${given} is neither a file, a web address nor the key of a stored manifest. A cell's link on the site gives one.`,
   );
 }
 
-async function locatePlan(manifest: URL | string, cycle: string, search: ManifestSearch): Promise<URL | string> {
+async function locatePlan(manifest: URL | string, key: string, folders: DataFolder[]): Promise<URL | string> {
   if (manifest instanceof URL) return new URL("../../plan.json", manifest);
   const nearby = ["../../plan.json", "plan.json"].map((path) => resolve(dirname(manifest), path)).find(existsSync);
-  const found = nearby ?? (await locateKey(planKey(cycle), search));
+  const found = nearby ?? (await locateKey(key, folders));
   if (found) return found;
   throw new UsageError(
-    `The locks are in ${planKey(cycle)}, which was not found. Put that file beside the manifest, or give the manifest's web address.`,
+    `The locks are in ${key}, which was not found. Put that file beside the manifest, or give the manifest's web address.`,
   );
 }
 
 /** In a folder store or, for a cycle whose summary is here, at its store's public address. */
-async function locateKey(key: string, { dataFolders }: ManifestSearch): Promise<URL | string | undefined> {
+async function locateKey(key: string, dataFolders: DataFolder[]): Promise<URL | string | undefined> {
   const file = dataFolders.map(({ manifests }) => join(manifests, key)).find(existsSync);
   if (file) return file;
   const summary = (await listSummaries(dataFolders)).find(({ id }) => key.startsWith(`${id}/`));

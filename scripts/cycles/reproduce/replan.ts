@@ -1,3 +1,4 @@
+import { randomInt } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { HYPERFINE_VERSION, METHODOLOGY_VERSION, TARGETS } from "../../../src/model/rules/methodology.ts";
 import { CONFIGS } from "../../../src/model/schemas/axes.ts";
@@ -14,66 +15,57 @@ import { formatCommand } from "../../../src/model/views/format.ts";
 import { whyUnsupported } from "../../catalog/checker.ts";
 import { checkerNamed, describeChecker } from "../../catalog/index.ts";
 import { Fault, UsageError } from "../../errors.ts";
+import type { Session } from "../../measure/session.ts";
 import { isHashed, pinOf } from "../../packages/lock.ts";
 import { wheelLayout } from "../../plan/package-target.ts";
-import type { Resolution, Resolver } from "../../plan/resolver.ts";
+import { createResolver, type Resolution } from "../../plan/resolver.ts";
 import { type ToolOnTarget, toolOnTargetOf } from "../../plan/tool-on-target.ts";
 import { lockTool } from "../../plan/tools.ts";
 import type { Interpreter, Runner } from "../../runners/runner.ts";
 import type { ManifestWithPlan } from "./original.ts";
 
-export interface ReplanOptions {
-  resolver: Resolver;
-  runner: Runner;
-  protocol: Protocol;
-  start: Date;
-  seed: number;
-}
+const NOT_STORED = "This manifest is of a folder, whose code is not stored. Time that folder again with run --target.";
 
 /**
  * A plan of our own making for one manifest. From the original it takes names, versions and hashes, and only those
  * of the tool, the target and what the index says they need. Commands, paths and counts are worked out afresh.
  */
 export async function replan(
+  { runner, context }: Session,
   original: ManifestWithPlan,
-  { resolver, runner, protocol, start, seed }: ReplanOptions,
+  protocol: Protocol,
 ): Promise<Plan> {
   const { manifest } = original;
-  const { pair, tool, target, version } = recordedPair(original);
+  const { pair, tool, target: recorded, version } = recordedPair(original);
+  const { name, pinned, url, selection, wheel, dependencies } = recorded;
   const checker = checkerNamed(tool.name);
-  const interpreter = await closestInterpreter(runner, target.python);
+  const interpreter = await closestInterpreter(runner, recorded.python);
+  const resolver = await createResolver(context);
 
-  const targetLock = [...target.wheel, ...target.dependencies];
-  const requirements = [pinOf(target)];
-  checkLock(
-    target.name,
-    targetLock,
-    await resolver.resolve({ requirements, constraints: targetLock.map(pinOf), interpreter }),
-  );
-  checkLock(
-    tool.name,
-    pair.lock,
-    await lockTool(resolver, { checker, version }, { interpreter, beside: pair.lock, asOf: null }),
-  );
+  const lock = [...wheel, ...dependencies];
+  const query = { requirements: [pinOf(recorded)], constraints: lock.map(pinOf), interpreter };
+  checkLock(name, lock, await resolver.resolve(query));
+  const setting = { interpreter, beside: pair.lock, asOf: null };
+  checkLock(tool.name, pair.lock, await lockTool(resolver, { checker, version }, setting));
 
-  const builtIn = TARGETS.find(({ name }) => name === target.name);
-  const layout = await wheelLayout(
-    { name: target.name, builtIn, selection: target.selection },
-    target.wheel,
-    interpreter,
-    resolver,
-  );
+  const builtIn = TARGETS.find((each) => each.name === name);
+  const layout = await wheelLayout({ name, builtIn, selection }, wheel, interpreter, resolver);
+  const target = {
+    ...{ ...layout, name, pinned, url, wheel, dependencies, label: name, kind: builtIn ? "built-in" : "package" },
+    ...{ version: recorded.version, python: interpreter.version, notes: [] },
+    // A plan that does not name them was run without regard to them.
+    hasPackages: layout.hasPackages && recorded.hasPackages,
+  };
   const configs = CONFIGS.filter((config) => manifest.configs[config]);
   const commands = configs.map((config) => {
     const obstacle = whyUnsupported(checker, version, config);
     if (obstacle !== null) throw refusal(`${checker.name} ${obstacle}`);
-    // A plan that does not name them was run without regard to them.
-    const hasPackages = layout.hasPackages && target.hasPackages;
-    const command = checker.command({ config, version, ...layout, hasPackages });
-    for (const recorded of [manifest.configs[config], pair.commands[config]]) checkCommand(command, recorded);
+    const command = checker.command({ ...target, config, version });
+    for (const theirs of [manifest.configs[config], pair.commands[config]]) checkCommand(command, theirs);
     return [config, command];
   });
 
+  const start = context.now();
   return planSchema.parse({
     formatVersion: FORMAT_VERSION,
     id: cycleId(start),
@@ -84,35 +76,14 @@ export async function replan(
     store: { kind: "folder" },
     protocol,
     hyperfine: HYPERFINE_VERSION,
-    seed,
+    seed: randomInt(2 ** 32),
     filters: ["tool", "target", "scenario"],
     configs,
     scenarios: [manifest.scenario],
     tools: [{ ...describeChecker(checker), id: checker.name, version, pinned: true }],
     omitted: [],
-    targets: [
-      {
-        ...target,
-        importable: undefined,
-        selection: undefined,
-        own: undefined,
-        ...layout,
-        label: target.name,
-        kind: builtIn ? "built-in" : "package",
-        python: interpreter.version,
-        notes: [],
-        unresolved: undefined,
-      },
-    ],
-    pairs: [
-      {
-        tool: checker.name,
-        target: target.name,
-        lock: pair.lock,
-        unresolved: null,
-        commands: Object.fromEntries(commands),
-      },
-    ],
+    targets: [target],
+    pairs: [{ ...pair, tool: checker.name, unresolved: null, commands: Object.fromEntries(commands) }],
   });
 }
 
@@ -121,11 +92,7 @@ function refusal(reason: string): Fault {
 }
 
 function recordedPair({ manifest, plan }: ManifestWithPlan): ToolOnTarget & { version: string } {
-  if (manifest.target.kind === "folder") {
-    throw new UsageError(
-      "This manifest is of a folder, whose code is not stored. Time that folder again with run --target.",
-    );
-  }
+  if (manifest.target.kind === "folder") throw new UsageError(NOT_STORED);
   const pair = plan.pairs.find(({ tool, target }) => tool === manifest.tool.id && target === manifest.target.name);
   if (!pair) throw refusal(`its plan does not have ${manifest.tool.id} on ${manifest.target.name}`);
   const { tool, target } = toolOnTargetOf(plan, pair);
@@ -139,9 +106,8 @@ function recordedPair({ manifest, plan }: ManifestWithPlan): ToolOnTarget & { ve
     [target.wheel, { [target.name]: target.version }],
     [target.dependencies, manifest.target.dependencies],
   ];
-  if (!agreements.every(([lock, versions]) => isDeepStrictEqual(versionsOf(lock), versions))) {
+  if (!agreements.every(([lock, versions]) => isDeepStrictEqual(versionsOf(lock), versions)))
     throw refusal("its versions are not those that its plan locks");
-  }
   if (!agreements.every(([lock]) => isHashed(lock))) throw refusal("its plan lacks the hashes of some packages");
   return { pair, tool, target, version: tool.version };
 }

@@ -1,4 +1,3 @@
-import { randomInt } from "node:crypto";
 import { describeMachine } from "../../../src/model/rules/machine-class.ts";
 import { PROTOCOLS, TIMEOUT_SECONDS } from "../../../src/model/rules/methodology.ts";
 import { cellsOf } from "../../../src/model/rules/summarize.ts";
@@ -11,7 +10,6 @@ import { readManifests } from "../../data/stored-cycle.ts";
 import type { Context } from "../../host/context.ts";
 import { inScratchFolder } from "../../host/files.ts";
 import { inSession } from "../../measure/session.ts";
-import { createResolver } from "../../plan/resolver.ts";
 import { FolderStore } from "../../stores/folder.ts";
 import type { Report } from "../../terminal/table.ts";
 import { planReport } from "../reports/plan.ts";
@@ -26,14 +24,12 @@ export async function reproduce(
   options: DataOptions & { protocol?: ProtocolName; timeout?: number; maxMemory?: number; dryRun?: boolean },
   context: Context,
 ): Promise<Report> {
-  const { cwd, signal, now } = context;
-  const original = await findOriginal(given, { dataFolders: visibleDataFolders(options, cwd), cwd, signal });
+  const original = await findOriginal(given, visibleDataFolders(options, context.cwd), context);
   return inSession(context, options, async (session) => {
     session.emit({ type: "resolving" });
     const { protocol: name = original.manifest.protocol.name, timeout: timeoutSeconds = TIMEOUT_SECONDS } = options;
     const protocol = { name, ...PROTOCOLS[name], timeoutSeconds, maxMemoryBytes: options.maxMemory };
-    const resolver = await createResolver(context);
-    const plan = await replan(original, { ...session, resolver, protocol, start: now(), seed: randomInt(2 ** 32) });
+    const plan = await replan(session, original, protocol);
     if (options.dryRun) return { json: plan, blocks: planReport(plan) };
     const [stored] = await inScratchFolder(async (folder) => {
       const store = new FolderStore(folder);
@@ -48,21 +44,15 @@ export async function reproduce(
 }
 
 function reproductionReport(recorded: ManifestWithPlan, here: ManifestWithPlan): Block[] {
-  const sides = Object.entries({ recorded, here }).map(([name, side]) => ({
-    name,
-    ...side,
-    cells: cellsOf(side.manifest),
-  }));
+  const sides = Object.entries({ recorded, here });
   const { tool, target, scenario } = here.manifest;
-  const rows = here.plan.configs.flatMap((config) =>
-    sides.flatMap(({ name, manifest, cells }) =>
-      cells.filter((cell) => cell.config === config).map((cell) => [config, name, ...cellRow(cell, [manifest])]),
-    ),
-  );
-  const failures = sides.flatMap(({ name, cells }) =>
-    cells.flatMap((cell) => (isTimed(cell) ? [] : `${name}, ${cell.config}: ${cell.reason}`)),
-  );
-  const machines = sides.map(({ name, plan, manifest }) => [
+  const all = sides.flatMap(([name, { manifest }]) => cellsOf(manifest).map((cell) => ({ name, manifest, cell })));
+  const rows = here.plan.configs
+    .flatMap((config) => all.filter(({ cell }) => cell.config === config))
+    .map(({ name, manifest, cell }) => [cell.config, name, ...cellRow(cell, [manifest])]);
+  const failures = all.flatMap(({ name, cell }) => (isTimed(cell) ? [] : `${name}, ${cell.config}: ${cell.reason}`));
+  const cells = all.map(({ cell }) => cell);
+  const machines = sides.map(([name, { plan, manifest }]) => [
     name,
     describeMachine(plan.machineClass),
     [...new Set(manifest.machines.map(({ cpuKind }) => cpuKind))].join("; "),
@@ -73,13 +63,7 @@ function reproductionReport(recorded: ManifestWithPlan, here: ManifestWithPlan):
   return [
     { heading: `${formatRelease(tool)} on ${target.name} ${target.version}, ${scenario}` },
     { table: { head: ["config", "", ...CELL_HEAD], figures: [3, 4, 5, 6], rows } },
-    ...paragraphs([
-      ...failures,
-      ...footnotes(
-        sides.flatMap(({ cells }) => cells),
-        [tool],
-      ),
-    ]),
+    ...paragraphs([...failures, ...footnotes(cells, [tool])]),
     { heading: "Machines" },
     { table: { head: ["", "machine", "CPUs", "CPython", "protocol", "measured"], rows: machines } },
     { text: "Seconds depend on the machine. Across machines, compare the factor between two tools instead." },
