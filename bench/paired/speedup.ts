@@ -5,8 +5,7 @@ import type { PreparedSandbox } from "../../scripts/measure/prepared-sandbox.ts"
 import { rereadPrograms } from "../../scripts/measure/rounds.ts";
 import { time } from "../../scripts/measure/timing.ts";
 import { inSideSandbox, type PreparedSide } from "../../scripts/paired/prepare.ts";
-import { runRounds } from "../../scripts/paired/rounds.ts";
-import { roundsAfter } from "../../scripts/paired/schedule.ts";
+import { roundsAfter, runRounds } from "../../scripts/paired/rounds.ts";
 import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { termsOf } from "../../src/model/rules/paired/estimate.ts";
 import { CONFIDENCE } from "../../src/model/rules/paired/interval.ts";

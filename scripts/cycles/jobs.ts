@@ -1,6 +1,5 @@
-import { cross } from "d3-array";
+import { cross, range } from "d3-array";
 import type { Scenario } from "../../src/model/schemas/axes.ts";
-import type { Probe } from "../../src/model/schemas/manifest.ts";
 import type { Plan, Protocol } from "../../src/model/schemas/plan.ts";
 import type { SandboxRecord } from "../../src/model/schemas/record.ts";
 import { Fault } from "../errors.ts";
@@ -27,6 +26,8 @@ export interface Job extends CheckerRun {
   number: number;
   /** Where its record is stored. */
   key: string;
+  /** The job that proves its checker, unless it is that job. */
+  probe: Job | undefined;
   /** Once it has run. */
   record?: SandboxRecord;
 }
@@ -40,14 +41,15 @@ export function allJobs(plan: Plan): Job[] {
   return cross(plan.pairs, plan.configs).flatMap(([pair, config]) => {
     const command = pair.commands[config];
     if (!command) return [];
-    const run = { ...toolOnTargetOf(plan, pair), config, command };
-    return (["probe", ...plan.scenarios] as const).flatMap((kind) =>
-      Array.from({ length: kind === "probe" ? 1 : plan.protocol[kind].sandboxes }, (_, index) => {
-        // Underscores are in no name, so no two jobs share a key.
-        const name = [pair.target, pair.tool, config, kind, index + 1].join("_");
-        return { ...run, kind, number: index + 1, key: `${plan.id}/sandboxes/${name}.json` };
-      }),
-    );
+    const jobOf = (kind: Job["kind"], number: number, probe?: Job): Job => {
+      // Underscores are in no name, so no two jobs share a key.
+      const key = `${plan.id}/sandboxes/${[pair.target, pair.tool, config, kind, number].join("_")}.json`;
+      return { ...toolOnTargetOf(plan, pair), config, command, kind, number, key, probe };
+    };
+    const probe = jobOf("probe", 1);
+    const cellOf = (kind: Scenario): Job[] =>
+      range(plan.protocol[kind].sandboxes).map((index) => jobOf(kind, index + 1, probe));
+    return [probe, ...plan.scenarios.flatMap(cellOf)];
   });
 }
 
@@ -62,13 +64,7 @@ export function describeJob({ tool, target, config, kind, number }: Job, protoco
 }
 
 /** Starts one sandbox, takes it through its part of the protocol, and ends it. */
-export function runJob(
-  session: Session,
-  job: Job,
-  image: Image,
-  plan: Plan,
-  probe?: Probe | null,
-): Promise<SandboxResult> {
+export function runJob(session: Session, job: Job, image: Image, plan: Plan): Promise<SandboxResult> {
   const { runner } = session;
   const { id, protocol } = plan;
   const [name, limit] = [describeJob(job, protocol), protocol.timeoutSeconds];
@@ -77,7 +73,7 @@ export function runJob(
   if (job.kind === "probe")
     return proveChecker(session, image, { ...job, name, sandbox, work: (started) => runProbe(started, job, limit) });
   return runInSandbox(session, image, { name, sandbox }, async (started) => {
-    const prepared = await prepareRun(started, job, limit, quietExitsOf(probe));
+    const prepared = await prepareRun(started, job, limit, quietExitsOf(job.probe?.record?.probe));
     if (job.kind === "warm") return timeWarm(prepared, protocol.warm);
     return time(prepared, { evictFirst: runner.sharesPageCache });
   });

@@ -51,10 +51,7 @@ export async function runJobs(session: Session, plan: Plan, store: Store): Promi
 
     running.add(job);
     const start = now().getTime();
-    const probed = jobs.find(
-      ({ pair, config, kind }) => pair === job.pair && config === job.config && kind === "probe",
-    );
-    const result = await runJob(session, job, image, plan, probed?.record?.probe);
+    const result = await runJob(session, job, image, plan);
     forecast.learn(job, (now().getTime() - start) / 1000);
     await finish(job, result);
     running.delete(job);

@@ -1,4 +1,5 @@
 import { featured } from "../../src/model/rules/featured.ts";
+import { CYCLES } from "../../src/model/rules/kinds.ts";
 import { summarize } from "../../src/model/rules/summarize.ts";
 import { planKey } from "../../src/model/schemas/keys.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
@@ -14,8 +15,9 @@ import {
   prepareDataFolder,
   visibleDataFolders,
 } from "../data/data-folder.ts";
+import { writeResult } from "../data/results.ts";
 import { parseCycleId, readManifests, readPlan, requirePublishable } from "../data/stored-cycle.ts";
-import { readSummaries, writeSummary } from "../data/summaries.ts";
+import { readSummaries } from "../data/summaries.ts";
 import { NothingTimed, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { PROGRAM } from "../host/installation.ts";
@@ -73,7 +75,7 @@ export async function runCycle(options: CycleOptions, context: Context): Promise
     session.emit({ type: "note", text: `Cycle ${plan.id}: ${describeWork(plan)}` });
     session.emit({ type: "planned", plan });
     const report = await measure(plan, store, options, session);
-    return { ...report, path: await writeSummary(dataFolder, report.json) };
+    return { ...report, path: await writeResult(CYCLES, dataFolder, plan.id, report.json) };
   });
 }
 

@@ -35,19 +35,16 @@ export class CycleState {
     const keys = new Set(await this.#store.list(`${id}/`));
     this.open = new Set(pairs.filter((pair) => scenarios.some((each) => !keys.has(manifestKey(id, pair, each)))));
     const done = this.jobs.filter(({ key }) => keys.has(key));
-    await inPool(done, READS_AT_ONCE, (job) =>
-      this.open.has(job.pair) ? this.#read(job) : this.#store.remove(job.key),
-    );
+    const take = (job: Job): Promise<void> => (this.open.has(job.pair) ? this.#read(job) : this.#store.remove(job.key));
+    await inPool(done, READS_AT_ONCE, take);
   }
 
   /** The jobs that still have to run: none of a cell that has failed, in its probe or in a sandbox. */
   pending(pair?: Pair): Job[] {
     const jobs = this.jobs.filter((job) => this.open.has(job.pair) && job.pair === (pair ?? job.pair));
     const failed = jobs.filter(({ record }) => record?.failure);
-    const hasFailedCell = (job: Job): boolean =>
-      failed.some(
-        (each) => each.pair === job.pair && each.config === job.config && ["probe", job.kind].includes(each.kind),
-      );
+    const hasFailedCell = ({ probe, kind }: Job): boolean =>
+      failed.some((job) => job === probe || (probe && job.probe === probe && job.kind === kind));
     return jobs.filter((job) => !job.record && !hasFailedCell(job));
   }
 

@@ -4,7 +4,7 @@ import { FormatError } from "../../src/model/schemas/stored.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { UsageError } from "../errors.ts";
 import type { DataFolder } from "./data-folder.ts";
-import { listResults, type ResultFile, readResult, writeResult } from "./results.ts";
+import { listResults, type ResultFile, readResult } from "./results.ts";
 
 /** Oldest first. A cycle that is in several data folders is taken from the first. */
 export async function listSummaries(dataFolders: readonly DataFolder[]): Promise<ResultFile[]> {
@@ -31,9 +31,4 @@ export async function readSummaries(dataFolders: readonly DataFolder[]): Promise
   const summaries: Summary[] = [];
   for (const file of await listSummaries(dataFolders)) summaries.push(await readSummary(file));
   return summaries;
-}
-
-/** Returns the file's path. */
-export function writeSummary(dataFolder: DataFolder, summary: Summary): Promise<string> {
-  return writeResult(CYCLES, dataFolder, summary.id, summary);
 }

@@ -31,6 +31,7 @@ import { retrying, type Session } from "./session.ts";
 /** Generous, as it only bounds how long a sandbox may live. */
 const MOST_RUNS = 100;
 const FILES_NAMED = 20;
+const QUICK_AND_COLD = { scenarios: ["cold"], protocol: "quick", asOf: null } as const;
 
 /** One checker, and all that it has shown so far. */
 export interface Contender {
@@ -57,15 +58,7 @@ export function coldRequest(
   config: Config,
   timeoutSeconds: number,
 ): Request {
-  return {
-    tools,
-    targets: [target],
-    configs: [config],
-    scenarios: ["cold"],
-    protocol: "quick",
-    timeoutSeconds,
-    asOf: null,
-  };
+  return { ...QUICK_AND_COLD, tools, targets: [target], configs: [config], timeoutSeconds };
 }
 
 export function checkerRunsOf(plan: Plan, config: Config): CheckerRun[] {
@@ -126,10 +119,7 @@ export function timeRounds(
   contenders: readonly Contender[],
   rounds: () => Iterable<ContendersRound>,
 ): Promise<void> {
-  const open = async (
-    [next, ...rest]: readonly Contender[],
-    opened: Map<Contender, PreparedSandbox>,
-  ): Promise<void> => {
+  async function open([next, ...rest]: readonly Contender[], opened: Map<Contender, PreparedSandbox>): Promise<void> {
     if (!next) {
       await rereadPrograms([...opened.values()]);
       for (const round of rounds()) await addRound(session, round, opened);
@@ -140,7 +130,7 @@ export function timeRounds(
     return inSandbox(image, sandboxOptionsOf(run, { ...limits, runs: MOST_RUNS }), async (started) =>
       open(rest, opened.set(next, await prepareRun(started, run, limits.timeoutSeconds, quietExitsOf(proof.probe)))),
     );
-  };
+  }
   return retrying(session, `the runs on ${contenders[0]?.run.target.label}`, () => open(contenders, new Map()));
 }
 
@@ -171,22 +161,12 @@ export function resultsOf(contenders: readonly Contender[]): MeasuredResult[] {
   const lists = contenders.flatMap(({ image, proof }) =>
     image && proof.checkedFiles ? [new Set(proof.checkedFiles)] : [],
   );
-  return contenders.map(
-    ({ run: { tool, target, command }, proof: { failure, probe, checkedFiles = [] }, samples, turns }) => {
-      const { outcome, reason } = failure ?? finishedOutcome(samples);
-      const extra = checkedFiles.filter((name) => lists.some((list) => !list.has(name)));
-      return {
-        ...{
-          tool: tool.id,
-          target: target.name,
-          outcome,
-          reason,
-          command,
-          coverage: probe && coverageSchema.parse(probe),
-        },
-        extraFiles: extra.length > 0 ? { count: extra.length, names: extra.slice(0, FILES_NAMED) } : undefined,
-        ...{ warnings: [], samples, turns },
-      };
-    },
-  );
+  return contenders.map(({ run: { tool, target, command }, proof, samples, turns }) => {
+    const { outcome, reason } = proof.failure ?? finishedOutcome(samples);
+    const coverage = proof.probe && coverageSchema.parse(proof.probe);
+    const extra = (proof.checkedFiles ?? []).filter((name) => lists.some((list) => !list.has(name)));
+    const extraFiles = extra.length > 0 ? { count: extra.length, names: extra.slice(0, FILES_NAMED) } : undefined;
+    const names = { tool: tool.id, target: target.name };
+    return { ...names, outcome, reason, command, coverage, extraFiles, warnings: [], samples, turns };
+  });
 }

@@ -1,6 +1,6 @@
 // What a checker reports, from runs that are not timed.
 
-import { groups, sort } from "d3-array";
+import { ascending, groups } from "d3-array";
 import { z } from "zod";
 import type { SourcedFinding } from "../../src/model/rules/findings.ts";
 import type { Finding } from "../../src/model/schemas/findings.ts";
@@ -69,28 +69,13 @@ export async function findingsIn(
     const file = places[index]?.file ?? harness.scrub(name);
     return own.map(({ rule, isWarning, message = "" }, position): SourcedFinding => {
       const [source = "", line = 0, hasIgnore] = places[index]?.lines[position] ?? [];
-      const start = planted
-        ? ""
-        : quoted(harness.scrub(message.split("\n", 1).join().replace(LONG_LITERAL, "…"))).slice(2);
-      return {
-        file,
-        line,
-        rule,
-        isWarning: isWarning || undefined,
-        hasIgnore: hasIgnore || undefined,
-        message: start,
-        source,
-      };
+      const start = planted ? "" : message.split("\n", 1).join().replace(LONG_LITERAL, "…");
+      const marks = { isWarning: isWarning || undefined, hasIgnore: hasIgnore || undefined };
+      return { file, line, rule, ...marks, message: start && quoted(harness.scrub(start)).slice(2), source };
     });
   });
-  return {
-    findings: sort(
-      findings,
-      ({ file }) => file,
-      ({ line }) => line,
-    ),
-    exitCode: hasOnlyNotes ? 0 : exitCode,
-  };
+  findings.sort((a, b) => ascending(a.file, b.file) || a.line - b.line);
+  return { findings, exitCode: hasOnlyNotes ? 0 : exitCode };
 }
 
 type Place = [file: string, lines: number[]];

@@ -7,6 +7,7 @@ import { type Command, type PlannedTarget, SECRET } from "../../src/model/schema
 import { DiskFull, Fault, Transient } from "../errors.ts";
 import { harnessArgv } from "../runners/recipe.ts";
 import type { Sandbox } from "../runners/runner.ts";
+import { lastLine } from "./judge.ts";
 import { backgroundSchema, END_BYTES, logOf, MAX_OUTPUT_BYTES, runRecordSchema } from "./run-record.ts";
 import { scrubber } from "./scrub.ts";
 
@@ -146,13 +147,8 @@ export class Harness {
   commandOf({ argv, env }: Invocation, limit: number): object {
     const { root } = this.#sandbox;
     const secrets = Object.entries(this.#secrets).filter(([name]) => env[name] === SECRET);
-    return {
-      root,
-      argv,
-      env: { ...env, ...Object.fromEntries(secrets), ...environmentOf({ root, image: this.#holder }) },
-      limit,
-      max_memory: this.memoryBytes,
-    };
+    const all = { ...env, ...Object.fromEntries(secrets), ...environmentOf({ root, image: this.#holder }) };
+    return { root, argv, env: all, limit, max_memory: this.memoryBytes };
   }
 
   /** Any operation, by the name of its module. `seconds` is the most that its checkers may take. */
@@ -162,16 +158,13 @@ export class Harness {
       stdin: JSON.stringify(request),
       timeoutSeconds: Math.ceil(seconds) + OVERHEAD_SECONDS,
     });
-    if (exitCode !== 0) {
-      if (DiskFull.isIn(stderr)) throw new DiskFull("TYPECLOCK_SANDBOXES");
-      throw new Transient(
-        `The harness's ${operation} step exited with ${exitCode}. ${stderr.trim().split("\n").at(-1)}`,
-      );
-    }
+    const step = `The harness's ${operation} step`;
+    if (exitCode !== 0 && DiskFull.isIn(stderr)) throw new DiskFull("TYPECLOCK_SANDBOXES");
+    if (exitCode !== 0) throw new Transient(`${step} exited with ${exitCode}. ${lastLine(stderr)}`);
     try {
       return schema.parse(JSON.parse(stdout));
     } catch {
-      throw new Transient(`The harness's ${operation} step gave a damaged reply.`);
+      throw new Transient(`${step} gave a damaged reply.`);
     }
   }
 }

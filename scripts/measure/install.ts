@@ -42,28 +42,17 @@ export async function installChecker(session: Session, installation: Installatio
 export function recipeOf({ pair, target }: ToolOnTarget, cache: string): Recipe {
   const { version, runsCode = false } = target.environment ?? {};
   const environment = version === undefined ? undefined : { path: snapshotFolder(cache, version), runsCode };
-  return {
-    python: target.python,
-    source: sourceOf(target, cache),
-    environment,
-    dependencies: fetchedFor(target),
-    tool: pair.lock,
-  };
+  const source = sourceOf(target, cache);
+  return { python: target.python, source, environment, dependencies: fetchedFor(target), tool: pair.lock };
 }
 
-function sourceOf(
-  { kind, name, version, wheel, paths, importable = [], own }: PlannedTarget,
-  cache: string,
-): Recipe["source"] {
+function sourceOf(target: PlannedTarget, cache: string): Recipe["source"] {
+  const { kind, name, version, wheel, paths, importable = [], own } = target;
   // A target that is only checked with its own settings has no other workspace.
   const path = version === own?.version ? undefined : snapshotFolder(cache, version);
   if (kind === "folder") return { kind, path, own: own && snapshotFolder(cache, own.copy ?? own.version) };
-  return {
-    kind: "wheel",
-    wheel,
-    paths: [...paths, ...importable],
-    without: TARGETS.find((target) => target.name === name)?.without ?? [],
-  };
+  const without = TARGETS.find((each) => each.name === name)?.without ?? [];
+  return { kind: "wheel", wheel, paths: [...paths, ...importable], without };
 }
 
 function installFailure(log: string): Uninstalled {

@@ -57,12 +57,9 @@ function judgeExit(checker: Rules, run: JudgedRun, scrub: (text: string) => stri
     return { outcome: "incomplete", reason: `${ending} without its closing line${quoted(lastLine(output))}` };
   }
   const panic = PANIC.exec(output)?.[0];
-  if (!panic && checker.refusals.includes(exitCode) && !hasTraceback) {
-    return {
-      outcome: "incomplete",
-      reason: `stopped early${quoted(checker.unknownSetting?.exec(output)?.[0] ?? complaint(output))}`,
-    };
-  }
+  const cause = checker.unknownSetting?.exec(output)?.[0] ?? complaint(output);
+  if (!panic && checker.refusals.includes(exitCode) && !hasTraceback)
+    return { outcome: "incomplete", reason: `stopped early${quoted(cause)}` };
   return { outcome: "crashed", reason: `${ending}${quoted(panic ?? lastLine(output))}` };
 }
 

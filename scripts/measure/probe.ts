@@ -116,10 +116,7 @@ export function readProbe(
   return { probe, failure: reason ? { outcome: "incomplete", reason } : null };
 }
 
-function whyUnproven(
-  { files, checked, dependencies, strict }: Probe,
-  unknownSetting: string | undefined,
-): string | undefined {
+function whyUnproven({ files, checked, dependencies, strict }: Probe, unknownSetting?: string): string | undefined {
   if (checked / files < MIN_COVERAGE) return `checked only ${checked} of ${files} files`;
   if (!dependencies) return "could not see the installed dependencies";
   if (strict === false) return `strict was not in force${quoted(unknownSetting ?? "a bare `list` was not flagged")}`;

@@ -39,12 +39,8 @@ export async function runSideBySide(
   if (!first) return { rounds: [], otherCores: null, newFiles: 0 };
   const sides = sandboxes.map(({ harness, run, limitSeconds }) => harness.commandOf(run.command, limitSeconds));
   const seconds = sides.length * rounds.length * first.limitSeconds;
-  const reply = await first.harness.call(
-    "timing.rounds",
-    replySchema,
-    { sides, rounds, keep: scenario === "warm" },
-    seconds,
-  );
+  const request = { sides, rounds, keep: scenario === "warm" };
+  const reply = await first.harness.call("timing.rounds", replySchema, request, seconds);
 
   const judged = reply.rounds.map((records) =>
     sandboxes.map(({ checker, harness, limitSeconds }, index) => {

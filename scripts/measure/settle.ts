@@ -21,11 +21,8 @@ export async function settleOrder(
     contenders.filter(({ run }) => group.some(({ tool }) => tool === run.tool.id));
 
   function* roundsAmong(held: readonly Contender[]): Generator<ContendersRound> {
-    for (
-      let group = open();
-      group.length > 0 && membersOf(group).every((each) => held.includes(each));
-      group = open()
-    ) {
+    for (let group = open(); group.length > 0; group = open()) {
+      if (!membersOf(group).every((each) => held.includes(each))) return;
       const runs = contenders.flatMap(({ samples, turns }) => [...samples, ...turns]);
       const number = 1 + (max(runs, ({ round }) => round) ?? 0);
       const kind = nextKind(group, spareMemoryBytes());

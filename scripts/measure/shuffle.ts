@@ -1,14 +1,7 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
+import { sort } from "d3-array";
 
 /** An order that depends only on the seed and the items' names, so a resumed cycle keeps it. */
 export function shuffled<T>(items: readonly T[], seed: number, nameOf: (item: T) => string): T[] {
-  return items
-    .map((item) => ({
-      item,
-      lot: createHash("sha256")
-        .update(`${seed} ${nameOf(item)}`)
-        .digest(),
-    }))
-    .sort((a, b) => a.lot.compare(b.lot))
-    .map(({ item }) => item);
+  return sort(items, (item) => hash("sha256", `${seed} ${nameOf(item)}`));
 }

@@ -4,20 +4,13 @@ import { conditionsOf } from "../../src/model/rules/paired/noise.ts";
 import { budgetFor, endingOf } from "../../src/model/rules/paired/stopping.ts";
 import { inequality, withVerdict } from "../../src/model/rules/paired/verdict.ts";
 import { rounded } from "../../src/model/rules/statistics.ts";
-import {
-  type Comparison,
-  type MeasuredComparison,
-  type MeasuredSide,
-  SIDES,
-  type SideName,
-} from "../../src/model/schemas/paired.ts";
+import { type Comparison, type MeasuredComparison, SIDES, type SideName } from "../../src/model/schemas/paired.ts";
 import { Interrupted } from "../errors.ts";
-import { rereadPrograms } from "../measure/rounds.ts";
+import { type RunFailure, rereadPrograms } from "../measure/rounds.ts";
 import { retrying, type Session } from "../measure/session.ts";
 import { inSideSandbox, type PreparedSide } from "./prepare.ts";
 import type { ComparisonLimits } from "./request.ts";
-import { fillCaches, runRounds, type SideSandboxes } from "./rounds.ts";
-import { nextRounds, wholeRound } from "./schedule.ts";
+import { nextRounds, runRounds, type SideSandboxes, wholeRound } from "./rounds.ts";
 
 /** The budget is raised, and announced again, if the first round shows it to be too small by this factor. */
 const BUDGET_SURPRISE = 1.25;
@@ -85,18 +78,21 @@ async function collectRounds(
 ): Promise<void> {
   const seed = randomInt(2 ** 32);
   const conditions = conditionsOf(comparison);
-  const update = (changes: Partial<Record<SideName, Partial<MeasuredSide>>>): void => {
-    for (const name of SIDES) {
-      const failure = changes[name]?.failure;
-      if (failure) emit({ type: "finished", name: comparison[name].label, result: { failure } });
-      comparison[name] = { ...comparison[name], ...changes[name] };
-    }
+  const update = (name: SideName, change: RunFailure | { cacheFiles: number } | undefined): void => {
+    if (change && "failure" in change)
+      emit({ type: "finished", name: comparison[name].label, result: { failure: change.failure } });
+    comparison[name] = { ...comparison[name], ...change };
   };
   if (sandboxes.a && sandboxes.b) {
     if (inequality(comparison) === null) emit({ type: "budget", comparison });
     await rereadPrograms([sandboxes.a, sandboxes.b]);
   }
-  if (comparison.scenario === "warm") update(await fillCaches(sandboxes));
+  for (const name of comparison.scenario === "warm" ? SIDES.filter((each) => sandboxes[each]) : []) {
+    // These untimed runs fill its cache. The first run that reads a cache may still write to it.
+    const runs = Array.from({ length: comparison[name].tool.keepsCache ? 2 : 1 }, () => wholeRound([], seed));
+    const { failures, newFiles } = await runRounds({ [name]: sandboxes[name] }, runs, "warm");
+    update(name, failures[name] ?? { cacheFiles: newFiles });
+  }
   for (;;) {
     const { rounds, seconds, budgetSeconds } = comparison;
     const running = SIDES.filter((name) => !comparison[name].failure);
@@ -119,7 +115,7 @@ async function collectRounds(
     const batch = await runRounds(able, planned, comparison.scenario);
     comparison.seconds = rounded(seconds + Math.max(0, context.now().getTime() - start) / 1000);
     rounds.push(...batch.rounds);
-    update(batch.failures);
+    for (const name of running) update(name, batch.failures[name]);
   }
 }
 

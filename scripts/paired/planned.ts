@@ -110,9 +110,8 @@ export async function planSide(
   { plan, place = 0, side, code }: { plan: Plan; place?: number; side: SideRequest; code: CodeRequest },
 ): Promise<PlannedSide> {
   const { build, flags, variables, dependencies } = side;
-  const pair = plan.pairs.find(
-    (each) => each.tool === toolOf(side, plan)?.id && each.target === plan.targets[place]?.name,
-  );
+  const id = toolOf(side, plan)?.id;
+  const pair = plan.pairs.find(({ tool, target }) => tool === id && target === plan.targets[place]?.name);
   if (!pair) throw new UsageError(`${omissions(plan).join(" ")} Give that side another release.`);
   const { tool, target } = toolOnTargetOf(plan, pair);
   const [command, label] = [pair.commands[config], formatRelease(tool)];

@@ -4,7 +4,6 @@ import { isDeepStrictEqual } from "node:util";
 import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { type Goal, LEAST_BUDGET_SECONDS, PRECISION_PERCENT } from "../../src/model/rules/paired/stopping.ts";
 import type { Config, Scenario } from "../../src/model/schemas/axes.ts";
-import type { DataOptions } from "../data/data-folder.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import type { RunLimits } from "../measure/prepared-sandbox.ts";
@@ -22,7 +21,7 @@ export type CodeRequest = TargetRequest & {
 };
 
 /** The limits are in percent, seconds and bytes. */
-export interface VersusOptions extends Omit<TargetOptions, "env">, DataOptions {
+export interface VersusOptions extends Omit<TargetOptions, "env"> {
   before?: string;
   after?: string;
   /** One for both sides, or one for each. */
@@ -35,7 +34,6 @@ export interface VersusOptions extends Omit<TargetOptions, "env">, DataOptions {
   maxMemory?: number;
   failIfSlower?: number;
   failIfLarger?: number;
-  dryRun?: boolean;
 }
 
 type CodeOptions = VersusOptions & TargetOptions;
@@ -53,13 +51,13 @@ export interface VersusRequest {
   /** The first side's targets, where their code or their dependencies differ. */
   before: readonly CodeRequest[] | null;
   /** Whether both sides are one check, on two versions of a project. */
-  isChange?: boolean;
+  isChange: boolean;
   config: Config;
   /** Cold by default. */
   scenario?: Scenario;
   limits: ComparisonLimits;
   /** On how the request was read. */
-  warnings?: readonly string[];
+  warnings: readonly string[];
 }
 
 const PACKAGE = /^[a-z0-9][\w.-]*(==.*)?$/i;

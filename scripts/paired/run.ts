@@ -63,7 +63,7 @@ export type PlannedSides = [PlannedSide, PlannedSide];
 
 /** The two sides on each target. Whatever is wrong with the request shows here, before any checker runs. */
 export async function planSides(session: Session, request: VersusRequest): Promise<[PlannedSides, ...PlannedSides[]]> {
-  const { a, b, targets, before, warnings = [] } = request;
+  const { a, b, targets, before, warnings } = request;
   for (const text of warnings) session.emit({ type: "warning", text });
   const shared = before ? null : await planCode(session, request, [a, b], targets);
   const pairs: PlannedSides[] = [];
@@ -96,16 +96,13 @@ export function sidesPlanReport(
   ]);
   const { releases, commits } = searched;
   const longer = limits.budgetFollowsRuns ? ` or, for a slow checker, the time of ${BUDGET_ROUNDS} rounds` : "";
-  const listed = sides.map(({ label, tool, target, revision, command }) => ({
-    label,
-    tool,
-    target,
-    revision,
-    command,
-  }));
   const lengths = `The rounds of one comparison take up to ${limits.budgetSeconds} s${longer}. One run takes up to ${limits.timeoutSeconds} s.`;
   return {
-    json: { sides: listed, limits, ...searched },
+    json: {
+      sides: sides.map(({ label, tool, target, revision, command }) => ({ label, tool, target, revision, command })),
+      limits,
+      ...searched,
+    },
     blocks: [
       { heading: "Plan" },
       { table: { head: ["side", "target", "command"], rows } },

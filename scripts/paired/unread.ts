@@ -33,12 +33,9 @@ export async function changesNothingRead(request: VersusRequest, context: Host):
   const tree = await treeOf(top, context.signal);
   const stateOf = ({ files }: Difference, name: string): string | null =>
     files.has(name) ? (files.get(name)?.id ?? null) : "as on disk";
-  const edited = [
-    ...[...earlier.files.keys(), ...later.files.keys()].filter(
-      (name) => stateOf(earlier, name) !== stateOf(later, name),
-    ),
-    ...(second.revision ? [] : earlier.untracked.filter((name) => tree.has(name))),
-  ];
+  const names = [...earlier.files.keys(), ...later.files.keys()];
+  const added = second.revision ? [] : earlier.untracked.filter((name) => tree.has(name));
+  const edited = [...names.filter((name) => stateOf(earlier, name) !== stateOf(later, name)), ...added];
   const isLink = (name: string): boolean =>
     attempt(() => readlinkSync(join(top, name))) !== undefined ||
     [earlier, later].some(({ files }) => files.get(name)?.mode === LINK);

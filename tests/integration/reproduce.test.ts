@@ -51,6 +51,17 @@ test("so is a URL, whose plan is found at the same address", async () => {
   });
 });
 
+test("of its target, a plan decides no more than the names, versions and hashes", async () => {
+  const plan = JSON.parse(stored(`${id}/plan.json`));
+  const added = { environment: { version: "0+abc", packages: [], runsCode: true }, roots: [".."], file: "x.py" };
+  Object.assign(plan.targets[0], added);
+  writeFiles(join(folder, "added/to/target"), { "warm.json": stored(key), "plan.json": JSON.stringify(plan) });
+  const { stdout } = await typeclock(["reproduce", "added/to/target/warm.json", "--dry-run", "--json"]);
+  const [target] = JSON.parse(stdout).targets;
+  expect(target.wheel).toEqual(plan.targets[0].wheel);
+  for (const name of Object.keys(added)) expect(target).not.toHaveProperty(name);
+});
+
 const EXTRA = { name: "typeclock-tiny", version: "1.0", hashes: ["0".repeat(64)] };
 
 // biome-ignore lint/suspicious/noExplicitAny: these edits break the formats on purpose

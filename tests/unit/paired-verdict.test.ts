@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { roundsAfter } from "../../scripts/paired/schedule.ts";
+import { roundsAfter } from "../../scripts/paired/rounds.ts";
 import { renderPlain } from "../../scripts/terminal/table.ts";
 import { VERSUS } from "../../src/model/rules/kinds.ts";
 import { withVerdict } from "../../src/model/rules/paired/verdict.ts";

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { realpath } from "node:fs/promises";
 import { basename, join, relative } from "node:path";
 import { groups } from "d3-array";
 import { isReadByCheckers } from "../../catalog/settings.ts";
@@ -11,7 +12,7 @@ import { foldersOf } from "../../plan/layout.ts";
 import { outputsOf } from "../../plan/own/given.ts";
 import type { FolderRequest } from "../../plan/request.ts";
 import { type Blob, differenceOf, LINK } from "./difference.ts";
-import { type GitContext, placeIn, type Revision, readGit } from "./repository.ts";
+import { type GitContext, type Revision, readGit } from "./repository.ts";
 
 /**
  * Lends a target as it is at a revision, or else in the working tree with all that git tracks. All of the repository is
@@ -80,4 +81,10 @@ export async function contentsOf(blobs: readonly [string, Blob][], side: string,
     }
   }
   return tree;
+}
+
+/** A path from the top of the working tree, or null if it lies outside. */
+async function placeIn(top: string, path: string): Promise<string | null> {
+  const place = relative(top, await realpath(path).catch(() => path));
+  return /^\.\.(\/|$)/.test(place) ? null : place;
 }

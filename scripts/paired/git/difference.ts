@@ -15,6 +15,8 @@ export interface Blob {
   repository: string;
 }
 
+type Files = Map<string, Blob>;
+
 export interface Difference {
   /** By their names from the top: what the side has in place of the file on disk, or null where it has none. */
   files: Map<string, Blob | null>;
@@ -43,12 +45,7 @@ export async function differenceOf(context: GitContext, top: string, revision?: 
   }
 
   /** Adds a commit's files. A submodule's commit is in its checkout, or in what git kept of one that was removed. */
-  async function addCommit(
-    files: Map<string, Blob>,
-    repository: string,
-    commit: string,
-    prefix: string,
-  ): Promise<void> {
+  async function addCommit(files: Files, repository: string, commit: string, prefix: string): Promise<void> {
     for (const line of await list(repository, "ls-tree", "-r", "-z", "--full-tree", commit)) {
       const [, mode = "", id = "", path = ""] = /^(\d+) \w+ (\w+)\t(.*)$/s.exec(line) ?? [];
       if (/(^|\/)(\.\.?|\.git)(\/|$)/i.test(path))
@@ -58,21 +55,15 @@ export async function differenceOf(context: GitContext, top: string, revision?: 
     }
   }
 
-  async function addSubmodule(
-    files: Map<string, Blob>,
-    parent: string,
-    path: string,
-    commit: string,
-    prefix: string,
-  ): Promise<void> {
+  async function addSubmodule(files: Files, parent: string, path: string, id: string, prefix: string): Promise<void> {
     const [kept = ""] = await list(parent, "rev-parse", "--git-path", `modules/${path}`);
     const place = posix.join(prefix, path);
     for (const folder of [join(parent, path), resolve(parent, kept.trimEnd())]) {
-      if ((await readGit(context, folder, ["cat-file", "-e", commit])).exitCode === 0)
-        return addCommit(files, folder, commit, place);
+      if ((await readGit(context, folder, ["cat-file", "-e", id])).exitCode === 0)
+        return addCommit(files, folder, id, place);
     }
-    if (files === sparse) absent.set(place, commit);
-    else if (absent.get(place) === commit)
+    if (files === sparse) absent.set(place, id);
+    else if (absent.get(place) === id)
       warnings.push(`The submodule ${place} is not checked out here, so it is empty on both sides.`);
     else
       throw new UsageError(
@@ -82,11 +73,8 @@ export async function differenceOf(context: GitContext, top: string, revision?: 
 
   async function addIndex(prefix: string): Promise<void> {
     const repository = join(top, prefix);
-    untracked.push(
-      ...(await list(repository, "ls-files", "-z", "--others", "--exclude-standard")).map((path) =>
-        posix.join(prefix, path),
-      ),
-    );
+    const others = await list(repository, "ls-files", "-z", "--others", "--exclude-standard");
+    for (const path of others) untracked.push(posix.join(prefix, path));
     for (const line of await list(repository, "ls-files", "-z", "-t", "--stage")) {
       const [, tag, mode = "", id = "", path = ""] = /^(.) (\d+) (\w+) \d\t(.*)$/s.exec(line) ?? [];
       const place = posix.join(prefix, path);

@@ -1,7 +1,5 @@
-import { realpath } from "node:fs/promises";
-import { relative } from "node:path";
 import { UsageError } from "../../errors.ts";
-import type { Context, Environment } from "../../host/context.ts";
+import type { Context } from "../../host/context.ts";
 import { type ProcessOptions, type ProcessResult, runProcess } from "../../host/process.ts";
 
 export type GitContext = Pick<Context, "env" | "signal">;
@@ -27,13 +25,10 @@ export function readGit(
   args: readonly string[],
   options: Pick<ProcessOptions, "stdin" | "encoding"> = {},
 ): Promise<ProcessResult> {
-  const own = { ...withoutRepository(env), GIT_ALLOW_PROTOCOL: "", GIT_OPTIONAL_LOCKS: "0", LC_ALL: "C" };
+  // In a hook, git's variables name the hook's own repository and index, whatever folder git is run in.
+  const kept = Object.fromEntries(Object.entries(env).filter(([name]) => !/^GIT_(?!CONFIG_|EXEC_PATH$)/.test(name)));
+  const own = { ...kept, GIT_ALLOW_PROTOCOL: "", GIT_OPTIONAL_LOCKS: "0", LC_ALL: "C" };
   return runProcess(["git", "-C", folder, ...args], { ...options, env: own, signal });
-}
-
-/** In a hook, git's variables name the hook's own repository and index, whatever folder git is run in. */
-function withoutRepository(env: Environment): Environment {
-  return Object.fromEntries(Object.entries(env).filter(([name]) => !/^GIT_(?!CONFIG_|EXEC_PATH$)/.test(name)));
 }
 
 /** The top of the working tree that holds a folder, or why there is none. */
@@ -92,12 +87,6 @@ export async function commitsBetween(context: GitContext, one: Revision, other: 
     return lines.map(([, commit = "", short = "", subject = ""]) => ({ commit, short, subject }));
   };
   return [...(await list("-1", older.commit)), ...(await list("--first-parent", newer.commit, `^${older.commit}`))];
-}
-
-/** A path from the top of the working tree, or null if it lies outside. */
-export async function placeIn(top: string, path: string): Promise<string | null> {
-  const place = relative(top, await realpath(path).catch(() => path));
-  return /^\.\.(\/|$)/.test(place) ? null : place;
 }
 
 async function isShallow(context: GitContext, top: string): Promise<boolean> {

@@ -1,4 +1,4 @@
-import { pairs } from "d3-array";
+import { groups, pairs } from "d3-array";
 import { RELEASES } from "../../../src/model/rules/kinds.ts";
 import { formatCount } from "../../../src/model/rules/phrases.ts";
 import { type Chain, chainsOf, directStep, RECENT_RELEASES, unbroken } from "../../../src/model/rules/release-chain.ts";
@@ -8,7 +8,7 @@ import { FORMAT_VERSION } from "../../../src/model/schemas/fields.ts";
 import type { Versus } from "../../../src/model/schemas/paired.ts";
 import { describeComparison } from "../../../src/model/views/changes/versus-wording.ts";
 import { type Checker, whyUnsupported } from "../../catalog/checker.ts";
-import { chosenDataFolder, type DataFolder } from "../../data/data-folder.ts";
+import { chosenDataFolder, type DataFolder, type DataOptions } from "../../data/data-folder.ts";
 import { listResults, readResult, readResults, writeResult } from "../../data/results.ts";
 import { UsageError } from "../../errors.ts";
 import type { Context } from "../../host/context.ts";
@@ -24,12 +24,13 @@ import { releasesDownFrom } from "./listing.ts";
 import { type ChainUpdate, releasesReport } from "./report.ts";
 import { enough, spanned, stepsOn } from "./selection.ts";
 
-export interface ReleasesOptions extends Omit<VersusOptions, "env">, TargetOptions {
+export interface ReleasesOptions extends Omit<VersusOptions, "env">, TargetOptions, DataOptions {
   /** A pin is the newest release to take. */
   tool?: string[];
   /** Without it, the releases also go back as far as the stored steps. */
   count?: number;
   again?: boolean;
+  dryRun?: boolean;
 }
 
 /** One checker on one target. */
@@ -83,11 +84,9 @@ async function* linesOf(session: Session, options: ReleasesOptions, steps: Relea
 }
 
 function toolsOf({ tool, command }: ReleasesOptions): ToolRequest[] {
-  const tools = [
-    ...new Map(parseTools(tool, command).map((each) => [`${each.checker.name} ${each.pin}`, each])).values(),
-  ];
-  const twice = tools.find(({ checker }, index) => tools[index - 1]?.checker === checker)?.checker.name;
-  if (twice === undefined) return tools;
+  const named = groups(parseTools(tool, command), ({ checker }) => checker);
+  const twice = named.find(([, same]) => new Set(same.map(({ pin }) => pin)).size > 1)?.[0].name;
+  if (!twice) return named.flatMap(([, same]) => same.slice(0, 1));
   throw new UsageError(`Name ${twice} once, with the newest release to take, and say with --count how far to go back.`);
 }
 

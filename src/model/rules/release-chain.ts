@@ -55,12 +55,8 @@ export function chainsOf(steps: readonly ReleaseStep[]): Chain[] {
 /** The newest `count` releases, or as many of them as an unbroken line joins to the newest. Oldest first. */
 export function unbroken({ releases }: Chain, count: number = RECENT_RELEASES): ChainedRelease[] {
   const recent = releases.slice(-count);
-  return recent.slice(
-    Math.max(
-      0,
-      recent.findLastIndex(({ joined }) => !joined),
-    ),
-  );
+  const lastBreak = recent.findLastIndex(({ joined }) => !joined);
+  return recent.slice(Math.max(0, lastBreak));
 }
 
 /** The latest comparison of these two releases with each other, if there is one that leaps over others. */

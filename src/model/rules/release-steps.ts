@@ -16,21 +16,12 @@ export function stepOf(comparison: Comparison): ReleaseStep | null {
   const [older, newer] = [a.tool.version, b.tool.version];
   if (older === null || newer === null || a.build || b.build) return null;
   if (a.tool.name !== b.tool.name || !isBefore(older, newer)) return null;
-  const { options = [] } = b.target;
-  const words = [
-    b.tool.name,
-    older,
-    newer,
-    b.target.name,
-    b.target.version,
-    ...(config === "defaults" ? [] : [config]),
-    ...(options.length === 0 ? [] : [hashOf(JSON.stringify(options))]),
-  ];
-  const id = words
-    .join("-")
-    .toLowerCase()
-    .replace(/[^a-z0-9.-]/g, "_");
-  return { id, older, newer, comparison };
+  const { name, version, options = [] } = b.target;
+  const words = [b.tool.name, older, newer, name, version];
+  if (config !== "defaults") words.push(config);
+  if (options.length > 0) words.push(hashOf(JSON.stringify(options)));
+  const text = words.join("-").toLowerCase();
+  return { id: text.replace(/[^a-z0-9.-]/g, "_"), older, newer, comparison };
 }
 
 /** FNV-1a, in eight hex digits. The model takes nothing from Node. */

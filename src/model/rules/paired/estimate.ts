@@ -60,11 +60,8 @@ export function unpairedEstimate(
   conditions: Conditions,
 ): Estimate {
   const prior = priorOf(DRIFT, CROWDED_WHOLE * loadOf([...a, ...b], conditions) * Math.SQRT1_2);
-  const meanOf = (runs: readonly NumberedRun[]): MeanEstimate =>
-    trimmedMean(
-      runs.map(({ seconds }) => Math.log(seconds)),
-      prior,
-    );
+  const logOf = ({ seconds }: NumberedRun): number => Math.log(seconds);
+  const meanOf = (runs: readonly NumberedRun[]): MeanEstimate => trimmedMean(runs.map(logOf), prior);
   return { ...measuredEstimate(combined(meanOf(b), -1, meanOf(a))), basis: "assumed" };
 }
 
@@ -93,10 +90,8 @@ export function pairedEstimate(rounds: readonly PairedRound[], conditions: Condi
 function widened(terms: Terms, worst: Terms): Estimate {
   const of = ({ whole, weight, turns }: Terms): Estimate => measuredEstimate(combined(whole, weight, turns));
   const [usual, { low, high }] = [of(terms), of(worst)];
-  return {
-    ...usual,
-    ...(terms.turns.value > 0 ? { high: Math.max(usual.high, high) } : { low: Math.min(usual.low, low) }),
-  };
+  if (terms.turns.value > 0) return { ...usual, high: Math.max(usual.high, high) };
+  return { ...usual, low: Math.min(usual.low, low) };
 }
 
 /**
@@ -125,12 +120,9 @@ export function moderatedTermsOf(
   const [share, load, ratios] = [workingShare(whole), loadOf(rounds, conditions), turns.map(cpuRatio)];
   const logRatio = trimmedMean(ratios, priorOf(0)).value;
   const byTurns = trimmedMean(ratios, priorOf(turnsDeviation(turns, logRatio, load)));
-  const bias = {
-    value: 0,
-    variance: turnsBias(whole, logRatio, conditions, fullBias) ** 2,
-    degreesOfFreedom: Infinity,
-  };
-  const weight = share / (1 + (whole.length * bias.variance) / DRIFT ** 2);
+  const variance = turnsBias(whole, logRatio, conditions, fullBias) ** 2;
+  const bias = { value: 0, variance, degreesOfFreedom: Infinity };
+  const weight = share / (1 + (whole.length * variance) / DRIFT ** 2);
   return {
     whole: wholeTerm(whole, weight, priorOf(wholeDeviation(whole, load), (share - weight) * DRIFT)),
     turns: combined(byTurns, 1, bias),

@@ -47,9 +47,7 @@ function excesses(rounds: readonly CompletedRound[], steadier: (round: Completed
 function outliers(values: readonly number[]): number[] {
   const middle = median(values);
   const offsets = values.map((value) => value - middle);
-  const limit = Math.min(
-    Math.LN2,
-    Math.max(LEAST_STALL, STALL_DEVIATIONS * MAD_FACTOR * median(offsets.map(Math.abs))),
-  );
+  const deviation = MAD_FACTOR * median(offsets.map(Math.abs));
+  const limit = Math.min(Math.LN2, Math.max(LEAST_STALL, STALL_DEVIATIONS * deviation));
   return offsets.map((offset) => (Math.abs(offset) > limit ? offset : 0));
 }

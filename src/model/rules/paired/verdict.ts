@@ -2,6 +2,7 @@ import { MIB, peakOf } from "../../schemas/fields.ts";
 import {
   type Comparison,
   type ComparisonVerdict,
+  type EnvironmentDifference,
   type MeasuredComparison,
   type MeasuredSide,
   type MemoryVerdict,
@@ -16,12 +17,13 @@ import { compare, type Policy, type Runs, withPrecision } from "../compare.ts";
 import { type Work, whyIncomparable } from "../equal-work.ts";
 import { formatShare } from "../phrases.ts";
 import { medianOrNull, rounded, roundedTo } from "../statistics.ts";
-import { environmentDifferences } from "./environments.ts";
 import { type Estimate, MARGIN } from "./estimate.ts";
 import { guardOf } from "./guard.ts";
 import { boundOf, memoryBoundOf, memoryEstimateOf, memoryVerdictOf, UNKNOWN_MEMORY } from "./memory.ts";
 import { completed, type NumberedRun } from "./rounds.ts";
 import { stallsOf } from "./stalls.ts";
+
+type SideRun = TimedRun & NumberedRun;
 
 /** A bound rests on one run, and the machine alone can move that by less than this. */
 const BOUND_POLICY: Policy = { margin: 0.5 };
@@ -92,12 +94,10 @@ function failedSides(comparison: MeasuredComparison): SideName[] {
 
 function timeVerdictOf(comparison: MeasuredComparison): ComparisonVerdict {
   const { rounds, precisionPercent } = comparison;
-  if (comparison.ending === "unchanged")
-    return {
-      verdict: "same",
-      reason: `it changes no file that ${comparison.b.tool.label} reads, so nothing was timed`,
-      ...NO_FIGURES,
-    };
+  if (comparison.ending === "unchanged") {
+    const reason = `it changes no file that ${comparison.b.tool.label} reads, so nothing was timed`;
+    return { verdict: "same", reason, ...NO_FIGURES };
+  }
   const failed = failedSides(comparison);
   const [late] = failed.filter((name) => failed.length === 1 && comparison[name].timedOutAfter !== null);
   if (failed.length > 0 && !late) {
@@ -168,14 +168,26 @@ function sideOf(comparison: MeasuredComparison, name: SideName): Side {
   };
 }
 
-function runsOf(
-  comparison: MeasuredComparison,
-  name: SideName,
-): Omit<Runs, "whole"> & { whole: (TimedRun & NumberedRun)[] } {
-  const of = (wanted: Round["kind"]): (TimedRun & NumberedRun)[] =>
+function runsOf(comparison: MeasuredComparison, name: SideName): Omit<Runs, "whole"> & { whole: SideRun[] } {
+  const of = (wanted: Round["kind"]): SideRun[] =>
     comparison.rounds.flatMap(({ kind, otherCores, [name]: run }, round) =>
       kind === wanted && run ? { ...run, round, otherCores } : [],
     );
   const checker = comparison[name].tool.name;
   return { checker, cores: comparison.machineClass.cpus, whole: of("whole"), turns: of("turns") };
+}
+
+/** Python first, then the packages by name. What a checker needs for itself counts only if both sides have that checker. */
+function environmentDifferences({ a, b }: Pick<MeasuredComparison, SideName>): EnvironmentDifference[] {
+  const oneChecker = a.tool.name === b.tool.name && a.tool.version === b.tool.version && !a.build && !b.build;
+  const packagesOf = ({ target, tool }: MeasuredSide): Map<string, string> =>
+    new Map(Object.entries({ ...target.dependencies, ...(oneChecker ? tool.dependencies : {}) }));
+  const [first, second] = [packagesOf(a), packagesOf(b)];
+  const names = [...new Set([...first.keys(), ...second.keys()])].sort();
+  const differing = (all: EnvironmentDifference[]): EnvironmentDifference[] => all.filter((each) => each.a !== each.b);
+  const packages = differing(names.map((name) => ({ name, a: first.get(name) ?? null, b: second.get(name) ?? null })));
+  // Copies may differ though their versions do not, as when one was patched.
+  const copies = { name: "copied sources", a: a.target.copied ?? null, b: b.target.copied ?? null };
+  const python = { name: "CPython", a: a.target.python, b: b.target.python };
+  return differing([python, ...(packages.length > 0 ? packages : [copies])]);
 }
