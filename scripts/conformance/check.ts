@@ -30,7 +30,8 @@ const CANARY = 'print(typeclock_undefined)\ntypeclock_number: int = "text"\n';
 /** A tool's failure is a result. `position` is its place among the tools, such as "2/6". */
 export async function checkTool(session: Session, job: Job, position: string): Promise<ToolResult> {
   const { tool, checker, command, installation, suite } = job;
-  const [{ id, name }, wanted, complaints] = [installation, suite.cases.filter(isRun), new Set<string>()];
+  const { id, name } = installation;
+  const [wanted, complaints] = [suite.cases.filter(isRun), new Set<string>()];
   const sandbox = sandboxOptionsOf(job, { ...job, id, timeoutSeconds: OVERHEAD_SECONDS });
   const { image, failure } = await prepareChecker(session, installation, { tool, command, sandbox });
   if (image) session.emit({ type: "started", name: `${name} on ${formatCount(wanted.length, "case")}`, position });

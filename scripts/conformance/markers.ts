@@ -58,13 +58,8 @@ function addAssertions(found: Expectations, comments: Comment[], { shown, text }
       if (comment.alone && assertion.index > 0) continue;
       let { line } = comment;
       while (withoutCode.has(line) || lines[line - 1]?.trim() === "") line++;
-      if (line > lines.length) {
-        throw new SuiteError(
-          shown,
-          comment.line,
-          "no code follows this marker. Put it on or above the line it is for.",
-        );
-      }
+      const problem = "no code follows this marker. Put it on or above the line it is for.";
+      if (line > lines.length) throw new SuiteError(shown, comment.line, problem);
       const [, word, detail = ""] = assertion;
       (word === "revealed" || /\brevealed-type\b/.test(detail) ? found.reveals : found.required).add(line);
     }

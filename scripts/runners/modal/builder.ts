@@ -1,8 +1,9 @@
 import type { Image } from "modal";
 import { Transient } from "../../errors.ts";
 import type { Recipe } from "../recipe.ts";
-import { type Sandbox, StepFailed } from "../runner.ts";
+import { StepFailed } from "../runner.ts";
 import type { Connection } from "./connection.ts";
+import { startContainer } from "./containers.ts";
 import { BASE, type Layer, layersOf, SANDBOX_ROOT, TOP } from "./layers.ts";
 
 const LAYER_SECONDS = 900;
@@ -12,28 +13,24 @@ const STATUS = `${TOP}/step.status`;
 /** The SDK's words for a build that ran and failed, as opposed to one that Modal stopped. */
 const BUILD_FAILED = /Image build for \S+ failed with the exception/;
 
-/** By parent and content, so that a layer which several images share is asked for once. */
-export type BuiltLayers = Map<string, Promise<Image>>;
-type Start = (image: Image, lifetimeSeconds: number) => Promise<Sandbox>;
-
-export async function buildImage(modal: Connection, recipe: Recipe, built: BuiltLayers, start: Start): Promise<Image> {
+export async function buildImage(modal: Connection, recipe: Recipe, cycle?: string): Promise<Image> {
   let image = modal.client.images.fromRegistry(BASE.image);
   for (const layer of layersOf(recipe)) {
     const key = JSON.stringify([image.imageId, layer]);
-    const building = built.get(key) ?? addLayer(modal, image, layer, start);
-    built.set(key, building);
-    building.catch(() => built.delete(key));
+    const building = modal.layers.get(key) ?? addLayer(modal, image, layer, cycle);
+    modal.layers.set(key, building);
+    building.catch(() => modal.layers.delete(key));
     image = await building;
   }
   return image;
 }
 
-async function addLayer({ call, app, signal }: Connection, parent: Image, layer: Layer, start: Start): Promise<Image> {
+async function addLayer(modal: Connection, parent: Image, layer: Layer, cycle?: string): Promise<Image> {
   const { preparation, command, blame } = layer;
   const build = (lines: string[], forceBuild?: boolean): Promise<Image> => {
     const dockerfile = lines.map((line) => `RUN ${line}`);
     const image = parent.dockerfileCommands(dockerfile, { forceBuild });
-    return call("build an image", { seconds: LAYER_SECONDS, signal }, () => image.build(app));
+    return modal.call("build an image", { seconds: LAYER_SECONDS, signal: modal.signal }, () => image.build(modal.app));
   };
   try {
     return await build([...preparation, command]);
@@ -46,7 +43,7 @@ async function addLayer({ call, app, signal }: Connection, parent: Image, layer:
   const capture = `${command} > ${LOG} 2>&1; echo $? > ${STATUS}`;
   // Every command in a container starts in this folder, so the one that reads the log needs it too.
   const image = await build([`mkdir -p ${SANDBOX_ROOT}`, ...preparation, capture], true);
-  const { exec, end } = await start(image, 5 * READ_SECONDS);
+  const { exec, end } = await startContainer(modal, image, 5 * READ_SECONDS, cycle);
   const { stdout } = await exec(["cat", STATUS, LOG], { stdin: "", timeoutSeconds: READ_SECONDS }).finally(end);
   const [, status, log = ""] = /^(\d+)\n(.*)$/s.exec(stdout) ?? [];
   if (status === "0") return image;

@@ -1,4 +1,4 @@
-import type { App, ModalClient, ModalClientParams } from "modal";
+import type { App, Image, ModalClient, ModalClientParams } from "modal";
 import { MODAL_CLASS } from "../../../src/model/rules/methodology.ts";
 import { Fault, messageOf, Transient } from "../../errors.ts";
 import type { Environment, Host } from "../../host/context.ts";
@@ -32,6 +32,10 @@ export type ModalHost = Pick<Host, "env" | "signal">;
 export interface Connection extends ModalHost {
   client: ModalClient;
   app: App;
+  /** By parent and content, so that a layer which several images share is asked for once. */
+  layers: Map<string, Promise<Image>>;
+  /** Tags the containers that were started through this connection. It is made for the first of them. */
+  worker?: string;
   /** Without a signal in its deadline, a call is made even after an interrupt. */
   call<T>(action: string, deadline: Partial<Deadline>, work: (signal: AbortSignal) => Promise<T>): Promise<T>;
   /** Cancels the calls that nobody waits for any more, which would keep the process alive. */
@@ -55,7 +59,7 @@ export async function connect({ env, signal }: ModalHost, options: { createIfMis
     );
   try {
     const app = await call("connect", { signal }, () => client.apps.fromName(APP, options).catch(noteMissingApp));
-    return { env, signal, client, app, call, close: () => closing.abort() };
+    return { env, signal, client, app, layers: new Map(), call, close: () => closing.abort() };
   } catch (error) {
     closing.abort();
     throw error;

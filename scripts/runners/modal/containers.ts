@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Sandbox as Container, ContainerProcess, Image } from "modal";
@@ -9,8 +10,6 @@ import { OutOfMemory, type Sandbox } from "../runner.ts";
 import type { Connection } from "./connection.ts";
 import { LAYOUT, SANDBOX_ROOT } from "./layers.ts";
 import { CREATIONS_PER_SECOND } from "./limits-and-prices.ts";
-
-export type Tags = Record<string, string>;
 
 /** A container's first command waits for a machine, which the SDK gives five minutes. */
 const START_SECONDS = 330;
@@ -31,13 +30,22 @@ const NARROW = `import os, sys
 os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(sys.argv[1])])
 os.execvp(sys.argv[2], sys.argv[2:])`;
 
+export const PROJECT_TAG = { project: "typeclock" };
+
 const inTurn = pLimit(1);
 
-export async function startContainer(modal: Connection, image: Image, tags: Tags, seconds: number): Promise<Sandbox> {
-  const { client, app, call, signal } = modal;
+export async function startContainer(
+  modal: Connection,
+  image: Image,
+  seconds: number,
+  cycle?: string,
+): Promise<Sandbox> {
+  const { client, app, call, signal, env } = modal;
   // After an interrupt the queue empties at once.
   await inTurn(async () => signal.aborted || sleep(1000 / CREATIONS_PER_SECOND));
   signal.throwIfAborted();
+  modal.worker ??= randomUUID();
+  const run = env.GITHUB_RUN_ID;
   const { cpus, memoryMiB, region, runtime } = MODAL_CLASS;
   const creation = client.sandboxes.create(app, image, {
     // Without the limits, a container may use whatever its host has free.
@@ -51,7 +59,7 @@ export async function startContainer(modal: Connection, image: Image, tags: Tags
     // In place of the base image's own command, which is an interpreter.
     command: ["sleep", "infinity"],
     timeoutMs: Math.ceil(seconds) * 1000,
-    tags,
+    tags: { ...PROJECT_TAG, worker: modal.worker, ...(run && { run }), ...(cycle && { cycle }) },
   });
   try {
     // A creation cannot be cancelled, so it takes no signal, and a container that comes too late is ended.

@@ -1,5 +1,3 @@
-import { randomUUID } from "node:crypto";
-import type { Image as ModalImage } from "modal";
 import { describeMachine, sameMachineClass } from "../../../src/model/rules/machine-class.ts";
 import { MODAL_CLASS } from "../../../src/model/rules/methodology.ts";
 import type { MachineClass, Snapshot } from "../../../src/model/schemas/machine.ts";
@@ -7,13 +5,13 @@ import { Fault, messageOf } from "../../errors.ts";
 import { PROGRAM } from "../../host/installation.ts";
 import { type RetryPolicy, retry } from "../../host/retry.ts";
 import type { Recipe } from "../recipe.ts";
-import type { Image, Interpreter, Runner, Sandbox } from "../runner.ts";
-import { type BuiltLayers, buildImage } from "./builder.ts";
+import type { Image, Interpreter, Runner } from "../runner.ts";
+import { buildImage } from "./builder.ts";
 import { type Connection, connect, type ModalHost } from "./connection.ts";
 import { startContainer } from "./containers.ts";
 import { BASE } from "./layers.ts";
 import { CONCURRENCY } from "./limits-and-prices.ts";
-import { PROJECT_TAG, runTag, sweep } from "./sweeps.ts";
+import { sweep } from "./sweeps.ts";
 
 const ARCH = "x86_64";
 /** A kernel keeps some memory for itself. */
@@ -26,10 +24,7 @@ export class ModalRunner implements Runner {
   readonly retryPolicy: RetryPolicy = { attempts: 6, pauseMilliseconds: 2000 };
 
   readonly #host: ModalHost;
-  readonly #worker = randomUUID();
-  readonly #layers: BuiltLayers = new Map();
   #modal: Connection | undefined;
-  #hasStartedAny = false;
 
   constructor(host: ModalHost) {
     this.#host = host;
@@ -68,15 +63,9 @@ export class ModalRunner implements Runner {
   async build(recipe: Recipe, cycle?: string): Promise<Image> {
     const modal = this.#modal;
     if (!modal) throw new Error("The runner is not open.");
-    const start = (image: ModalImage, options: { cycle?: string; lifetimeSeconds: number }): Promise<Sandbox> => {
-      this.#hasStartedAny = true;
-      const tags = { ...runTag(modal.env), worker: this.#worker, ...(options.cycle && { cycle: options.cycle }) };
-      return startContainer(modal, image, { ...PROJECT_TAG, ...tags }, options.lifetimeSeconds);
-    };
-    const image = await buildImage(modal, recipe, this.#layers, (layer, lifetimeSeconds) =>
-      start(layer, { cycle, lifetimeSeconds }),
-    );
-    return { id: image.imageId, start: (options): Promise<Sandbox> => start(image, options) };
+    const image = await buildImage(modal, recipe, cycle);
+    const start: Image["start"] = (options) => startContainer(modal, image, options.lifetimeSeconds, options.cycle);
+    return { id: image.imageId, start };
   }
 
   async close(): Promise<void> {
@@ -84,7 +73,7 @@ export class ModalRunner implements Runner {
     this.#modal = undefined;
     try {
       // Asks by tag, which also finds a container whose creation's reply was lost.
-      if (modal && this.#hasStartedAny) await sweep(modal, { worker: this.#worker });
+      if (modal?.worker) await sweep(modal, { worker: modal.worker });
     } catch (error) {
       throw new Fault(`Containers may still be running. End them with \`${PROGRAM} sweep\`. ${messageOf(error)}`);
     } finally {

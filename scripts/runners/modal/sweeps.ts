@@ -1,21 +1,15 @@
 import pLimit from "p-limit";
-import type { Environment } from "../../host/context.ts";
 import { DEFAULT_RETRY_POLICY, retry } from "../../host/retry.ts";
 import { AppMissing, type Connection, connect, type ModalHost } from "./connection.ts";
-import { type Tags, terminate } from "./containers.ts";
+import { PROJECT_TAG, terminate } from "./containers.ts";
 import { CONCURRENCY, MAX_LIFETIME_SECONDS } from "./limits-and-prices.ts";
 
+type Tags = Record<string, string>;
 /** Its `createdAt` is in seconds since 1970, by Modal's clock, and its `timeoutSecs` is zero where Modal does not say. */
 type Listed = Awaited<ReturnType<Connection["client"]["cpClient"]["sandboxListV2"]>>["sandboxes"][number];
 
 /** A lifetime may begin only once a container has its machine, and two clocks may differ. */
 const GRACE_SECONDS = 1800;
-export const PROJECT_TAG: Tags = { project: "typeclock" };
-
-/** The tag of the containers that one run of a workflow starts. Outside a workflow there is none. */
-export function runTag({ GITHUB_RUN_ID }: Environment): Tags | undefined {
-  return GITHUB_RUN_ID ? { run: GITHUB_RUN_ID } : undefined;
-}
 
 /** Ends all of typeclock's containers, or one cycle's, whoever started them. Each sweep returns how many it ended. */
 export function sweepAll(host: ModalHost, cycle: string | undefined): Promise<number> {
@@ -26,11 +20,12 @@ export function sweepAll(host: ModalHost, cycle: string | undefined): Promise<nu
 export function sweepAfterRun(host: ModalHost, now: Date): Promise<number> {
   const isOverdue = ({ createdAt, timeoutSecs }: Listed): boolean =>
     createdAt + (timeoutSecs || MAX_LIFETIME_SECONDS) + GRACE_SECONDS < now.getTime() / 1000;
-  return withApp(host, async (modal) => sweep(modal, runTag(host.env), (await list(modal, {})).filter(isOverdue)));
+  const run = host.env.GITHUB_RUN_ID;
+  return withApp(host, async (modal) => sweep(modal, run ? { run } : null, (await list(modal, {})).filter(isOverdue)));
 }
 
 /** Ends those of typeclock's containers that have all the given tags, and the `others`. */
-export async function sweep(modal: Connection, tags: Tags | undefined, others: Listed[] = []): Promise<number> {
+export async function sweep(modal: Connection, tags: Tags | null, others: Listed[] = []): Promise<number> {
   const ids = new Set([...(tags ? await list(modal, tags) : []), ...others].map(({ id }) => id));
   const limit = pLimit(CONCURRENCY);
   const endOne = async (id: string): Promise<void> => terminate(await modal.client.sandboxes.fromId(id), modal);
