@@ -25,12 +25,12 @@ test.describe("each check finds its fault", () => {
   const faults = [
     [".timing small { font-size: 10px !important }", illegibleText, /^under 12 px/],
     [".figure { padding: 0 !important } .figure + .figure { text-align: left }", illegibleText, /^collides/],
-    [".timing small { margin-top: -1em }", illegibleText, /^collides/],
+    [".timing em { margin-top: -1em !important }", illegibleText, /^collides/],
     [".lead { overflow: hidden; white-space: nowrap }", illegibleText, /^clipped/],
     [".lead { width: 2rem }", illegibleText, /^broken/],
     ["code { font-family: sans-serif !important }", illegibleText, /not monospaced/],
     ["thead { position: static !important }", cellsWithoutHeadings, /^Warm times/],
-    [".legend { display: none !important }", unexplainedSigns, /\*/],
+    [".legend, .remark { display: none !important }", unexplainedSigns, /†/],
   ] as const;
   for (const [style, check, finding] of faults) {
     test(style, async ({ page }) => {

@@ -25,7 +25,12 @@ test("each figure links to its source, and has its kind of run above it and what
     "MiB",
     /67%\s*of mypy 9.1/,
   ]);
-  await expect(zuban).toContainText(["crashed on pandas", "crashed on 1 package", "still growing"]);
+  await expect(zuban).toContainText([
+    "crashed on pandas",
+    "crashed on 1 package",
+    "no correct answer on Django",
+    "still growing",
+  ]);
   await expect(ty.last()).toContainText(/[\d.]+ against [\d.]+, on rich/);
   await mypy.first().getByRole("link").click();
   await expect(page).toHaveURL(address("full", `cycles/${FEATURED.id}/`));

@@ -38,7 +38,7 @@ for (const width of [390, 1280]) {
 
 test("the rankings have all that counts against them, and the noise stands beside the first", async ({ page }) => {
   await page.goto(address("full"));
-  await expect(page.getByRole("note")).toContainText(/Expect noise. Between two cycles.*not official: run on a local/s);
+  await expect(page.getByRole("note")).toContainText(/Expect noise. Between two cycles.*not official.*run on a local/s);
   await expect(page.getByRole("note")).toBeInViewport();
   await expect(page.getByText(/That leaves out pandas/).first()).toBeInViewport();
   await page.getByText("The other rankings").click();
@@ -71,7 +71,10 @@ test("a table sorts by time, marks its cells, and gives a crash a reason and no 
     /pyright/i,
     "Zuban",
   ]);
-  await expect(pandas.locator("[data-tool=pyrefly]").getByRole("img")).toHaveText(["†", "*"]);
+  await expect(pandas.locator("[data-tool=pyrefly]").getByRole("img")).toHaveText(["†"]);
+  await expect(page.locator("#cold-times")).toContainText(
+    "strict commands of ty, pyrefly and Zuban are not yet ratified",
+  );
   const crash = pandas.locator("[data-tool=zuban] td").first();
   await expect(crash).toHaveText(`× error: crashed ${CRASH.reason} log manifest why`);
   await crash.getByRole("link", { name: "log" }).click();
@@ -114,7 +117,7 @@ test("a user's cycle gets a verdict on two releases, and its caveats", async ({ 
   await page.goto(address("full", `cycles/${UNTIDY.id}/`));
   await expect(page.getByRole("heading", { name: "Zuban 0.9.2 to 0.11.1: slower in 2 results" })).toBeVisible();
   await expect(page.getByRole("note")).toContainText(/pyrefly was left out.*page cache.*Warning on 3 results/s);
-  await expect(page.locator(".answer")).toContainText(/ty[^\n]*unranked.*failed to install/s);
+  await expect(page.locator(".answer")).toContainText(/ty[^\n]*no time.*failed to install/s);
 });
 
 test("outside text stays text on every page that shows it", async ({ page }) => {

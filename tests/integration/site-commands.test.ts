@@ -53,7 +53,7 @@ test("the front page's line ranks the checkers on a project, with uv and without
 });
 
 test("a checker's page repeats a figure from the site's own manifest", async () => {
-  const [reproduce] = blocksOf("site/checkers/ty/index.html")[0].split("\n");
+  const [reproduce] = blocksOf("site/checkers/ty/index.html");
   expect(await paste(reproduce)).toMatch(/requests.*\d ms/s);
 });
 
@@ -61,12 +61,8 @@ test("every other kind of command on the site is accepted and planned", async ()
   const pages = globSync("site/**/*.html", { cwd: folder });
   expect(pages.filter((page) => readFileSync(join(folder, page), "utf8").includes("npm run"))).toEqual([]);
   // A reproducer's page has a script, which needs no typeclock.
-  const lines = pages
-    .filter((page) => !/reproducers\/.+\//.test(page))
-    .flatMap((page) => blocksOf(page).join("\n").split("\n"));
-  const kinds = new Map(
-    lines.filter(Boolean).map((line) => [line.replace(/[\w.:/=-]*(\d|ty|my|py|zu)[\w.:/=-]*/g, ""), line]),
-  );
+  const lines = pages.filter((page) => !/reproducers\/.+\//.test(page)).flatMap(blocksOf);
+  const kinds = new Map(lines.map((line) => [line.replace(/[\w.:/=-]*(\d|ty|my|py|zu)[\w.:/=-]*/g, ""), line]));
   expect(kinds.size).toBeGreaterThan(7);
   for (const line of kinds.values()) expect(await paste(`${line} --dry-run`), line).not.toBe("");
 });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { inContext, isUnsteady } from "../../src/model/rules/cycle-context.ts";
+import { inContext, isUnsteady, onTarget } from "../../src/model/rules/cycle-context.ts";
 import { headlineBlocks } from "../../src/model/views/fastest/cycle-ranking.ts";
 import { resultTable } from "../../src/model/views/fastest/cycle-tables.ts";
 import { cycleCaveats, describeFreshStarts, describeRepeat } from "../../src/model/views/fastest/cycle-wording.ts";
@@ -35,8 +35,20 @@ test("the times that moved between two days are counted and marked in both cycle
       tool.name,
       entries[0].caveats[0]?.sign,
     ]);
-    expect(Object.fromEntries(signs)).toEqual({ ty: undefined, zuban: "±" });
+    expect(Object.fromEntries(signs)).toEqual({ ty: undefined, zuban: "*" });
   }
+});
+
+test("a target's page has the noise and the other day's winner of that target alone", () => {
+  const targets = { rich: "1.0", django: "1.0" };
+  const measure =
+    (slow: number) =>
+    ({ tool, target }) => [tool === "zuban" && target === "rich" ? slow : 1];
+  const summary = last(
+    ...[9, 1].map((slow, day) => on(day + 1, { ty: 1, zuban: 1 }, { targets, measure: measure(slow) })),
+  );
+  expect(describeRepeat(onTarget(summary, "rich"))).toMatch(/4 of 8 times.*ty alone\.$/);
+  expect(describeRepeat(onTarget(summary, "django"))).toMatch(/none of 8 times.*by 1.0×\.$/);
 });
 
 test.each<[string, CycleSketch]>([
@@ -68,13 +80,17 @@ test.each([
 
 test.each([
   [{ ty: 1 }, "ty takes 1.00 s."],
-  [{ ty: 1, mypy: 9 }, "ty is the fastest, at 1.00 s, while mypy takes 9.00 s."],
+  [{ ty: 1, zuban: 9 }, "ty is the fastest, at 1.00 s, while Zuban takes 9.00 s."],
+  [{ mypy: 1, ty: 9 }, "mypy takes the least time, 1.00 s, while ty takes 9.00 s, though mypy did less or other work."],
+  [{ ty: 1, zuban: 0 }, "ty takes 1.00 s. Zuban could not be ranked."],
   [{ ty: 1, zuban: 1.1 }, "ty and Zuban share first place, at 1.00 s to 1.10 s."],
   [
     { ty: 1, zuban: 1.4, pyrefly: 1.9, mypy: 9 },
-    "ty, Zuban and pyrefly share first place, at 1.00 s to 1.90 s, while mypy takes 9.00 s.",
+    "ty, Zuban and pyrefly share first place, at 1.00 s to 1.90 s, while mypy takes 9.00 s, though pyrefly and mypy did less or other work.",
   ],
   [{ ty: 0 }, "no checker is ranked."],
 ])("the answer for %j is one sentence", (seconds, answer) => {
-  expect(headlineBlocks(on(1, seconds))[0]).toEqual({ lead: `In a first check with default settings, ${answer}` });
+  expect(headlineBlocks(on(1, seconds))[0]).toEqual({
+    lead: `In a first check of rich with default settings, ${answer}`,
+  });
 });

@@ -70,7 +70,7 @@ test("closeness is overlapping bands or, under ten samples, a factor of 1.5", ()
 test("the headline names no winner in a tie, and says what counts against a leader", () => {
   const summary = cycleOf({ mypy: [1, 1], zuban: [1.2, null], pyright: [9, 9] });
   expect(rankingView(summary, "cold", "defaults")).toMatchObject({
-    answer: "mypy and Zuban are too close to call, at 1.00 s to 1.20 s.",
+    answer: "mypy and Zuban are too close to call, at 1.00 s to 1.20 s, though mypy did less or other work.",
     digest: ["Pyright takes 9.0× as long.", "mypy skipped unannotated bodies.", "Zuban crashed on t1."],
   });
 });

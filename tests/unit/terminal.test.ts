@@ -25,7 +25,7 @@ test("a failed cell's row has its outcome and no figure, and its tool is unranke
   const text = renderPlain(resultsReport(summary, []));
   expect(text).toMatch(/cold +defaults +ty +2\.00 s +1\.50–2\.50 s /);
   expect(text).toMatch(/cold +defaults +zuban +error: crashed\n/);
-  expect(text).toMatch(/– +Zuban 1\.0 +unranked: timed on 0 of 1 target +crashed on pandas\n/);
+  expect(text).toMatch(/– +Zuban 1\.0 +no time +crashed on pandas\n/);
 });
 
 test.each([

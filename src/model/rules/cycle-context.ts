@@ -20,6 +20,8 @@ export interface CycleInContext extends Summary {
   unratified?: readonly Tool[];
   /** The nearby cycle that measured most of the same checks on such a machine, and the factor by which each moved. */
   repeat?: { cycle: Summary; factors: ReadonlyMap<Cell, number> } | undefined;
+  /** The cells that moved by too much against any nearby cycle. */
+  moved?: ReadonlySet<Cell>;
 }
 
 export function inContext(cycles: readonly Summary[], feedback: readonly Feedback[]): CycleInContext[] {
@@ -37,7 +39,10 @@ export function inContext(cycles: readonly Summary[], feedback: readonly Feedbac
     const unratified = summary.tools.filter(
       ({ name }) => strictStatus(feedback, summary.methodologyVersion, name) === "not yet ratified",
     );
-    return { ...summary, previous, unratified, repeat: greatest(repeats, ({ factors }) => factors.size) };
+    const moved = new Set(
+      repeats.flatMap(({ factors }) => [...factors].flatMap(([cell, factor]) => (isFar(factor) ? cell : []))),
+    );
+    return { ...summary, previous, unratified, moved, repeat: greatest(repeats, ({ factors }) => factors.size) };
   });
 }
 
@@ -46,9 +51,24 @@ export function spreadOf({ timing }: Cell): number {
   return timing ? Math.max(...timing.sandboxMedians) / Math.min(...timing.sandboxMedians) : 1;
 }
 
-/** Whether a cell's time moved by as much as it takes to tell two checkers apart. */
-export function isUnsteady({ repeat }: CycleInContext, cell: Cell): boolean {
-  return Math.max(spreadOf(cell), repeat?.factors.get(cell) ?? 1) > RANKING_POLICY.leastFactor;
+/** Whether a time moved by as much as it takes to tell two checkers apart. */
+export function isFar(factor: number): boolean {
+  return factor > RANKING_POLICY.leastFactor;
+}
+
+export function isUnsteady({ moved }: CycleInContext, cell: Cell): boolean {
+  return isFar(spreadOf(cell)) || moved?.has(cell) === true;
+}
+
+/** The part of a cycle, and of its repeat, that is about one target. */
+export function onTarget(summary: CycleInContext, name: string): CycleInContext {
+  const factors = new Map([...(summary.repeat?.factors ?? [])].filter(([{ target }]) => target === name));
+  return {
+    ...summary,
+    targets: summary.targets.filter((target) => target.name === name),
+    cells: summary.cells.filter(({ target }) => target === name),
+    repeat: summary.repeat && factors.size > 0 ? { cycle: onTarget(summary.repeat.cycle, name), factors } : undefined,
+  };
 }
 
 /** Dependencies and the kind of CPU may differ, since a reader who compares two cycles meets those changes too. */

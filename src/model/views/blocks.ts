@@ -20,8 +20,6 @@ export interface Bar {
   whisker?: [from: number, to: number] | undefined;
   /** Whether the full length means all of something, and so is drawn too. */
   whole?: boolean | undefined;
-  /** The checker whose colour it has, if that is not its row's. */
-  tool?: string;
 }
 
 /** Positions are in percent. A `hollow` dot is not in the median. */

@@ -15,9 +15,8 @@ export const CAVEATS = {
   otherDefaults: { sign: "¶", meaning: "did more or less than the others by default" },
   uncompiled: { sign: "§", meaning: "was not compiled" },
   importsMissing: { sign: "?", meaning: "ran with many imports missing" },
-  unratified: { sign: "*", meaning: "strict command not yet ratified" },
   warned: { sign: "!", meaning: "had a warning, such as of a busy machine" },
-  unsteady: { sign: "±", meaning: `moved by over ${RANKING_POLICY.leastFactor}× between runs or days` },
+  unsteady: { sign: "*", meaning: `is unsteady: it moved by over ${RANKING_POLICY.leastFactor}× between runs or days` },
   close: { sign: "≈", meaning: "too close to call" },
 } satisfies Record<string, Caveat>;
 

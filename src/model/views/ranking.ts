@@ -4,7 +4,7 @@ import { groups, max, range } from "d3-array";
 import type { Band } from "../rules/compare.ts";
 import { formatFactor, formatList } from "../rules/phrases.ts";
 import type { Bar, Table, TableCell } from "./blocks.ts";
-import type { Caveat } from "./caveats.ts";
+import { CAVEATS, type Caveat } from "./caveats.ts";
 import { formatSeconds, shownRatio } from "./format.ts";
 
 export interface RankingRow {
@@ -60,9 +60,11 @@ export function rankingClaim(rows: readonly RankingRow[], where: string): string
   const leaders = leadersOf(rows);
   const [time, last] = [first.seconds, leaders.at(-1)?.seconds].map((seconds) => formatSeconds(seconds ?? 0));
   if (!second) return `${first.name} took ${time}${where}`;
-  return leaders.length > 1
-    ? `${formatList(leaders.map(({ name }) => name))} are too close to call${where}, at ${time}${last === time ? "" : ` to ${last}`}`
-    : `${first.name} is the fastest${where}, at ${time}`;
+  const claim =
+    leaders.length > 1
+      ? `${formatList(leaders.map(({ name }) => name))} are too close to call${where}, at ${time}${last === time ? "" : ` to ${last}`}`
+      : `${first.name} is the fastest${where}, at ${time}`;
+  return claim + lessWorkClause(leaders);
 }
 
 /** A whole ranking in one sentence, after a `context` such as "In a first check". */
@@ -73,11 +75,26 @@ export function rankingSentence(rows: readonly RankingRow[], context: string): s
   ).map(([, members]) => members);
   const said = (members: readonly RankingRow[], one: string, many: string): string => {
     const times = new Set([members[0], members.at(-1)].map((row) => formatSeconds(row?.seconds ?? 0)));
-    return `${formatList(members.map(({ name }) => name))} ${members.length > 1 ? many : one} ${[...times].join(" to ")}`;
+    const names = members === others && members.length > 2 ? "the others" : formatList(members.map(({ name }) => name));
+    return `${names} ${members.length > 1 ? many : one} ${[...times].join(" to ")}`;
   };
   if (first.length === 0) return `${context}, no checker is ranked.`;
-  if (!others) return `${context}, ${said(first, "takes", "share first place, at")}.`;
-  return `${context}, ${said(first, "is the fastest, at", "share first place, at")}, while ${said(others, "takes", "take")}.`;
+  const lead = !others ? "takes" : lessWorkClause(first) ? "takes the least time," : "is the fastest, at";
+  const untimed = formatList(rows.flatMap(({ rank, name }) => (rank === null ? name : [])));
+  return [
+    `${context}, ${said(first, lead, "share first place, at")}`,
+    others ? `, while ${said(others, "takes", "take")}` : "",
+    `${lessWorkClause([...first, ...(others ?? [])])}.`,
+    untimed && ` ${untimed} could not be ranked.`,
+  ].join("");
+}
+
+/** Ends a sentence that compares some checkers, so that it cannot be quoted without this. */
+function lessWorkClause(rows: readonly RankingRow[]): string {
+  const marked = rows.filter(
+    ({ signs = [] }) => signs.includes(CAVEATS.skipped) || signs.includes(CAVEATS.ownImportsMissed),
+  );
+  return marked.length > 0 ? `, though ${formatList(marked.map(({ name }) => name))} did less or other work` : "";
 }
 
 /** The fastest, and those that cannot be told from it. */

@@ -10,6 +10,7 @@ import { formatCount, formatFactor, formatList, formatShare } from "../../rules/
 import { isTimed, type Summary } from "../../schemas/summary.ts";
 import type { Block, Table, TableCell } from "../blocks.ts";
 import { leftOutClause } from "../checked/files.ts";
+import { unaskedImportNotes } from "../fastest/cycle-wording.ts";
 import { formatBytes, formatChange, formatRelease, formatSeconds, OUTCOME_LABELS, shownRatio } from "../format.ts";
 import { setupChanges } from "./setup.ts";
 import { verdictCell } from "./versus.ts";
@@ -26,6 +27,7 @@ export function cycleChangeNotes(before: Summary, after: Summary, { tools, noise
   return [
     ...(changes.length > 0 ? changes : ["Every version is the same."]),
     tools.length > 0 ? describeNoise(noise) : "The two cycles have no cell in common.",
+    ...unaskedImportNotes([...before.cells, ...after.cells], "One of the two cycles"),
   ];
 }
 

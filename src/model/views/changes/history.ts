@@ -56,19 +56,20 @@ export function historyBlocks({ cycles, checkers, machine, earlier }: MachineHis
       heading,
       ...checkers.map(({ name }) => {
         const { cell, tool } = readingsOf(cycle, name)[index] ?? {};
-        if (!cell) return "";
-        const longest =
-          max(
-            cycles.flatMap((each) => readingsOf(each, name)),
-            (each) => each.cell.timing?.median,
-          ) ?? 1;
-        const bar = cell.timing && { share: cell.timing.median / longest, tool: name };
-        return { ...timeCell(summary, cell), bar, details: [tool?.version ?? ""] };
+        return cell
+          ? { ...timeCell(summary, cell), details: [tool?.version ?? ""] }
+          : { text: "not run", tone: "quiet" as const };
       }),
     ]);
   });
-  const caption = `${label}, with the checker's release under each time. Compare bars only within one checker.${earlier > 0 ? ` The list of cycles has ${formatCount(earlier, "earlier one")}.` : ""} The machine is ${machine}.`;
+  const caption = `${label}, with the checker's release under each time.${earlier > 0 ? ` The list of cycles has ${formatCount(earlier, "earlier one")}.` : ""} The machine is ${machine}.`;
   const head = ["cycle", ...checkers.map((checker) => ({ text: checker.label }))];
-  const table = { label: `${label}, on ${machine}`, caption, head, rows: rows.reverse() };
+  const table = {
+    label: `${label}, on ${machine}`,
+    caption,
+    head,
+    figures: range(1, head.length),
+    rows: rows.reverse(),
+  };
   return [{ table }, ...legendBlocks(table)];
 }

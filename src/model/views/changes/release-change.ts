@@ -2,6 +2,7 @@ import { verdictOf, withPrecision } from "../../rules/compare.ts";
 import { MARGIN } from "../../rules/paired/estimate.ts";
 import type { Interval } from "../../rules/paired/interval.ts";
 import { PRECISION_PERCENT } from "../../rules/paired/stopping.ts";
+import { formatList } from "../../rules/phrases.ts";
 import {
   type Chain,
   type ChainedRelease,
@@ -57,6 +58,9 @@ export function recentChange(chains: readonly Chain[], name: string, count: numb
 export function describeRecentChanges(chains: readonly Chain[]): string {
   const answers = { faster: "became faster.", slower: "became slower.", same: "stayed the same." };
   const labels = new Map(chains.map(({ tool }) => [tool.name, tool.label]));
+  const targets = new Set(
+    [...labels.keys()].flatMap((name) => chains.find(({ tool }) => tool.name === name)?.target.label ?? []),
+  );
   const sentences = saidOf(
     [...labels].map(([name, label]) => {
       const change = recentChange(chains, name);
@@ -64,7 +68,9 @@ export function describeRecentChanges(chains: readonly Chain[]): string {
       return { name: label, text: answer?.[1] ?? "got no verdict." };
     }),
   );
-  return sentences.length > 0 ? `Over the last few releases, ${sentences.join(" ")}` : "";
+  return sentences.length > 0
+    ? `Over the last few releases, on ${formatList([...targets])}, ${sentences.join(" ")}`
+    : "";
 }
 
 export function measuringDays(chains: readonly Chain[]): string[] {

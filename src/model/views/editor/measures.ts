@@ -62,7 +62,7 @@ export function rankingRowOf(edits: Edits, row: EditRow, hasMemory: boolean = fa
   const remarks = [
     measure === "project" && timing.first === null && "no cache, so a full run",
     // Such a server answers sooner than its time says, but from the code as it was.
-    timing.staleFirst && `first answered from the old code in ${timing.staleFirst} of ${timing.samples}`,
+    timing.staleFirst && `its first answer was out of date in ${timing.staleFirst} of ${timing.samples} tries`,
   ];
   return {
     ...{ ...base, rank: standing?.rank ?? null, seconds: timing.median, band: { low: timing.q1, high: timing.q3 } },

@@ -24,7 +24,9 @@ type Reading = TableCell & { amount?: number };
 /** Who is the fastest to show diagnostics on a target. */
 export function describeDiagnostics(edits: Edits, target: EditsTarget): string {
   const rows = rowsOf(edits, target, leadingMeasure(target)).map((row) => rankingRowOf(edits, row));
-  return rows.length > 0 ? rankingSentence(rows, `In showing the errors after an edit to ${target.label}`) : "";
+  return rows.length > 0
+    ? rankingSentence(rows, `With default settings, in showing the errors after an edit to ${target.label}`)
+    : "";
 }
 
 /** The columns that stand for all. */

@@ -82,14 +82,13 @@ export function headlineRankings(summary: CycleInContext): RankingView[] {
   return summary.configs.map((config) => rankingView(summary, scenario, config));
 }
 
-/** The first of those as a sentence and a chart, over all targets or for one. */
-export function headlineBlocks(whole: CycleInContext, target?: SummaryTarget): [{ lead: string }, ...Block[]] {
-  const cells = whole.cells.filter((cell) => !target || cell.target === target.name);
-  const [view] = headlineRankings({ ...whole, cells, targets: target ? [target] : whole.targets });
+/** The first of those as a sentence and a chart. */
+export function headlineBlocks(summary: CycleInContext): [{ lead: string }, ...Block[]] {
+  const [view] = headlineRankings(summary);
   if (!view) return [{ lead: "" }];
   const { ranking, rows, details } = view;
-  const check = `${CHECKS[ranking.scenario]}${target ? ` of ${target.label}` : ""} with ${SETTINGS[ranking.config]}`;
-  const caption = `${describeRuns(whole, ranking.scenario)} Shorter is faster.`;
+  const check = `${CHECKS[ranking.scenario]}${summary.targets.length === 1 ? ` of ${labelList(summary.targets)}` : ""} with ${SETTINGS[ranking.config]}`;
+  const caption = `${describeRuns(summary, ranking.scenario)} A whisker spans the middle half of the runs.`;
   return [
     { lead: rankingSentence(rows, `In ${check}`) },
     { table: { ...rankingTable(rows, { label: `The ranking in ${check}` }), caption } },
@@ -146,7 +145,7 @@ function unranked({ targets }: Summary, { timed }: ToolCells, why: Exclusion): s
     "unresolved-imports": "imports are missing",
     "too-few-targets": `timed on ${timed.length} of ${formatCount(targets.length, "target")}`,
   };
-  return `unranked: ${reasons[why]}`;
+  return timed.length > 0 ? `unranked: ${reasons[why]}` : "no time";
 }
 
 function leftOutNotes({ summary, config, targets, ranked }: CycleRanking): string[] {

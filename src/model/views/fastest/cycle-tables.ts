@@ -34,9 +34,7 @@ export function resultTable(summary: CycleInContext, scenario: Scenario): Target
       cells.find((cell) => cell.tool === tool.id && cell.config === config);
     const entryOf = (tool: Tool, config: Config): TableEntry => {
       const cell = cellOf(tool, config);
-      if (!cell?.timing) return { cell, caveats: [] };
-      const isUnratified = config === "strict" && summary.unratified?.includes(tool);
-      return { cell, caveats: [...caveatsOn(summary, cell), ...(isUnratified ? [CAVEATS.unratified] : [])] };
+      return { cell, caveats: cell?.timing ? caveatsOn(summary, cell) : [] };
     };
     const rows = summary.tools
       .map((tool) => ({ tool, entries: summary.configs.map((config) => entryOf(tool, config)) }))

@@ -1,4 +1,4 @@
-import { type CycleInContext, spreadOf } from "../../rules/cycle-context.ts";
+import { type CycleInContext, isFar, spreadOf } from "../../rules/cycle-context.ts";
 import { describeMachine } from "../../rules/machine-class.ts";
 import { RANKING_POLICY } from "../../rules/methodology.ts";
 import { formatCount, formatFactor, formatList } from "../../rules/phrases.ts";
@@ -77,10 +77,10 @@ export function cycleCaveats({ cells, omitted, targets, tools }: Summary): strin
   );
 }
 
-export function unaskedImportNotes(cells: readonly Cell[]): string[] {
+export function unaskedImportNotes(cells: readonly Cell[], subject: string = "This cycle"): string[] {
   return phrases(
     cells.some(({ timing, coverage }) => timing && coverage.ownImports === undefined) &&
-      "This cycle did not test whether every checker followed the project's own imports, so some may have done other work.",
+      `${subject} did not test whether every checker followed the project's own imports, so some may have done other work.`,
   );
 }
 
@@ -89,7 +89,7 @@ export function describeRepeat(summary: CycleInContext): string {
   if (!summary.repeat)
     return "No other cycle has measured the same releases on such a machine, so it is not known how far these times would move on another day.";
   const { cycle, factors } = summary.repeat;
-  const moved = [...factors.values()].filter((factor) => factor > RANKING_POLICY.leastFactor).length;
+  const moved = [...factors.values()].filter(isFar).length;
   const [own, other] = [summary, cycle].map((each) => headlineRankings(each)[0]);
   const [first, otherFirst] = [own, other].map(
     (view) => view?.rows.flatMap(({ rank, name }) => (rank === 1 ? name : [])) ?? [],
@@ -106,7 +106,7 @@ export function describeRepeat(summary: CycleInContext): string {
 
 /** Quartiles of a few samples hide an outlier, which shows how far any one time may be off. */
 export function describeFreshStarts({ cells }: Summary): string {
-  const spreads = cells.map(spreadOf).filter((spread) => spread > RANKING_POLICY.leastFactor);
+  const spreads = cells.map(spreadOf).filter(isFar);
   if (spreads.length === 0) return "";
   return `Within this cycle, one run took up to ${formatFactor(Math.max(...spreads))} as long as another, and over ${formatFactor(RANKING_POLICY.leastFactor)} in ${formatCount(spreads.length, "result")}.`;
 }

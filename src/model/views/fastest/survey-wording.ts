@@ -67,7 +67,7 @@ export function describeToolInSurvey(survey: Survey, row: ToolSummary): string[]
   return [
     `Against ${fastest}'s usual time, ${name} usually takes ${formatFactor(factor)}. Its slowest check that finished took ${formatFactor(overFastest(survey, worst.relative))}, on ${worst.target}.`,
     ...describeLeftOut(survey, tool),
-    `Of ${formatCount(compared, "package")}, it was surely the fastest on ${fastestOn}, and took more than ${OUTLIER_FACTOR} times its usual share on ${outliers}.`,
+    `Of ${formatCount(compared, "package")}, it was surely the fastest on ${fastestOn || "none"}, and over ${OUTLIER_FACTOR}× slower than is usual for it on ${outliers || "none"}.`,
   ];
 }
 

@@ -59,7 +59,7 @@ export function usualTimesTable(survey: Survey): Table {
     ];
   });
   const head = ["checker", "", "usually", "at worst"];
-  const caption = `First checks with ${SETTINGS[survey.config]}, on ${formatDate(survey.startedAt)}. A dot is one package, and further left is faster.`;
+  const caption = `First checks with ${SETTINGS[survey.config]}, on ${formatDate(survey.startedAt)}. A dot is one package, further left is faster, and the line is the median.${related.every(isCompared) ? "" : " A hollow dot is for other work, and is not counted."}`;
   return { label: "Each checker's time on every package", caption, head, figures: [2], rows, scale };
 }
 

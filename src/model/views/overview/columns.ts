@@ -9,6 +9,7 @@ import type { Summary } from "../../schemas/summary.ts";
 import type { Survey } from "../../schemas/survey.ts";
 import { phrases } from "../blocks.ts";
 import { describeChange, measuringDays, recentChange } from "../changes/release-change.ts";
+import { labelList } from "../checked/files.ts";
 import { passShare } from "../conformance/cases.ts";
 import { describeUnchecked } from "../conformance/wording.ts";
 import { LEVELS_OFF } from "../editor/long-session.ts";
@@ -56,7 +57,8 @@ function firstCheck(summary: Summary | undefined): Column {
     !summary.official && "These times are not official.",
   ).join(" ");
   const kind = `no cache, ${SETTINGS[ranking.config]}`;
-  const phrase = (time: string): string => `takes ${time} for a first check`;
+  const phrase = (time: string): string =>
+    `takes ${time} for a first check (${ranking.targets.length > 1 ? `the mean of ${ranking.targets.length} codebases` : `of ${labelList(ranking.targets)}`})`;
   return {
     title: "First check",
     path: cyclePath(summary),
@@ -84,7 +86,7 @@ function usualTime(survey: Survey | undefined): Column {
   const basis = `This is the checker's usual time for a first check on ${formatCount(run, "package")}, over that of the fastest checker.`;
   return {
     ...column,
-    kind: `over the fastest, ${SETTINGS[survey.config]}`,
+    kind: `times the fastest one's time, ${SETTINGS[survey.config]}`,
     basis,
     measuredAt: [survey.startedAt],
     figures,
@@ -100,8 +102,12 @@ function editorColumns(edits: Edits | undefined): Column[] {
       const { basis, cells } = read(edits, target);
       const figures = edits.tools.map(({ name, version }, index): Figure => {
         const { signs = [], details = [], ...cell } = cells[index] ?? { text: "" };
+        const elsewhere = edits.targets.slice(1).flatMap((other) => {
+          const { tone, text } = read(edits, other).cells[index] ?? {};
+          return tone === "failed" ? `${text} on ${other.label}` : [];
+        });
         const said = [...signs.map(({ meaning }) => meaning), ...details.filter((each) => each !== LEVELS_OFF)];
-        return { ...cell, checker: name, version, details: said };
+        return { ...cell, checker: name, version, details: [...said, ...elsewhere] };
       });
       const unequal =
         differenceNotes(edits).length > 0 && "The checkers' default settings do unequal work, as its page explains.";
@@ -160,6 +166,6 @@ function recentReleases(chains: readonly Chain[]): Column {
       : `${label} ${describeChange(change)}${change.broken ? ` It is followed no further back. ${change.broken}` : ""}`,
   );
   return chains.length > 0
-    ? { ...column, kind: "time of the newest", basis: basis.join(" "), measuredAt: measuringDays(chains), figures }
+    ? { ...column, kind: "change in time", basis: basis.join(" "), measuredAt: measuringDays(chains), figures }
     : column;
 }

@@ -52,5 +52,8 @@ export function describeChecker({ name, label }: Checker, columns: readonly Colu
     const figure = figures?.find(({ checker }) => checker === name);
     return phrase && figure?.bar ? phrase(figure.text) : [];
   });
-  return said.length > 0 ? `${label} ${formatList(said)}.` : "";
+  const [against] = columns.map(({ figures }) => figures?.find(({ checker }) => checker === name)?.details ?? []);
+  return said.length > 0
+    ? `${label} ${formatList(said)}.${against?.[0] ? ` In its first checks it ${formatList(against)}.` : ""}`
+    : "";
 }
