@@ -13,7 +13,7 @@ test("history leads to the releases, where a step's rounds and its file are one 
   const row = page.locator("[data-tool=ty]").getByRole("row", { name: /^1\.8 / });
   await expect(row).toContainText(/faster\s*0\.92\d/);
   await row.getByRole("link").click();
-  await expect(page.getByRole("heading", { level: 1 })).toHaveText("ty 1.7 to 1.8");
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Is ty 1.8 faster than 1.7?");
   await page.getByText("Every round").click();
   await expect(page.getByRole("row", { name: /by turns/ })).toHaveCount(10);
   const file = await page.getByRole("link", { name: "JSON file" }).getAttribute("href");

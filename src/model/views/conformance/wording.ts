@@ -61,12 +61,12 @@ export function describeTotals({ kind, tools, name }: SuiteResult): string {
     tools.filter(({ failure }) => !failure),
     ({ passed }) => passed,
   ).sort(([a], [b]) => b - a);
-  const ends = [...new Set([byPasses[0], byPasses.at(-1)])].flatMap((end) =>
-    end ? `${formatList(end[1].map(({ label }) => label))} ${end[1].length > 1 ? "pass" : "passes"} ${end[0]}` : [],
+  const [most, fewest] = [byPasses[0], byPasses.slice(1).at(-1)].map(
+    (end) => end && `${formatList(end[1].map(({ label }) => label))} passed ${end[0]}`,
   );
-  if (kind === "own" || ends.length === 0) return "";
+  if (kind === "own" || !most) return "";
   const suite = kind === "upstream" ? "the typing specification's suite" : name;
-  return `Of the ${formatCount(tools[0]?.total ?? 0, "test")} in ${suite}, ${ends.join(" at the top, and ")}${ends.length > 1 ? " at the bottom" : ""}.`;
+  return `Of the ${formatCount(tools[0]?.total ?? 0, "test")} in ${suite}, ${most}${fewest ? `, which is the most, and ${fewest}, which is the fewest` : ""}.`;
 }
 
 /** Splits text at its backticks. */
