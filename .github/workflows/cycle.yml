@@ -200,6 +200,7 @@ jobs:
       - id: edits
         name: Time edits
         if: ${{ !cancelled() }}
+        # It took 101 minutes on a machine with 2 cores.
         timeout-minutes: 150
         run: exec node scripts/cli.ts edits --publish --target rich --target django
       - id: gather

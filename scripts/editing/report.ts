@@ -58,7 +58,7 @@ export function editsReport(edits: Edits): Block[] {
       "Times are comparable only within one table. Memory is after opening, after the edits and at its peak.",
       RESPONSE_TIME_NOTE,
       ...[CAVEATS.skipped, CAVEATS.importsMissing].filter((caveat) => used.includes(caveat)).map(explain),
-      ...differenceNotes(edits).map((note) => `${CAVEATS.otherDefaults.sign} ${note}`),
+      ...differenceNotes(edits),
     ]),
   ];
 }

@@ -8,7 +8,7 @@ import { UsageError } from "../errors.ts";
 import { IS_CHECKOUT, PROGRAM } from "../host/installation.ts";
 
 /** Commands are those of each checker's newest release, with TARGET for the code to check. */
-export function buildInfo(now: Date, repository?: string): BuildInfo {
+export function buildInfo(now: Date, repository: string | undefined): BuildInfo {
   const checkers = CHECKERS.map((checker) => {
     const command = (config: Config): Command =>
       checker.command({ config, version: null, paths: ["TARGET"], namespaces: false });

@@ -12,7 +12,6 @@ export interface Caveat {
 export const CAVEATS = {
   skipped: { sign: "†", meaning: "skipped unannotated bodies" },
   ownImportsMissed: { sign: "‡", meaning: "did not follow the project's own imports" },
-  otherDefaults: { sign: "¶", meaning: "did more or less than the others by default" },
   uncompiled: { sign: "§", meaning: "was not compiled" },
   importsMissing: { sign: "?", meaning: "ran with many imports missing" },
   warned: { sign: "!", meaning: "had a warning, such as of a busy machine" },
