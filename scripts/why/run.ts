@@ -57,6 +57,5 @@ export function runWhy(request: WhyRequest, dataFolder: DataFolder, context: Con
 
 export async function planWhy(session: Session, request: WhyRequest): Promise<[PlannedSide, PlannedSide?]> {
   const [pair] = await planSides(session, request.sides);
-  if (!pair) throw new UsageError("There is no target to search.");
   return request.hasTwoSides ? pair : [pair[0]];
 }
