@@ -9,12 +9,11 @@ import { madeUpCycle } from "../fixtures/cycles.ts";
 const READ = `
 import builtins, io, json, os, sys
 from process import machine
-from sandbox import snapshot
 (release, version), files = json.loads(sys.argv[1])
 os.uname = lambda: os.uname_result(("Linux", "", release, version, "x86_64"))
-snapshot.read_lscpu = lambda: ""
+machine.read_lscpu = lambda: ""
 builtins.open = lambda path: io.StringIO(files[path])
-print(json.dumps({**snapshot.main(), "others": machine.others_cpu_seconds()}))`;
+print(json.dumps({**machine.main(), "others": machine.others_cpu_seconds()}))`;
 
 // As runsc 20221219 gives them on an AMD EPYC of family 25.
 const OLD = ["4.4.0", "#1 SMP Sun Jan 10 15:06:54 PST 2016"];

@@ -1,12 +1,15 @@
-"""What real code uses of a module: the function that most of its importers call, and a class to add members to."""
+"""What real code uses most of a module, and where a parameter goes into that function and a member into that class."""
 
 from __future__ import annotations
 
 import ast
 import re
+import tokenize
 from collections import Counter
 from collections.abc import Iterator
-from typing import Union
+from typing import NamedTuple, Union
+
+from syntax import DEFINITIONS, IMPORTS, lines_of, parse
 
 Function = Union[ast.FunctionDef, ast.AsyncFunctionDef]
 
@@ -40,7 +43,7 @@ class Definitions:
     def used_by(self, importer: ast.Module, module_name: str) -> set[str]:
         """The functions that an importer calls, and the classes that it names. A receiver's class must be spelt out."""
         nodes, tail = list(ast.walk(importer)), module_name.rpartition(".")[2]
-        aliases = [each for node in nodes if isinstance(node, (ast.Import, ast.ImportFrom)) for each in node.names]
+        aliases = [each for node in nodes if isinstance(node, IMPORTS) for each in node.names]
         spellings = {each.asname or tail for each in aliases if each.name.rpartition(".")[2] == tail}
         names = {
             each.asname or each.name: each.name
@@ -84,7 +87,7 @@ def most_used(definitions: Definitions, source: bytes, uses: dict[str, set[str]]
 
 
 def defined_once(body: list[ast.stmt]) -> dict[str, Function | ast.ClassDef]:
-    nodes = [node for node in body if isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef))]
+    nodes = [node for node in body if isinstance(node, DEFINITIONS)]
     counts = Counter(node.name for node in nodes)
     counts.update(last_name(target) for node in body if isinstance(node, ast.Assign) for target in node.targets)
     return {node.name: node for node in nodes if counts[node.name] == 1}
@@ -126,3 +129,44 @@ def last_name(node: ast.expr) -> str:
 
 def mentions(pattern: str, nodes: list[ast.expr]) -> bool:
     return any(re.search(pattern, ast.unparse(node)) for node in nodes)
+
+
+class Insertion(NamedTuple):
+    offset: int
+    before: str
+    after: str
+    """What must surround the inserted code. For a member, `after` is its indentation."""
+
+
+def parameter_place(text: str, function: str) -> Insertion:
+    """For a keyword-only parameter with a default, which leaves every call valid."""
+    node, lines = Definitions(parse(text.encode())).functions[function], lines_of(text)
+    (row, column), previous, is_last = end_of_parameters(node, lines)
+    comma = "" if previous in "(," else ", "
+    star = "" if node.args.vararg or node.args.kwonlyargs else "*, "
+    offset = sum(map(len, lines[: node.lineno + row - 2])) + column
+    return Insertion(offset, comma + star, "" if is_last else ", ")
+
+
+def end_of_parameters(node: Function, lines: list[str]) -> tuple[tuple[int, int], str, bool]:
+    """The place of `**` or of the closing bracket, the token before it, and whether it is the bracket."""
+    rest = (line.rstrip("\r\n") + "\n" for line in lines[node.lineno - 1 :])
+    brackets: list[str] = []
+    previous = ""
+    for token in tokenize.generate_tokens(lambda: next(rest, "")):
+        word = token.string
+        if token.type == tokenize.OP:
+            if brackets == ["("] and (word == ")" or (word == "**" and previous in "(,")):
+                return token.start, previous, word == ")"
+            brackets = [*brackets, word] if word in "([{" else brackets[:-1] if word in ")]}" else brackets
+        if token.type not in (tokenize.COMMENT, tokenize.NL):
+            previous = word
+    raise ValueError(f"{node.name} has no parameter list")
+
+
+def member_place(text: str, class_name: str) -> Insertion:
+    """After the class's last line."""
+    node, lines = Definitions(parse(text.encode())).classes[class_name], lines_of(text)
+    first, above = lines[node.body[0].lineno - 1], "".join(lines[: node.end_lineno])
+    indentation = first[: len(first) - len(first.lstrip())]
+    return Insertion(len(above), "" if above.endswith(("\n", "\r")) else "\n", indentation)

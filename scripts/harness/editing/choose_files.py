@@ -8,8 +8,9 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from editing.calls import Definitions, most_used
-from probe.own_imports import imports_of, parse
+from probe.own_imports import spread
 from probe.plant import checked_files, why_skipped, with_planted
+from syntax import UNPARSABLE, imports_of, parse
 
 OPEN_IMPORTERS = 10
 VISITED_FILES = 25
@@ -72,7 +73,7 @@ def importers_of(sources: dict[str, bytes], modules: dict[str, str]) -> dict[str
         package = modules[file].split(".")[: None if PurePath(file).stem == "__init__" else -1]
         try:
             imports = list(imports_of(parse(source)))
-        except (SyntaxError, ValueError, RecursionError, MemoryError):
+        except UNPARSABLE:
             continue
         for level, choices in imports:
             above = package[: len(package) + 1 - level] if level else []
@@ -117,8 +118,5 @@ def can_be_edited(path: Path, workspace: Path) -> bool:
 
 def spaced(preferred: list[str], files: list[str], most: int) -> list[str]:
     """Evenly spaced in the order of their paths. The other files make up the number."""
-    chosen: list[str] = []
-    for pool in (preferred, sorted(set(files) - set(preferred))):
-        count = min(most - len(chosen), len(pool))
-        chosen += [pool[index * len(pool) // count] for index in range(count)]
-    return chosen
+    chosen = spread(preferred, most)
+    return chosen + spread(sorted(set(files) - set(preferred)), most - len(chosen))

@@ -1,7 +1,5 @@
 """A command line under measurement, alone or as the client of a daemon."""
 
-from __future__ import annotations
-
 import os
 import re
 import resource
@@ -9,10 +7,8 @@ import time
 from typing import Any
 
 from editing.files import INSTALLED, LOOSE, Change, EditedFiles
-from editing.proof import Proof
-from editing.stop import StopError, flooded
-from process.output import mapped, matches
-from process.run import Run
+from editing.proof import Proof, StopError, flooded
+from process.run import Run, mapped, matches
 from process.supervise import Supervisor
 
 MAX_FILE_BYTES = 1 << 30

@@ -9,7 +9,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from editing.insertions import Insertion, member_place, parameter_place
+from editing.calls import Insertion, member_place, parameter_place
 from probe.plant import with_planted
 
 # The parameter changes too, as some releases of pyrefly do not take a renamed class for a change.

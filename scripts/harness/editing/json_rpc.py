@@ -12,11 +12,8 @@ import select
 import signal
 import subprocess
 import time
-from typing import Any
 
-from editing.stop import StopError, flooded
-
-Message = dict[str, Any]
+from editing.proof import Message, StopError, flooded
 
 MAX_HEADER_BYTES = 4096
 MAX_MESSAGE_BYTES = 64 << 20

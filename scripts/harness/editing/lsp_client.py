@@ -6,9 +6,8 @@ import json
 import os
 
 from editing.files import EditedFiles
-from editing.json_rpc import Connection, Message, malformed
-from editing.proof import Proof
-from editing.query import Query, path_of
+from editing.json_rpc import Connection, malformed
+from editing.proof import Message, Proof, Query, path_of
 
 PULLS = FILE_PULL, WORKSPACE_PULL = "textDocument/diagnostic", "workspace/diagnostic"
 # The protocol's three ways to say "ask again".

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
+import resource
 import time
 
 from editing.files import Change, EditedFiles
-from editing.json_rpc import Message
 from editing.lsp_client import Client
-from editing.proof import Proof
-from editing.query import Query
-from editing.stop import WrongAnswerError
-from editing.usage import cpu_seconds
-from process.memory import Tree
+from editing.proof import Message, Proof, Query, WrongAnswerError
+from process.memory import Tree, cpu_seconds_of
 
 # How long a server may do nothing while it owes a proof: after a wrong answer for every file, and otherwise.
 QUIET_AFTER_ANSWERS = 3
@@ -104,3 +101,9 @@ class Server(Client):
         until = time.monotonic() + seconds
         while time.monotonic() < until and (received := self.connection.receive(until)):
             self.handle(*received)
+
+
+def cpu_seconds(tree: Tree) -> float:
+    """A counter that includes the descendants that have ended."""
+    ended = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return ended.ru_utime + ended.ru_stime + sum(map(cpu_seconds_of, tree.pids()))

@@ -10,10 +10,8 @@ from typing import Any
 
 from editing.command import CommandLine
 from editing.files import INSTALLED, LOOSE, Change, EditedFiles
-from editing.query import REQUESTS
-from editing.server import Server
-from editing.stop import StopError, WrongAnswerError
-from editing.usage import cpu_seconds
+from editing.proof import REQUESTS, StopError, WrongAnswerError
+from editing.server import Server, cpu_seconds
 from process.machine import Background, oom_kills
 from process.memory import MemoryWatch, peak_fields
 from process.supervise import supervised

@@ -1,7 +1,5 @@
 """Compiles an environment's bytecode, as an installer would. That only saves time, so no file may make it fail."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import subprocess
@@ -16,7 +14,7 @@ MAX_BYTES = 1_000_000
 BATCH_SIZE = 300
 
 
-def main(image: str) -> dict[str, object]:
+def main(image: str) -> None:
     files = Path(image).glob("env/lib/python3*/site-packages/**/*.py")
     small = [bytes(path) for path in files if can_be_run(path) and path.stat().st_size <= MAX_BYTES]
     # The harness starts several times in every sandbox, and would compile itself each time.
@@ -24,7 +22,6 @@ def main(image: str) -> dict[str, object]:
     batches = [small[start : start + BATCH_SIZE] for start in range(0, len(small), BATCH_SIZE)]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         list(pool.map(compile_batch, batches))
-    return {}
 
 
 def can_be_run(path: Path) -> bool:

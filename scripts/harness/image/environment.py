@@ -1,13 +1,11 @@
 """Adds the copy of a project's packages to an image, behind the checker's own."""
 
-from __future__ import annotations
-
 import os
 import shutil
 from pathlib import Path
 
 
-def main(image: str, packages: str, runs_code: bool) -> dict[str, object]:
+def main(image: str, packages: str, runs_code: bool) -> None:
     (site_packages,) = Path(image).glob("env/lib/python3*/site-packages")
     shutil.copytree(packages, site_packages.parent / "copied", symlinks=True, copy_function=link_or_copy)
     lines = ["../copied"]
@@ -15,7 +13,6 @@ def main(image: str, packages: str, runs_code: bool) -> dict[str, object]:
         shutil.copy(Path(__file__).with_name("confine.py"), site_packages / "typeclock_confine.py")
         lines.insert(0, "import typeclock_confine")
     (site_packages / "copied.pth").write_text("\n".join(lines) + "\n")
-    return {}
 
 
 def link_or_copy(source: str, destination: str) -> None:

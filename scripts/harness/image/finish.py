@@ -15,7 +15,7 @@ def witness() -> TypeclockInstalled:
 """
 
 
-def main(image: str, paths: list[str] | None, without: list[str], config_files: list[str]) -> dict[str, object]:
+def main(image: str, paths: list[str] | None, without: list[str], config_files: list[str]) -> None:
     """Makes the workspace from `paths` under the image's source folder, or from all of it."""
     root = Path(image)
     source, workspace = root / "source", root / "workspace"
@@ -41,7 +41,6 @@ def main(image: str, paths: list[str] | None, without: list[str], config_files: 
     package.mkdir()
     (package / "py.typed").touch()
     (package / "__init__.py").write_text(DEPENDENCY)
-    return {}
 
 
 def remove_startup_hooks(site_packages: Path) -> None:

@@ -1,7 +1,5 @@
 """Looks up the lines that a checker's findings name."""
 
-from __future__ import annotations
-
 import os
 import re
 from pathlib import Path

@@ -9,12 +9,12 @@ import itertools
 import os
 import sys
 import sysconfig
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from probe.plant import why_skipped, with_planted
+from syntax import FUNCTIONS, imports_of, parse
 
 # The names are unlike those of the other planted errors, so that no "did you mean" can utter one.
 EXPORT = """\
@@ -39,7 +39,7 @@ def typeclock_touch_{n}() -> None:
 PLANTED = b"def typeclock_annotated_"
 FILES_READ = 200
 SAMPLE_SIZE = 40
-BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")
+Item = TypeVar("Item")
 
 
 class Link(NamedTuple):
@@ -81,7 +81,7 @@ class Finder:
         self.standard = {*sys.builtin_module_names, *names_in(Path(sysconfig.get_path("stdlib"))), "typing_extensions"}
         self.standard.update(getattr(sys, "stdlib_module_names", ()))
         self.installed = {name for folder in image.glob("env/lib/python3*/*") for name in names_in(folder)}
-        self.usable: dict[Path, bool] = {}
+        self.can_export = functools.cache(functools.partial(can_export, workspace))
 
     def links_of(self, importer: Path) -> Iterator[Link]:
         source = importer.read_bytes()
@@ -115,34 +115,12 @@ class Finder:
         roots = list(itertools.takewhile(lambda folder: not any(folder.glob("__init__.py*")), folders))
         return next((root for root in reversed(roots) if file_of(root, parts)), None)
 
-    def can_export(self, path: Path) -> bool:
-        """Not if a stub stands in for it, a comment silences it, or it may refuse to be imported on this platform."""
-        if path not in self.usable:
-            source = path.read_bytes()
-            is_ours = self.workspace.resolve() in path.resolve().parents and not path.is_symlink()
-            can_plant = (PLANTED in source and is_ours) or (
-                is_ours and not why_skipped(path, self.workspace) and isinstance(with_planted(source, ""), bytes)
-            )
-            self.usable[path] = can_plant and not may_stop(parse(source))
-        return self.usable[path]
 
-
-def imports_of(module: ast.Module) -> Iterator[tuple[int, list[list[str]]]]:
-    """Each import's leading dots, and the modules that it may mean, the likeliest first."""
-    for node in statements(module):
-        if isinstance(node, ast.Import):
-            yield from ((0, [alias.name.split(".")]) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            parts = node.module.split(".") if node.module else []
-            yield from ((node.level, [[*parts, alias.name], parts]) for alias in node.names)
-
-
-def statements(module: ast.Module) -> list[ast.AST]:
-    """Much faster than `ast.walk`, since most of a tree is expressions, which hold no statement."""
-    nodes: list[ast.AST] = [module]
-    for node in nodes:
-        nodes += (child for name in BLOCKS for child in getattr(node, name, ()))
-    return nodes
+def can_export(workspace: Path, path: Path) -> bool:
+    """Not if a stub stands in for it, a comment silences it, or it may refuse to be imported on this platform."""
+    source, is_ours = path.read_bytes(), workspace.resolve() in path.resolve().parents and not path.is_symlink()
+    can_plant = PLANTED in source or (not why_skipped(path, workspace) and isinstance(with_planted(source, ""), bytes))
+    return is_ours and can_plant and not may_stop(parse(source))
 
 
 def file_of(base: Path, parts: list[str]) -> Path | None:
@@ -152,7 +130,7 @@ def file_of(base: Path, parts: list[str]) -> Path | None:
 
 
 def may_stop(node: ast.AST) -> bool:
-    if isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef, ast.ExceptHandler)):
+    if isinstance(node, (*FUNCTIONS, ast.ExceptHandler)):
         return False
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
         return getattr(node.value.func, "attr", getattr(node.value.func, "id", "")) in ("exit", "quit", "_exit")
@@ -160,13 +138,6 @@ def may_stop(node: ast.AST) -> bool:
         return False
     stops = isinstance(node, (ast.Raise, ast.Assert, ast.While))
     return stops or (not isinstance(node, ast.expr) and any(map(may_stop, ast.iter_child_nodes(node))))
-
-
-@functools.lru_cache(FILES_READ)
-def parse(source: bytes) -> ast.Module:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return ast.parse(source)
 
 
 def insert(path: Path, text: str) -> None:
@@ -178,9 +149,10 @@ def insert(path: Path, text: str) -> None:
     path.write_bytes(planted)
 
 
-def spread(links: list[Link]) -> list[Link]:
-    size = min(len(links), SAMPLE_SIZE)
-    return [links[index * len(links) // size] for index in range(size)]
+def spread(items: list[Item], most: int = SAMPLE_SIZE) -> list[Item]:
+    """Evenly spaced."""
+    size = min(len(items), most)
+    return [items[index * len(items) // size] for index in range(size)]
 
 
 def digest(path: Path) -> bytes:

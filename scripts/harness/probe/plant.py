@@ -9,8 +9,9 @@ import io
 import json
 import re
 import tokenize
-import warnings
 from pathlib import Path
+
+from syntax import UNPARSABLE
 
 ERRORS = """\
 def typeclock_annotated_{n}() -> None:
@@ -112,12 +113,10 @@ def why_shadowed(path: Path) -> str | None:
 def with_planted(source: bytes, code: str, though_silenced: bool = False) -> bytes | str:
     """The source with the code planted in it, or the reason why it can hold none."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            module = ast.parse(source)
+        module = ast.parse(source)
         if not though_silenced and is_silenced(source):
             return "silenced"
-    except (SyntaxError, ValueError, RecursionError, MemoryError, tokenize.TokenError):
+    except (*UNPARSABLE, tokenize.TokenError):
         return "syntax"
     mark = codecs.BOM_UTF8 if source.startswith(codecs.BOM_UTF8) else b""
     lines = source[len(mark) :].splitlines(keepends=True)

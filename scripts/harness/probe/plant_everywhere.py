@@ -1,7 +1,5 @@
 """Plants errors in every file of a project, for a check whose own settings choose the files and the rules."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from probe.lines import IGNORE, UNIGNORED

@@ -4,8 +4,6 @@ It reads a line of JSON for each command, and sleeps while the command runs. The
 output, which then gets a zero byte, the exit code and a line end.
 """
 
-from __future__ import annotations
-
 import contextlib
 import importlib
 import json

@@ -1,4 +1,4 @@
-"""Peak memory: the sum of the resident peaks of a checker's processes that are alive together."""
+"""What a checker's processes use. Their peak memory is the sum of the resident peaks of those alive together."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ BYTES_PER_CORE_SECOND = 2 << 30
 # A reading takes about 0.1 ms. The pause before the next is this share of the run so far, or the shortest.
 PAUSE_SHARE = 0.05
 SHORTEST_PAUSE_SECONDS = 0.05
+TICKS = os.sysconf("SC_CLK_TCK")
 
 
 class Tree:
@@ -88,4 +89,15 @@ def parent_and_group(pid: int) -> tuple[int, int]:
 def status_bytes(pid: int, names: bytes) -> int:
     with contextlib.suppress(OSError), open(f"/proc/{pid}/status", "rb") as file:
         return 1024 * max(map(int, re.findall(rb"\nVm(?:%b):\s*(\d+) kB" % names, file.read())), default=0)
+    return 0
+
+
+def cpu_seconds_of(pid: int) -> float:
+    with contextlib.suppress(OSError, ValueError), open(f"/proc/{pid}/stat", "rb") as file:
+        user, system, ended_user, ended_system = map(int, file.read().rpartition(b")")[2].split()[11:15])
+        own = (user + system) / TICKS
+        with contextlib.suppress(OSError):
+            # The process's own clock, as clock_getcpuclockid(3) names it. Ticks are too coarse for an edit.
+            own = time.clock_gettime(~pid << 3 | 2)
+        return own + (ended_user + ended_system) / TICKS
     return 0

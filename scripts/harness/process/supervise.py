@@ -1,7 +1,5 @@
 """Makes sure that no process outlives the harness, however the harness ends."""
 
-from __future__ import annotations
-
 import contextlib
 import ctypes
 import os

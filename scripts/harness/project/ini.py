@@ -1,7 +1,5 @@
 """Reads an INI file with the parser that mypy and setuptools use."""
 
-from __future__ import annotations
-
 import configparser
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import ast
-import warnings
 from typing import Optional
+
+from syntax import UNPARSABLE
 
 # Of a dictionary or a call. The key None says that there may be more.
 Entries = dict[Optional[str], ast.expr]
@@ -16,12 +17,11 @@ class Computed(Exception):
 
 def main(source: str) -> dict[str, object]:
     """`computed` names the lists that may hold more than is returned."""
-    warnings.simplefilter("ignore")
     try:
         tree = ast.parse(source)
     except SyntaxError as error:
         return {"error": f"line {error.lineno or 1}: {error.msg}"}
-    except (ValueError, RecursionError, MemoryError):
+    except UNPARSABLE:
         return {"error": "it is not Python source"}
 
     script = Script(tree)

@@ -4,24 +4,20 @@ from __future__ import annotations
 
 import ast
 import contextlib
-import warnings
 from pathlib import Path
 
-from probe.own_imports import statements
 from probe.plant import checked_files
-
-FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
+from syntax import FUNCTIONS, UNPARSABLE, placed
 
 
 def main(root: str, paths: list[str]) -> dict[str, object]:
-    warnings.simplefilter("ignore")
     files = checked_files(Path(root, "workspace"), paths)
     lines, functions = 0, []
     for path in files:
         source = path.read_bytes()
         lines += len(source.splitlines())
-        with contextlib.suppress(SyntaxError, ValueError, RecursionError, MemoryError):
-            functions += [is_annotated(node) for node in statements(ast.parse(source)) if isinstance(node, FUNCTIONS)]
+        with contextlib.suppress(*UNPARSABLE):
+            functions += [is_annotated(node) for _, node in placed(ast.parse(source)) if isinstance(node, FUNCTIONS)]
     annotated = round(sum(functions) / len(functions), 3) if functions else None
     return {"files": len(files), "lines": lines, "annotated": annotated}
 

@@ -1,10 +1,8 @@
 """Readies a new sandbox and describes its machine, without reading the tool or the target."""
 
-from __future__ import annotations
-
 import os
 
-from sandbox import snapshot
+from process import machine
 
 
 def main(root: str, files: dict[str, str], caches: list[str]) -> dict[str, object]:
@@ -19,4 +17,4 @@ def main(root: str, files: dict[str, str], caches: list[str]) -> dict[str, objec
         os.makedirs(os.path.dirname(path), exist_ok=True)
         with open(path, "w", encoding="utf-8", newline="") as file:
             file.write(text)
-    return {"leftovers": leftovers, "machine": snapshot.main()}
+    return {"leftovers": leftovers, "machine": machine.main()}

@@ -1,7 +1,5 @@
 """Replaces a workspace with the project as it lies on disk, and gives it an environment in which it is installed."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import os

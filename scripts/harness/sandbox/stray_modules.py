@@ -1,7 +1,5 @@
 """Finds modules above a sandbox that its code could import. pyrefly looks in every folder up to the root."""
 
-from __future__ import annotations
-
 import os
 import re
 import sys

@@ -1,7 +1,5 @@
 """Drops files from the page cache, and measures how much of them stayed."""
 
-from __future__ import annotations
-
 import ctypes
 import itertools
 import json

@@ -1,7 +1,5 @@
 """Times a command with hyperfine, the methodology's clock."""
 
-from __future__ import annotations
-
 import json
 import os
 import re
@@ -11,8 +9,7 @@ import time
 from typing import Any
 
 from process.machine import Background
-from process.output import excerpt, mapped
-from process.run import Run
+from process.run import Run, excerpt, mapped
 from process.supervise import supervised
 from timing.evict import evict
 

@@ -1,12 +1,9 @@
 """Runs a command once, without hyperfine."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from process.machine import Background
-from process.output import mapped, matches
-from process.run import Run
+from process.run import Run, mapped, matches
 from process.supervise import supervised
 
 

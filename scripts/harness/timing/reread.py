@@ -4,8 +4,6 @@ A file that was copied, written in pieces or faulted in lies there in pieces of 
 CPU time of a short run by a tenth.
 """
 
-from __future__ import annotations
-
 import contextlib
 import os
 

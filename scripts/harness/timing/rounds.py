@@ -1,7 +1,5 @@
 """Runs the commands of several sandboxes: each alone, or all by turns, so that they meet the same machine."""
 
-from __future__ import annotations
-
 import os
 from typing import Any
 

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+from syntax import CODE, IMPORTS, by_indentation, children_of, inner, placed
 from why.comments import is_filler
 from why.merge import MERGED, merge
 from why.names import bound, mentioned
 from why.project import Change, Project
-from why.syntax import CODE, IMPORTS, by_indentation, children_of, inner, placed
 from why.unused import unused
 from why.words import single_words, whole_texts
 

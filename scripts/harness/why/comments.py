@@ -1,7 +1,5 @@
 """Turns text into a tree and back with its comments, since a `# type:` or `# pyright:` may be what a trouble needs."""
 
-from __future__ import annotations
-
 import ast
 import bisect
 import io
@@ -9,7 +7,7 @@ import re
 import tokenize
 from collections.abc import Iterator
 
-from why.syntax import blocks, lines_of, placed
+from syntax import blocks, lines_of, placed
 
 # A comment is kept as a statement of one name. This sign, which no source may hold, begins one that ends a line.
 TRAILING = "\0"

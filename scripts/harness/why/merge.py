@@ -5,9 +5,9 @@ from __future__ import annotations
 import ast
 import itertools
 
+from syntax import DEFINITIONS, IMPORTS
 from why.names import bound
 from why.project import Imports, Project
-from why.syntax import DEFINITIONS, IMPORTS
 
 MERGED = "repro.py"
 

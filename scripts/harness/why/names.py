@@ -9,8 +9,8 @@ import re
 import sys
 from collections.abc import Iterator
 
+from syntax import ANYTHING, DEFINITIONS, FUNCTIONS, IMPORTS, UNPARSABLE, children_of
 from why.comments import is_comment
-from why.syntax import ANYTHING, DEFINITIONS, FUNCTIONS, IMPORTS, UNPARSABLE, children_of
 
 ALWAYS = {*dir(builtins), "__file__", "__path__", "__class__", "__module__", "__qualname__", "__annotations__"}
 COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)

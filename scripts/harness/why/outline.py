@@ -11,10 +11,21 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from probe.own_imports import file_of, imports_of
+from probe.own_imports import file_of
 from probe.plant import checked_files, why_skipped
+from syntax import (
+    ANYTHING,
+    DEFINITIONS,
+    FUNCTIONS,
+    IMPORTS,
+    UNPARSABLE,
+    by_indentation,
+    imports_of,
+    inner,
+    is_idle,
+    lines_of,
+)
 from why.packages import installed_names
-from why.syntax import ANYTHING, DEFINITIONS, FUNCTIONS, IMPORTS, UNPARSABLE, by_indentation, inner, is_idle, lines_of
 
 Piece = dict[str, Any]
 

@@ -1,7 +1,5 @@
 """Tells what an image's packages provide and require, from their metadata alone."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

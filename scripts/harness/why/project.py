@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
+from syntax import CODE, IMPORTS, placed
 from why.names import bound, own_binding
-from why.syntax import CODE, IMPORTS, placed
 
 Dotted = tuple[str, ...]
 # What makes a change, and the code or the words that it is about.

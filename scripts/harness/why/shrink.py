@@ -8,12 +8,12 @@ import tokenize
 from collections import Counter
 from pathlib import PurePosixPath
 
+from syntax import CODE, UNPARSABLE, lines_of
 from why.changes import DESCRIBED, STEPS
 from why.comments import is_comment, read, write
 from why.merge import MERGED
 from why.names import Undefined, define, undefine
 from why.project import Change, Imports, Project
-from why.syntax import CODE, UNPARSABLE, lines_of
 from why.unused import unused
 
 # After these, what has just lost its last use goes too.

@@ -6,7 +6,7 @@ import os
 import time
 from typing import Any
 
-from editing.usage import cpu_seconds_of
+from process.memory import cpu_seconds_of
 from process.run import Run
 from process.supervise import supervised
 from timing.rounds import entries

@@ -1,16 +1,14 @@
 """Finds the code that some places do not lead to."""
 
-from __future__ import annotations
-
 import ast
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
+from syntax import FUNCTIONS, IMPORTS, blocks, inner
 from why.comments import is_comment
 from why.names import bound, mentioned
 from why.project import Import, Imports, Project
-from why.syntax import FUNCTIONS, IMPORTS, blocks, inner
 
 # Which class an attribute is of is not known, so methods go by their names alone.
 ANY_CLASS = ""

@@ -1,7 +1,5 @@
 """Finds the comments and strings of some code, so that what they say can be taken out."""
 
-from __future__ import annotations
-
 import ast
 import itertools
 import re
@@ -10,9 +8,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from syntax import CODE
 from why.comments import is_comment
 from why.project import Change, Project
-from why.syntax import CODE
 
 WORD = re.compile(r"\w+")
 STAND_IN = re.compile(r"s\d+")

@@ -35,7 +35,7 @@ export class LocalRunner implements Runner {
   async machineClass(): Promise<MachineClass> {
     if (this.#machineClass) return this.#machineClass;
     const { path } = await anyPython(this.#host);
-    const argv = harnessArgv(path, dirname(HARNESS_FOLDER), "sandbox.snapshot", "{}");
+    const argv = harnessArgv(path, dirname(HARNESS_FOLDER), "process.machine", "{}");
     const { exitCode, stdout, stderr } = await runProcess(argv, { env: {}, signal: this.#host.signal });
     if (exitCode !== 0) throw new Fault(`Could not read this machine's description from /proc.\n${stderr.trim()}`);
     this.#machineClass = classOf(snapshotSchema.omit({ image: true }).parse(JSON.parse(stdout)));

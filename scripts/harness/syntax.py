@@ -1,8 +1,7 @@
-"""Ways to read and walk code that the outline and the shrinking share."""
-
-from __future__ import annotations
+"""Ways to read and walk Python code."""
 
 import ast
+import functools
 import re
 import warnings
 from collections.abc import Iterator
@@ -18,6 +17,12 @@ CONTINUATION = re.compile(r"[)\]}]|(else|elif|except|finally)\b")
 
 # What the compiler has to say about the code is not our business.
 warnings.simplefilter("ignore")
+
+
+@functools.lru_cache(200)
+def parse(source: bytes) -> ast.Module:
+    """For a tree that is only read."""
+    return ast.parse(source)
 
 
 def inner(node: ast.AST) -> Iterator[ast.stmt]:
@@ -43,6 +48,16 @@ def blocks(root: ast.AST) -> Iterator[tuple[ast.AST, str, list[ast.stmt]]]:
 def placed(root: ast.AST, order: int = 1) -> Iterator[tuple[list[ast.stmt], ast.stmt]]:
     """Each statement with its block. With an `order` of -1, the last of a block comes first."""
     return ((block, each) for *_, block in blocks(root) for each in block[::order])
+
+
+def imports_of(module: ast.Module) -> Iterator[tuple[int, list[list[str]]]]:
+    """Each import's leading dots, and the modules that it may mean, the likeliest first."""
+    for _, node in placed(module):
+        if isinstance(node, ast.Import):
+            yield from ((0, [alias.name.split(".")]) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            parts = node.module.split(".") if node.module else []
+            yield from ((node.level, [[*parts, alias.name], parts]) for alias in node.names)
 
 
 def children_of(parent: ast.AST) -> Iterator[tuple[str, ast.AST]]:
