@@ -5,8 +5,7 @@ import { z } from "zod";
 import type { Environment, Host } from "../host/context.ts";
 import { replaceFile } from "../host/files.ts";
 import { parseSize } from "../host/quantities.ts";
-import { bytesOf, type CacheEntry, listEntries, type SizedEntry, withSizes } from "./entries.ts";
-import { discard, takeStock } from "./prune.ts";
+import { bytesOf, type CacheEntry, discard, listEntries, type SizedEntry, takeStock, withSizes } from "./entries.ts";
 
 const DEFAULT_LIMIT = "10G";
 

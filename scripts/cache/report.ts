@@ -4,9 +4,8 @@ import { formatBytes } from "../../src/model/views/format.ts";
 import type { Host } from "../host/context.ts";
 import { PROGRAM } from "../host/installation.ts";
 import type { Report } from "../terminal/table.ts";
-import { bytesOf, KINDS, type SizedEntry } from "./entries.ts";
+import { bytesOf, discard, KINDS, type SizedEntry, takeStock } from "./entries.ts";
 import { cacheLimit } from "./limit.ts";
-import { discard, takeStock } from "./prune.ts";
 
 /** The cache's size by kind, after pruning if asked. `stores` are searched for cycles that it does not remember. */
 export async function cacheReport(host: Host, stores: string[], prune: boolean): Promise<Report> {

@@ -5,10 +5,11 @@ import { join } from "node:path";
 import { cycleIdSchema } from "../../src/model/schemas/fields.ts";
 import { manifestKeys, planKey } from "../../src/model/schemas/keys.ts";
 import { planSchema } from "../../src/model/schemas/plan.ts";
-import { FormatError, parseStored } from "../../src/model/schemas/stored.ts";
+import { parseStored } from "../../src/model/schemas/stored.ts";
 import { decodeText } from "../../src/model/schemas/text.ts";
 import { unlessUnwritable } from "../host/cache-lock.ts";
 import { namesIn, readIfPresent, replaceFile } from "../host/files.ts";
+import { attempt } from "../plan/imports/finder.ts";
 
 /** A file for each cycle that began with this cache, which names the folder of its manifests. */
 const STARTED_CYCLES = "cycles";
@@ -33,7 +34,8 @@ export async function resumableCycles(cache: string, stores: readonly string[]):
   const found = new Map<string, ResumableCycle>();
   async function addIfUnfinished(store: string, id: string): Promise<boolean> {
     const [folder, plan] = [join(store, id), await readIfPresent(join(store, planKey(id)))];
-    if (!plan || isFinished(store, plan)) return false;
+    const manifests = plan && attempt(() => manifestKeys(parseStored(planSchema, plan, "A plan")));
+    if (!plan || manifests?.every((key) => existsSync(join(store, key)))) return false;
     // By their shape, so that no field is missed, not even in the plan of a later typeclock.
     found.set(folder, { id, folder, sources: decodeText(plan).match(/0\+[0-9a-f]{12}/g) ?? [] });
     return true;
@@ -47,13 +49,4 @@ export async function resumableCycles(cache: string, stores: readonly string[]):
     for (const name of await namesIn(store))
       if (cycleIdSchema.safeParse(name).success) await addIfUnfinished(store, name);
   return [...found.values()];
-}
-
-function isFinished(store: string, plan: Buffer): boolean {
-  try {
-    return manifestKeys(parseStored(planSchema, plan, "A plan")).every((key) => existsSync(join(store, key)));
-  } catch (error) {
-    if (error instanceof FormatError) return false;
-    throw error;
-  }
 }

@@ -18,7 +18,8 @@ export function pyrightSuiteArguments({ python, namesPython }: SuiteOptions): st
 // Without this the launcher asks the index for its newest release on every run.
 const ENV = { PYRIGHT_PYTHON_IGNORE_WARNINGS: "1" };
 
-export const ONE_THREAD = "checks on the thread that answers requests, whereas its VS Code extension gives it a second";
+export const ONE_THREAD =
+  "checks on the thread that answers requests, whereas its VS Code extension gives it a second thread";
 
 const reportSchema = z.object({
   generalDiagnostics: z.array(

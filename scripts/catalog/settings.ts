@@ -6,7 +6,7 @@ import { type ParseError, parse as parseJsonc } from "jsonc-parser";
 import { parse, stringify } from "smol-toml";
 import { decodeText } from "../../src/model/schemas/text.ts";
 import type { Host } from "../host/context.ts";
-import { iniSchema, parseInPython } from "../host/python-parsers.ts";
+import { iniSchema, parseInPython } from "../host/python.ts";
 import type { Checker } from "./checker.ts";
 import { CHECKERS, CONFIG_FILES } from "./index.ts";
 

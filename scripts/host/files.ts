@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { accessSync, constants, existsSync, statSync } from "node:fs";
-import { link, lstat, mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { lstat, mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, relative } from "node:path";
 import { codeOf, DiskFull, Interrupted, messageOf, UsageError } from "../errors.ts";
@@ -88,17 +88,8 @@ export async function writeWithFolders(path: string, content: string | Uint8Arra
   await writeFile(path, content);
 }
 
-/** Writes all of a file or none of it. */
-export function replaceFile(path: string, content: string): Promise<void> {
-  return writeAtomically(path, content, rename);
-}
-
-/** The same, but fails with EEXIST if the file is there. */
-export function createFile(path: string, content: string): Promise<void> {
-  return writeAtomically(path, content, link);
-}
-
-async function writeAtomically(path: string, content: string, publish: typeof rename): Promise<void> {
+/** Writes all of a file or none of it. With `link` to publish it, this fails with EEXIST if the file is there. */
+export async function replaceFile(path: string, content: string, publish: typeof rename = rename): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
   const draft = join(dirname(path), `.${basename(path)}.${randomUUID()}.draft`);
   try {

@@ -1,8 +1,10 @@
 import { isAbsolute, join } from "node:path";
+import { z } from "zod";
 import { compareVersions, isBefore } from "../../src/model/rules/versions.ts";
 import { Fault, UsageError } from "../errors.ts";
 import { type Host, homeFolder } from "./context.ts";
 import { namesIn } from "./files.ts";
+import { HARNESS_FOLDER } from "./installation.ts";
 import { runProcess } from "./process.ts";
 import { ensureUv } from "./toolchain.ts";
 
@@ -91,4 +93,26 @@ async function inspect(host: Host, program: string): Promise<Python | undefined>
   // A path that is no interpreter now may be one after an install.
   if (python || !isAbsolute(program)) known.set(program, python);
   return python;
+}
+
+export const iniSchema = z.object({ sections: z.record(z.string(), z.record(z.string(), z.string())) });
+
+/** For the formats that only Python reads correctly. None of the text is run, and `error` says where it is damaged. */
+export async function parseInPython<T>(
+  format: "ini" | "setup_py",
+  source: string,
+  schema: z.ZodType<T>,
+  host: Host,
+): Promise<T | { error: string }> {
+  const reply = await askHarness(host, `project.${format}`, { source }, "parse a file of the project");
+  return z.union([z.object({ error: z.string() }), schema]).parse(reply);
+}
+
+/** Runs an operation of the harness on this machine, outside any sandbox. `task` is for the error. */
+export async function askHarness(host: Host, operation: string, request: object, task: string): Promise<unknown> {
+  const argv = [(await anyPython(host)).path, "-I", "-S", "-B", "-X", "utf8", HARNESS_FOLDER, operation];
+  const stdin = JSON.stringify(request);
+  const { exitCode, stdout, stderr } = await runProcess(argv, { env: {}, signal: host.signal, stdin });
+  if (exitCode !== 0) throw new Fault(`Python could not be asked to ${task}.\n${stderr.trim()}`);
+  return JSON.parse(stdout);
 }

@@ -17,12 +17,19 @@ const REQUEST_SECONDS = 30;
 /** Waits until the public site holds what was deployed. Pages may report success and change nothing. */
 export async function confirmLive(
   address: string,
-  expected: ExpectedSite,
+  { cycle, stamp }: ExpectedSite,
   wait: PollPolicy,
   signal: AbortSignal,
 ): Promise<void> {
   const site = address.replace(/\/*$/, "/");
-  const texts = await expectedTexts(expected);
+  // What each file must contain, since a wrong address may answer every path with a page of its own.
+  const texts = new Map<string, string>();
+  if (cycle !== undefined) texts.set(`cycles/${cycle}.json`, `"id": "${cycle}"`);
+  if (stamp !== undefined) {
+    const text = (await readIfPresent(stamp))?.toString().trim();
+    if (!text) throw new Fault(`${stamp} is missing or empty, so this build cannot be told from another.`);
+    texts.set(basename(stamp), text);
+  }
   const checkSite = async (): Promise<void> => {
     for (const [path, expectedText] of texts) {
       // The query gets past a cache that remembers an earlier answer.
@@ -37,14 +44,4 @@ export async function confirmLive(
     signal.throwIfAborted();
     throw new Fault(`The site was not updated within ${wait.seconds} s. ${messageOf(error)}`);
   });
-}
-
-/** What each file must contain, since a wrong address may answer every path with a page of its own. */
-async function expectedTexts({ cycle, stamp }: ExpectedSite): Promise<Map<string, string>> {
-  const texts = new Map<string, string>();
-  if (cycle !== undefined) texts.set(`cycles/${cycle}.json`, `"id": "${cycle}"`);
-  if (stamp === undefined) return texts;
-  const text = (await readIfPresent(stamp))?.toString().trim();
-  if (!text) throw new Fault(`${stamp} is missing or empty, so this build cannot be told from another.`);
-  return texts.set(basename(stamp), text);
 }

@@ -1,6 +1,7 @@
 import type { MachineClass, Snapshot } from "../../src/model/schemas/machine.ts";
 import { Transient } from "../errors.ts";
 import type { ProcessResult } from "../host/process.ts";
+import type { Python } from "../host/python.ts";
 import type { RetryPolicy } from "../host/retry.ts";
 import type { Blame, Recipe } from "./recipe.ts";
 
@@ -28,14 +29,11 @@ export interface Runner {
   close(): Promise<void>;
 }
 
-export interface Interpreter {
+/** Its `path` is there if it is on this machine. */
+export interface Interpreter extends Partial<Python> {
   version: string;
   /** uv's name for the platform whose wheels it takes; null for this machine. */
   platform: string | null;
-  /** The program, where it is on this machine. */
-  path?: string | undefined;
-  /** Whether TYPECLOCK_PYTHON chose it. */
-  forced?: boolean | undefined;
   /** Whether it was offered first because the other side of a comparison has it. */
   shared?: boolean;
 }

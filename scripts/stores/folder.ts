@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import { access, rm, rmdir } from "node:fs/promises";
+import { access, link, rm, rmdir } from "node:fs/promises";
 import { dirname, join, posix } from "node:path";
 import { keySchema } from "../../src/model/schemas/fields.ts";
 import { codeOf, Fault } from "../errors.ts";
-import { createFile, readIfPresent, walk } from "../host/files.ts";
+import { readIfPresent, replaceFile, walk } from "../host/files.ts";
 import { KeyTaken, type Store } from "./store.ts";
 
 export class FolderStore implements Store {
@@ -16,7 +16,7 @@ export class FolderStore implements Store {
 
   async put(key: string, content: string): Promise<void> {
     try {
-      await createFile(this.#path(key), content);
+      await replaceFile(this.#path(key), content, link);
     } catch (error) {
       const stored = codeOf(error) === "EEXIST" ? await readIfPresent(this.#path(key)) : undefined;
       if (stored === undefined) throw error;

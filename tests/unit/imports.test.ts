@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { importsOf } from "../../scripts/plan/imports/read.ts";
 import { standardLibrary } from "../../scripts/plan/imports/standard-library.ts";
-import { Modules } from "../../scripts/plan/imports/unresolved.ts";
+import { providedBy } from "../../scripts/plan/imports/unresolved.ts";
 
 /** A conditional import ends in a question mark. */
 function spelt(source: string) {
@@ -37,7 +37,7 @@ test("the names that an import takes are read across lines and comments", () => 
   ]);
 });
 
-const modules = new Modules([
+const provides = providedBy([
   ...["six.py", "_fast.cpython-313-x86_64-linux-gnu.so", "yaml-stubs/__init__.pyi", "google/protobuf/__init__.py"],
   ...["data/table.csv", "jobs/redis.py"],
 ]);
@@ -52,11 +52,11 @@ test.each([
   ["import google.cloud.storage", false],
   ["import redis", false],
 ])("whether installed packages provide `%s` is %s", (source, provided) => {
-  expect(modules.provides(importsOf(source)[0])).toBe(provided);
+  expect(provides(importsOf(source)[0])).toBe(provided);
 });
 
 test("an installed module may make submodules of its own", () => {
-  expect(modules.provides(importsOf("import six.moves")[0])).toBe(true);
+  expect(provides(importsOf("import six.moves")[0])).toBe(true);
 });
 
 test("the standard library is that of the target's Python, on any platform", () => {

@@ -5,7 +5,6 @@ import { join, relative } from "node:path";
 import pLimit from "p-limit";
 import { shortList } from "../../../src/model/rules/phrases.ts";
 import { UsageError } from "../../errors.ts";
-import { memoize } from "../../host/memoize.ts";
 import type { Interpreter } from "../../runners/runner.ts";
 import { fillOnce, versionOf, versionOfTree, writeTree } from "../folder/snapshot.ts";
 import type { Tree } from "../folder/tree.ts";
@@ -15,11 +14,10 @@ import { faultOf } from "../resolver.ts";
 import { nameOf } from "./declarations/declared.ts";
 import { readText } from "./declarations/document.ts";
 import { chooseInterpreter } from "./interpreter.ts";
-import { filesOfEditables, sourceRootOf } from "./local-projects.ts";
 import { type Locked, leaveOutBlamed, lockProject } from "./lock.ts";
 import type { Project } from "./project.ts";
-import { type Packages, type Projects, pinnedPythons } from "./projects.ts";
-import { install, pipIndexes, type UvCall } from "./pylock.ts";
+import { filesOfEditables, type Packages, type Projects, pinnedPythons, sourceRootOf } from "./projects.ts";
+import { install, type UvCall } from "./pylock.ts";
 
 const PROJECTS_AT_ONCE = 6;
 
@@ -31,11 +29,10 @@ interface LockedProjects {
 
 export async function installPackages(found: Projects, context: PlanContext): Promise<Packages> {
   const { projects, known, runsCode } = found;
-  const pipOptions = memoize(pipIndexes);
   async function lockAll(interpreter: Interpreter, builds = false): Promise<LockedProjects & { lacking: string[] }> {
     const failed: Project[] = [];
     const all = await pLimit(PROJECTS_AT_ONCE).map(projects, (project, index) =>
-      lockProject(project, found, { ...context, pipOptions, interpreter, builds }).catch((error: unknown) => {
+      lockProject(project, found, { ...context, interpreter, builds }).catch((error: unknown) => {
         if (index === 0 || !(error instanceof UsageError)) throw error;
         failed.push(project);
         return [];

@@ -1,14 +1,13 @@
 import { basename, join } from "node:path";
 import { satisfies } from "@renovatebot/pep440";
 import { compareVersions } from "../../../src/model/rules/versions.ts";
-import type { Host } from "../../host/context.ts";
 import { faultOf } from "../resolver.ts";
 import { isFromIndex, type LabelledList, nameOf, rangeOf } from "./declarations/declared.ts";
 import { readText } from "./declarations/document.ts";
 import { chosenLists, type Wanted, wantedBy } from "./lists.ts";
 import { mergeSettings, type Project, packageNameOf } from "./project.ts";
 import type { Projects } from "./projects.ts";
-import { filesOf, install, type Pylock, parsePylock, type UvCall } from "./pylock.ts";
+import { filesOf, install, type Pylock, parsePylock, pipIndexes, type UvCall } from "./pylock.ts";
 import { type Resolved, resolveLists, unusableIn } from "./resolve.ts";
 
 /** One project's packages for one interpreter, none of them installed yet. */
@@ -20,16 +19,11 @@ export interface Locked extends Resolved {
   heavy: string[];
 }
 
-export interface LockCall extends UvCall {
-  /** More lines for lists, which pip may be what installs. */
-  pipOptions(host: Host): Promise<string[]>;
-}
-
 /** Each is a download of a gigabyte or so, with the libraries for graphics cards that it brings. */
 const HEAVY = ["torch", "tensorflow", "jaxlib", "vllm", "triton", "xformers"];
 
 /** The project's lock file, if it has one, or else what uv makes of its lists. */
-export async function lockProject(project: Project, found: Projects, call: LockCall): Promise<Locked> {
+export async function lockProject(project: Project, found: Projects, call: UvCall): Promise<Locked> {
   const { imported, runsCode } = found;
   const choice = found.request.command?.runner?.lists;
   // On the index, a name of conda's may be a stranger's package, whose code must not run.
@@ -47,7 +41,7 @@ export async function lockProject(project: Project, found: Projects, call: LockC
 
   async function resolve(): Promise<Resolved> {
     if (!lock) {
-      if (required.length + optional.length > 0) options.push(...(await call.pipOptions(call.host)));
+      if (required.length + optional.length > 0) options.push(...(await pipIndexes(call.host)));
       return resolveLists({ ...wanted, excludes }, call);
     }
     const pylock = readPylock(lock.path) ?? (await exportLock(project, labels, { ...wanted, heavy }, call));

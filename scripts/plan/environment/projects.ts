@@ -1,13 +1,15 @@
 // Whose dependencies a target needs: its project's, and those of the projects and scripts inside it.
 
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { decodeText } from "../../../src/model/schemas/text.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { memoize } from "../../host/memoize.ts";
 import type { Interpreter } from "../../runners/runner.ts";
-import { attempt, isInside } from "../imports/finder.ts";
+import { isPackage, SOURCE_FOLDERS } from "../folder/project-folders.ts";
+import { type Tree, treeOf, within } from "../folder/tree.ts";
+import { attempt, isInside, listing } from "../imports/finder.ts";
 import { type FolderRequest, onDisk } from "../request.ts";
 import { nameOf, Unreadable } from "./declarations/declared.ts";
 import { readText } from "./declarations/document.ts";
@@ -92,4 +94,31 @@ function scriptOf(path: string, { folder, unread }: Project): Project[] {
     unread.push(error.asNote(folder));
     return [];
   }
+}
+
+/** What an editable install makes importable. Its name below site-packages is empty for a whole folder. */
+export interface Editable {
+  name: string;
+  path: string;
+}
+
+const NOT_INSTALLED = /^(tests?|docs?|examples?|build|dist|node_modules|\..*|(setup|conftest|noxfile)\.py)(\/|$)/;
+
+/** The folder that an editable install of a project would put on Python's path. */
+export function sourceRootOf(project: string): string {
+  const hasPackage = (root: string): boolean => listing(root).some((name) => isPackage(join(root, name)));
+  const inner = SOURCE_FOLDERS.map((name) => join(project, name)).filter(
+    (root) => existsSync(root) && !isPackage(root),
+  );
+  return [...inner, project].find(hasPackage) ?? inner.find((root) => root.endsWith("/src")) ?? project;
+}
+
+/** Their files by their names below site-packages, unless the workspace has them. */
+export async function filesOfEditables(all: readonly Editable[], code: TargetCode, { signal }: Host): Promise<Tree> {
+  const trees: Tree[] = [];
+  for (const { name, path } of all.filter((each) => !code.isCopied(each.path))) {
+    if (existsSync(path)) trees.push(within(name, await treeOf(path, signal)));
+    else if (existsSync(`${path}.py`)) trees.push(new Map([[`${name}.py`, `${path}.py`]]));
+  }
+  return new Map(trees.flatMap((tree) => [...tree]).filter(([name]) => !NOT_INSTALLED.test(name)));
 }

@@ -1,11 +1,12 @@
 // uv turns whatever a project declares into a pylock.toml, which names each package's files and their hashes.
 
-import { readFile, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { parse, stringify } from "smol-toml";
 import { z } from "zod";
 import type { Environment, Host } from "../../host/context.ts";
 import { inScratchFolder } from "../../host/files.ts";
+import { memoize } from "../../host/memoize.ts";
 import { type ProcessResult, runProcess } from "../../host/process.ts";
 import type { Interpreter } from "../../runners/runner.ts";
 import type { PlanContext } from "../package-target.ts";
@@ -53,7 +54,7 @@ export function filesOf({ wheels = [], sdist, archive }: z.infer<typeof packageS
 }
 
 /** Resolves requirements. It returns uv's log if that fails. */
-export function compile(lines: readonly string[], query: Origins & Limits, call: UvCall): Promise<Pylock | string> {
+export async function compile(lines: string[], query: Origins & Limits, call: UvCall): Promise<Pylock | string> {
   const { options, excludes = [], alone } = query;
   // Only a pyproject.toml's requirements follow its sources, and only a requirements file's may go without a name.
   const isNamed = (line: string): boolean => /^[\w.-]+(\[.*?\])? ?([<>=!~(;@]|$)/.test(line);
@@ -65,10 +66,8 @@ export function compile(lines: readonly string[], query: Origins & Limits, call:
     "excludes.txt": excludes.join("\n"),
   };
   const args = ["compile", "pyproject.toml", "others.txt", "--excludes", "excludes.txt", "-o", "pylock.toml"];
-  return withFiles(files, [...args, ...(alone ? ["--no-deps"] : [])], call, async ({ exitCode, stderr }, folder) => {
-    const path = join(folder, "pylock.toml");
-    return exitCode === 0 ? parsePylock(await readFile(path, "utf8"), path) : stderr;
-  });
+  const { exitCode, stdout, stderr, folder } = await pip([...args, ...(alone ? ["--no-deps"] : [])], files, call);
+  return exitCode === 0 ? parsePylock(stdout, join(folder, "pylock.toml")) : stderr;
 }
 
 /** Installs into a folder or, without one, only says what it would install. */
@@ -77,18 +76,15 @@ export function install(pylock: Pylock, origins: Origins, call: UvCall, into?: s
   // Never symbolic links, whatever the user's uv.toml says: uv's cache may be cleaned.
   const target =
     into === undefined ? ["--dry-run", "--target", "empty"] : ["--link-mode", "hardlink", "--target", into];
-  return withFiles(files, ["install", "-r", "pylock.toml", ...target], call, async (result) => result);
+  return pip(["install", "-r", "pylock.toml", ...target], files, call);
 }
 
-function withFiles<T>(
-  files: Record<string, string>,
-  args: readonly string[],
-  { resolver, interpreter, builds }: UvCall,
-  read: (result: ProcessResult, folder: string) => Promise<T>,
-): Promise<T> {
+/** Runs `uv pip` in a scratch folder with these files. */
+function pip(args: string[], files: Record<string, string>, call: UvCall): Promise<ProcessResult & { folder: string }> {
+  const argv = ["pip", ...args, ...(call.builds ? [] : ["--no-build"])];
   return inScratchFolder(async (folder) => {
     for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text);
-    return read(await resolver.uv(["pip", ...args, ...(builds ? [] : ["--no-build"])], interpreter, folder), folder);
+    return { ...(await call.resolver.uv(argv, call.interpreter, folder)), folder };
   });
 }
 
@@ -132,9 +128,9 @@ function manifestOf(dependencies: readonly string[], { uv, options }: Origins, e
 }
 
 /** The indexes on the web that pip is set up for, as options. uv does not read them, and would ask the public one. */
-export async function pipIndexes({ env, signal }: Host): Promise<string[]> {
+export const pipIndexes = memoize(async ({ env, signal }: Host): Promise<string[]> => {
   const { stdout } = await runProcess(["python3", "-I", "-m", "pip", "config", "list"], { env, signal, cwd: "/" });
   return [...stdout.matchAll(/^(?:global|install|:env:)\.((?:extra-)?index-url)='(.*)'$/gm)].flatMap(
     ([, name, urls = ""]) => (urls.match(/https?:[^\s\\]+/g) ?? []).map((url) => `--${name} ${url}`),
   );
-}
+});

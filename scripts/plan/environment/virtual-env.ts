@@ -14,9 +14,8 @@ import type { PlanContext } from "../package-target.ts";
 import { inCheckout } from "../request.ts";
 import { readText } from "./declarations/document.ts";
 import { chooseInterpreter } from "./interpreter.ts";
-import { type Editable, filesOfEditables, sourceRootOf } from "./local-projects.ts";
 import { packageNameOf } from "./project.ts";
-import type { Packages, Projects } from "./projects.ts";
+import { type Editable, filesOfEditables, type Packages, type Projects, sourceRootOf } from "./projects.ts";
 
 /** The files that Python reads as it starts. One for a namespace package fails away from its packages, which Python finds without it. */
 const HOOK = /(?<!-nspkg)\.pth$|^_+editable.*\.py$/;

@@ -21,7 +21,7 @@ export async function findUnresolved(resolved: ResolvedTarget, { resolver, host 
     const fetched = wanted.some((imports) => imports.length > 0) ? fetchedFor(target) : [];
     const copied = target.environment ? await walk(snapshotFolder(host.cache, target.environment.version)) : [];
     const installed = [...copied, ...(fetched.length > 0 ? await resolver.unpack(fetched, interpreter, walk) : [])];
-    const unresolved = unresolvedIn(wanted, new Modules(installed));
+    const unresolved = unresolvedIn(wanted, providedBy(installed));
     if (!foreign || unresolved.files <= MAX_UNRESOLVED_SHARE * all.length) return unresolved;
     return { ...unresolved, blind: true, of: all.length, ...(allowUnresolved && { allowed: true }) };
   } catch (error) {
@@ -35,19 +35,19 @@ async function foreignIn(folder: string, { name, kind, paths }: PlannedTarget): 
   const isChecked = covers(paths);
   const isLeftOut = covers(TARGETS.find((each) => kind === "built-in" && each.name === name)?.without ?? []);
   const files = await walk(folder);
-  const own = new Modules(files);
+  const isOwn = providedBy(files);
   const checked = files.filter((file) => isSource(file) && isChecked(file) && !isLeftOut(file));
   const foreign: Import[][] = [];
   for await (const [, imports] of importsOfFiles(checked.map((file) => join(folder, file))))
-    foreign.push(imports.filter((each) => topLevelOf(each) !== "" && !own.provides(each)));
+    foreign.push(imports.filter((each) => topLevelOf(each) !== "" && !isOwn(each)));
   return foreign;
 }
 
-function unresolvedIn(foreign: readonly Import[][], installed: Modules): Unresolved {
+function unresolvedIn(foreign: readonly Import[][], isInstalled: (wanted: Import) => boolean): Unresolved {
   const tallies = new Map<string, { needs: number; uses: number }>();
   let files = 0;
   for (const imports of foreign) {
-    const missing = imports.filter((each) => !installed.provides(each));
+    const missing = imports.filter((each) => !isInstalled(each));
     const needed = new Set(missing.filter(({ unconditional }) => unconditional).map(topLevelOf));
     if (needed.size > 0) files++;
     for (const name of new Set(missing.map(topLevelOf))) {
@@ -62,34 +62,18 @@ function unresolvedIn(foreign: readonly Import[][], installed: Modules): Unresol
 
 const MODULE_FILE = /^(.+?)(?:\.pyi?|(?:\.[\w-]+)?\.(?:so|pyd))$/;
 
-/** What can be imported from some folders, such as a workspace and its site-packages. */
-export class Modules {
-  /** Modules and regular packages, by their path without an ending. */
-  readonly #modules = new Set<string>();
-  readonly #folders = new Set<string>();
-
-  /** Each file is relative to the folder in which its imports start. */
-  constructor(files: Iterable<string>) {
-    for (const file of files) {
-      const path = MODULE_FILE.exec(file)?.[1]?.replace(/^([^/]+)-stubs\//, "$1/");
-      if (path === undefined) continue;
-      this.#modules.add(path.replace(/\/__init__$/, ""));
-      for (const folder of foldersOf(path)) this.#folders.add(folder);
-    }
-  }
-
-  /**
-   * Whether an absolute import leads to a module, or into one as `six.moves` does.
-   * A namespace is not enough: protobuf brings `google`, but not `google.cloud`.
-   */
-  provides({ module, names }: ModuleName): boolean {
-    let path = "";
-    for (const part of module.split(".")) {
-      path = path === "" ? part : `${path}/${part}`;
-      // Whatever leads into a regular package is taken to be there, since a build may add modules to it.
-      if (this.#modules.has(path)) return true;
-      if (!this.#folders.has(path)) return false;
-    }
-    return names.every((name) => this.#modules.has(`${path}/${name}`) || this.#folders.has(`${path}/${name}`));
-  }
+/**
+ * Tells whether an absolute import leads to a module among these files, or into one as `six.moves` does.
+ * A namespace is not enough: protobuf brings `google`, but not `google.cloud`.
+ */
+export function providedBy(files: readonly string[]): (wanted: ModuleName) => boolean {
+  const paths = files.flatMap((file) => MODULE_FILE.exec(file)?.[1]?.replace(/^([^/]+)-stubs\//, "$1/") ?? []);
+  const modules = new Set(paths.map((path) => path.replace(/\/__init__$/, "")));
+  const folders = new Set(paths.flatMap(foldersOf));
+  return ({ module, names }) => {
+    const path = module.replaceAll(".", "/");
+    // Whatever leads into a regular package is taken to be there, since a build may add modules to it.
+    if ([path, ...foldersOf(path)].some((each) => modules.has(each))) return true;
+    return folders.has(path) && names.every((name) => modules.has(`${path}/${name}`) || folders.has(`${path}/${name}`));
+  };
 }

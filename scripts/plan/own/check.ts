@@ -1,27 +1,29 @@
 // What the config `own` runs, and where. The checker chooses the files, so nothing here decides which those are.
 
-import { existsSync } from "node:fs";
-import { join, posix, relative, resolve } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { basename, join, posix, relative, resolve } from "node:path";
+import { formatList } from "../../../src/model/rules/phrases.ts";
 import { type Command, type OwnSetup, SECRET } from "../../../src/model/schemas/plan.ts";
+import { decodeText } from "../../../src/model/schemas/text.ts";
 import { namesFiles } from "../../catalog/arguments.ts";
 import type { Checker } from "../../catalog/checker.ts";
 import { CHECKERS } from "../../catalog/index.ts";
 import { mypy } from "../../catalog/mypy.ts";
-import { fileOfPlace, valuesOf } from "../../catalog/settings.ts";
+import { fileOfPlace, tomlTableAt, valuesOf, withoutEnvironment } from "../../catalog/settings.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { type ChosenFiles, holding } from "../folder/choose-files.ts";
 import { discover } from "../folder/discover.ts";
 import { enclosingFolders, isPackage, isProject } from "../folder/project-folders.ts";
 import { linksOf, type Tree, treeOf } from "../folder/tree.ts";
+import { attempt } from "../imports/finder.ts";
 import { type Import, importsOfFiles, topLevelOf } from "../imports/read.ts";
-import { covers, isNotebook, isSource, layoutOf } from "../layout.ts";
+import { covers, isNotebook, isSource, isUtf8File, layoutOf } from "../layout.ts";
 import type { OwnRequest } from "../package-target.ts";
 import { type FolderRequest, inCheckout, onDisk } from "../request.ts";
 import { isSecret } from "./command-line.ts";
 import { expandedCommand, findSettings, mypySettings, namedSettings, outputsOf, reachedBy } from "./given.ts";
 import { callsIn } from "./hints.ts";
-import { refuseCode, requireReadable } from "./refusals.ts";
 
 export interface OwnCheck {
   /** All that is copied, the folder in which the checkers run, and the one whose declarations count. */
@@ -145,4 +147,35 @@ function pathsOf({ checked }: ChosenFiles, cwd: string, all: readonly string[]):
   const names = new Set(checked.map((path) => relative(cwd, path)));
   const others = all.filter((name) => !names.has(name) && !name.startsWith("../"));
   return layoutOf([...names], others, { singly: names.size === 1 }).paths;
+}
+
+/** The keys of pyrefly's settings that name a program to run. */
+const RUNS_PROGRAM = /"[\w-]*(command|build[-_]system|conda[-_]environment|interpreter([-_](path|name))?)":|^\{"text":/;
+
+/** A checker crashes on settings that it cannot decode, or goes on without them. */
+function requireReadable(path: string, { label, own }: Checker): void {
+  const content = attempt(() => readFileSync(path));
+  const isMarked = content?.toString().startsWith("\uFEFF") && !own.allowsByteOrderMark?.test(path);
+  if (content && (isMarked || !isUtf8File(path)))
+    throw new UsageError(`${label} cannot read ${basename(path)}. Save it as UTF-8 without a byte-order mark.`);
+}
+
+/** The image lets Python import nothing of the project, whatever is missed here. This says why before anything runs. */
+function refuseCode(tree: Tree, checkers: readonly Checker[], plugins: readonly string[]): void {
+  const refuse = (need: string): never => {
+    throw new UsageError(
+      `${need}, and typeclock runs no code of the project unless you ask. If you trust this code, add --config own, or give your check as --command.`,
+    );
+  };
+  const places = checkers.flatMap((checker) => checker.settings(null)).filter((place) => place.includes("pyrefly"));
+  for (const [name, path] of tree) {
+    for (const place of places.filter((each) => path !== null && fileOfPlace(each) === basename(name))) {
+      // What a link leads to is not known.
+      const text = typeof path === "string" ? withoutEnvironment(name, decodeText(readFileSync(path))) : undefined;
+      if (text === undefined || RUNS_PROGRAM.test(JSON.stringify(tomlTableAt(place, text) ?? {})))
+        refuse(`${name} may name a program for pyrefly to run`);
+    }
+  }
+  if (plugins.length > 0)
+    refuse(`mypy's settings need the plugin${plugins.length > 1 ? "s" : ""} ${formatList(plugins)}`);
 }

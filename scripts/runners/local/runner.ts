@@ -1,18 +1,19 @@
-import { mkdtemp } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { mkdir, mkdtemp, realpath, rm, symlink } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
 import { describeMachine, sameMachineClass } from "../../../src/model/rules/machine-class.ts";
 import { type MachineClass, type Snapshot, snapshotSchema } from "../../../src/model/schemas/machine.ts";
-import { DiskFull, Fault, Transient } from "../../errors.ts";
-import { unlessUnwritable } from "../../host/cache-lock.ts";
+import { codeOf, DiskFull, Fault, Transient } from "../../errors.ts";
+import { unlessUnwritable, useCached } from "../../host/cache-lock.ts";
 import type { Host } from "../../host/context.ts";
 import { writeWithFolders } from "../../host/files.ts";
-import { HARNESS_FOLDER } from "../../host/installation.ts";
 import { runProcess } from "../../host/process.ts";
-import { anyPython, type Python, pythonsFor } from "../../host/python.ts";
-import { harnessArgv, type Recipe } from "../recipe.ts";
-import type { Image, Interpreter, Runner, Sandbox } from "../runner.ts";
+import { askHarness, type Python, pythonsFor } from "../../host/python.ts";
+import { ensureUv, uvEnvironment } from "../../host/toolchain.ts";
+import { type BuildStep, harnessArgv, type Recipe, stepsOf } from "../recipe.ts";
+import { type Image, type Interpreter, type Runner, type Sandbox, StepFailed } from "../runner.ts";
 import { ForkServers } from "./fork-server.ts";
-import { ensureImage, usedByCycle } from "./image.ts";
 import { spareMemoryBytes } from "./memory.ts";
 import { removeFolder, takeMachine } from "./sandbox-root.ts";
 
@@ -34,11 +35,8 @@ export class LocalRunner implements Runner {
 
   async machineClass(): Promise<MachineClass> {
     if (this.#machineClass) return this.#machineClass;
-    const { path } = await anyPython(this.#host);
-    const argv = harnessArgv(path, dirname(HARNESS_FOLDER), "process.machine", "{}");
-    const { exitCode, stdout, stderr } = await runProcess(argv, { env: {}, signal: this.#host.signal });
-    if (exitCode !== 0) throw new Fault(`Could not read this machine's description from /proc.\n${stderr.trim()}`);
-    this.#machineClass = classOf(snapshotSchema.omit({ image: true }).parse(JSON.parse(stdout)));
+    const reply = await askHarness(this.#host, "process.machine", {}, "read this machine's description from /proc");
+    this.#machineClass = classOf(snapshotSchema.omit({ image: true }).parse(reply));
     return this.#machineClass;
   }
 
@@ -82,6 +80,7 @@ export class LocalRunner implements Runner {
     const servers = this.#servers.get(python) ?? new ForkServers(harness, sandboxRoot, this.#host.signal);
     this.#servers.set(python, servers);
 
+    // Every sandbox's path has the same length, so that it favours neither side of a comparison.
     const root = await mkdtemp(join(sandboxRoot, "sandbox-"));
     const exec: Sandbox["exec"] = (argv, { stdin, timeoutSeconds }) => servers.exec(argv, root, stdin, timeoutSeconds);
     const end = (): Promise<void> => removeFolder(root);
@@ -106,4 +105,40 @@ export class LocalRunner implements Runner {
 
 function classOf({ arch, cpuKind, cpus, memoryBytes }: Omit<Snapshot, "image">): MachineClass {
   return { runner: "local", arch, cpuModel: cpuKind, cpus, memoryGiB: Math.round(memoryBytes / 2 ** 30) };
+}
+
+/** The file that says that a cycle uses an image, which the cache then keeps while the cycle can be resumed. */
+export function usedByCycle(image: string, cycle: string): string {
+  return join(image, "cycles", cycle);
+}
+
+/** Finds an image in the cache by its content, or builds it there. */
+async function ensureImage(host: Host, recipe: Recipe, python: string): Promise<{ id: string; folder: string }> {
+  const uv = await ensureUv(host);
+  const content = JSON.stringify([recipe.python, stepsOf(recipe, { image: "", python, uv })]);
+  const id = createHash("sha256").update(content).digest("hex").slice(0, 32);
+  const link = join(host.cache, "images", id);
+
+  await useCached(host, link);
+  if (!existsSync(link)) {
+    // A virtual environment cannot be moved, so it is built in place and a link says that it is whole.
+    await mkdir(dirname(link), { recursive: true });
+    await rm(link, { force: true });
+    const image = await realpath(await mkdtemp(`${link}-`));
+    try {
+      for (const step of stepsOf(recipe, { image, python, uv })) await runStep(host, step, image);
+      await symlink(basename(image), link);
+    } catch (error) {
+      await rm(image, { recursive: true, force: true });
+      // EEXIST means that another process finished the same image first.
+      if (codeOf(error) !== "EEXIST") throw error;
+    }
+  }
+  return { id, folder: await realpath(link) };
+}
+
+async function runStep(host: Host, { files = {}, argv, blame = "harness" }: BuildStep, image: string): Promise<void> {
+  for (const [name, content] of Object.entries(files)) await writeWithFolders(join(image, name), content);
+  const { exitCode, stderr } = await runProcess(argv, { env: uvEnvironment(host), cwd: "/", signal: host.signal });
+  if (exitCode !== 0) throw new StepFailed(blame, stderr);
 }

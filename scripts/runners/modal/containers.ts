@@ -77,6 +77,7 @@ function sandboxOf(container: Container, modal: Connection): Sandbox {
   const throwIfDead = (): Promise<void> =>
     call("keep a container running", { signal }, async () => {
       const query = { sandboxId: container.sandboxId, timeout: EXIT_STATUS_SECONDS };
+      // `cpClient` is internal to the SDK, so package.json pins the exact version.
       const { result } = await client.cpClient.sandboxWaitV2(query);
       if (!result?.status) return;
       if (OUT_OF_MEMORY_STATUSES.includes(result.status))

@@ -45,7 +45,7 @@ function withApp(host: ModalHost, work: (modal: Connection) => Promise<number>):
   return retry(sweepOnce, DEFAULT_RETRY_POLICY, host.signal);
 }
 
-/** The SDK's own `list` makes these calls, and drops each container's age. */
+/** The SDK's own `list` drops each container's age. `cpClient` is internal to it, so package.json pins the exact version. */
 function list({ client, app, call }: Connection, wanted: Tags): Promise<Listed[]> {
   const tags = Object.entries({ ...PROJECT_TAG, ...wanted }).map(([tagName, tagValue]) => ({ tagName, tagValue }));
   return call("list containers", {}, async () => {

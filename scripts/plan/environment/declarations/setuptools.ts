@@ -1,7 +1,7 @@
 import { basename, dirname, resolve } from "node:path";
 import { z } from "zod";
 import type { Host } from "../../../host/context.ts";
-import { iniSchema, parseInPython } from "../../../host/python-parsers.ts";
+import { iniSchema, parseInPython } from "../../../host/python.ts";
 import { normalizeName } from "../../../packages/lock.ts";
 import { type Declaration, declared, type LabelledList, labelled, Unreadable } from "./declared.ts";
 import { readText, tableOf, textsSchema } from "./document.ts";
