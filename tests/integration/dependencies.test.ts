@@ -146,6 +146,23 @@ test("another interpreter is chosen for a wheel, or by the setting, and the note
   expect(notes).toContain("because TYPECLOCK_PYTHON names it.");
 });
 
+const WORKSPACE = `${requiring("top")}[tool.uv.workspace]\nmembers = ["inner"]\n`;
+
+test.each([
+  ["a project ignores that of a project inside it", requiring("top"), "inner", ".", "3.13.0"],
+  ["a workspace ignores that of a member", WORKSPACE, "inner", ".", "3.13.0"],
+  ["a member follows that of its workspace", WORKSPACE, ".", "inner", "3.12.1"],
+  ["a plain folder follows that of its first project", undefined, "inner", ".", "3.12.1"],
+])(".python-version: %s", async (_, manifest, pinned, target, python) => {
+  const top = project({
+    ...(manifest && { "pyproject.toml": manifest }),
+    "inner/pyproject.toml": requiring("inner"),
+    "inner/n.py": "",
+    [`${pinned}/.python-version`]: "3.12\n",
+  });
+  expect(await plan(join(top, target), {}, { pythons: ["3.13.0", "3.12.1"] })).toMatchObject({ python });
+});
+
 test("a lock wins over a range, and --with over the lock", async () => {
   const stale = project({
     "pyproject.toml": requiring("a", "typeclock-lib>=2"),

@@ -7,7 +7,7 @@ import { UsageError } from "../../errors.ts";
 import type { Host } from "../../host/context.ts";
 import { memoize } from "../../host/memoize.ts";
 import type { Interpreter } from "../../runners/runner.ts";
-import { isPackage, SOURCE_FOLDERS } from "../folder/project-folders.ts";
+import { isPackage, isProject, SOURCE_FOLDERS } from "../folder/project-folders.ts";
 import { type Tree, treeOf, within } from "../folder/tree.ts";
 import { attempt, isInside, listing } from "../imports/finder.ts";
 import { type FolderRequest, onDisk } from "../request.ts";
@@ -54,9 +54,9 @@ export interface Packages {
   isUnfollowed(line: string): boolean;
 }
 
-/** What `.python-version` says in the project, and in its workspace. */
-export function pinnedPythons({ folder, known }: Projects): string[] {
-  const folders = [folder, known[1]?.folder ?? folder];
+/** What `.python-version` says in the folder, and in its workspace or, if it is no project, in its first one. */
+export function pinnedPythons({ folder, own, inner }: Projects): string[] {
+  const folders = [folder, own.workspace[0] ?? [folder, ...inner].find(isProject) ?? folder];
   return folders.flatMap((each) => attempt(() => readText(join(each, ".python-version")).trim()) ?? []);
 }
 
