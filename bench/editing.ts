@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { ty } from "../scripts/catalog/ty.ts";
-import { chooseFiles } from "../scripts/editing/prepare.ts";
-import { runEditSession } from "../scripts/editing/session.ts";
+import { chooseFiles, runEditSession } from "../scripts/editing/session.ts";
 import { Fault } from "../scripts/errors.ts";
 import { ROOT } from "../scripts/host/installation.ts";
 import { anyPython } from "../scripts/host/python.ts";

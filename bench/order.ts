@@ -3,16 +3,14 @@ import { join } from "node:path";
 import { range } from "d3-array";
 import { z } from "zod";
 import { firstRuns } from "../scripts/fastest/run.ts";
-import { type Contender, resultsOf, timeRounds } from "../scripts/measure/contenders.ts";
+import { type Contender, resultsOf, settleOrder, timeRounds } from "../scripts/measure/contenders.ts";
 import type { Session } from "../scripts/measure/session.ts";
-import { settleOrder } from "../scripts/measure/settle.ts";
-import { compareSides } from "../scripts/paired/compare.ts";
-import type { PreparedSide } from "../scripts/paired/prepare.ts";
+import type { PreparedSide } from "../scripts/paired/compare.ts";
 import { limitsOf } from "../scripts/paired/request.ts";
 import { rankResults } from "../src/model/rules/results.ts";
 import { median } from "../src/model/rules/statistics.ts";
 import type { Comparison } from "../src/model/schemas/paired.ts";
-import { prepareSides, quietly } from "./paired/sides.ts";
+import { compareWithin, prepareSides, quietly } from "./paired/sides.ts";
 import { slowedSide, stepSeconds } from "./paired/slowed.ts";
 import type { Benchmark, Ratio } from "./ratio.ts";
 
@@ -34,7 +32,7 @@ export function putInOrder(factor: number, rankings: number, bounds: Pick<Ratio,
       const pairWith = async (steps: number): Promise<[PreparedSide, PreparedSide]> =>
         prepareSides(session, [plain, await slowedSide(context, join(folder, "work"), steps, 0)], TARGET);
       const measure = async (steps: number): Promise<Comparison> =>
-        compareSides(session, ...(await pairWith(steps)), { ...CALIBRATION, plainEnds: false });
+        compareWithin(session, ...(await pairWith(steps)), { ...CALIBRATION, plainEnds: false });
 
       const steps = await journal("steps", z.number(), async () => {
         if (factor === 1) return 0;
@@ -64,9 +62,9 @@ async function rankOnce(
   sides: PreparedSide[],
   areTwo: boolean,
 ): Promise<z.infer<typeof orderSchema>> {
-  const contenders = sides.map(({ planned, image, measured }, index): Contender => {
-    const run = { ...planned, tool: { ...planned.tool, id: `side-${index}` } };
-    return { run, image, limits: { ...CALIBRATION, id: planned.id }, proof: measured, samples: [], turns: [] };
+  const contenders = sides.map((side, index): Contender => {
+    const run = { ...side.run, limits: CALIBRATION, tool: { ...side.run.tool, id: `side-${index}` } };
+    return { ...side, run, samples: [], turns: [] };
   });
   const tools = contenders.map(({ run: { tool } }) => ({ ...tool, name: areTwo ? tool.id : tool.name }));
   const setting = { tools, machineClass: await session.runner.machineClass(), seed: randomInt(2 ** 32) };

@@ -1,10 +1,18 @@
 import { join } from "node:path";
-import { compareSides } from "../../scripts/paired/compare.ts";
 import { limitsOf } from "../../scripts/paired/request.ts";
 import { LEAST_BUDGET_SECONDS } from "../../src/model/rules/paired/stopping.ts";
 import { geometricMean } from "../../src/model/rules/statistics.ts";
 import type { Benchmark, Ratio } from "../ratio.ts";
-import { lineOf, prepareSides, quietly, SMALL_TARGET, type Trial, trialOf, trialSchema } from "./sides.ts";
+import {
+  compareWithin,
+  lineOf,
+  prepareSides,
+  quietly,
+  SMALL_TARGET,
+  type Trial,
+  trialOf,
+  trialSchema,
+} from "./sides.ts";
 import { slowedSide, stepSeconds } from "./slowed.ts";
 
 const COMPARISONS = 20;
@@ -17,7 +25,7 @@ export function plantedSlowdown(percent: number, precision: number | undefined, 
         slowedSide(context, join(folder, name), steps, seconds);
       const plain = await side("bare", 0, 0);
       const own = await prepareSides(session, [plain, plain], SMALL_TARGET);
-      const usual = (await compareSides(session, ...own, limitsOf({ budget: 3 }))).a.seconds ?? 0;
+      const usual = (await compareWithin(session, ...own, limitsOf({ budget: 3 }))).a.seconds ?? 0;
       const extra = (usual * percent) / 100;
       const planted = {
         "CPU work": await side("work", extra / (await stepSeconds(context)), 0),
@@ -34,7 +42,7 @@ export function plantedSlowdown(percent: number, precision: number | undefined, 
         const done: Trial[] = [];
         while (done.length < total) {
           const trial = await journal(`${kind} ${done.length + 1}`, trialSchema, async () =>
-            trialOf(await compareSides(session, ...pair, limits)),
+            trialOf(await compareWithin(session, ...pair, limits)),
           );
           done.push(trial);
           context.stderr.write(`  ${kind} ${done.length}/${total}: ${lineOf(trial)}\n`);

@@ -1,12 +1,12 @@
 import { copyFile } from "node:fs/promises";
 import { join } from "node:path";
-import { compareSides } from "../../scripts/paired/compare.ts";
 import { limitsOf } from "../../scripts/paired/request.ts";
 import { LEAST_BUDGET_SECONDS } from "../../src/model/rules/paired/stopping.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
 import type { Benchmark, Ratio } from "../ratio.ts";
 import { besideBursts } from "./load.ts";
 import {
+  compareWithin,
   FAST_RELEASE,
   fastProgram,
   lineOf,
@@ -35,7 +35,7 @@ export const falseVerdicts: Benchmark = (context, folder, scale, journal) =>
       const [a, b] = await prepareSides(session, [FAST_RELEASE, formatCommand([`ty@${copy}`])], SMALL_TARGET);
       for (const end = Math.min(total, done.length + PER_INSTALL); done.length < end; ) {
         const loaded = done.length % 2 === 1;
-        const compare = async (): Promise<Trial> => trialOf(await compareSides(session, a, b, limits));
+        const compare = async (): Promise<Trial> => trialOf(await compareWithin(session, a, b, limits));
         const trial = await journal(`${done.length + 1}`, trialSchema, () =>
           loaded ? besideBursts(context, compare) : compare(),
         );

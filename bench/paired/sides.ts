@@ -4,8 +4,8 @@ import { Fault, Interrupted } from "../../scripts/errors.ts";
 import type { Context } from "../../scripts/host/context.ts";
 import { ensureWheel } from "../../scripts/host/toolchain.ts";
 import { inSession, type Session } from "../../scripts/measure/session.ts";
-import { type PreparedSide, prepareSide } from "../../scripts/paired/prepare.ts";
-import { parseVersus } from "../../scripts/paired/request.ts";
+import { compareSides, type PreparedSide, prepareSide } from "../../scripts/paired/compare.ts";
+import { type ComparisonLimits, parseVersus } from "../../scripts/paired/request.ts";
 import { planSides } from "../../scripts/paired/run.ts";
 import type { Comparison } from "../../src/model/schemas/paired.ts";
 import { formatInterval, formatRatio } from "../../src/model/views/format.ts";
@@ -31,11 +31,19 @@ export async function prepareSides(
 ): Promise<[PreparedSide, PreparedSide]> {
   const request = await parseVersus(sides, { target: [target] }, session.context);
   const ready: PreparedSide[] = [];
-  for (const planned of (await planSides(session, request)).flat())
-    ready.push(await prepareSide(session, planned, request.limits));
-  const [a, b] = ready.filter(({ measured }) => !measured.failure);
+  for (const planned of (await planSides(session, request)).flat()) ready.push(await prepareSide(session, planned));
+  const [a, b] = ready.filter(({ image }) => image);
   if (a && b) return [a, b];
-  throw new Fault(ready.map(({ measured }) => `${measured.label}: ${measured.failure?.reason ?? "ready"}`).join("; "));
+  throw new Fault(ready.map(({ run, proof }) => `${run.label}: ${proof.failure?.reason ?? "ready"}`).join("; "));
+}
+
+export function compareWithin(
+  session: Session,
+  a: PreparedSide,
+  b: PreparedSide,
+  limits: ComparisonLimits,
+): Promise<Comparison> {
+  return compareSides(session, { ...a, run: { ...a.run, limits } }, { ...b, run: { ...b.run, limits } });
 }
 
 export const trialSchema = z.object({

@@ -1,12 +1,11 @@
 import { mean, variance } from "d3-array";
 import { z } from "zod";
 import { Fault } from "../../scripts/errors.ts";
-import type { PreparedSandbox } from "../../scripts/measure/prepared-sandbox.ts";
-import { rereadPrograms } from "../../scripts/measure/rounds.ts";
-import { time } from "../../scripts/measure/timing.ts";
-import { inSideSandbox, type PreparedSide } from "../../scripts/paired/prepare.ts";
+import { inSandboxes, type PreparedSandbox } from "../../scripts/measure/sandbox.ts";
+import type { Session } from "../../scripts/measure/session.ts";
+import { rereadPrograms, time } from "../../scripts/measure/timing.ts";
+import type { PreparedSide } from "../../scripts/paired/compare.ts";
 import { roundsAfter, runRounds } from "../../scripts/paired/rounds.ts";
-import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { termsOf } from "../../src/model/rules/paired/estimate.ts";
 import { CONFIDENCE } from "../../src/model/rules/paired/interval.ts";
 import { conditionsOf } from "../../src/model/rules/paired/noise.ts";
@@ -55,7 +54,7 @@ export function speedup(contests: readonly ReleasePair[], atLeast?: number): Ben
       for (const { sides, seconds } of contests) {
         const name = `${sides[1]} over ${sides[0]}`;
         const [gain, bias] = await journal(name, z.tuple([ratioSchema, ratioSchema]), async () =>
-          figuresOf(name, await runLaps(await prepareSides(session, sides, TARGET), scale * seconds)),
+          figuresOf(name, await runLaps(session, await prepareSides(session, sides, TARGET), scale * seconds)),
         );
         gains.push(gain.measured / gain.base);
         ratios.push(gain, bias);
@@ -69,16 +68,16 @@ export function speedup(contests: readonly ReleasePair[], atLeast?: number): Ben
     });
 }
 
-function runLaps([a, b]: [PreparedSide, PreparedSide], seconds: number): Promise<Laps> {
+function runLaps(session: Session, [a, b]: [PreparedSide, PreparedSide], seconds: number): Promise<Laps> {
   const until = performance.now() + 1000 * seconds;
-  const conditions = conditionsOf({ machineClass: b.planned.machineClass, a: a.measured, b: b.measured });
-  return inSandboxOf(a, (first) =>
-    inSandboxOf(b, async (second) => {
+  const conditions = conditionsOf({ machineClass: b.run.machineClass, a: a.measured, b: b.measured });
+  return inSandboxOf(session, a, (first) =>
+    inSandboxOf(session, b, async (second) => {
       await rereadPrograms([first, second]);
       const laps: Laps = { theirs: [], theirSeconds: 0, rounds: [], ourSeconds: 0 };
       while (laps.theirs.length < LEAST_LAPS || performance.now() < until) {
         const forward = laps.theirs.length % 2 === 0;
-        const [one, other] = [await clocked(forward ? a : b), await clocked(forward ? b : a)];
+        const [one, other] = [await clocked(session, forward ? a : b), await clocked(session, forward ? b : a)];
         laps.theirs.push((forward ? 1 : -1) * Math.log(other / one));
         laps.theirSeconds += one + other;
 
@@ -97,15 +96,19 @@ function runLaps([a, b]: [PreparedSide, PreparedSide], seconds: number): Promise
 }
 
 /** One run under hyperfine, in a sandbox of its own, where there is no checker cache. */
-async function clocked(side: PreparedSide): Promise<number> {
-  const { samples, failure } = await inSandboxOf(side, (prepared) => time(prepared, {}));
+async function clocked(session: Session, side: PreparedSide): Promise<number> {
+  const { samples, failure } = await inSandboxOf(session, side, (prepared) => time(prepared, {}));
   if (failure || !samples[0]) throw new Fault(`A run failed: ${failure?.reason}`);
   return samples[0].seconds;
 }
 
-function inSandboxOf<T>(side: PreparedSide, work: (prepared: PreparedSandbox) => Promise<T>): Promise<T> {
-  return inSideSandbox(side, { timeoutSeconds: TIMEOUT_SECONDS }, (prepared) => {
-    if (!prepared) throw new Fault(`${side.planned.label} is not installed.`);
+function inSandboxOf<T>(
+  session: Session,
+  side: PreparedSide,
+  work: (prepared: PreparedSandbox) => Promise<T>,
+): Promise<T> {
+  return inSandboxes(session, [side], { name: side.run.label }, ([prepared]) => {
+    if (!prepared) throw new Fault(`${side.run.label} is not installed.`);
     return work(prepared);
   });
 }

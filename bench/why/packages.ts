@@ -3,10 +3,8 @@ import { z } from "zod";
 import { Fault } from "../../scripts/errors.ts";
 import type { Session } from "../../scripts/measure/session.ts";
 import type { PlannedSide } from "../../scripts/paired/planned.ts";
-import { Budget } from "../../scripts/why/budget.ts";
-import { inCopy, install, outline, runVariant } from "../../scripts/why/copy.ts";
+import { Budget, inCopy, install, outline, runVariant } from "../../scripts/why/copy.ts";
 import { flatten, projectWithout } from "../../scripts/why/pieces.ts";
-import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { median } from "../../src/model/rules/statistics.ts";
 import { WHY_BUDGET_SECONDS } from "../../src/model/rules/why.ts";
 import type { Why } from "../../src/model/schemas/why.ts";
@@ -46,8 +44,8 @@ export const falseAccusations: Benchmark = async (context, folder, _scale, journ
 };
 
 async function savesAgain(session: Session, planned: PlannedSide, { places, leastShare }: Why): Promise<boolean> {
-  const budget = new Budget(WHY_BUDGET_SECONDS, { timeoutSeconds: TIMEOUT_SECONDS }, session.context.now);
-  return inCopy(await install(session, planned, budget.limits), budget, async (copy) => {
+  const budget = new Budget(WHY_BUDGET_SECONDS, session.context.now);
+  return inCopy(await install(session, planned), budget, async (copy) => {
     const files = await outline(copy);
     const pieces = flatten(files.flatMap((file) => file.pieces));
     const accused = places.flatMap(

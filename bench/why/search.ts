@@ -2,8 +2,8 @@ import { Fault } from "../../scripts/errors.ts";
 import type { Context } from "../../scripts/host/context.ts";
 import type { Session } from "../../scripts/measure/session.ts";
 import type { PlannedSide } from "../../scripts/paired/planned.ts";
-import { explainCost } from "../../scripts/why/explain.ts";
-import { parseWhy, planWhy } from "../../scripts/why/run.ts";
+import { planSides } from "../../scripts/paired/run.ts";
+import { explainCost, parseWhy } from "../../scripts/why/run.ts";
 import type { Why } from "../../src/model/schemas/why.ts";
 import { formatPlace } from "../../src/model/views/why/wording.ts";
 import { quietly } from "../paired/sides.ts";
@@ -21,7 +21,7 @@ export function search<T>(
   return quietly(context, async (session) => {
     const start = context.now().getTime();
     const request = await parseWhy([side, undefined], options, context);
-    const sides = await planWhy(session, request);
+    const [sides] = await planSides(session, request.sides);
     const result = await explainCost(session, sides, request);
     context.signal.throwIfAborted();
     const { outcome, places, runs, cpuSeconds, target, notes } = result;

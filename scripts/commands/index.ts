@@ -1,14 +1,11 @@
-import { registerCompare } from "./compare.ts";
-import { registerEdits } from "./edits.ts";
-import { registerFastest } from "./fastest.ts";
 import { registerDoctor, registerDue, registerSweep } from "./operating.ts";
 import type { Register } from "./program.ts";
-import { registerReproduce, registerRun } from "./run.ts";
+import { registerFastest, registerSwitch } from "./project.ts";
+import { registerEdits, registerReproduce, registerRun } from "./run.ts";
 import { registerBisect, registerVersus, registerWhy } from "./sides.ts";
 import { registerSite } from "./site.ts";
-import { registerCache, registerShow, registerVerify } from "./stored.ts";
+import { registerCache, registerCompare, registerShow, registerVerify } from "./stored.ts";
 import { registerConformance, registerReleases, registerReproducers, registerSurvey } from "./studies.ts";
-import { registerSwitch } from "./switch.ts";
 
 const QUESTIONS = `typeclock times the Python type checkers ty, pyrefly, mypy, Pyright, basedpyright
 and Zuban, with proof that each one did the work.

@@ -2,19 +2,25 @@ import { join } from "node:path";
 import { Command, CommanderError, type CommandUnknownOpts } from "@commander-js/extra-typings";
 import { z } from "zod";
 import { CONFORMANCE, SAMPLED_KINDS } from "../../src/model/rules/kinds.ts";
-import { FormatError } from "../../src/model/schemas/stored.ts";
+import { FormatError, serialize } from "../../src/model/schemas/stored.ts";
 import { chosenDataFolder, requireWritable } from "../data/data-folder.ts";
 import { codeOf, Fault, messageOf } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { obstacleToWriting } from "../host/files.ts";
 import { PACKAGE } from "../host/installation.ts";
 import { requireLinux } from "../host/platform.ts";
-import { printable } from "../terminal/table.ts";
+import { inSession, type Session, type SessionOptions } from "../measure/session.ts";
+import { printable, type Report, renderMarkdown, renderPlain } from "../terminal/table.ts";
 
 export type Register = (program: Command, context: Context) => void;
 
 /** These run no checker. */
 const ON_ANY_UNIX = ["site", "show", "verify", "compare", "cache", "due", "sweep"];
+
+export interface PrintOptions {
+  json?: boolean;
+  markdown?: boolean;
+}
 
 /** Runs one command line and returns its exit code. */
 export async function runProgram(args: string[], commands: readonly Register[], context: Context): Promise<number> {
@@ -81,4 +87,31 @@ function requireWritableData(command: CommandUnknownOpts, cwd: string): void {
   // An earlier run under sudo or in a container may have left one of these to root.
   const inner = [cycles, manifests, ...[CONFORMANCE, ...SAMPLED_KINDS].map(({ folder }) => join(results, folder))];
   for (const folder of [results, ...inner]) requireWritable(folder);
+}
+
+/** Prints a result or a plan, and says where a result was stored. */
+export function print(report: Report, options: PrintOptions, context: Context, what = "The result is"): void {
+  const [{ json, blocks, path }, { stdout }] = [report, context];
+  if (options.json) stdout.write(serialize(json));
+  else stdout.write(options.markdown ? renderMarkdown(blocks) : renderPlain(blocks, stdout.columns));
+  if (path) remark(`${what} in ${path}`, context);
+}
+
+/** Measures in a session, and prints what comes of it, which after Ctrl-C may be only a part. */
+export async function measure<R extends Report>(
+  context: Context,
+  options: SessionOptions & PrintOptions,
+  work: (session: Session) => Promise<R>,
+  what?: string,
+): Promise<R> {
+  const report = await inSession(context, options, work);
+  if (options.brief && !options.dryRun) context.stderr.write("\n");
+  print(report, options, context, what);
+  context.signal.throwIfAborted();
+  return report;
+}
+
+/** A line beside the result, which stays out of a pipe. */
+export function remark(text: string, { stderr }: Pick<Context, "stderr">): void {
+  stderr.write(`${printable(text)}\n`);
 }

@@ -1,25 +1,26 @@
 import { type Command, Option } from "@commander-js/extra-typings";
 import { compareReleases } from "../../src/model/rules/cycle-changes.ts";
-import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { ALL_CONFIGS, CONFIGS, PROTOCOL_NAMES, SCENARIOS } from "../../src/model/schemas/axes.ts";
+import type { Measure } from "../../src/model/schemas/edit-sessions.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
 import { whyAfterCycle } from "../../src/model/views/why/advice.ts";
 import { reproduce } from "../cycles/reproduce/reproduce.ts";
 import { dryRunCycle } from "../cycles/run.ts";
 import { dataFlags } from "../data/data-folder.ts";
+import { runEdits } from "../editing/run.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { PROGRAM } from "../host/installation.ts";
 import type { Listener } from "../measure/events.ts";
+import { runLimitsOf } from "../measure/session.ts";
 import { runCycleWithAlert } from "../operation/cycle-with-alert.ts";
 import { configsOf, isFolder, parseAsOf, parseTargets, parseTools, type Request } from "../plan/request.ts";
 import { versusAdvice, withWhyAdvice } from "../terminal/advice.ts";
 import type { Report } from "../terminal/table.ts";
 import { choice, choices, givenFlags, type ValuesOf, withOptions } from "./declare.ts";
 import { COMMAND, MEASURING, PUBLISH, RUN_LIMITS, STORE, TARGETS_OR_ALL, TOOLS } from "./options.ts";
-import { print, printStored, remark } from "./print.ts";
-import type { Register } from "./program.ts";
+import { measure, print, type Register, remark } from "./program.ts";
 
 const PLANNING = [
   TOOLS,
@@ -57,6 +58,31 @@ Examples:
   typeclock run --protocol full --dry-run                   what the whole matrix would take
   typeclock run --resume 20261220T061500Z                   finish a cycle that was cut short`;
 
+const MEASURE_CHOICES = ["completion", "hover", "definition", "diagnostics", "project", "long"] as const;
+
+const EDITS_PLANNING = [
+  TOOLS,
+  ...TARGETS_OR_ALL,
+  choices(
+    "--measure <measure>",
+    "only this; project is diagnostics for closed files too, and long is the long session (default: all)",
+    MEASURE_CHOICES,
+  ),
+  choice("--protocol <protocol>", "how many servers and edits (default: quick)", PROTOCOL_NAMES),
+] as const;
+
+const RESUME = new Option(
+  "--resume <id>",
+  "finish a measurement that was cut short, and repeat the sessions during which the machine was busy",
+).conflicts([...[...EDITS_PLANNING, ...RUN_LIMITS].map((option) => option.attributeName()), "dryRun"]);
+
+const EDITS_HELP = `
+Examples:
+  typeclock edits --target .                                your own code, with all six checkers
+  typeclock edits --tool ty --tool pyrefly --target rich    two servers, in about four minutes
+  typeclock edits --target . --measure completion           only the wait for completion
+  typeclock edits --resume 20261220T203050Z                 go on after an interruption or a busy machine`;
+
 export const registerRun: Register = (program, context) => {
   runCommand(program).action(async (options, command) => {
     const flags = {
@@ -84,12 +110,12 @@ export async function run(
   const advised = (report: Report<Summary>): Report =>
     withWhyAdvice(report, whyAfterCycle(report.json, [...(targetFlags ?? []), ...limitFlags]));
   const showUntimed = (report: Report<Summary>): void =>
-    print(advised(report), { markdown: options.markdown }, { stdout });
+    print(advised(report), { markdown: options.markdown }, { ...context, stdout });
   const cycleOptions = { ...options, request: requestOf(options, context), observe, showUntimed };
   if (options.dryRun) return void print(await dryRunCycle(cycleOptions, context), options, context);
   const report = await runCycleWithAlert(cycleOptions, context);
   const advice = versusAdvice(compareReleases(report.json), targetFlags);
-  printStored(advised({ ...report, blocks: [...report.blocks, ...advice] }), "The summary is", options, context);
+  print(advised({ ...report, blocks: [...report.blocks, ...advice] }), options, context, "The summary is");
   return report.json;
 }
 
@@ -106,8 +132,7 @@ export function requestOf(options: RunOptions, { cwd, now }: Pick<Context, "cwd"
     configs: ALL_CONFIGS.filter((config) => (configs.length > 0 ? configs : CONFIGS).some((each) => each === config)),
     scenarios: SCENARIOS.filter((scenario) => options.scenario?.includes(scenario) ?? true),
     protocol: options.protocol ?? (comparing || options.runner === "modal" ? "full" : "quick"),
-    timeoutSeconds: options.timeout ?? TIMEOUT_SECONDS,
-    maxMemoryBytes: options.maxMemory,
+    ...runLimitsOf(options),
     asOf: parseAsOf(options.asOf, now()),
   };
 }
@@ -132,7 +157,21 @@ export const registerReproduce: Register = (program, context) => {
     .argument("<manifest>", "a file, key or URL")
     .addHelpText("after", REPRODUCE_HELP);
   const protocol = choice("--protocol <protocol>", "how many samples (default: as recorded)", PROTOCOL_NAMES);
-  withOptions(command, [protocol, ...MEASURING, PUBLISH]).action(async (given, options) =>
-    print(await reproduce(given, options, context), options, context),
-  );
+  withOptions(command, [protocol, ...MEASURING, PUBLISH]).action(async (given, options) => {
+    await measure(context, options, (session) => reproduce(session, given, options));
+  });
+};
+
+export const registerEdits: Register = (program, context) => {
+  const command = program
+    .command("edits")
+    .description("time completion, hover and diagnostics in an editor, with memory (a preview)")
+    .addHelpText("after", EDITS_HELP);
+  withOptions(command, [...EDITS_PLANNING, RESUME, ...MEASURING, PUBLISH]).action(async (options) => {
+    const request = requestOf({ protocol: "quick", ...options, config: ["defaults"] }, context);
+    const measures = (options.measure ?? MEASURE_CHOICES).flatMap((each): Measure[] =>
+      each === "diagnostics" ? ["hub", "leaf"] : [each],
+    );
+    await measure(context, options, (session) => runEdits(session, { ...options, request, measures }));
+  });
 };

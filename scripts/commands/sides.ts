@@ -6,17 +6,16 @@ import type { Comparison } from "../../src/model/schemas/paired.ts";
 import { WHY_MEASURES } from "../../src/model/schemas/why.ts";
 import { describeGuard } from "../../src/model/views/changes/versus-notes.ts";
 import { whyAfterComparison } from "../../src/model/views/why/advice.ts";
-import { chosenDataFolder } from "../data/data-folder.ts";
 import { Fault, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { parsePercent, parseSeconds } from "../host/quantities.ts";
 import { parseBisect } from "../paired/bisect/candidates.ts";
-import { bisectReport } from "../paired/bisect/report.ts";
-import { dryRunBisect, runBisect } from "../paired/bisect/run.ts";
+import { runBisect } from "../paired/bisect/run.ts";
 import { parseVersus } from "../paired/request.ts";
-import { dryRunVersus, runVersus } from "../paired/run.ts";
+import { runVersus } from "../paired/run.ts";
+import { withoutSecretValues } from "../plan/own/command-line.ts";
 import { withWhyAdvice } from "../terminal/advice.ts";
-import { dryRunWhy, parseWhy, runWhy } from "../why/run.ts";
+import { parseWhy, runWhy } from "../why/run.ts";
 import { choice, givenFlags, parsed, withOptions } from "./declare.ts";
 import {
   COMPARING,
@@ -32,8 +31,7 @@ import {
   TARGETS_OF_SIDES,
   TWO_VERSIONS,
 } from "./options.ts";
-import { type PrintOptions, print, printStored, remark } from "./print.ts";
-import type { Register } from "./program.ts";
+import { measure, type PrintOptions, print, type Register, remark } from "./program.ts";
 
 const SIDE = "[VARIABLE=value…] NAME[==VERSION|@PATH] [FLAG…], in quotes if it has spaces; --command stands for it";
 
@@ -76,19 +74,21 @@ export const registerVersus: Register = (program, context) => {
     ...COMPARING,
   ]).action(async (first, second, options) => {
     const request = await parseVersus([first, second], options, context);
-    if (options.dryRun) return print(await dryRunVersus(request, context), options, context);
-    const report = await runVersus(request, chosenDataFolder(options, context.cwd), context).catch((error: unknown) => {
-      const isRefusal = request.limits.thresholds && error instanceof UsageError && !options.json;
+    const sides = [first, second].flatMap((side) => (side === undefined ? [] : withoutSecretValues(side)));
+    const versions = givenFlags(command, TWO_VERSIONS);
+    const flags = givenFlags(command, [...TARGETS_OF_SIDES, ...ONE_CONFIG, ...RUN_LIMITS]);
+    const { result } = await measure(context, options, async (session) => {
+      const report = await runVersus(session, request);
+      const all = report.result?.comparisons ?? [];
+      const advice = all.flatMap((each) => whyAfterComparison(each, [...sides, ...versions], flags, all));
+      return withWhyAdvice(report, advice);
+    }).catch((error: unknown) => {
+      const isRefusal = request.limits.thresholds && error instanceof UsageError && !options.json && !options.dryRun;
       if (isRefusal)
         print({ json: null, blocks: [{ heading: `The change was not cleared: ${error.message}` }] }, options, context);
       throw error;
     });
-    const sides = [...[first, second].filter((side) => side !== undefined), ...givenFlags(command, TWO_VERSIONS)];
-    const flags = givenFlags(command, [...TARGETS_OF_SIDES, ...ONE_CONFIG, ...RUN_LIMITS]);
-    const advice = report.json.comparisons.flatMap((each, _, all) => whyAfterComparison(each, sides, flags, all));
-    printStored(withWhyAdvice(report, advice), "The result is", options, context);
-    context.signal.throwIfAborted();
-    enforce(report.json.comparisons, options, context);
+    if (result) enforce(result.comparisons, options, context);
   });
 };
 
@@ -131,12 +131,10 @@ export const registerBisect: Register = (program, context) => {
     ...COMPARING,
   ]).action(async (from, to, options) => {
     const request = await parseBisect([from, to], options, context);
-    if (options.dryRun) return print(await dryRunBisect(request, context), options, context);
-    const bisection = await runBisect(request, chosenDataFolder(options, context.cwd), context);
     const versus = givenFlags(command, [...ONE_TARGET, ONE_SCENARIO, ...ONE_CONFIG, ...ROUND_LIMITS, ...RUN_LIMITS]);
     const why = givenFlags(command, [...ONE_TARGET, ...ONE_CONFIG, ...RUN_LIMITS]);
-    printStored(bisectReport(bisection, { side: from, versus, why }), "The rounds are", options, context);
-    context.signal.throwIfAborted();
+    const typed = { side: from && withoutSecretValues(from), versus, why };
+    await measure(context, options, (session) => runBisect(session, request, typed), "The rounds are");
   });
 };
 
@@ -168,9 +166,6 @@ export const registerWhy: Register = (program, context) => {
     PUBLISH,
   ]).action(async (side, other, options) => {
     const request = await parseWhy([side, other], options, context);
-    if (options.dryRun) return print(await dryRunWhy(request, context), options, context);
-    const report = await runWhy(request, chosenDataFolder(options, context.cwd), context);
-    printStored(report, "The result is", options, context);
-    context.signal.throwIfAborted();
+    await measure(context, options, (session) => runWhy(session, request, options.publish));
   });
 };

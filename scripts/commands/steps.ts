@@ -14,8 +14,7 @@ import { sweepAfterRun } from "../runners/modal/sweeps.ts";
 import { buildSite } from "../site/build.ts";
 import { describeSweep } from "./operating.ts";
 import { DATA, PUBLISH } from "./options.ts";
-import { print } from "./print.ts";
-import type { Register } from "./program.ts";
+import { print, type Register } from "./program.ts";
 import { requestOf } from "./run.ts";
 
 /** The steps of the workflows that are of no use outside them, and so are not among typeclock's commands. */

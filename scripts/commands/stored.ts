@@ -3,26 +3,29 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { Option } from "@commander-js/extra-typings";
+import { compareCycles } from "../../src/model/rules/cycle-changes.ts";
 import * as kinds from "../../src/model/rules/kinds.ts";
 import { formatList } from "../../src/model/rules/phrases.ts";
-import type { Block } from "../../src/model/views/blocks.ts";
+import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
+import { changeBlocks, cycleChangeNotes } from "../../src/model/views/changes/cycles.ts";
 import { versusBlocks } from "../../src/model/views/changes/versus.ts";
 import { cacheReport } from "../cache/report.ts";
 import { resultsReport } from "../cycles/reports/results.ts";
 import { chosenDataFolder, visibleDataFolders } from "../data/data-folder.ts";
 import { isCalled, listKinds, type ResultFile, readResult } from "../data/results.ts";
+import { findSummary, listSummaries, readSummary } from "../data/summaries.ts";
 import { editsReport } from "../editing/report.ts";
 import { UsageError } from "../errors.ts";
 import { fastestReport } from "../fastest/report.ts";
 import { reproducerReport, surveyReport } from "../survey/report.ts";
-import { switchReport } from "../switching/report.ts";
+import { switchReport } from "../switching/run.ts";
+import { versusAdvice } from "../terminal/advice.ts";
 import type { Report } from "../terminal/table.ts";
 import { rebuild, verify } from "../verify/results.ts";
-import { whyBlocks } from "../why/report.ts";
+import { whyBlocks } from "../why/run.ts";
 import { withOptions } from "./declare.ts";
 import { DATA, JSON_OUTPUT, MARKDOWN, PUBLISH, STORE } from "./options.ts";
-import { print } from "./print.ts";
-import type { Register } from "./program.ts";
+import { print, type Register } from "./program.ts";
 
 const SHOW_HELP = `
 A stored file holds what was measured. Its ranks and verdicts are computed now, by today's rules.
@@ -106,5 +109,27 @@ export const registerCache: Register = (program, context) => {
   ]).action(async (options) => {
     const { manifests } = chosenDataFolder(options, context.cwd);
     print(await cacheReport(context, [manifests], options.prune === true), options, context);
+  });
+};
+
+export const registerCompare: Register = (program, context) => {
+  const command = program
+    .command("compare")
+    .description("say what changed between two cycles, and whether a release is faster")
+    .argument("<before>", "a cycle's id")
+    .argument("<after>", "another cycle's id")
+    .addHelpText("after", "\nExample:\n  typeclock compare 20261207T061500Z 20261220T061500Z");
+  withOptions(command, [MARKDOWN, DATA, PUBLISH]).action(async (beforeId, afterId, options) => {
+    const files = await listSummaries(visibleDataFolders(options, context.cwd));
+    const before = await readSummary(findSummary(files, beforeId));
+    const after = await readSummary(findSummary(files, afterId));
+    const comparison = compareCycles(before, after);
+    const blocks = [
+      { heading: `From ${before.id} to ${after.id}` },
+      ...paragraphs(cycleChangeNotes(before, after, comparison)),
+      ...comparison.tools.flatMap(changeBlocks),
+      ...versusAdvice(comparison.tools),
+    ];
+    print({ json: null, blocks }, options, context);
   });
 };

@@ -4,21 +4,18 @@ import { Option } from "@commander-js/extra-typings";
 import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { formatList } from "../../src/model/rules/phrases.ts";
 import { CONFIGS } from "../../src/model/schemas/axes.ts";
-import type { SuiteResult } from "../../src/model/schemas/conformance.ts";
 import { formatRelease } from "../../src/model/views/format.ts";
 import { runConformance } from "../conformance/run.ts";
 import { Fault, NothingTimed, UsageError } from "../errors.ts";
+import { DEFAULT_COUNT } from "../paired/releases/listing.ts";
 import { runReleases } from "../paired/releases/run.ts";
-import { DEFAULT_COUNT } from "../paired/releases/selection.ts";
 import { DEFAULT_TARGET } from "../paired/request.ts";
 import { isFolder, parseTargets } from "../plan/request.ts";
-import { SURVEY_PACKAGES } from "../survey/packages.ts";
 import { runReproducers } from "../survey/reproducers.ts";
-import { runSurvey } from "../survey/run.ts";
+import { runSurvey, SURVEY_PACKAGES } from "../survey/run.ts";
 import { choice, parsed, repeatable, withOptions } from "./declare.ts";
 import { COMPARING, MEASURING, PUBLISH, TARGETS_OR_ONE, TOOLS } from "./options.ts";
-import { print, printStored } from "./print.ts";
-import type { Register } from "./program.ts";
+import { measure, print, type Register } from "./program.ts";
 import { refuseSharing } from "./run.ts";
 
 const SURVEY_HELP = `
@@ -39,7 +36,7 @@ export const registerSurvey: Register = (program, context) => {
     PUBLISH,
   ]).action(async (options) => {
     const report = await runSurvey(options, context);
-    printStored(report, "The result is", options, context);
+    print(report, options, context);
     if (!options.dryRun && report.json.results.every(({ seconds }) => seconds === null)) {
       throw new NothingTimed("No checker finished on any package, so nothing was timed.");
     }
@@ -68,7 +65,7 @@ export const registerReleases: Register = (program, context) => {
   ]).action(async (options) => {
     const { target = [options.command ? "." : DEFAULT_TARGET] } = options;
     if (parseTargets({ ...options, target }, context.cwd).some(isFolder)) refuseSharing({ publish: options.publish });
-    print(await runReleases(options, context), options, context);
+    await measure(context, options, (session) => runReleases(session, options));
   });
 };
 
@@ -87,7 +84,7 @@ export const registerReproducers: Register = (program, context) => {
     new Option("--again", "measure a release again, even if it has been tried"),
     ...MEASURING,
     PUBLISH,
-  ]).action(async (options) => print(await runReproducers(options, context), options, context));
+  ]).action(async (options) => void (await measure(context, options, (session) => runReproducers(session, options))));
 };
 
 const CONFORMANCE_HELP = `
@@ -110,13 +107,8 @@ export const registerConformance: Register = (program, context) => {
     ...MEASURING,
     PUBLISH,
   ]).action(async (options) => {
-    const report = await runConformance(options, context);
-    printStored(report, "The result is", options, context);
-    if (options.check && report.result) requirePasses(report.result);
+    const { result } = await measure(context, options, (session) => runConformance(session, options));
+    const failing = (options.check && result?.tools.filter(({ passed, total }) => passed < total)) || [];
+    if (failing.length > 0) throw new Fault(`Not every case passed with ${formatList(failing.map(formatRelease))}.`);
   });
 };
-
-function requirePasses({ tools }: SuiteResult): void {
-  const failing = tools.filter(({ passed, total }) => passed < total);
-  if (failing.length > 0) throw new Fault(`Not every case passed with ${formatList(failing.map(formatRelease))}.`);
-}

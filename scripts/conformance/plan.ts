@@ -1,20 +1,19 @@
-import type { Command, Lock, Tool } from "../../src/model/schemas/plan.ts";
+import type { Lock } from "../../src/model/schemas/plan.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { formatRelease } from "../../src/model/views/format.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { Fault } from "../errors.ts";
 import type { Installation } from "../measure/install.ts";
+import type { Subject } from "../measure/sandbox.ts";
 import type { Session } from "../measure/session.ts";
 import type { ToolRequest } from "../plan/request.ts";
 import { createResolver } from "../plan/resolver.ts";
 import { lockTool, resolveTools, toolsOfCycle } from "../plan/tools.ts";
 import type { Suite } from "./suite/suite.ts";
 
-export interface PlannedTool {
-  tool: Tool;
+export interface PlannedTool extends Omit<Subject, "limits"> {
   checker: Checker;
-  command: Command;
   installation: Installation;
 }
 
@@ -56,7 +55,8 @@ export async function planSuite(suite: Suite, wanted: ToolRequest[] | Summary, s
     const naming = { id: "conformance", name: formatRelease(tool), target: "typing-extensions" };
     const command = checker.conformance.command({ ...needs, version });
     const files = Object.fromEntries(Object.entries(command.files).filter(([name]) => !(name in suite.files)));
-    return { tool, checker, command: { ...command, files }, installation: { ...naming, recipe, unresolved: reason } };
+    const installation = { ...naming, recipe, unresolved: reason };
+    return { id: naming.id, tool, checker, command: { ...command, files }, installation };
   });
   return { interpreter: interpreter.version, dependencies, tools: await Promise.all(planning), omitted };
 }

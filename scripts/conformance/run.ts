@@ -1,40 +1,35 @@
-import { relative } from "node:path";
+import { join, relative } from "node:path";
 import { formatCount } from "../../src/model/rules/phrases.ts";
 import { resultOf, type SuiteResult, type ToolResult } from "../../src/model/schemas/conformance.ts";
 import { versionsOf } from "../../src/model/schemas/plan.ts";
-import { formatCommand, formatRelease } from "../../src/model/views/format.ts";
+import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
+import { answersOf, type CaseRow, caseRows, isMarkdownCase } from "../../src/model/views/conformance/cases.ts";
+import { passesTable } from "../../src/model/views/conformance/tables.ts";
+import { caveatsOf, describeMismatch, shortCommit } from "../../src/model/views/conformance/wording.ts";
+import { formatCommand, formatFailure, formatRelease } from "../../src/model/views/format.ts";
 import { CONFIG_FILES } from "../catalog/index.ts";
-import { chosenDataFolder, type DataOptions, prepareDataFolder, visibleDataFolders } from "../data/data-folder.ts";
+import { chosenDataFolder, visibleDataFolders } from "../data/data-folder.ts";
 import { findSummary, listSummaries, readSummary } from "../data/summaries.ts";
 import { UsageError } from "../errors.ts";
-import type { Context } from "../host/context.ts";
-import { inSession } from "../measure/session.ts";
+import type { MeasuringOptions, Session } from "../measure/session.ts";
 import { parseTools } from "../plan/request.ts";
-import type { Report } from "../terminal/table.ts";
+import type { Measured, Report } from "../terminal/table.ts";
 import { checkTool } from "./check.ts";
 import { planSuite, type SuitePlan } from "./plan.ts";
-import { conformanceReport } from "./report.ts";
 import { writeConformance } from "./stored.ts";
 import { loadSuite } from "./suite/load.ts";
 import { isRun, type Suite } from "./suite/suite.ts";
 
-export interface SuiteRequest extends DataOptions {
+export interface SuiteRequest extends MeasuringOptions {
   suite?: string;
   tool?: string[];
   /** Gives the tools and their versions, in place of `tool`. */
   cycle?: string;
-  timeout?: number;
-  maxMemory?: number;
-  dryRun?: boolean;
 }
 
-/** A dry run has only the plan. */
-type SuiteReport = Report & { result?: SuiteResult };
-
 /** Takes a suite from its plan to its stored result. */
-export async function runConformance(request: SuiteRequest, context: Context): Promise<SuiteReport> {
-  const { cwd } = context;
-  const dataFolder = chosenDataFolder(request, cwd);
+export async function runConformance(session: Session, request: SuiteRequest): Promise<Measured<SuiteResult>> {
+  const [{ context }, { cwd }] = [session, session.context];
   const wanted =
     request.cycle === undefined
       ? parseTools(request.tool)
@@ -46,32 +41,34 @@ export async function runConformance(request: SuiteRequest, context: Context): P
     );
   }
 
-  return inSession(context, request, async (session) => {
-    session.emit({ type: "resolving" });
-    const plan = await planSuite(suite, wanted, session);
-    session.emit({ type: "planned", plan: { ...plan, tools: plan.tools.map(({ tool }) => tool), targets: [] } });
-    if (request.dryRun) return planReport(suite, plan);
-    await prepareDataFolder(dataFolder);
+  session.emit({ type: "resolving" });
+  const plan = await planSuite(suite, wanted, session);
+  session.emit({ type: "planned", plan: { ...plan, tools: plan.tools.map(({ tool }) => tool), targets: [] } });
+  if (request.dryRun) return planReport(suite, plan);
 
-    const ranAt = context.now().toISOString();
-    const job = { suite, timeoutSeconds: request.timeout, maxMemoryBytes: request.maxMemory };
-    const tools: ToolResult[] = [];
-    for (const planned of plan.tools) {
-      tools.push(await checkTool(session, { ...planned, ...job }, `${tools.length + 1}/${plan.tools.length}`));
-    }
-    const result = {
-      ...suite,
-      ranAt,
-      cycle: Array.isArray(wanted) ? null : wanted.id,
-      interpreter: plan.interpreter,
-      dependencies: versionsOf(plan.dependencies),
-      settings: CONFIG_FILES.filter((file) => file in suite.files),
-      cases: suite.cases.map(({ description }) => description),
-      tools,
-    };
-    const blocks = conformanceReport(result, suite.kind === "own" ? "" : relative(cwd, suite.folder));
-    return { json: resultOf(result), blocks, result, path: await writeConformance(dataFolder, result) };
-  });
+  const ranAt = context.now().toISOString();
+  const job = { suite, timeout: request.timeout, maxMemory: request.maxMemory };
+  const tools: ToolResult[] = [];
+  for (const planned of plan.tools) {
+    tools.push(await checkTool(session, { ...planned, ...job }, `${tools.length + 1}/${plan.tools.length}`));
+  }
+  const result = {
+    ...suite,
+    ranAt,
+    cycle: Array.isArray(wanted) ? null : wanted.id,
+    interpreter: plan.interpreter,
+    dependencies: versionsOf(plan.dependencies),
+    settings: CONFIG_FILES.filter((file) => file in suite.files),
+    cases: suite.cases.map(({ description }) => description),
+    tools,
+  };
+  const blocks = conformanceReport(result, suite.kind === "own" ? "" : relative(cwd, suite.folder));
+  return {
+    json: resultOf(result),
+    blocks,
+    result,
+    path: await writeConformance(chosenDataFolder(request, cwd), result),
+  };
 }
 
 function planReport(suite: Suite, { tools, interpreter }: SuitePlan): Report {
@@ -84,4 +81,48 @@ function planReport(suite: Suite, { tools, interpreter }: SuitePlan): Report {
       { table: { head: ["tool", "command"], rows } },
     ],
   };
+}
+
+/** What the terminal shows, with the totals last, where the eye is. `folder` leads from the user's own to the files. */
+function conformanceReport(suite: SuiteResult, folder: string): Block[] {
+  const { name, commit, interpreter, tools, cases } = suite;
+  const rows = caseRows(suite);
+  const locate: CaseLocation = (file, lines) => `${join(folder, file)}:${lines.join(",")}`;
+  const reveals = rows.flatMap((row) => revealed(row, locate));
+  const skips = cases.flatMap(({ file, line, skipped }) => (skipped ? `${locate(file, [line])}: ${skipped}` : []));
+  return [
+    ...section("Revealed types, which are not scored", reveals),
+    ...tools.flatMap((tool) => section(`Failures of ${formatRelease(tool)}`, failures(tool, rows, locate))),
+    ...section("Skipped", skips),
+    { heading: `Automated passes: ${name}${commit ? ` at ${shortCommit(commit)}` : ""}, on CPython ${interpreter}` },
+    { table: passesTable(suite) },
+    ...paragraphs(caveatsOf(suite)),
+  ];
+}
+
+type CaseLocation = (file: string, lines: readonly number[]) => string;
+
+function section(heading: string, lines: readonly string[]): Block[] {
+  return lines.length === 0 ? [] : [{ heading }, ...lines.map((line) => ({ text: `  ${line}` }))];
+}
+
+function revealed(row: CaseRow, locate: CaseLocation): string[] {
+  const width = Math.max(...row.results.map(({ tool }) => tool.tool.length));
+  return row.reveals.flatMap(({ line, code }) => [
+    `${locate(row.file, [line])}: ${code}`,
+    ...answersOf(row, line).map(({ tool, answer }) => `  ${tool.tool.padEnd(width)}  ${answer}`),
+  ]);
+}
+
+function failures(tool: ToolResult, rows: readonly CaseRow[], locate: CaseLocation): string[] {
+  // The totals give the reason once.
+  if (tool.failure) return [];
+  return rows.flatMap((row) => {
+    const { title, file, line, results } = row;
+    const result = results.find((candidate) => candidate.tool === tool)?.result;
+    if (!result) return [];
+    const which = isMarkdownCase(row) ? ` (in "${title}")` : "";
+    if (result.failure) return [`${locate(file, [line])}: ${formatFailure(result.failure)}${which}`];
+    return result.mismatches.map((each) => `${locate(file, each.lines)}: ${describeMismatch(each)}${which}`);
+  });
 }

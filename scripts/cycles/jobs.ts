@@ -3,20 +3,19 @@ import type { Scenario } from "../../src/model/schemas/axes.ts";
 import type { Plan, Protocol } from "../../src/model/schemas/plan.ts";
 import type { SandboxRecord } from "../../src/model/schemas/record.ts";
 import { Fault } from "../errors.ts";
-import { proveChecker, runInSandbox } from "../measure/prepare.ts";
+import { proving, runInSandbox } from "../measure/prepare.ts";
+import { runProbe } from "../measure/probe.ts";
+import type { SandboxResult } from "../measure/run-record.ts";
 import {
   type CheckerRun,
+  checkerRunsOf,
+  driftCheck,
   type PreparedSandbox,
   prepareRun,
-  quietExitsOf,
   sandboxOptionsOf,
-} from "../measure/prepared-sandbox.ts";
-import { runProbe } from "../measure/probe.ts";
-import type { SandboxResult } from "../measure/result.ts";
-import { driftCheck } from "../measure/sandbox.ts";
+} from "../measure/sandbox.ts";
 import type { Session } from "../measure/session.ts";
 import { time } from "../measure/timing.ts";
-import { toolOnTargetOf } from "../plan/tool-on-target.ts";
 import type { Image } from "../runners/runner.ts";
 
 /** The work of one sandbox. */
@@ -38,13 +37,12 @@ const DRIFT_ADVICE = "Such times cannot be pooled: resume on the planned class, 
 export function allJobs(plan: Plan): Job[] {
   const idle = plan.pairs.find(({ commands }) => !plan.configs.some((config) => commands[config]));
   if (idle) throw new Fault(`The plan of ${plan.id} is damaged: ${idle.tool} has no command.`);
-  return cross(plan.pairs, plan.configs).flatMap(([pair, config]) => {
-    const command = pair.commands[config];
-    if (!command) return [];
+  const runs = cross(plan.pairs, plan.configs).flatMap(([pair, config]) => checkerRunsOf(plan, config, [pair]));
+  return runs.flatMap((run) => {
     const jobOf = (kind: Job["kind"], number: number, probe?: Job): Job => {
       // Underscores are in no name, so no two jobs share a key.
-      const key = `${plan.id}/sandboxes/${[pair.target, pair.tool, config, kind, number].join("_")}.json`;
-      return { ...toolOnTargetOf(plan, pair), config, command, kind, number, key, probe };
+      const key = `${plan.id}/sandboxes/${[run.pair.target, run.pair.tool, run.config, kind, number].join("_")}.json`;
+      return { ...run, kind, number, key, probe };
     };
     const probe = jobOf("probe", 1);
     const cellOf = (kind: Scenario): Job[] =>
@@ -65,15 +63,14 @@ export function describeJob({ tool, target, config, kind, number }: Job, protoco
 
 /** Starts one sandbox, takes it through its part of the protocol, and ends it. */
 export function runJob(session: Session, job: Job, image: Image, plan: Plan): Promise<SandboxResult> {
-  const { runner } = session;
-  const { id, protocol } = plan;
-  const [name, limit] = [describeJob(job, protocol), protocol.timeoutSeconds];
+  const [{ runner }, { protocol }] = [session, plan];
+  const name = describeJob(job, protocol);
   const checkMachine = driftCheck(runner, plan.machineClass, job.target.python, DRIFT_ADVICE);
-  const sandbox = { ...sandboxOptionsOf(job, { ...protocol, id, runs: runsOf(job, protocol) }), checkMachine };
-  if (job.kind === "probe")
-    return proveChecker(session, image, { ...job, name, sandbox, work: (started) => runProbe(started, job, limit) });
-  return runInSandbox(session, image, { name, sandbox }, async (started) => {
-    const prepared = await prepareRun(started, job, limit, quietExitsOf(job.probe?.record?.probe));
+  const where = { ...sandboxOptionsOf(job, runsOf(job, protocol)), checkMachine, name, image };
+  const probe = proving(job, (started) => runProbe(started, job));
+  if (job.kind === "probe") return runInSandbox(session, where, probe);
+  return runInSandbox(session, where, async (started) => {
+    const prepared = await prepareRun(started, job, job.probe?.record?.probe);
     if (job.kind === "warm") return timeWarm(prepared, protocol.warm);
     return time(prepared, { evictFirst: runner.sharesPageCache });
   });

@@ -1,49 +1,76 @@
 import { FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
+import { manifestKey } from "../../src/model/schemas/keys.ts";
 import type { Pair, Plan } from "../../src/model/schemas/plan.ts";
+import { recordSchema } from "../../src/model/schemas/record.ts";
+import { parseStored, serialize } from "../../src/model/schemas/stored.ts";
 import { inPool } from "../host/pool.ts";
 import { installationOf, installChecker } from "../measure/install.ts";
-import type { SandboxResult } from "../measure/result.ts";
+import type { SandboxResult } from "../measure/run-record.ts";
 import type { Session } from "../measure/session.ts";
-import { toolOnTargetOf } from "../plan/tool-on-target.ts";
 import type { Image } from "../runners/runner.ts";
-import type { Store } from "../stores/store.ts";
-import { describeJob, type Job, runJob } from "./jobs.ts";
+import { KeyTaken, type Store } from "../stores/store.ts";
+import { allJobs, describeJob, type Job, runJob } from "./jobs.ts";
+import { assemble } from "./manifest.ts";
 import { Forecast, inRunOrder } from "./schedule.ts";
-import { CycleState } from "./state.ts";
 
-/** Does whatever the store does not yet hold, and ends with every manifest of the plan stored. */
+const READS_AT_ONCE = 16;
+
+/** Does whatever the store does not yet hold, so any worker can take over. It ends with every manifest of the plan stored. */
 export async function runJobs(session: Session, plan: Plan, store: Store): Promise<void> {
-  const { runner, emit } = session;
-  const { now, cache } = session.context;
-  const state = new CycleState(plan, store);
-  await state.load();
-  const { jobs } = state;
-  const forecast = new Forecast(plan);
-  for (const job of jobs) forecast.learn(job, job.record?.checkerSeconds ?? 0);
-  const images = new Map<Pair, Image>();
-  const running = new Set<Job>();
+  const [{ runner, emit }, { now, cache }] = [session, session.context];
+  const [jobs, forecast] = [allJobs(plan), new Forecast(plan)];
+  const keys = new Set(await store.list(`${plan.id}/`));
+  const lacksManifest = (pair: Pair): boolean =>
+    plan.scenarios.some((each) => !keys.has(manifestKey(plan.id, pair, each)));
+  const open = new Set(plan.pairs.filter(lacksManifest));
+  const [images, running] = [new Map<Pair, Image>(), new Set<Job>()];
 
+  async function read(job: Job): Promise<void> {
+    const content = await store.get(job.key);
+    if (content) job.record = parseStored(recordSchema, content, job.key);
+  }
+
+  /** The jobs that still have to run: none of a cell that has failed, in its probe or in a sandbox. */
+  function pendingOf(pair?: Pair): Job[] {
+    const own = jobs.filter((job) => open.has(job.pair) && job.pair === (pair ?? job.pair));
+    const failed = own.filter(({ record }) => record?.failure);
+    const hasFailedCell = ({ probe, kind }: Job): boolean =>
+      failed.some((job) => job === probe || (probe && job.probe === probe && job.kind === kind));
+    return own.filter((job) => !job.record && !hasFailedCell(job));
+  }
+
+  /** Stores a finished sandbox. If an earlier worker's got there first, that one counts. */
   async function finish(job: Job, result: SandboxResult): Promise<void> {
-    await state.save(job, { formatVersion: FORMAT_VERSION, finishedAt: now().toISOString(), ...result });
+    const record = recordSchema.parse({ formatVersion: FORMAT_VERSION, finishedAt: now().toISOString(), ...result });
+    try {
+      await store.put(job.key, serialize(record));
+      job.record = record;
+    } catch (error) {
+      if (!(error instanceof KeyTaken)) throw error;
+      await read(job);
+    }
     emit({ type: "finished", name: describeJob(job, plan.protocol), result });
   }
 
+  /** Turns a pair's records into manifests. They go last, so a worker that dies midway writes the same bytes again. */
   async function writeManifestsIfDone(pair: Pair): Promise<void> {
-    if (state.pending(pair).length === 0 && ![...running].some((job) => job.pair === pair))
-      await state.writeManifests(pair);
+    if (pendingOf(pair).length > 0 || [...running].some((job) => job.pair === pair) || !open.delete(pair)) return;
+    const done = jobs.filter((job) => job.pair === pair && job.record);
+    for (const scenario of plan.scenarios)
+      for (const [key, text] of assemble(plan, pair, scenario, done)) await store.put(key, text);
+    for (const { key } of done) await store.remove(key);
   }
 
   async function build(pair: Pair): Promise<void> {
-    if (state.pending(pair).length > 0) {
-      const built = await installChecker(session, installationOf(toolOnTargetOf(plan, pair), plan.id, cache));
-      if ("start" in built) images.set(pair, built);
-      else for (let [job] = state.pending(pair); job; [job] = state.pending(pair)) await finish(job, built);
-    }
+    const [first] = pendingOf(pair);
+    const built = first && (await installChecker(session, installationOf(first, cache)));
+    if (built && "start" in built) images.set(pair, built);
+    else if (built) for (let [job] = pendingOf(pair); job; [job] = pendingOf(pair)) await finish(job, built);
     await writeManifestsIfDone(pair);
   }
 
   async function measure(job: Job): Promise<void> {
-    const [image, pending] = [images.get(job.pair), state.pending()];
+    const [image, pending] = [images.get(job.pair), pendingOf()];
     if (!image || !pending.includes(job)) return;
     const name = describeJob(job, plan.protocol);
     const left = forecast.timeLeft(pending, runner.concurrency);
@@ -58,8 +85,11 @@ export async function runJobs(session: Session, plan: Plan, store: Store): Promi
     await writeManifestsIfDone(job.pair);
   }
 
+  const earlier = jobs.filter(({ key }) => keys.has(key));
+  await inPool(earlier, READS_AT_ONCE, (job) => (open.has(job.pair) ? read(job) : store.remove(job.key)));
+  for (const job of jobs) forecast.learn(job, job.record?.checkerSeconds ?? 0);
   const ordered = (some: Job[]): Job[] => inRunOrder(some, plan, runner.concurrency, forecast);
-  await inPool([...state.open], runner.concurrency, build);
-  await inPool(ordered(state.pending().filter(({ kind }) => kind === "probe")), runner.concurrency, measure);
-  await inPool(ordered(state.pending()), runner.concurrency, measure);
+  await inPool([...open], runner.concurrency, build);
+  await inPool(ordered(pendingOf().filter(({ kind }) => kind === "probe")), runner.concurrency, measure);
+  await inPool(ordered(pendingOf()), runner.concurrency, measure);
 }

@@ -8,24 +8,15 @@ import { isTimed, type Summary } from "../../src/model/schemas/summary.ts";
 import { paragraphs } from "../../src/model/views/blocks.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
 import { rememberCycle } from "../cache/resumable.ts";
-import {
-  chosenDataFolder,
-  type DataOptions,
-  dataFlags,
-  prepareDataFolder,
-  visibleDataFolders,
-} from "../data/data-folder.ts";
-import { writeResult } from "../data/results.ts";
+import { chosenDataFolder, dataFlags, prepareDataFolder, visibleDataFolders } from "../data/data-folder.ts";
 import { parseCycleId, readManifests, readPlan, requirePublishable } from "../data/stored-cycle.ts";
 import { readSummaries } from "../data/summaries.ts";
 import { NothingTimed, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { PROGRAM } from "../host/installation.ts";
 import { checkSettings } from "../host/settings.ts";
-import type { Listener } from "../measure/events.ts";
-import { inSession, planIn, type Session } from "../measure/session.ts";
+import { inSession, planIn, type Session, type SessionOptions } from "../measure/session.ts";
 import type { Request } from "../plan/request.ts";
-import type { RunnerName } from "../runners/index.ts";
 import { checkAddress, createStore, intendedLocation, type StoreName } from "../stores/index.ts";
 import type { Store } from "../stores/store.ts";
 import type { Report } from "../terminal/table.ts";
@@ -34,13 +25,10 @@ import { resultsReport } from "./reports/results.ts";
 import { runJobs } from "./run-jobs.ts";
 
 /** A cycle to start, or with `resume` to finish, and where it runs and is kept. */
-export interface CycleOptions extends DataOptions {
+export interface CycleOptions extends SessionOptions {
   request: Request;
-  runner?: RunnerName;
   store?: StoreName;
   resume?: string;
-  /** Hears the cycle's events too. */
-  observe?: Listener;
   /** Gets the tables of a cycle that is about to fail because nothing was timed. */
   showUntimed?: (report: Report<Summary>) => void;
 }
@@ -49,7 +37,8 @@ export interface CycleOptions extends DataOptions {
 export async function dryRunCycle(options: CycleOptions, context: Context): Promise<Report<Plan>> {
   const { request, store = "folder", resume } = options;
   checkSettings(context.env, [], store === "r2" ? ["r2"] : []);
-  const resumed = resume === undefined ? null : await resumedPlan(resume, options, await storeOf(options, context));
+  const kept = resume !== undefined && (await createStore(store, chosenDataFolder(options, context.cwd), context));
+  const resumed = kept ? await resumedPlan(resume, options, kept) : null;
   const runner = resumed?.machineClass.runner ?? options.runner;
   return inSession(context, { runner, dryRun: true }, async (session) => {
     const plan = resumed ?? (await planIn(session, request, intendedLocation(store, context.env)));
@@ -64,7 +53,7 @@ export async function runCycle(options: CycleOptions, context: Context): Promise
   const dataFolder = chosenDataFolder(options, context.cwd);
   const services = [options.runner, options.store].filter((name) => name === "modal" || name === "r2");
   checkSettings(context.env, services, ["pagerduty"]);
-  const store = await storeOf(options, context);
+  const store = await createStore(options.store ?? "folder", dataFolder, context);
   const resumed = options.resume === undefined ? undefined : await resumedPlan(options.resume, options, store);
   const runner = resumed?.machineClass.runner ?? options.runner;
   return inSession(context, { ...options, runner }, async (session) => {
@@ -75,12 +64,8 @@ export async function runCycle(options: CycleOptions, context: Context): Promise
     session.emit({ type: "note", text: `Cycle ${plan.id}: ${describeWork(plan)}` });
     session.emit({ type: "planned", plan });
     const report = await measure(plan, store, options, session);
-    return { ...report, path: await writeResult(CYCLES, dataFolder, plan.id, report.json) };
+    return { ...report, path: await session.store(CYCLES, plan.id, report.json) };
   });
-}
-
-function storeOf(options: CycleOptions, context: Context): Promise<Store> {
-  return createStore(options.store ?? "folder", chosenDataFolder(options, context.cwd), context);
 }
 
 async function resumedPlan(id: string, { runner }: CycleOptions, store: Store): Promise<Plan> {

@@ -3,7 +3,7 @@ import { SCENARIOS } from "../../src/model/schemas/axes.ts";
 import type { Plan } from "../../src/model/schemas/plan.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import type { TimeLeft } from "../measure/events.ts";
-import { shuffled } from "../measure/shuffle.ts";
+import { shuffled } from "../measure/timing.ts";
 import { allJobs, type Job, runsOf } from "./jobs.ts";
 
 /** Learns how long jobs take from those that have finished. */

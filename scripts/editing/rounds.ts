@@ -5,13 +5,14 @@ import type { EditedFiles, EditSession, MeasuredEdits, Series } from "../../src/
 import type { Plan, PlannedTarget } from "../../src/model/schemas/plan.ts";
 import { EDIT_OUTCOME_LABELS, seriesName } from "../../src/model/views/editor/wording.ts";
 import { checkerNamed } from "../catalog/index.ts";
-import { inSandbox } from "../measure/sandbox.ts";
+import { OVERHEAD_SECONDS } from "../measure/harness.ts";
+import { prepareChecker } from "../measure/prepare.ts";
+import { NO_RESULT } from "../measure/run-record.ts";
+import { checkerRunsOf, inSandbox, type Proved } from "../measure/sandbox.ts";
 import { retrying, type Session } from "../measure/session.ts";
-import { shuffled } from "../measure/shuffle.ts";
-import type { Image } from "../runners/runner.ts";
-import { prepareTarget } from "./prepare.ts";
+import { shuffled } from "../measure/timing.ts";
 import { withFilesFor } from "./series.ts";
-import { longestSession, runEditSession, type SessionResult } from "./session.ts";
+import { chooseFiles, longestSession, runEditSession, type SessionResult } from "./session.ts";
 
 export interface EditsJob {
   session: Session;
@@ -44,19 +45,29 @@ async function measureTarget(target: PlannedTarget, repeated: EditSession[], job
     edits.series.filter((series) => series.target === target.name && isDue(series, index, repeated, edits));
   if (rounds.flatMap(dueIn).length === 0) return;
 
-  const { files, images } = await prepareTarget(session, plan, target);
+  let files: EditedFiles | undefined;
+  const checkers = new Map<string, Proved>();
+  for (const run of checkerRunsOf(plan, "defaults").filter((each) => each.target === target)) {
+    const command = { argv: [run.tool.name], env: run.command.env, files: {} };
+    const bare = { ...run, command, limits: { timeoutSeconds: OVERHEAD_SECONDS } };
+    const checker = await prepareChecker(session, bare, async (started) => {
+      files ??= await chooseFiles(started, target);
+      return NO_RESULT;
+    });
+    checkers.set(run.tool.id, checker);
+  }
   const stored = edits.targets.find(({ name }) => name === target.name);
   if (stored && files) {
     stored.files = files;
-    edits.series = edits.series.flatMap((each) => (each.target === target.name ? withFilesFor(each, files) : each));
+    edits.series = edits.series.flatMap((each) =>
+      files && each.target === target.name ? withFilesFor(each, files) : each,
+    );
   }
 
   for (const index of rounds) {
     for (const series of shuffled(dueIn(index), plan.seed, (each) => `${index + 1} ${nameOf(each)}`)) {
       session.emit({ type: "started", name: nameOf(series), position: `round ${index + 1} of ${rounds.length}` });
-      const image = images.get(series.tool) ?? "has no image";
-      const result =
-        typeof image === "string" || !files ? uninstalled(`${image}`) : await take(series, image, files, job);
+      const result = await take(series, checkers.get(series.tool), files, job);
       const turns = edits.series.flatMap(({ sessions }) => sessions.map(({ turn }) => turn));
       series.sessions[index] = { turn: Math.max(-1, ...turns) + 1, ...result };
       await job.save();
@@ -75,18 +86,22 @@ function isDue({ sessions, measures }: Series, index: number, repeated: EditSess
   return !measures.includes("project") || spent < edits.protocol.project.seriesSeconds;
 }
 
-function take(series: Series, image: Image, files: EditedFiles, { session, edits }: EditsJob): Promise<SessionResult> {
-  const { id, tools, protocol } = edits;
-  const checker = checkerNamed(tools.find((tool) => tool.id === series.tool)?.name ?? series.tool);
+async function take(
+  series: Series,
+  proved: Proved | undefined,
+  files: EditedFiles | undefined,
+  { session, edits: { id, protocol } }: EditsJob,
+): Promise<SessionResult> {
+  if (!proved?.image || !files) {
+    const reason = proved?.proof.failure?.reason ?? "has no image";
+    const failure = { during: "open", outcome: "install-failed", reason } as const;
+    return { samples: [], channels: [], unannotatedBodies: null, memory: null, warnings: [], failure };
+  }
+  const [image, checker] = [proved.image, checkerNamed(proved.run.tool.name)];
   const plan = { ...series, checker, files, protocol };
   const limits = { seconds: longestSession(plan), maxMemoryBytes: protocol.maxMemoryBytes };
   const options = { ...limits, id, files: series.way.files ?? {}, caches: checker.caches };
   return retrying(session, nameOf(series), () => inSandbox(image, options, (started) => runEditSession(started, plan)));
-}
-
-function uninstalled(reason: string): SessionResult {
-  const failure = { during: "open", outcome: "install-failed", reason } as const;
-  return { samples: [], channels: [], unannotatedBodies: null, memory: null, warnings: [], failure };
 }
 
 function announce({ emit }: Session, series: Series, { failure, failedRequests = [], warnings }: SessionResult): void {

@@ -7,12 +7,15 @@ import {
   type EditFailure,
   type EditProtocol,
   type EditSession,
+  editedFilesSchema,
   editFailureSchema,
   editSessionSchema,
   type Series,
 } from "../../src/model/schemas/edit-sessions.ts";
+import type { PlannedTarget } from "../../src/model/schemas/plan.ts";
 import type { Checker } from "../catalog/checker.ts";
-import { environmentOf } from "../measure/harness.ts";
+import { UsageError } from "../errors.ts";
+import { environmentOf, OVERHEAD_SECONDS } from "../measure/harness.ts";
 import { judge, lastLine, pastLimit, quoted } from "../measure/judge.ts";
 import { backgroundSchema, excerptSchema, logOf } from "../measure/run-record.ts";
 import type { StartedSandbox } from "../measure/sandbox.ts";
@@ -103,4 +106,16 @@ function stagesOf({ measures, way: mode, protocol: { edits, project, requests = 
     const count = measure === "hub" || measure === "leaf" ? edits[measure] : requests;
     return [{ measure, leastEdits: count, mostEdits: count, sessionSeconds: 0 }];
   });
+}
+
+export async function chooseFiles(
+  { harness, sandbox }: StartedSandbox,
+  { label, paths, roots = [] }: Pick<PlannedTarget, "label" | "paths" | "roots">,
+): Promise<EditedFiles> {
+  const request = { root: sandbox.root, paths, roots };
+  const files = await harness.call("editing.choose_files", editedFilesSchema, request, 10 * OVERHEAD_SECONDS);
+  if (files.hub !== null || files.leaf !== null) return files;
+  throw new UsageError(
+    `${label} has no file to edit. That takes a checked .py file that parses, has no stub and is not silenced by a comment. Choose other code.`,
+  );
 }

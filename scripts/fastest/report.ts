@@ -1,11 +1,11 @@
 import { isUnrankable } from "../../src/model/rules/equal-work.ts";
 import { canExplain } from "../../src/model/rules/reproducers.ts";
 import type { Fastest, RankedResult } from "../../src/model/schemas/fastest.ts";
-import type { Plan } from "../../src/model/schemas/plan.ts";
 import type { Block } from "../../src/model/views/blocks.ts";
 import { fastestBlocks } from "../../src/model/views/fastest/project.ts";
 import { formatCommand, formatRelease, toolNamed } from "../../src/model/views/format.ts";
 import { CHECKERS, checkerNamed } from "../catalog/index.ts";
+import type { CheckerRun } from "../measure/sandbox.ts";
 import { commandBlock } from "../terminal/advice.ts";
 
 /** A checker that is usually among the fastest has met code that it is slow on, if it is this far behind. */
@@ -32,13 +32,8 @@ export function fastestReport(fastest: Fastest, flags?: GivenFlags): Block[] {
   ];
 }
 
-export function fastestPlanReport({ tools, pairs }: Plan): Block[] {
-  const rows = pairs.flatMap(({ tool, commands }) =>
-    Object.values(commands).map(({ argv }) => [
-      ...tools.filter(({ id }) => id === tool).map(formatRelease),
-      formatCommand(argv),
-    ]),
-  );
+export function fastestPlanReport(runs: readonly CheckerRun[]): Block[] {
+  const rows = runs.map(({ tool, command }) => [formatRelease(tool), formatCommand(command.argv)]);
   return [
     { table: { head: ["checker", "command"], rows } },
     { text: "Each would be proved and timed once, and again only where that could change the ranking." },

@@ -1,160 +1,100 @@
 // Several checkers on one target, for the measurements that decide their rounds one at a time.
 
+import { max } from "d3-array";
+import { nextKind, openGroup } from "../../src/model/rules/fastest.ts";
+import { formatList } from "../../src/model/rules/phrases.ts";
+import type { Setting } from "../../src/model/rules/results.ts";
 import { medianOrNull } from "../../src/model/rules/statistics.ts";
-import type { Config } from "../../src/model/schemas/axes.ts";
-import type { MeasuredResult, RoundSample } from "../../src/model/schemas/fastest.ts";
+import type { MeasuredResult, RankedResult, RoundSample } from "../../src/model/schemas/fastest.ts";
 import { coverageSchema } from "../../src/model/schemas/manifest.ts";
 import type { Round } from "../../src/model/schemas/paired.ts";
-import type { Plan } from "../../src/model/schemas/plan.ts";
+import { toolNamed } from "../../src/model/views/format.ts";
 import { inPool } from "../host/pool.ts";
-import type { Request, TargetRequest, ToolRequest } from "../plan/request.ts";
-import { toolOnTargetOf } from "../plan/tool-on-target.ts";
 import { spareMemoryBytes } from "../runners/local/memory.ts";
-import type { Image } from "../runners/runner.ts";
-import { installationOf } from "./install.ts";
 import { finishedOutcome } from "./judge.ts";
 import { prepareChecker } from "./prepare.ts";
-import {
-  type CheckerRun,
-  type PreparedSandbox,
-  prepareRun,
-  quietExitsOf,
-  type RunLimits,
-  sandboxOptionsOf,
-} from "./prepared-sandbox.ts";
 import { runProbe } from "./probe.ts";
-import type { SandboxResult } from "./result.ts";
-import { rereadPrograms, runSideBySide, turnSeconds } from "./rounds.ts";
-import { inSandbox, type StartedSandbox } from "./sandbox.ts";
-import { retrying, type Session } from "./session.ts";
+import { type CheckerRun, inSandboxes, type Proved, type StartedSandbox } from "./sandbox.ts";
+import type { Session } from "./session.ts";
+import { rereadPrograms, runSideBySide, shuffled, turnSeconds } from "./timing.ts";
 
 /** Generous, as it only bounds how long a sandbox may live. */
 const MOST_RUNS = 100;
 const FILES_NAMED = 20;
-const QUICK_AND_COLD = { scenarios: ["cold"], protocol: "quick", asOf: null } as const;
 
 /** One checker, and all that it has shown so far. */
-export interface Contender {
-  run: CheckerRun;
-  /** With the id of the measurement. */
-  limits: RunLimits & { id: string };
-  /** Null once it has failed. */
-  image: Image | null;
-  proof: Pick<SandboxResult, "probe" | "failure" | "checkedFiles">;
+export interface Contender extends Proved {
   samples: RoundSample[];
   turns: RoundSample[];
 }
 
-/** Its members run in this order. */
-export interface ContendersRound {
-  number: number;
-  kind: Round["kind"];
-  members: readonly Contender[];
-}
-
-export function coldRequest(
-  tools: ToolRequest[],
-  target: TargetRequest,
-  config: Config,
-  timeoutSeconds: number,
-): Request {
-  return { ...QUICK_AND_COLD, tools, targets: [target], configs: [config], timeoutSeconds };
-}
-
-export function checkerRunsOf(plan: Plan, config: Config): CheckerRun[] {
-  return plan.pairs.flatMap((pair) => {
-    const command = pair.commands[config];
-    return command ? { ...toolOnTargetOf(plan, pair), config, command } : [];
-  });
-}
+/** Each may depend on those before. Its members run in their order. */
+export type Rounds = Iterable<{ number: number; kind: Round["kind"]; members: readonly Contender[] }>;
 
 /** Installs and proves a checker. `inspect` sees the sandbox before errors are planted in it. */
 export async function prepareContender(
   session: Session,
   run: CheckerRun,
-  limits: Contender["limits"],
   inspect?: (started: StartedSandbox) => Promise<void>,
 ): Promise<Contender> {
-  const { image, ...proof } = await prepareChecker(session, installationOf(run, limits.id, session.context.cache), {
-    ...run,
-    sandbox: sandboxOptionsOf(run, limits),
-    async work(started): Promise<SandboxResult> {
-      await inspect?.(started);
-      return runProbe(started, run, limits.timeoutSeconds);
-    },
+  const proved = await prepareChecker(session, run, async (started) => {
+    await inspect?.(started);
+    return runProbe(started, run);
   });
-  return { run, limits, image, proof, samples: [], turns: [] };
+  return { ...proved, samples: [], turns: [] };
 }
 
 /**
  * Installing and proving are not timed, so several checkers do them at once, within a share of the memory and some `seconds`
  * for a run. One that needs more does them again alone.
  */
-export async function prepareSideBySide<Run, Prepared extends Contender>(
+export async function prepareSideBySide<Run extends CheckerRun, Prepared extends Contender>(
   runs: readonly Run[],
-  { id, protocol }: Pick<Plan, "id" | "protocol">,
   { atOnce, seconds }: { atOnce: number; seconds: number },
-  prepare: (run: Run, limits: Contender["limits"]) => Promise<Prepared>,
+  prepare: (run: Run) => Promise<Prepared>,
 ): Promise<Prepared[]> {
-  const [limits, sharers] = [{ ...protocol, id }, Math.max(1, Math.min(atOnce, runs.length))];
-  const shared = {
-    ...limits,
-    timeoutSeconds: Math.min(limits.timeoutSeconds, seconds),
-    maxMemoryBytes: Math.min(limits.maxMemoryBytes ?? Infinity, Math.floor(spareMemoryBytes() / sharers)),
-  };
+  const sharers = Math.max(1, Math.min(atOnce, runs.length));
+  const share = Math.floor(spareMemoryBytes() / sharers);
   const proved = new Map<Run, Prepared>();
   await inPool(sharers > 1 ? runs : [], sharers, async (run) => {
-    const contender = await prepare(run, shared);
+    const { timeoutSeconds, maxMemoryBytes = Infinity } = run.limits;
+    const limits = {
+      timeoutSeconds: Math.min(timeoutSeconds, seconds),
+      maxMemoryBytes: Math.min(maxMemoryBytes, share),
+    };
+    const contender = await prepare({ ...run, limits });
     const outcome = contender.proof.failure?.outcome;
-    if (outcome !== "timed-out" && outcome !== "out-of-memory") proved.set(run, { ...contender, limits });
+    if (outcome === "timed-out" || outcome === "out-of-memory") return;
+    proved.set(run, { ...contender, run: { ...contender.run, limits: run.limits } });
   });
   const group: Prepared[] = [];
-  for (const run of runs) group.push(proved.get(run) ?? (await prepare(run, limits)));
+  for (const run of runs) group.push(proved.get(run) ?? (await prepare(run)));
   return group;
 }
 
-/** Gives each checker a sandbox, and runs the rounds that `rounds` asks for, each of which may depend on those before. */
-export function timeRounds(
-  session: Session,
-  contenders: readonly Contender[],
-  rounds: () => Iterable<ContendersRound>,
-): Promise<void> {
-  async function open([next, ...rest]: readonly Contender[], opened: Map<Contender, PreparedSandbox>): Promise<void> {
-    if (!next) {
-      await rereadPrograms([...opened.values()]);
-      for (const round of rounds()) await addRound(session, round, opened);
-      return;
+/** Gives each checker a sandbox, and runs the rounds that `rounds` asks for. */
+export function timeRounds(session: Session, contenders: readonly Contender[], rounds: () => Rounds): Promise<void> {
+  const name = `the runs on ${contenders[0]?.run.target.label}`;
+  return inSandboxes(session, contenders, { name, runs: MOST_RUNS }, async (sandboxes) => {
+    await rereadPrograms(sandboxes.filter((each) => each !== undefined));
+    for (const { number, kind, members } of rounds()) {
+      const able = members.filter(({ image }) => image);
+      const lengths = able.map(({ samples }) => medianOrNull(samples.map(({ seconds }) => seconds)) ?? 1);
+      const turns = kind === "turns" ? lengths.map((length) => turnSeconds(length / Math.min(...lengths))) : null;
+      const own = able.flatMap((each) => sandboxes[contenders.indexOf(each)] ?? []);
+      const [runs = []] = (await runSideBySide(own, [{ backward: false, turns }])).rounds;
+      for (const [index, contender] of able.entries()) {
+        const [run, { tool, target }] = [runs[index], contender.run];
+        if (!run) continue;
+        const result = "failure" in run ? { failure: run.failure } : { samples: kind === "whole" ? [run] : [] };
+        session.emit({ type: "finished", name: `${tool.id} on ${target.name}`, result });
+        // One run that fails costs a checker its time, since the others would flatter it.
+        if ("failure" in run)
+          Object.assign(contender, { image: null, samples: [], turns: [], proof: { ...contender.proof, ...result } });
+        else contender[kind === "whole" ? "samples" : "turns"].push({ ...run, round: number });
+      }
     }
-    const { run, limits, image, proof } = next;
-    if (!image) return open(rest, opened);
-    return inSandbox(image, sandboxOptionsOf(run, { ...limits, runs: MOST_RUNS }), async (started) =>
-      open(rest, opened.set(next, await prepareRun(started, run, limits.timeoutSeconds, quietExitsOf(proof.probe)))),
-    );
-  }
-  return retrying(session, `the runs on ${contenders[0]?.run.target.label}`, () => open(contenders, new Map()));
-}
-
-/** One run that fails costs a checker its time, since the others would flatter it. */
-async function addRound(
-  { emit }: Session,
-  { number, kind, members }: ContendersRound,
-  opened: ReadonlyMap<Contender, PreparedSandbox>,
-): Promise<void> {
-  const able = members.filter(({ image }) => image);
-  const lengths = able.map(({ samples }) => medianOrNull(samples.map(({ seconds }) => seconds)) ?? 1);
-  const turns = kind === "turns" ? lengths.map((length) => turnSeconds(length / Math.min(...lengths))) : null;
-  const sandboxes = able.flatMap((each) => opened.get(each) ?? []);
-  const { rounds, otherCores } = await runSideBySide(sandboxes, [{ backward: false, turns }]);
-  for (const [index, contender] of able.entries()) {
-    const run = rounds[0]?.[index];
-    if (!run) continue;
-    const { tool, target } = contender.run;
-    const result = "failure" in run ? { failure: run.failure } : { samples: kind === "whole" ? [run] : [] };
-    emit({ type: "finished", name: `${tool.id} on ${target.name}`, result });
-    if ("failure" in run)
-      Object.assign(contender, { image: null, samples: [], turns: [], proof: { ...contender.proof, ...result } });
-    else contender[kind === "whole" ? "samples" : "turns"].push({ ...run, round: number, otherCores });
-  }
+  });
 }
 
 export function resultsOf(contenders: readonly Contender[]): MeasuredResult[] {
@@ -169,4 +109,30 @@ export function resultsOf(contenders: readonly Contender[]): MeasuredResult[] {
     const names = { tool: tool.id, target: target.name };
     return { ...names, outcome, reason, command, coverage, extraFiles, warnings: [], samples, turns };
   });
+}
+
+/** Lets neighbours whose order is open run side by side, until it is settled or no longer worth the time. */
+export async function settleOrder(
+  session: Session,
+  contenders: readonly Contender[],
+  { seed, ...setting }: Setting & { seed: number },
+  ranked: (results: MeasuredResult[]) => RankedResult[],
+): Promise<void> {
+  const open = (): RankedResult[] => openGroup(setting, ranked(resultsOf(contenders)));
+  const membersOf = (group: readonly RankedResult[]): Contender[] =>
+    contenders.filter(({ run }) => group.some(({ tool }) => tool === run.tool.id));
+
+  function* roundsAmong(held: readonly Contender[]): Rounds {
+    for (let group = open(); group.length > 0; group = open()) {
+      if (!membersOf(group).every((each) => held.includes(each))) return;
+      const runs = contenders.flatMap(({ samples, turns }) => [...samples, ...turns]);
+      const number = 1 + (max(runs, ({ round }) => round) ?? 0);
+      const kind = nextKind(group, spareMemoryBytes());
+      const name = `Putting ${formatList(group.map(({ tool }) => toolNamed(setting, tool)))} in order`;
+      session.emit({ type: "started", name, position: `round ${number}` });
+      yield { number, kind, members: shuffled(membersOf(group), seed, ({ run }) => `${number} ${run.tool.id}`) };
+    }
+  }
+  for (let held = membersOf(open()); held.length > 0; held = membersOf(open()))
+    await timeRounds(session, held, () => roundsAmong(held));
 }

@@ -7,12 +7,11 @@ import type { Finding } from "../../src/model/schemas/findings.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";
 import { formatBytes } from "../../src/model/views/format.ts";
 import { withPrinting } from "../catalog/arguments.ts";
-import { checkerNamed } from "../catalog/index.ts";
 import { OVERHEAD_SECONDS } from "./harness.ts";
 import { lastLine, quoted } from "./judge.ts";
 import { runUntimed } from "./own-probe.ts";
-import type { CheckerRun, PreparedSandbox } from "./prepared-sandbox.ts";
 import { logOf, MAX_OUTPUT_BYTES, type RunRecord } from "./run-record.ts";
+import type { PreparedSandbox } from "./sandbox.ts";
 
 const placesSchema = z.array(
   z.object({ file: z.string().nullable(), lines: z.array(z.tuple([z.string(), z.int(), z.boolean()])) }),
@@ -27,20 +26,18 @@ export interface Reading {
 }
 
 /** The command, with its findings printed for a program. */
-export function reportingArgv({ tool, command }: CheckerRun): string[] {
-  const checker = checkerNamed(tool.name);
+export function reportingArgv({ checker, run: { tool, command } }: PreparedSandbox): string[] {
   return withPrinting(checker, command.argv, checker.findings.options(tool.version), checker.findings.kept);
 }
 
 /** Runs the checker once, with whatever cache the sandbox holds. */
 export async function readFindings(prepared: PreparedSandbox): Promise<Reading | Failure> {
-  const { run, checker, limitSeconds } = prepared;
-  const options = { limitSeconds, endBytes: MAX_OUTPUT_BYTES / 2 };
-  const { failure, record } = await runUntimed(prepared, run, reportingArgv(run), options);
+  const { run, checker } = prepared;
+  const { failure, record } = await runUntimed(prepared, reportingArgv(prepared), { endBytes: MAX_OUTPUT_BYTES / 2 });
   if (!failure || failure.killed) return failure ?? findingsIn(prepared, record);
   // Why it stopped is easier to read as text.
   const told = withPrinting(checker, run.command.argv, checker.own.reporting(run.tool.version));
-  return (await runUntimed(prepared, run, told, { limitSeconds })).failure ?? failure;
+  return (await runUntimed(prepared, told)).failure ?? failure;
 }
 
 /** In the order of their places. After planting, a line has the number that it had before, or 0 if it is a planted one. */

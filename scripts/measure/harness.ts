@@ -8,8 +8,15 @@ import { DiskFull, Fault, Transient } from "../errors.ts";
 import { harnessArgv } from "../runners/recipe.ts";
 import type { Sandbox } from "../runners/runner.ts";
 import { lastLine } from "./judge.ts";
-import { backgroundSchema, END_BYTES, logOf, MAX_OUTPUT_BYTES, runRecordSchema } from "./run-record.ts";
-import { scrubber } from "./scrub.ts";
+import {
+  backgroundSchema,
+  END_BYTES,
+  logOf,
+  MAX_OUTPUT_BYTES,
+  type RunRecord,
+  runRecordSchema,
+  scrubber,
+} from "./run-record.ts";
 
 const runsSchema = z.object({ runs: z.tuple([runRecordSchema], runRecordSchema), background: backgroundSchema });
 export type Runs = z.infer<typeof runsSchema>;
@@ -62,13 +69,16 @@ export class Harness {
   /** The folder that holds the checker's `env`. */
   #holder: string;
   /** The values that a command has as `SECRET`. */
-  #secrets: Record<string, string> = {};
+  #secrets: Record<string, string>;
+  /** Hears of each run that `once` makes. */
+  onRun?: (run: RunRecord) => void;
 
-  constructor(sandbox: Sandbox, memoryBytes: number | undefined = sandbox.memoryBytes) {
+  constructor(sandbox: Sandbox, memoryBytes = sandbox.memoryBytes, secrets: Record<string, string> = {}) {
     this.memoryBytes = memoryBytes ?? null;
     this.#sandbox = sandbox;
-    this.scrub = scrubber(sandbox);
+    this.scrub = scrubber(sandbox, { variables: [secrets] });
     this.#holder = sandbox.image;
+    this.#secrets = secrets;
   }
 
   /** Writes files into the workspace, makes sure that no tool cache is there, and describes the machine. */
@@ -87,9 +97,9 @@ export class Harness {
     const request = { root, image, folder, as_module: asModule };
     const schema = z.object({ files: z.array(z.string()), secrets: z.record(z.string(), z.string()) });
     const { files, secrets } = await this.call("sandbox.restore", schema, request, OVERHEAD_SECONDS);
-    const variables = [secrets, ...files.map((text) => parseEnv(text))];
+    const variables = [secrets, this.#secrets, ...files.map((text) => parseEnv(text))];
     this.scrub = scrubber(this.#sandbox, { workspace: posix.join("project", folder), variables });
-    this.#secrets = secrets;
+    this.#secrets = { ...secrets, ...this.#secrets };
     this.#holder = root;
   }
 
@@ -117,12 +127,15 @@ export class Harness {
   }
 
   /** Runs a command once. `found` has the distinct matches of each Python pattern in `find`, from all of the output. */
-  once(
+  async once(
     invocation: Invocation,
     { limitSeconds, endBytes = END_BYTES, find = [] }: { limitSeconds: number; endBytes?: number; find?: string[] },
   ): Promise<Runs & { found: string[][] }> {
     const request = { command: this.commandOf(invocation, limitSeconds), end_bytes: endBytes, find };
-    return this.call("timing.once", runsSchema.extend({ found: z.array(z.array(z.string())) }), request, limitSeconds);
+    const schema = runsSchema.extend({ found: z.array(z.array(z.string())) });
+    const reply = await this.call("timing.once", schema, request, limitSeconds);
+    this.onRun?.(reply.runs[0]);
+    return reply;
   }
 
   /** What a short command prints, such as `cat`. Null unless it exits with 0. */

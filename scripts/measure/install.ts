@@ -8,8 +8,8 @@ import type { ToolOnTarget } from "../plan/tool-on-target.ts";
 import type { Recipe } from "../runners/recipe.ts";
 import { type Image, type Runner, StepFailed } from "../runners/runner.ts";
 import { quoted } from "./judge.ts";
-import { NO_RESULT, type SandboxResult } from "./result.ts";
-import { excerptOf, logOf } from "./run-record.ts";
+import { excerptOf, logOf, NO_RESULT, type SandboxResult } from "./run-record.ts";
+import type { CheckerRun } from "./sandbox.ts";
 import { retrying, type Session } from "./session.ts";
 
 /** The result of a tool that cannot be installed. */
@@ -26,16 +26,18 @@ export interface Installation {
   unresolved: string | null;
 }
 
-export function installationOf(pair: ToolOnTarget, id: string, cache: string): Installation {
-  const { tool, target, unresolved } = pair.pair;
-  return { name: `${tool} on ${target}`, id, target, recipe: recipeOf(pair, cache), unresolved };
+export function installationOf(run: Omit<CheckerRun, "config" | "command">, cache: string): Installation {
+  const { id, pair, label, build } = run;
+  const name = label ? `${label} on ${run.target.label}` : `${pair.tool} on ${pair.target}`;
+  const wheel = build?.kind === "wheel" ? { path: build.path, sha256: build.sha256 } : undefined;
+  return { name, id, target: pair.target, recipe: { ...recipeOf(run, cache), wheel }, unresolved: pair.unresolved };
 }
 
 /** Builds an image, or returns the result of a tool that cannot be installed. */
 export async function installChecker(session: Session, installation: Installation): Promise<Image | Uninstalled> {
   const { name, id, target, recipe, unresolved } = installation;
   if (unresolved !== null) return installFailure(unresolved);
-  session.emit({ type: "installing", name });
+  session.emit({ type: "status", text: `Preparing the image of ${name}` });
   return retrying(session, name, () => buildImage(session.runner, recipe, target, id));
 }
 

@@ -1,6 +1,7 @@
 import { constants } from "node:os";
+import type { MeasuredResult } from "../../src/model/schemas/fastest.ts";
 import type { Sample } from "../../src/model/schemas/manifest.ts";
-import type { Failure, Outcome } from "../../src/model/schemas/outcome.ts";
+import type { Failure } from "../../src/model/schemas/outcome.ts";
 import { formatBytes } from "../../src/model/views/format.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { logOf, type RunRecord } from "./run-record.ts";
@@ -106,10 +107,9 @@ export function quoted(text: string | undefined): string {
 }
 
 /** The outcome of runs that all finished. */
-export function finishedOutcome(samples: readonly Pick<Sample, "exitCode">[]): {
-  outcome: Outcome;
-  reason: string | null;
-} {
+export function finishedOutcome(
+  samples: readonly Pick<Sample, "exitCode">[],
+): Pick<MeasuredResult, "outcome" | "reason"> {
   const clean = samples.every(({ exitCode }) => exitCode === 0);
   return clean ? { outcome: "clean", reason: null } : { outcome: "findings", reason: "reported findings" };
 }

@@ -5,13 +5,10 @@ import { z } from "zod";
 import { MIN_COVERAGE } from "../../src/model/rules/methodology.ts";
 import type { Probe } from "../../src/model/schemas/manifest.ts";
 import { withPrinting } from "../catalog/arguments.ts";
-import { checkerNamed } from "../catalog/index.ts";
-import { type Harness, OVERHEAD_SECONDS } from "./harness.ts";
+import { OVERHEAD_SECONDS } from "./harness.ts";
 import { OWN_IMPORT_PATTERNS, plantLinks, readOwnImports } from "./own-imports.ts";
-import type { CheckerRun } from "./prepared-sandbox.ts";
-import type { SandboxResult } from "./result.ts";
-import { excerptOf, logOf, type RunRecord } from "./run-record.ts";
-import type { StartedSandbox } from "./sandbox.ts";
+import { excerptOf, logOf, type RunRecord, type SandboxResult } from "./run-record.ts";
+import type { PreparedSandbox } from "./sandbox.ts";
 import { judgeRuns } from "./timing.ts";
 
 const quoted = (name: string): string => `["'\`]${name}\\\\?["'\`]`;
@@ -23,27 +20,22 @@ const PLANTED = [
 const UNSEEN = "The checker did not look in the environment for imports, as with mypy's no_site_packages.";
 
 type Judged = SandboxResult & { record: RunRecord; found: string[][] };
-type Options = Parameters<Harness["once"]>[1];
+type Options = { endBytes?: number; find?: string[] };
 
 /** Runs the command as it is for the checker's own counts, and then with errors planted in every file. */
-export async function runOwnProbe(
-  started: StartedSandbox,
-  run: CheckerRun,
-  limitSeconds: number,
-  warm: boolean,
-): Promise<SandboxResult> {
-  const checker = checkerNamed(run.tool.name);
+export async function runOwnProbe(prepared: PreparedSandbox, warm: boolean): Promise<SandboxResult> {
+  const { run, checker } = prepared;
   const told = withPrinting(checker, run.command.argv, checker.own.reporting(run.tool.version));
   const closingOf = ({ record }: Judged): string | undefined => checker.closingLine.exec(logOf(record.output))?.[0];
 
-  const plain = await runUntimed(started, run, run.command.argv, { limitSeconds });
+  const plain = await runUntimed(prepared, run.command.argv);
   if (plain.failure?.killed) return plain;
   const isQuiet = closingOf(plain) === undefined;
   // The options that make it say all also make it say where it crashed.
-  const counted = isQuiet ? await runUntimed(started, run, told, { limitSeconds }) : plain;
+  const counted = isQuiet ? await runUntimed(prepared, told) : plain;
   if (counted.failure || plain.failure) return counted.failure ? counted : plain;
 
-  const { probe, files, ...probed } = await runPlanted(started, run, told, { limitSeconds, warm });
+  const { probe, files, ...probed } = await runPlanted(prepared, told, { warm });
   const closing = closingOf(counted);
   const reported = { files: numberIn(files), errors: /^(Success|All)/.test(closing ?? "") ? 0 : numberIn(closing) };
   return {
@@ -56,18 +48,17 @@ export async function runOwnProbe(
 
 /** Plants errors in every file, with any `extra` code, and sees where they are reported. `names` are all those files. */
 export async function runPlanted(
-  started: StartedSandbox,
-  run: CheckerRun,
+  prepared: PreparedSandbox,
   argv: string[],
   { warm, extra, ...options }: Options & { warm?: boolean; extra?: string },
 ): Promise<Judged & { names: string[]; files?: string | undefined }> {
-  const { paths = [], roots } = run.target.own ?? {};
-  const [schema, request] = [z.object({ names: z.array(z.string()) }), { root: started.sandbox.root, paths, extra }];
-  const { names } = await started.harness.call("probe.plant_everywhere", schema, request, 10 * OVERHEAD_SECONDS);
-  const links = await plantLinks(started, roots);
-  if (warm) await runUntimed(started, run, argv, options);
-  const find = [...PLANTED, checkerNamed(run.tool.name).own.fileCount.source, ...OWN_IMPORT_PATTERNS];
-  const probed = await runUntimed(started, run, argv, { ...options, find });
+  const { paths = [], roots } = prepared.run.target.own ?? {};
+  const [schema, request] = [z.object({ names: z.array(z.string()) }), { root: prepared.sandbox.root, paths, extra }];
+  const { names } = await prepared.harness.call("probe.plant_everywhere", schema, request, 10 * OVERHEAD_SECONDS);
+  const links = await plantLinks(prepared, roots);
+  if (warm) await runUntimed(prepared, argv, options);
+  const find = [...PLANTED, prepared.checker.own.fileCount.source, ...OWN_IMPORT_PATTERNS];
+  const probed = await runUntimed(prepared, argv, { ...options, find });
   if (probed.failure) return { ...probed, names };
 
   const [annotated = [], loose = [], unseen = [], [files] = [], ...imports] = probed.found;
@@ -91,16 +82,12 @@ export async function runPlanted(
 }
 
 /** Runs a checker with other arguments. It need not print its closing line, as those or its settings may hide that. */
-export async function runUntimed(
-  { harness }: StartedSandbox,
-  { tool, command }: CheckerRun,
-  argv: string[],
-  options: Options,
-): Promise<Judged> {
-  const reply = await harness.once({ ...command, argv }, options);
+export async function runUntimed(prepared: PreparedSandbox, argv: string[], options?: Options): Promise<Judged> {
+  const { harness, checker, run, limitSeconds } = prepared;
+  const reply = await harness.once({ ...run.command, argv }, { ...options, limitSeconds });
   const [record] = reply.runs;
   const ends = record.output.cutBytes > 0 ? record : { ...record, output: excerptOf(logOf(record.output)) };
-  const result = judgeRuns({ ...checkerNamed(tool.name), quietExits: [0, 1] }, { ...reply, runs: [ends] }, harness);
+  const result = judgeRuns({ ...checker, quietExits: [0, 1] }, { ...reply, runs: [ends] }, harness);
   return { ...result, record, found: reply.found };
 }
 

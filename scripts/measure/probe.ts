@@ -5,7 +5,6 @@ import type { Probe } from "../../src/model/schemas/manifest.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";
 import { uncountedNotes } from "../../src/model/views/checked/settings.ts";
 import type { Checker } from "../catalog/checker.ts";
-import { checkerNamed } from "../catalog/index.ts";
 import { UsageError } from "../errors.ts";
 import { checkedBy } from "../plan/command.ts";
 import { covers } from "../plan/layout.ts";
@@ -13,9 +12,8 @@ import type { Planted } from "./harness.ts";
 import { quoted } from "./judge.ts";
 import { OWN_IMPORT_PATTERNS, plantLinks, readOwnImports } from "./own-imports.ts";
 import { runOwnProbe } from "./own-probe.ts";
-import type { CheckerRun } from "./prepared-sandbox.ts";
-import type { SandboxResult } from "./result.ts";
-import type { StartedSandbox } from "./sandbox.ts";
+import type { SandboxResult } from "./run-record.ts";
+import { type CheckerRun, type PreparedSandbox, prepareRun, type StartedSandbox } from "./sandbox.ts";
 import { judgeRuns } from "./timing.ts";
 
 /** Files that join the copy with the planted errors. The first must draw no diagnostic, and the second one under strict. */
@@ -34,21 +32,18 @@ const QUOTE = "[\"'`]";
 export async function runProbe(
   started: StartedSandbox,
   run: CheckerRun,
-  limitSeconds: number,
   { warm = false, edit }: { warm?: boolean; edit?: () => Promise<unknown> } = {},
 ): Promise<SandboxResult> {
-  const { harness } = started;
-  if (run.config === "own") await harness.restoreProject(run.target);
+  const prepared = await prepareRun(started, run);
   await edit?.();
-  if (run.config === "own") return runOwnProbe(started, run, limitSeconds, warm);
-  const checker = checkerNamed(run.tool.name);
-  const { planted, links, argv } = await plantErrors(started, run);
+  if (run.config === "own") return runOwnProbe(prepared, warm);
+  const { harness, checker, limitSeconds } = prepared;
+  const { planted, links, argv } = await plantErrors(prepared);
   const find = [...OWN_IMPORT_PATTERNS, ...probePatterns(checker)];
-  const first = warm
-    ? judgeRuns(checker, await harness.once({ ...run.command, argv }, { limitSeconds }), harness)
-    : null;
+  const invocation = { ...run.command, argv };
+  const first = warm ? judgeRuns(checker, await harness.once(invocation, { limitSeconds }), harness) : null;
   if (first?.failure) return first;
-  const reply = await harness.once({ ...run.command, argv }, { limitSeconds, find });
+  const reply = await harness.once(invocation, { limitSeconds, find });
   const result = judgeRuns(checker, reply, harness);
   if (result.failure) return result;
 
@@ -63,17 +58,16 @@ export async function runProbe(
 
 /** Plants the probe's errors and files, and returns the command that reaches them all. */
 async function plantErrors(
-  started: StartedSandbox,
-  { tool, target, command }: CheckerRun,
+  prepared: PreparedSandbox,
 ): Promise<{ planted: Planted; links: number[][]; argv: string[] }> {
-  const checker = checkerNamed(tool.name);
+  const [{ harness, checker }, { tool, target, command }] = [prepared, prepared.run];
   const { paths, roots, notebooks } = checkedBy(checker, tool.version, target);
-  const planted = await started.harness.plant(PROBE_FILES, paths, notebooks && checker.readsNotebooks(tool.version));
+  const planted = await harness.plant(PROBE_FILES, paths, notebooks && checker.readsNotebooks(tool.version));
   if (planted.files === 0) {
     const reasons = uncountedNotes(planted.uncounted, target.python).join(" ");
     throw new UsageError(`${target.label} has no file that can prove a checker's work. ${reasons} Choose other code.`);
   }
-  const links = await plantLinks(started, roots);
+  const links = await plantLinks(prepared, roots);
 
   const isChecked = covers(paths);
   const unnamed = Object.keys(PROBE_FILES)

@@ -4,11 +4,21 @@ import { conditionsOf } from "../../src/model/rules/paired/noise.ts";
 import { budgetFor, endingOf } from "../../src/model/rules/paired/stopping.ts";
 import { inequality, withVerdict } from "../../src/model/rules/paired/verdict.ts";
 import { rounded } from "../../src/model/rules/statistics.ts";
-import { type Comparison, type MeasuredComparison, SIDES, type SideName } from "../../src/model/schemas/paired.ts";
+import {
+  type Comparison,
+  type MeasuredComparison,
+  type MeasuredSide,
+  SIDES,
+  type SideName,
+} from "../../src/model/schemas/paired.ts";
+import { targetSchema, versionsOf } from "../../src/model/schemas/plan.ts";
 import { Interrupted } from "../errors.ts";
-import { type RunFailure, rereadPrograms } from "../measure/rounds.ts";
-import { retrying, type Session } from "../measure/session.ts";
-import { inSideSandbox, type PreparedSide } from "./prepare.ts";
+import { prepareChecker } from "../measure/prepare.ts";
+import { runProbe } from "../measure/probe.ts";
+import { inSandboxes, type Proved } from "../measure/sandbox.ts";
+import type { Session } from "../measure/session.ts";
+import { type RunFailure, rereadPrograms } from "../measure/timing.ts";
+import type { PlannedSide } from "./planned.ts";
 import type { ComparisonLimits } from "./request.ts";
 import { nextRounds, runRounds, type SideSandboxes, wholeRound } from "./rounds.ts";
 
@@ -19,20 +29,15 @@ const BUDGET_SURPRISE = 1.25;
 const UNCOMPARED_RUNS = 3;
 const UNCOMPARED_SECONDS = 5;
 
+export type PreparedSide = Proved<PlannedSide> & { measured: MeasuredSide };
+
 /** Runs rounds until the limits say stop. After Ctrl-C it returns what it has, with the ending `interrupted`. */
-export async function compareSides(
-  session: Session,
-  a: PreparedSide,
-  b: PreparedSide,
-  limits: ComparisonLimits,
-): Promise<Comparison> {
-  const comparison = beforeRounds(session, a, b, limits);
+export async function compareSides(session: Session, a: PreparedSide, b: PreparedSide): Promise<Comparison> {
+  const [comparison, { limits, target }] = [beforeRounds(session, a, b), b.run];
   // A sandbox must last for the budget, and for the round that overruns it.
-  const lifetime = { ...limits, runs: Math.ceil(comparison.budgetSeconds / limits.timeoutSeconds) + 2 };
-  await retrying(session, `the rounds on ${b.planned.target.label}`, () =>
-    inSideSandbox(a, lifetime, (first) =>
-      inSideSandbox(b, lifetime, (second) => collectRounds(comparison, { a: first, b: second }, limits, session)),
-    ),
+  const runs = Math.ceil(comparison.budgetSeconds / limits.timeoutSeconds) + 2;
+  await inSandboxes(session, [a, b], { name: `the rounds on ${target.label}`, runs }, ([first, second]) =>
+    collectRounds(comparison, { a: first, b: second }, limits, session),
   ).catch(unlessInterrupted);
   return withVerdict(comparison);
 }
@@ -43,21 +48,19 @@ export function unlessInterrupted(error: unknown): undefined {
 }
 
 /** A comparison that has no rounds yet. */
-export function beforeRounds(
-  session: Session,
-  a: PreparedSide,
-  b: PreparedSide,
-  limits: ComparisonLimits,
-): MeasuredComparison {
+export function beforeRounds(session: Session, a: PreparedSide, b: PreparedSide): MeasuredComparison {
+  const { config, scenario = "cold", isChange, machineClass, limits } = b.run;
   const { precisionPercent, timeoutSeconds, thresholds } = limits;
-  const budgetSeconds = limits.budgetFollowsRuns ? budgetFor(a.probeSeconds + b.probeSeconds) : limits.budgetSeconds;
+  // A probe takes about as long as a run.
+  const probeSeconds = a.proof.checkerSeconds + b.proof.checkerSeconds;
+  const budgetSeconds = limits.budgetFollowsRuns ? budgetFor(probeSeconds) : limits.budgetSeconds;
   return {
-    config: b.planned.config,
-    scenario: b.planned.scenario ?? "cold",
-    isChange: b.planned.isChange || undefined,
+    config,
+    scenario,
+    isChange: isChange || undefined,
     thresholds,
     startedAt: session.context.now().toISOString(),
-    machineClass: b.planned.machineClass,
+    machineClass,
     precisionPercent,
     budgetSeconds,
     timeoutSeconds,
@@ -107,9 +110,7 @@ async function collectRounds(
     if (ending) return void Object.assign(comparison, { ending });
     emit({ type: "rounds", comparison, estimate: comparable ? estimateOf(rounds, conditions) : null });
 
-    const planned = comparable
-      ? nextRounds(rounds, { ...goal, seconds, seed }, conditions)
-      : [wholeRound(rounds, seed)];
+    const planned = comparable ? nextRounds(comparison, seed) : [wholeRound(rounds, seed)];
     const start = context.now().getTime();
     const able = Object.fromEntries(running.map((name) => [name, sandboxes[name]]));
     const batch = await runRounds(able, planned, comparison.scenario);
@@ -123,4 +124,30 @@ function uncomparedEnding({ rounds, seconds, budgetSeconds, a, b }: MeasuredComp
   const runs = rounds.filter(({ kind }) => kind === "whole").length;
   const spent = runs > 0 && seconds >= Math.min(UNCOMPARED_SECONDS, budgetSeconds);
   return (a.failure && b.failure) || runs >= UNCOMPARED_RUNS || spent ? "incomparable" : null;
+}
+
+export async function prepareSide(session: Session, side: PlannedSide): Promise<PreparedSide> {
+  const warm = side.scenario === "warm";
+  return asSide(await prepareChecker(session, side, (started) => runProbe(started, side, { warm })));
+}
+
+/** No path of this machine is kept: a build is known by its file's name and hash. */
+export function asSide(proved: Proved<PlannedSide>): PreparedSide {
+  const [{ run }, { probe, failure, log }] = [proved, proved.proof];
+  const { label, tool, pair, target, targetOptions: options, revision, build, command } = run;
+  const { version: copied, unfollowed } = target.environment ?? {};
+  const dependencies = versionsOf(target.dependencies);
+  const measured = {
+    label,
+    tool: { ...tool, notes: undefined, dependencies: versionsOf(pair.lock) },
+    target: { ...targetSchema.parse(target), dependencies, copied, unfollowed, options },
+    revision,
+    build: build && { kind: build.kind, file: build.file, sha256: build.sha256 },
+    command: build ? { ...command, argv: [tool.name, ...command.argv.slice(1)] } : command,
+    probe,
+    failure,
+    log: failure && log,
+    timedOutAfter: failure?.outcome === "timed-out" ? run.limits.timeoutSeconds : null,
+  };
+  return { ...proved, measured };
 }

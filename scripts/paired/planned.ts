@@ -14,7 +14,7 @@ import { checkerNamed } from "../catalog/index.ts";
 import { UsageError } from "../errors.ts";
 import type { Host } from "../host/context.ts";
 import { readIfPresent } from "../host/files.ts";
-import type { CheckerRun } from "../measure/prepared-sandbox.ts";
+import type { CheckerRun } from "../measure/sandbox.ts";
 import { planIn, type Session } from "../measure/session.ts";
 import { pinOf } from "../packages/lock.ts";
 import { commandOf } from "../plan/command.ts";
@@ -23,15 +23,14 @@ import { createResolver } from "../plan/resolver.ts";
 import { toolOnTargetOf } from "../plan/tool-on-target.ts";
 import { heldBy } from "../plan/tools.ts";
 import { withCheckout } from "./git/checkout.ts";
-import type { CodeRequest, VersusRequest } from "./request.ts";
+import type { CodeRequest, ComparisonLimits, VersusRequest } from "./request.ts";
 import type { LocalBuild, SideRequest } from "./side.ts";
 
 /** One side on one target, with its command and all that its image holds. */
 export interface PlannedSide extends CheckerRun {
   label: string;
   build: LocalBuild | null;
-  /** Of the plan that it is from. */
-  id: string;
+  limits: ComparisonLimits;
   machineClass: MachineClass;
   /** Cold by default. */
   scenario?: Scenario;
@@ -106,7 +105,7 @@ function isAlike(one: PlannedTarget["environment"], other: PlannedTarget["enviro
 /** A side as the user wrote it, on the plan's target at `place`. The plan was asked for the side's checker and pin. */
 export async function planSide(
   { context }: Session,
-  { config, scenario, isChange }: VersusRequest,
+  { config, scenario, isChange, limits }: VersusRequest,
   { plan, place = 0, side, code }: { plan: Plan; place?: number; side: SideRequest; code: CodeRequest },
 ): Promise<PlannedSide> {
   const { build, flags, variables, dependencies } = side;
@@ -116,7 +115,7 @@ export async function planSide(
   const { tool, target } = toolOnTargetOf(plan, pair);
   const [command, label] = [pair.commands[config], formatRelease(tool)];
   if (!command) throw new UsageError(`${label} has no ${config} command. Choose a later release or another --config.`);
-  const release = { pair, tool, target, config, command, label };
+  const release = { id: plan.id, pair, tool, target, config, command, limits, label };
   const run = build ? await withBuild(release, build, context) : release;
 
   const settings = Object.entries(variables).map(([name, value]) => `${name}=${value}`);
@@ -124,7 +123,8 @@ export async function planSide(
   const options = await optionsOf(code, target);
   return {
     ...run,
-    ...{ build, scenario, isChange, id: plan.id, machineClass: plan.machineClass, revision: storedRevision(code) },
+    limits,
+    ...{ build, scenario, isChange, machineClass: plan.machineClass, revision: storedRevision(code) },
     label: [formatCommand(settings), run.label, formatCommand([...flags, ...added])].filter(Boolean).join(" "),
     command: { ...run.command, argv: [...run.command.argv, ...flags], env: { ...run.command.env, ...variables } },
     targetOptions: options.length > 0 ? options : undefined,

@@ -1,12 +1,11 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { type Goal, LEAST_BUDGET_SECONDS, PRECISION_PERCENT } from "../../src/model/rules/paired/stopping.ts";
 import type { Config, Scenario } from "../../src/model/schemas/axes.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
-import type { RunLimits } from "../measure/prepared-sandbox.ts";
+import { type MeasuringOptions, type RunLimits, runLimitsOf } from "../measure/session.ts";
 import { configsOf, isFolder, parseTargets, type TargetOptions, type TargetRequest } from "../plan/request.ts";
 import { adviceOnMissing, type Revision, revisionOf, topOf } from "./git/repository.ts";
 import { parseSide, type SideRequest } from "./side.ts";
@@ -20,8 +19,8 @@ export type CodeRequest = TargetRequest & {
   repository?: string | undefined;
 };
 
-/** The limits are in percent, seconds and bytes. */
-export interface VersusOptions extends Omit<TargetOptions, "env"> {
+/** The limits are in percent and seconds. */
+export interface VersusOptions extends Omit<TargetOptions, "env">, MeasuringOptions {
   before?: string;
   after?: string;
   /** One for both sides, or one for each. */
@@ -30,8 +29,6 @@ export interface VersusOptions extends Omit<TargetOptions, "env"> {
   scenario?: Scenario;
   precision?: number;
   budget?: number;
-  timeout?: number;
-  maxMemory?: number;
   failIfSlower?: number;
   failIfLarger?: number;
 }
@@ -116,13 +113,12 @@ export async function parseVersus(
 }
 
 export function limitsOf(options: VersusOptions): ComparisonLimits {
-  const { precision, budget, timeout, maxMemory, failIfSlower: time, failIfLarger: memory } = options;
+  const { precision, budget, failIfSlower: time, failIfLarger: memory } = options;
   return {
     precisionPercent: precision ?? PRECISION_PERCENT,
     budgetSeconds: budget ?? LEAST_BUDGET_SECONDS,
     budgetFollowsRuns: budget === undefined,
-    timeoutSeconds: timeout ?? TIMEOUT_SECONDS,
-    maxMemoryBytes: maxMemory,
+    ...runLimitsOf(options),
     thresholds: time === undefined && memory === undefined ? undefined : { time, memory },
   };
 }

@@ -1,13 +1,18 @@
 import { verdictOf } from "../../src/model/rules/compare.ts";
 import { estimateOf } from "../../src/model/rules/paired/estimate.ts";
-import type { Conditions } from "../../src/model/rules/paired/noise.ts";
+import { type Conditions, conditionsOf } from "../../src/model/rules/paired/noise.ts";
 import { completed } from "../../src/model/rules/paired/rounds.ts";
 import { nextKinds } from "../../src/model/rules/paired/stopping.ts";
 import type { Scenario } from "../../src/model/schemas/axes.ts";
-import { type Round, SIDES, type SideName, timedRunSchema } from "../../src/model/schemas/paired.ts";
-import type { PreparedSandbox } from "../measure/prepared-sandbox.ts";
-import { type RunFailure, runSideBySide, turnSeconds } from "../measure/rounds.ts";
-import { shuffled } from "../measure/shuffle.ts";
+import {
+  type MeasuredComparison,
+  type Round,
+  SIDES,
+  type SideName,
+  timedRunSchema,
+} from "../../src/model/schemas/paired.ts";
+import type { PreparedSandbox } from "../measure/sandbox.ts";
+import { type RunFailure, runSideBySide, shuffled, turnSeconds } from "../measure/timing.ts";
 
 /** A round that is still to be run. */
 export interface PlannedRound extends Pick<Round, "kind" | "first"> {
@@ -50,16 +55,13 @@ export async function runRounds(
   return { rounds, failures, newFiles };
 }
 
-/** The rounds for the next call of the harness, after `rounds` took `seconds`. */
-export function nextRounds(
-  rounds: readonly Round[],
-  { seconds, budgetSeconds, seed }: { seconds: number; budgetSeconds: number; seed: number },
-  conditions: Conditions,
-): PlannedRound[] {
+/** The rounds for the next call of the harness. */
+export function nextRounds(comparison: MeasuredComparison, seed: number): PlannedRound[] {
+  const { rounds, seconds, budgetSeconds } = comparison;
   const usual = Math.min(Math.max(BATCH_SHARE * seconds, SHORTEST_BATCH_SECONDS), LONGEST_BATCH_SECONDS);
   const batch = Math.min(usual, budgetSeconds - seconds);
   const count = rounds.length === 0 ? 1 : Math.max(1, Math.round((batch * rounds.length) / seconds));
-  return roundsAfter(rounds, count, seed, conditions);
+  return roundsAfter(rounds, count, seed, conditionsOf(comparison));
 }
 
 export function roundsAfter(

@@ -1,22 +1,20 @@
 import type { ReleaseStep } from "../../src/model/rules/release-steps.ts";
-import type { MeasuredSide } from "../../src/model/schemas/paired.ts";
+import type { Failure } from "../../src/model/schemas/outcome.ts";
 import { formatFailure, formatRelease } from "../../src/model/views/format.ts";
 import type { Checker } from "../catalog/checker.ts";
 import { describeChecker } from "../catalog/index.ts";
-import type { RunLimits } from "../measure/prepared-sandbox.ts";
 import type { Session } from "../measure/session.ts";
 import { commandOf } from "../plan/command.ts";
 import { pairOf } from "../plan/plan.ts";
 import type { Resolver } from "../plan/resolver.ts";
-import { compareSides } from "./compare.ts";
+import { compareSides, type PreparedSide, prepareSide } from "./compare.ts";
 import type { PlannedSide } from "./planned.ts";
-import { type PreparedSide, prepareSide } from "./prepare.ts";
 import type { ComparisonLimits } from "./request.ts";
 
 /** A comparison of two releases or two commits. */
 export type Step = Omit<ReleaseStep, "id">;
 
-type Prepare = (version: string, limits: RunLimits) => Promise<PreparedSide | { reason: string }>;
+type Prepare = (version: string, limits: ComparisonLimits) => Promise<PreparedSide | { reason: string }>;
 
 /** Versions of one side: a checker's releases, or the commits of the code. Each is prepared once, when it is needed. */
 export class Series {
@@ -34,7 +32,7 @@ export class Series {
   async compare(older: string, newer: string, limits: ComparisonLimits): Promise<Step | null> {
     const a = await this.#usable(older, limits);
     const b = a && (await this.#usable(newer, limits));
-    return a && b && { older, newer, comparison: await compareSides(this.#session, a, b, limits) };
+    return a && b && { older, newer, comparison: await compareSides(this.#session, a, b) };
   }
 
   isSkipped(version: string): boolean {
@@ -42,12 +40,12 @@ export class Series {
   }
 
   /** A version tells nothing if it cannot be installed or driven. A crash or a timeout tells something. */
-  skipIfUseless(version: string, { failure }: MeasuredSide): void {
+  skipIfUseless(version: string, { failure }: { failure: Failure | null }): void {
     if (failure?.outcome === "install-failed" || failure?.outcome === "incomplete")
       this.skipped.push({ version, reason: formatFailure(failure) });
   }
 
-  async #usable(version: string, limits: RunLimits): Promise<PreparedSide | null> {
+  async #usable(version: string, limits: ComparisonLimits): Promise<PreparedSide | null> {
     if (this.isSkipped(version)) return null;
     const side = this.#prepared.get(version) ?? (await this.#prepare(version, limits));
     if ("reason" in side) {
@@ -55,8 +53,8 @@ export class Series {
       return null;
     }
     this.#prepared.set(version, side);
-    this.skipIfUseless(version, side.measured);
-    return this.isSkipped(version) ? null : side;
+    this.skipIfUseless(version, side.proof);
+    return this.isSkipped(version) ? null : { ...side, run: { ...side.run, limits } };
   }
 }
 
@@ -69,7 +67,7 @@ export function releaseSeries(session: Session, resolver: Resolver, checker: Che
     const wanted = { configs: [config], asOf: null };
     const { pair } = await pairOf({ tool, unresolved: null }, { target, interpreter }, wanted, resolver);
     const command = commandOf(checker, version, config, target);
-    return prepareSide(session, { ...template, tool, pair, command, label: formatRelease(tool) }, limits);
+    return prepareSide(session, { ...template, tool, pair, command, limits, label: formatRelease(tool) });
   });
 }
 

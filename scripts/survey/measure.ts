@@ -1,25 +1,20 @@
 import { max, sum } from "d3-array";
 import { TARGETS } from "../../src/model/rules/methodology.ts";
+import { SURVEY_RUNS } from "../../src/model/rules/survey.ts";
 import type { MeasuredResult } from "../../src/model/schemas/fastest.ts";
 import { type Plan, versionsOf } from "../../src/model/schemas/plan.ts";
 import { codeSizeSchema, type Survey, type SurveyTarget } from "../../src/model/schemas/survey.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { DiskFull, Fault, Interrupted, Transient } from "../errors.ts";
-import {
-  type Contender,
-  type ContendersRound,
-  checkerRunsOf,
-  coldRequest,
-  prepareContender,
-  resultsOf,
-  timeRounds,
-} from "../measure/contenders.ts";
+import { type Contender, prepareContender, type Rounds, resultsOf, timeRounds } from "../measure/contenders.ts";
 import { OVERHEAD_SECONDS } from "../measure/harness.ts";
-import type { StartedSandbox } from "../measure/sandbox.ts";
-import { planIn, type Session } from "../measure/session.ts";
-import { shuffled } from "../measure/shuffle.ts";
+import { checkerRunsOf, type StartedSandbox } from "../measure/sandbox.ts";
+import { coldRequest, planIn, type Session } from "../measure/session.ts";
+import { shuffled } from "../measure/timing.ts";
 import { redact, saysUnreachable } from "../packages/uv-log.ts";
 import { IndexUnreachable } from "../plan/resolver.ts";
+
+type TimedPackage = Pick<SurveyTarget, "size"> & { results: MeasuredResult[] };
 
 /** Plans one package, proves every checker on it, and times them. What is wrong with the package is a result. */
 export async function measurePackage(
@@ -31,8 +26,8 @@ export async function measurePackage(
   const tools = survey.tools.map(({ name, version }) => ({ checker: checkerNamed(name), pin: version }));
   const wanted = { name: target.name, pin: target.pin, builtIn: TARGETS.find(({ name }) => name === target.name) };
   try {
-    const plan = await planIn(session, coldRequest(tools, wanted, survey.config, survey.protocol.timeoutSeconds));
-    const { size, results } = await timePlan(session, survey, plan);
+    const plan = await planIn(session, coldRequest(tools, wanted, survey.config, survey.protocol));
+    const { size, results } = await timePlan(session, plan, survey.seed);
     const [{ version, python, dependencies, notes } = { ...target, dependencies: [] }] = plan.targets;
     return [{ ...target, version, python, size, notes, dependencies: versionsOf(dependencies) }, results];
   } catch (error) {
@@ -55,24 +50,21 @@ function isPackageFault(error: unknown): error is Fault {
 }
 
 /** Proves and times every checker of a plan that has one target. */
-export async function timePlan(
-  session: Session,
-  { id, config, protocol, seed }: Pick<Survey, "id" | "config" | "protocol" | "seed">,
-  plan: Plan,
-): Promise<{ size: SurveyTarget["size"]; results: MeasuredResult[] }> {
+export async function timePlan(session: Session, plan: Plan, seed: number = plan.seed): Promise<TimedPackage> {
   const contenders: Contender[] = [];
   let size: SurveyTarget["size"] = null;
-  for (const run of checkerRunsOf(plan, config)) {
+  for (const run of plan.configs.flatMap((config) => checkerRunsOf(plan, config))) {
     const countLines = async ({ sandbox, harness }: StartedSandbox): Promise<void> => {
       const request = { root: sandbox.root, paths: run.target.paths };
       size ??= await harness.call("sandbox.code_size", codeSizeSchema, request, OVERHEAD_SECONDS);
     };
-    contenders.push(await prepareContender(session, run, { ...protocol, id }, countLines));
+    contenders.push(await prepareContender(session, run, countLines));
   }
+  const { mostRuns, enoughSeconds } = SURVEY_RUNS;
   // Each round is in another order, so that a slow minute does not land on one checker.
-  await timeRounds(session, contenders, function* (): Generator<ContendersRound> {
-    for (let number = max(contenders, ({ samples }) => samples.length) ?? 0; number < protocol.mostRuns; number++) {
-      const due = contenders.filter(({ samples }) => sum(samples, ({ seconds }) => seconds) < protocol.enoughSeconds);
+  await timeRounds(session, contenders, function* (): Rounds {
+    for (let number = max(contenders, ({ samples }) => samples.length) ?? 0; number < mostRuns; number++) {
+      const due = contenders.filter(({ samples }) => sum(samples, ({ seconds }) => seconds) < enoughSeconds);
       const members = shuffled(due, seed, ({ run }) => `${run.target.name} ${number} ${run.tool.id}`);
       yield { number, kind: "whole", members };
     }

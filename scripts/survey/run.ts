@@ -5,29 +5,47 @@ import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { SURVEY_RUNS, withSurveyFigures } from "../../src/model/rules/survey.ts";
 import type { CONFIGS } from "../../src/model/schemas/axes.ts";
 import { cycleId, FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
-import { type Survey, type SurveyTarget, surveySchema } from "../../src/model/schemas/survey.ts";
-import { chosenDataFolder, type DataOptions, prepareDataFolder } from "../data/data-folder.ts";
+import {
+  CODE_KINDS,
+  type CodeKind,
+  type Survey,
+  type SurveyTarget,
+  surveySchema,
+} from "../../src/model/schemas/survey.ts";
+import { chosenDataFolder } from "../data/data-folder.ts";
 import { readResults, writeResult } from "../data/results.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
-import { inSession } from "../measure/session.ts";
+import { inSession, type MeasuringOptions } from "../measure/session.ts";
 import { parseTargets, parseTools } from "../plan/request.ts";
 import { createResolver } from "../plan/resolver.ts";
 import { resolveTools } from "../plan/tools.ts";
 import type { Report } from "../terminal/table.ts";
 import { measurePackage } from "./measure.ts";
-import { SURVEY_PACKAGES } from "./packages.ts";
 import { surveyPlanReport, surveyReport } from "./report.ts";
 
-export interface SurveyOptions extends DataOptions {
+export interface SurveyOptions extends MeasuringOptions {
   tool?: string[];
   target?: string[];
   config?: (typeof CONFIGS)[number];
-  timeout?: number;
-  maxMemory?: number;
   again?: boolean;
-  dryRun?: boolean;
 }
+
+/** Most downloaded first. docs/reference/survey.md has the rule that chose them. */
+const BY_KIND: Readonly<Record<CodeKind, string>> = {
+  web: "urllib3 h11 jinja2 httpx httpcore yarl aiohttp uvicorn oauthlib selenium playwright",
+  data: "numpy fsspec sqlalchemy pyarrow openpyxl psycopg2-binary tabulate joblib contourpy sqlparse pymysql",
+  "command line": "click pytest pip wheel tqdm virtualenv awscli hatchling typer keyring build",
+  SDK: "boto3 botocore aiobotocore s3transfer s3fs google-auth google-api-core opentelemetry-sdk huggingface-hub msal sentry-sdk",
+  generated:
+    "googleapis-common-protos opentelemetry-semantic-conventions openai yandexcloud google-cloud-batch azure-keyvault-secrets mypy-boto3-s3 dbt-protos mypy-boto3-sqs",
+  other:
+    "packaging setuptools typing-extensions charset-normalizer idna python-dateutil cryptography cffi pyyaml pydantic pygments",
+};
+
+export const SURVEY_PACKAGES: readonly { name: string; kind: CodeKind }[] = CODE_KINDS.flatMap((kind) =>
+  BY_KIND[kind].split(" ").map((name) => ({ name, kind })),
+);
 
 /** Measures each package that the survey still lacks, and stores it at once. The same command goes on where it stopped. */
 export async function runSurvey(options: SurveyOptions, context: Context): Promise<Report<Survey>> {
@@ -38,7 +56,6 @@ export async function runSurvey(options: SurveyOptions, context: Context): Promi
   const left = survey.targets.filter(({ name }) => !survey.results.some(({ target }) => target === name));
   if (options.dryRun) return { json: survey, blocks: surveyPlanReport(survey, left) };
 
-  await prepareDataFolder(dataFolder);
   survey.protocol = fresh.protocol;
   const save = (): Promise<string> => writeResult(SURVEYS, dataFolder, survey.id, survey);
   for (const target of left) {

@@ -5,7 +5,7 @@ import type { MeasuredCandidate } from "../../src/model/schemas/switching.ts";
 import { type Argument, settingsNamedBy } from "../catalog/arguments.ts";
 import { isOwnPlace } from "../catalog/settings.ts";
 import { runUntimed } from "../measure/own-probe.ts";
-import type { PreparedSandbox } from "../measure/prepared-sandbox.ts";
+import type { PreparedSandbox } from "../measure/sandbox.ts";
 import { asArgument, covers, isNotebook, layoutOf, outermost } from "../plan/layout.ts";
 import type { PlannedRow } from "./plan.ts";
 
@@ -63,7 +63,7 @@ export type Baseline = NonNullable<MeasuredCandidate["baseline"]> & { text: stri
 
 /** Has the checker accept all that it reports, and runs it again. */
 export async function tryBaseline(prepared: PreparedSandbox): Promise<Baseline | undefined> {
-  const { harness, checker, run, limitSeconds, sandbox } = prepared;
+  const { harness, checker, run, sandbox } = prepared;
   const { baseline } = checker.switching;
   if (!baseline) return undefined;
   const file = `${checker.name}-baseline.json`;
@@ -71,12 +71,12 @@ export async function tryBaseline(prepared: PreparedSandbox): Promise<Baseline |
   const write = [...check, baseline.write];
   // It may be a link to a file of the user's.
   await harness.outputOf(["rm", "-f", file]);
-  await runUntimed(prepared, run, [...run.command.argv, ...write], { limitSeconds });
+  await runUntimed(prepared, [...run.command.argv, ...write]);
   const written = await harness.outputOf(["cat", file]);
   // pyrefly's holds whole messages, and in them the paths of the sandbox.
   const text = written?.replaceAll(sandbox.root, "<sandbox>").replaceAll(sandbox.image, "<image>") ?? null;
   await harness.write({ [file]: text });
-  const { failure, record } = await runUntimed(prepared, run, [...run.command.argv, ...check], { limitSeconds });
+  const { failure, record } = await runUntimed(prepared, [...run.command.argv, ...check]);
   // The planted errors that follow must not be taken for accepted ones.
   await harness.write({ [file]: null });
   return { file, write, check, isGreen: text !== null && !failure && record.exitCode === 0, text: text ?? "" };

@@ -12,9 +12,8 @@ import { CHECKERS, checkerNamed } from "../catalog/index.ts";
 import { isOwnPlace } from "../catalog/settings.ts";
 import { UsageError } from "../errors.ts";
 import type { Host } from "../host/context.ts";
-import { checkerRunsOf, coldRequest } from "../measure/contenders.ts";
-import type { CheckerRun, RunLimits } from "../measure/prepared-sandbox.ts";
-import { planIn, type Session } from "../measure/session.ts";
+import { type CheckerRun, checkerRunsOf } from "../measure/sandbox.ts";
+import { coldRequest, planIn, type RunLimits, type Session } from "../measure/session.ts";
 import { findSettings } from "../plan/own/given.ts";
 import { callsIn } from "../plan/own/hints.ts";
 import { pairOf } from "../plan/plan.ts";
@@ -22,7 +21,9 @@ import type { FolderRequest, ToolRequest } from "../plan/request.ts";
 import { createResolver } from "../plan/resolver.ts";
 import { resolveTools } from "../plan/tools.ts";
 
-export interface SwitchRequest extends RunLimits {
+export interface SwitchRequest {
+  limits: RunLimits;
+  endsWithSummary: boolean;
   target: FolderRequest;
   /** The candidates. Today's checker among them stands for the ways to stay with it. */
   tools: readonly ToolRequest[];
@@ -49,10 +50,9 @@ export interface PlannedSwitch {
 const CHOOSES_FILES = /"((project[-_])?(in|ex)cludes?|files|packages)":/;
 
 export async function planSwitch(session: Session, request: SwitchRequest): Promise<PlannedSwitch> {
-  const { target: folder, timeoutSeconds, maxMemoryBytes } = request;
+  const { target: folder, limits } = request;
   const checker = folder.command?.checker ?? (await configuredChecker(folder.folder, session.context));
-  const todays = coldRequest([{ checker, pin: null }], folder, "own", timeoutSeconds);
-  const first = await planIn(session, { ...todays, maxMemoryBytes });
+  const first = await planIn(session, coldRequest([{ checker, pin: null }], folder, "own", limits));
   const [today] = checkerRunsOf(first, "own");
   if (!today) throw new Error("A plan has a checker.");
 

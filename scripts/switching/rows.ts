@@ -11,8 +11,7 @@ import {
 } from "../../src/model/schemas/switching.ts";
 import { checkerNamed } from "../catalog/index.ts";
 import { isNotebook } from "../plan/layout.ts";
-import type { Examined } from "./examine.ts";
-import { filesCaught } from "./mistakes.ts";
+import { type Examined, filesCaught } from "./examine.ts";
 import { variantOf } from "./plan.ts";
 
 function rowOf(row: Examined): MeasuredRow {

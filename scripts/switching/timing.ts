@@ -1,20 +1,27 @@
 // The waits of a row: without a cache, and with the one from before a change.
 
-import { sum } from "d3-array";
+import { statSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { join, relative } from "node:path";
+import { greatest, sum } from "d3-array";
 import { medianOrNull } from "../../src/model/rules/statistics.ts";
 import type { RoundSample } from "../../src/model/schemas/fastest.ts";
+import { decodeText } from "../../src/model/schemas/text.ts";
 import { formatSeconds } from "../../src/model/views/format.ts";
 import { rowName } from "../../src/model/views/switching/wording.ts";
 import { checkerNamed } from "../catalog/index.ts";
-import { type ContendersRound, timeRounds } from "../measure/contenders.ts";
+import { UsageError } from "../errors.ts";
+import { type Rounds, timeRounds } from "../measure/contenders.ts";
 import { readFindings } from "../measure/findings.ts";
 import { runUntimed } from "../measure/own-probe.ts";
-import { prepareRun, quietExitsOf, sandboxOptionsOf } from "../measure/prepared-sandbox.ts";
-import { runSideBySide } from "../measure/rounds.ts";
-import { inSandbox } from "../measure/sandbox.ts";
-import { retrying, type Session } from "../measure/session.ts";
-import type { Change } from "./change.ts";
-import type { Examined } from "./examine.ts";
+import { inSandboxes } from "../measure/sandbox.ts";
+import type { Session } from "../measure/session.ts";
+import { runSideBySide } from "../measure/timing.ts";
+import { contentsOf } from "../paired/git/checkout.ts";
+import { type Blob, differenceOf } from "../paired/git/difference.ts";
+import { type GitContext, readGit, revisionOf, topOf } from "../paired/git/repository.ts";
+import { isSource } from "../plan/layout.ts";
+import type { Cached, Examined } from "./examine.ts";
 
 /** A row gets fewer once they have taken a second or, with a cache, half as long as a run without one. */
 const RUNS = 3;
@@ -22,6 +29,18 @@ const CACHE_OFF =
   /--no-incremental|--cache-dir[= ]\/dev\/null|(cache_dir|MYPY_CACHE_DIR)":"\/dev\/null|"incremental":"?(false|no|off|0)/i;
 
 const secondsOf = (samples: readonly RoundSample[]): number => sum(samples, ({ seconds }) => seconds);
+
+const SHORT_COMMIT = 9;
+const FUNCTION = "\n\ndef typeclock_removed(number: int) -> str:\n    return str(number)\n";
+
+/** A change that a cache has not seen, as the texts of some files before it. A run after no change would flatter the cache. */
+export interface Change {
+  commit: string | null;
+  before: Record<string, string>;
+}
+
+/** The checked files, and the paths that hold them. Both are from `folder`. */
+type Checked = { folder: string; files: string[]; paths: string[] };
 
 /** One row at a time. `settings` are mypy's. */
 export async function timeRows(
@@ -49,7 +68,7 @@ export async function timeRows(
 /** `place` is the row's own, so that it shares no round with another. */
 async function timeCold(session: Session, row: Examined, place: number): Promise<void> {
   const { image, proof, exitCode } = row;
-  function* rounds(): Generator<ContendersRound> {
+  function* rounds(): Rounds {
     while (row.image && row.samples.length < RUNS && secondsOf(row.samples) < 1)
       yield { number: place * RUNS + row.samples.length, kind: "whole", members: [row] };
   }
@@ -62,39 +81,66 @@ async function timeCold(session: Session, row: Examined, place: number): Promise
 }
 
 /** Fills a cache on the code from before the change. Each run of `argv` then starts from a copy of it. */
-async function timeCached(
-  session: Session,
-  { run: row, image, limits, proof, samples: [cold] }: Examined,
-  argv: string[],
-  { before }: Change,
-): Promise<NonNullable<Examined["cached"]>["result"] | null> {
-  if (!image || !cold) return null;
-  const run = { ...row, command: { ...row.command, argv } };
-  const options = sandboxOptionsOf(run, { ...limits, runs: RUNS + 2 });
-  return retrying(session, run.tool.id, () =>
-    inSandbox(image, options, async (started) => {
-      const prepared = await prepareRun(started, run, limits.timeoutSeconds, quietExitsOf(proof.probe));
-      const { harness, checker, limitSeconds, sandbox } = prepared;
-      await harness.write(before);
-      const { failure } = await runUntimed(prepared, run, argv, { limitSeconds });
-      if (failure) return { ...failure, reason: `on the code before the change, it ${failure.reason}` };
-      await harness.write(Object.fromEntries(Object.keys(before).map((name) => [name, null])));
-      const saved = checker.caches.map((name) => `${sandbox.root}/tmp/${name}`);
-      if ((await harness.outputOf(["cp", "-a", ...checker.caches, `${sandbox.root}/tmp`])) === null)
-        return { outcome: "incomplete", reason: "left no cache" };
+async function timeCached(session: Session, row: Examined, argv: string[], { before }: Change): Promise<Cached | null> {
+  const [run, [cold]] = [{ ...row.run, command: { ...row.run.command, argv } }, row.samples];
+  if (!cold) return null;
+  return inSandboxes(session, [{ ...row, run }], { name: run.tool.id, runs: RUNS + 2 }, async ([prepared]) => {
+    if (!prepared) return null;
+    const { harness, checker, sandbox } = prepared;
+    await harness.write(before);
+    const { failure } = await runUntimed(prepared, argv);
+    if (failure) return { ...failure, reason: `on the code before the change, it ${failure.reason}` };
+    await harness.write(Object.fromEntries(Object.keys(before).map((name) => [name, null])));
+    const saved = checker.caches.map((name) => `${sandbox.root}/tmp/${name}`);
+    if ((await harness.outputOf(["cp", "-a", ...checker.caches, `${sandbox.root}/tmp`])) === null)
+      return { outcome: "incomplete", reason: "left no cache" };
 
-      const samples: RoundSample[] = [];
-      while (samples.length < RUNS && secondsOf(samples) < cold.seconds / 2) {
-        const { rounds, otherCores } = await runSideBySide([prepared], [{ backward: false, turns: null }], "warm");
-        for (const sample of rounds.flat()) {
-          if ("failure" in sample) return sample.failure;
-          samples.push({ ...sample, otherCores });
-        }
-        await harness.outputOf(["rm", "-rf", ...checker.caches]);
-        await harness.outputOf(["cp", "-a", ...saved, "."]);
+    const samples: RoundSample[] = [];
+    while (samples.length < RUNS && secondsOf(samples) < cold.seconds / 2) {
+      const { rounds } = await runSideBySide([prepared], [{ backward: false, turns: null }], "warm");
+      for (const sample of rounds.flat()) {
+        if ("failure" in sample) return sample.failure;
+        samples.push(sample);
       }
-      const reading = await readFindings(prepared);
-      return "outcome" in reading ? reading : { ...reading, samples };
-    }),
-  );
+      await harness.outputOf(["rm", "-rf", ...checker.caches]);
+      await harness.outputOf(["cp", "-a", ...saved, "."]);
+    }
+    const reading = await readFindings(prepared);
+    return "outcome" in reading ? reading : { ...reading, samples };
+  });
+}
+
+/** Without a history, a function leaves the largest file. */
+export async function latestChange(context: GitContext, checked: Checked): Promise<Change> {
+  const committed = await sinceCommit(context, checked).catch((error: unknown) => {
+    // A partial clone, or one without its submodules, cannot give an earlier commit.
+    if (!(error instanceof UsageError)) throw error;
+  });
+  if (committed) return committed;
+  const { folder, files } = checked;
+  const name = greatest(files, (each) => (isSource(each) ? statSync(join(folder, each)).size : -1)) ?? "";
+  return { commit: null, before: { [name]: decodeText(await readFile(join(folder, name))) + FUNCTION } };
+}
+
+/** What is not committed yet, or else the last commit that changed a checked file. */
+async function sinceCommit(context: GitContext, { folder, paths, ...checked }: Checked): Promise<Change | undefined> {
+  const found = await topOf(context, folder);
+  if (!("top" in found)) return undefined;
+  const patterns = paths.flatMap((path) => (isSource(path) ? path : [`${path}/*.py`, `${path}/*.pyi`]));
+  const last = await readGit(context, folder, ["rev-list", "-1", "--first-parent", "HEAD", "--", ...patterns]);
+  const nameOf = (path: string): string => relative(folder, join(found.top, path));
+  const isChecked = new Set(checked.files);
+  for (const name of ["HEAD", `${last.stdout.trim()}^`]) {
+    const revision = await revisionOf(context, found.top, name);
+    if (!revision) return undefined;
+    const files = [...(await differenceOf(context, found.top, revision)).files].filter(([path]) => isSource(path));
+    if (!files.some(([path]) => isChecked.has(nameOf(path)))) continue;
+    const blobs = files.filter((file): file is [string, Blob] => file[1] !== null);
+    const contents = await contentsOf(blobs, name, context);
+    // A file that came since is empty, as the command may name it.
+    const textOf = (content: unknown): string => (Buffer.isBuffer(content) ? decodeText(content) : "");
+    const before = Object.fromEntries(files.map(([path]) => [nameOf(path), textOf(contents.get(path))]));
+    return { commit: revision.commit.slice(0, SHORT_COMMIT), before };
+  }
+  return undefined;
 }

@@ -18,6 +18,9 @@ export interface Report<T = unknown> {
   path?: string | null;
 }
 
+/** What a measurement prints. A dry run has no `result`. */
+export type Measured<T> = Report & { result?: T };
+
 /** With a terminal's `columns`, sentences are broken between words. */
 export function renderPlain(blocks: readonly Block[], columns?: number): string {
   const parts = blocks.flatMap((block) => {

@@ -8,19 +8,17 @@ import type { CheckedRun } from "../../src/model/schemas/why.ts";
 import { argumentsOf, namesFiles, settingsNamedBy, withArguments } from "../catalog/arguments.ts";
 import { CONFIG_FILES, checkerNamed } from "../catalog/index.ts";
 import { Fault } from "../errors.ts";
-import { Harness, OVERHEAD_SECONDS } from "../measure/harness.ts";
+import { OVERHEAD_SECONDS } from "../measure/harness.ts";
+import { installationOf } from "../measure/install.ts";
 import { judge } from "../measure/judge.ts";
 import { prepareChecker } from "../measure/prepare.ts";
-import { type PreparedSandbox, prepareRun, type RunLimits, sandboxOptionsOf } from "../measure/prepared-sandbox.ts";
 import { runProbe } from "../measure/probe.ts";
 import { logOf, runRecordSchema } from "../measure/run-record.ts";
-import { inSandbox } from "../measure/sandbox.ts";
+import { inSandbox, type PreparedSandbox, prepareRun, sandboxOptionsOf } from "../measure/sandbox.ts";
 import type { Session } from "../measure/session.ts";
 import type { PlannedSide } from "../paired/planned.ts";
-import { installationOfSide } from "../paired/prepare.ts";
 import { checkedBy } from "../plan/command.ts";
 import type { Image } from "../runners/runner.ts";
-import type { Budget } from "./budget.ts";
 import { render, type SourceFile, sourceFileSchema, type Variant } from "./pieces.ts";
 
 const EMPTY_FILE = "typeclock_empty.py";
@@ -41,29 +39,22 @@ export interface Copy extends PreparedSandbox {
 }
 
 /** Without the probe, which a checker that hangs or crashes cannot pass. An empty image has none of the target's code. */
-export async function install(
-  session: Session,
-  side: PlannedSide,
-  limits: RunLimits,
-  { isEmpty = false } = {},
-): Promise<Copy["side"]> {
-  const usual = installationOfSide(side, session.context.cache);
+export async function install(session: Session, side: PlannedSide, { isEmpty = false } = {}): Promise<Copy["side"]> {
+  const usual = installationOf(side, session.context.cache);
   const recipe = { ...usual.recipe, source: { kind: "empty" } } as const;
-  const { image, failure } = await prepareChecker(
-    { ...session, emit: (event) => event.type !== "probing" && session.emit(event) },
-    isEmpty ? { ...usual, name: `${side.label} on the reproducer`, recipe } : usual,
-    { ...side, sandbox: sandboxOptionsOf(side, { ...limits, id: side.id }) },
-  );
-  if (!image) throw new Fault(`${side.label} cannot be run: ${failure.reason}.`);
+  const installation = isEmpty ? { ...usual, name: `${side.label} on the reproducer`, recipe } : usual;
+  const { image, proof } = await prepareChecker(session, { ...side, installation });
+  if (!image) throw new Fault(`${side.label} cannot be run: ${proof.failure.reason}.`);
   return { ...side, image };
 }
 
 export function inCopy<T>(side: Copy["side"], budget: Budget, work: (copy: Copy) => Promise<T>): Promise<T> {
-  const options = sandboxOptionsOf(side, { ...budget.limits, id: side.id });
+  const options = sandboxOptionsOf(side);
   return inSandbox(side.image, { ...options, seconds: options.seconds + budget.seconds }, async (started) => {
     // A run on other code may end either way. Whatever a result rests on is proved.
-    const prepared = await prepareRun(started, side, budget.limits.timeoutSeconds, side.target.own ? [0, 1] : []);
-    return work({ ...prepared, side, budget, files: [], settings: {}, texts: new Map() });
+    const prepared = await prepareRun(started, side);
+    const checker = { ...prepared.checker, quietExits: side.target.own ? [0, 1] : [] };
+    return work({ ...prepared, checker, side, budget, files: [], settings: {}, texts: new Map() });
   });
 }
 
@@ -145,21 +136,51 @@ export function argvFor({ tool, command: { argv } }: PlannedSide, checked: reado
 /** A run that finished gets its proof: the probe, in a fresh sandbox that holds the same variant. */
 export async function proved({ side, files, budget }: Copy, run: CheckedRun, variant?: Variant): Promise<CheckedRun> {
   if (run.failure) return run;
-  class CountingHarness extends Harness {
-    override async once(...request: Parameters<Harness["once"]>): ReturnType<Harness["once"]> {
-      const reply = await super.once(...request);
-      budget.count(reply.runs[0]);
-      return reply;
-    }
-  }
-  const { limits } = budget;
+  const { limits } = side;
   const seconds = Math.min(limits.timeoutSeconds, budget.secondsLeft());
-  return inSandbox(side.image, sandboxOptionsOf(side, { ...limits, id: side.id }), async (started) => {
-    const harness = new CountingHarness(started.sandbox, limits.maxMemoryBytes);
+  return inSandbox(side.image, sandboxOptionsOf(side), async (started) => {
+    started.harness.onRun = (each): void => budget.count(each);
     const request = { root: started.sandbox.root, files: Object.fromEntries(variant ? render(files, variant) : []) };
-    const edit = (): Promise<null> => harness.call("why.rewrite", z.null(), request);
-    const { probe, failure } = await runProbe({ ...started, harness }, side, seconds, { edit });
+    const edit = (): Promise<null> => started.harness.call("why.rewrite", z.null(), request);
+    const { probe, failure } = await runProbe(started, { ...side, limits: { timeoutSeconds: seconds } }, { edit });
     if (failure?.outcome === "timed-out" && seconds < limits.timeoutSeconds) throw budget.spent();
     return { ...usageOf(run), failure, probe };
   });
+}
+
+export class BudgetSpent extends Fault {}
+
+/** The time that a search has left, and what its runs have cost. */
+export class Budget {
+  runs = 0;
+  cpuSeconds = 0;
+  /** No run goes on for longer. */
+  hangSeconds = Infinity;
+  /** Beyond the end, for the few runs without which all the others would be lost. */
+  graceSeconds = 0;
+  readonly seconds: number;
+  readonly #now: () => Date;
+  readonly #end: number;
+
+  constructor(seconds: number, now: () => Date) {
+    this.seconds = seconds;
+    this.#now = now;
+    this.#end = now().getTime() + 1000 * seconds;
+  }
+
+  /** Throws if there are none. */
+  secondsLeft(): number {
+    const left = (this.#end - this.#now().getTime()) / 1000 + this.graceSeconds;
+    if (left <= 0) throw this.spent();
+    return left;
+  }
+
+  spent(): BudgetSpent {
+    return new BudgetSpent(`The --budget of ${this.seconds} s was used up.`);
+  }
+
+  count({ cpuSeconds }: { cpuSeconds?: number | undefined }): void {
+    this.runs++;
+    this.cpuSeconds += cpuSeconds ?? 0;
+  }
 }

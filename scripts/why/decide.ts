@@ -1,19 +1,20 @@
 // Decides what the answer is: the first candidates that the whole project bears out, an even spread, or neither.
 
-import { costOf, objectionTo, showsSaving, usageOf, usualOf } from "../../src/model/rules/why.ts";
+import { costOf, losesTo, objectionTo, showsSaving, usageOf, usualOf } from "../../src/model/rules/why.ts";
 import type { CheckedRun, RunPair } from "../../src/model/schemas/why.ts";
 import { describeRun } from "../../src/model/views/why/wording.ts";
 import { UsageError } from "../errors.ts";
-import { runSideBySide, turnSeconds } from "../measure/rounds.ts";
-import { candidates } from "./candidates.ts";
-import { inCopy, proved, runVariant, type TrialRun, write } from "./copy.ts";
+import { runSideBySide, turnSeconds } from "../measure/timing.ts";
+import { type Copy, inCopy, proved, runFiles, runVariant, type TrialRun, write } from "./copy.ts";
+import { widespread } from "./definitions.ts";
 import { explainSpread, explainSuspects } from "./evidence.ts";
 import { firstRuns } from "./first-runs.ts";
-import { type Inquiry, type Investigation, narrowTo } from "./investigation.ts";
-import { projectWithout, render } from "./pieces.ts";
+import { hasSameCode, type Inquiry, type Investigation, narrowTo, say } from "./investigation.ts";
+import { projectWithout, render, type Variant } from "./pieces.ts";
 import { labelOf, placesOf } from "./places.ts";
-import { piecesOf, type Suspect } from "./search-state.ts";
-import { symptomOf } from "./symptom.ts";
+import { findSuspects } from "./search.ts";
+import { piecesOf, type Search, type Suspect, startSearch, Trials } from "./search-state.ts";
+import { type CostScale, limitsOf, scalesOf, symptomOf, trialCost } from "./symptom.ts";
 
 /** Behind one crash or hang there may be another. */
 const MOST_FAILURES = 4;
@@ -113,4 +114,46 @@ async function confirm(
   // A copy on which the checker does less is fast for the wrong reason.
   const without = saves() ? await proved(slower, usual, variant) : usual;
   return { pairs, with: { ...whole, ...usualOf(pairs, "with") }, without };
+}
+
+/** Offers each set of places that may be the cause of a run's symptom. The caller stops once the whole project bears one out. */
+async function* candidates(investigation: Investigation, inquiry: Inquiry): AsyncGenerator<[Suspect[], CostScale]> {
+  const { answer, slower, other, suspects: earlier } = investigation;
+  const [{ symptom, run, healthy }, { files }, emptied] = [inquiry, slower, piecesOf(earlier)];
+  let lastTrial = run;
+  const trialsOn = (copy: Copy): Trials =>
+    new Trials(files, async (variant, limit) => {
+      const trial = await runFiles(copy, render(files, variant), variant.checked, limitsOf(symptom, limit));
+      const { cost, isValid } = trialCost(symptom, trial);
+      if (copy === slower) lastTrial = trial;
+      if (copy === slower && !isValid) inquiry.invalidRuns++;
+      return cost;
+    });
+  const faster = answer.comparison && losesTo(symptom.kind, run, answer.comparison) ? answer.comparison : null;
+  const hasReference = other && faster && symptom.kind !== "crash" && hasSameCode(slower, other);
+  const input = { files, emptied, trials: trialsOn(slower), reference: hasReference ? trialsOn(other) : undefined };
+  const onNarrowed: Search["onNarrowed"] = (found, region) => narrowTo(investigation, [...earlier, ...found], region);
+  const onCleared = (variant: Variant): unknown => inquiry.cleared.push({ variant, trial: lastTrial });
+
+  for (const scale of scalesOf(symptom, run, faster, healthy)) {
+    if (earlier.length === 0) answer.leastShare = symptom.kind === "crash" ? 0 : scale.threshold / scale.whole;
+    const [{ trials }, bare] = [input, projectWithout(emptied, "code")];
+    inquiry.startup = await trials.cost({ ...bare, checked: [] }, scale.whole);
+    const isKnown = earlier.length === 0 && healthy.depth === "code" && !healthy.failure;
+    const skeleton = isKnown ? trialCost(symptom, healthy).cost : await trials.cost(bare, scale.whole);
+    const search = startSearch({ ...input, scale, startup: inquiry.startup, skeleton, onNarrowed });
+    for await (const suspects of findSuspects(search)) {
+      // Under a short limit, a place that is merely slow looks like the hang.
+      const hanging: Suspect[] = [];
+      if (scale.fails && suspects.length > 1 && (symptom.kind === "time" || symptom.kind === "waiting"))
+        for (const each of suspects) if (await trials.exceeds(each.variant, symptom.patience)) hanging.push(each);
+      if (hanging.length > 0 && hanging.length < suspects.length) yield [hanging, scale];
+      yield [suspects, scale];
+    }
+    if (!scale.fails) say(investigation, "Emptying the definitions in groups");
+    const whole = scale.fails ? run : await runVariant(slower, projectWithout([]));
+    if (answer.with && !whole.failure) answer.with = { ...answer.with, ...usageOf(whole) };
+    const cost = whole.failure ? scale.whole : costOf(symptom.kind, whole);
+    for await (const suspects of widespread(search, cost, onCleared)) yield [suspects, scale];
+  }
 }

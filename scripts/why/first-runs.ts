@@ -26,7 +26,7 @@ export async function firstRuns(investigation: Investigation): Promise<[TrialRun
   budget.hangSeconds = Math.ceil(budget.seconds / 3);
   let healthy = await healthyRun(last);
   const usual = timeoutSeconds ?? Math.ceil(Math.max(HANG.seconds, HANG.factor * healthy.seconds));
-  const seconds = Math.min(budget.limits.timeoutSeconds, budget.hangSeconds, usual);
+  const seconds = Math.min(last.limitSeconds, budget.hangSeconds, usual);
   const runOf = async (copy: Copy): Promise<TrialRun> => {
     say(investigation, `Timing ${copy.side.label}, for at most ${seconds} s`);
     const run = refuseUnproven(copy, await runVariant(copy, projectWithout([]), { seconds }));

@@ -5,26 +5,26 @@ import type { Why, WhyMeasure } from "../../src/model/schemas/why.ts";
 import { describeRegion } from "../../src/model/views/why/wording.ts";
 import type { Session } from "../measure/session.ts";
 import type { PlannedSide } from "../paired/planned.ts";
-import type { Budget } from "./budget.ts";
-import type { Copy, TrialRun } from "./copy.ts";
+import type { VersusRequest } from "../paired/request.ts";
+import type { Budget, Copy, TrialRun } from "./copy.ts";
 import type { Depth, Piece, Variant } from "./pieces.ts";
 import { type PathOf, placesOf, spansOf } from "./places.ts";
 import type { Suspect } from "./search-state.ts";
 import type { CostScale, Symptom } from "./symptom.ts";
 
-export interface WhyOptions {
+/** What the user asked of `why`, checked but not yet resolved. */
+export interface WhyRequest {
+  sides: VersusRequest;
+  hasTwoSides: boolean;
   by: WhyMeasure;
   budgetSeconds: number;
   /** Without one, a run is taken for a hang once it is far longer than with all code emptied. */
   timeoutSeconds?: number;
-  maxMemoryBytes?: number;
   /** The folder for a reproducer, relative to the working directory. */
   reproducer?: string;
-  /** By default, a place is named by its path in the workspace, as suits a package. */
-  pathOf?: PathOf;
 }
 
-export interface Investigation extends WhyOptions {
+export interface Investigation extends WhyRequest {
   session: Session;
   budget: Budget;
   pathOf: PathOf;
@@ -56,7 +56,7 @@ export interface Inquiry {
 }
 
 export function say({ session, budget }: Investigation, text: string): void {
-  session.emit({ type: "searching", runs: budget.runs, text });
+  session.emit({ type: "status", text: `[${formatCount(budget.runs, "run")}] ${text}` });
 }
 
 export function narrowTo(investigation: Investigation, suspects: readonly Suspect[], region: readonly Piece[]): void {

@@ -1,11 +1,11 @@
 import { join, relative } from "node:path";
-import { groups } from "d3-array";
-import type { Config } from "../../src/model/schemas/axes.ts";
+import { ascending, groups } from "d3-array";
 import type { CostlyPlace } from "../../src/model/schemas/why.ts";
 import type { Host } from "../host/context.ts";
+import type { VersusRequest } from "../paired/request.ts";
 import { chooseFiles } from "../plan/folder/choose-files.ts";
 import { workspaceOf } from "../plan/folder/workspace.ts";
-import { isFolder, type TargetRequest } from "../plan/request.ts";
+import { isFolder } from "../plan/request.ts";
 import type { Piece, SourceFile } from "./pieces.ts";
 import type { Suspect } from "./search-state.ts";
 
@@ -16,8 +16,8 @@ const LINE_LENGTH = 160;
 export type PathOf = (name: string) => string;
 
 /** A workspace may start below the project's folder, as at `src`. This names its files from that folder again. */
-export async function projectPaths(target: TargetRequest, config: Config, host: Host): Promise<PathOf | undefined> {
-  if (!isFolder(target) || config === "own") return undefined;
+export async function projectPaths({ targets: [target], config }: VersusRequest, host: Host): Promise<PathOf> {
+  if (!target || !isFolder(target) || config === "own") return (name) => name;
   const chosen = await chooseFiles(target, host);
   const { names } = workspaceOf(chosen, target.file !== undefined);
   return (name) => relative(chosen.folder, names.get(name) ?? join(chosen.folder, name));
@@ -85,5 +85,5 @@ export function joined(pieces: readonly Piece[]): Piece[] {
 }
 
 function byPlace(a: Piece, b: Piece): number {
-  return a.file === b.file ? a.start - b.start : a.file < b.file ? -1 : 1;
+  return ascending(a.file, b.file) || a.start - b.start;
 }

@@ -1,4 +1,5 @@
 // Chooses where to look for the pieces of code that a cost belongs to. It runs nothing itself: an oracle says what a variant costs.
+// The checkers' own statistics are not used, because they blame the wrong file when a type is inferred.
 
 import { groups } from "d3-array";
 import { explore, ifCostly, narrow, together } from "./bisection.ts";
@@ -77,10 +78,7 @@ async function costliestPart(search: Search): Promise<void> {
 
 /** A failure that no part of the files shows by itself. */
 async function acrossFiles(search: Search): Promise<void> {
-  const costly = await ifCostly(search, {
-    pieces: search.code,
-    margin: search.scale.threshold,
-    control: search.skeleton,
-  });
+  const { code, scale, skeleton } = search;
+  const costly = await ifCostly(search, { pieces: code, margin: scale.threshold, control: skeleton });
   if (costly) await together(search, costly);
 }

@@ -4,8 +4,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { ty } from "../../scripts/catalog/ty.ts";
-import { chooseFiles } from "../../scripts/editing/prepare.ts";
-import { runEditSession } from "../../scripts/editing/session.ts";
+import { chooseFiles, runEditSession } from "../../scripts/editing/session.ts";
 import { inSandbox, type StartedSandbox } from "../../scripts/measure/sandbox.ts";
 import type { Image } from "../../scripts/runners/runner.ts";
 import {

@@ -1,8 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
 import { checkerNamed } from "../../scripts/catalog/index.ts";
-import { chooseFiles } from "../../scripts/editing/prepare.ts";
 import { seriesOf } from "../../scripts/editing/series.ts";
-import { runEditSession } from "../../scripts/editing/session.ts";
+import { chooseFiles, runEditSession } from "../../scripts/editing/session.ts";
 import { recipeOf } from "../../scripts/measure/install.ts";
 import { inSandbox } from "../../scripts/measure/sandbox.ts";
 import { toolOnTargetOf } from "../../scripts/plan/tool-on-target.ts";

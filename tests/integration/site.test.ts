@@ -3,9 +3,9 @@ import { mkdir, mkdtemp, readdir, readFile, rm, symlink, writeFile } from "node:
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterEach, beforeEach, expect, test } from "vitest";
-import { registerCompare } from "../../scripts/commands/compare.ts";
 import { runProgram } from "../../scripts/commands/program.ts";
 import { registerSite } from "../../scripts/commands/site.ts";
+import { registerCompare } from "../../scripts/commands/stored.ts";
 import { replaceOutput } from "../../scripts/site/output.ts";
 import { serveSite } from "../../scripts/site/serve.ts";
 import { serialize } from "../../src/model/schemas/stored.ts";

@@ -137,8 +137,8 @@ test.each([
   writeFiles(join(folder, name), { "a.py": `def f(x: int) -> None:\n    ${line}\n` });
   // Its message quotes the code, as a real crash may.
   const side = script("quotes", `has "${needed}" && panic "one.rs:1:1: $(grep -h boom $paths)"`);
-  const { reproducer } = await why([`API_TOKEN=PRIVATE3 ${side}`, "--target", name, "--reproducer", `${name} out`]);
-  expect(reproducer).toMatchObject({ isFresh: true, command: expect.stringMatching(/^ty check/) });
+  const result = await why([`API_TOKEN=PRIVATE3 ${side}`, "--target", name, "--reproducer", `${name} out`]);
+  expect(result.reproducer).toMatchObject({ isFresh: true, command: expect.stringMatching(/^ty check/) });
   expect(everythingIn(`${name} out`)).not.toMatch(/PRIVATE|10\.0\.0/);
 });
 

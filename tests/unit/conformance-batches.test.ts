@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { checkInBatches } from "../../scripts/conformance/batches.ts";
+import { checkInBatches } from "../../scripts/conformance/check.ts";
 import { readMarkdown } from "../../scripts/conformance/markdown/cases.ts";
 import { verdictOf } from "../../scripts/conformance/score.ts";
 import type { Failure } from "../../src/model/schemas/outcome.ts";

@@ -1,7 +1,6 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { commentsOf } from "../../scripts/conformance/comments.ts";
-import { readMarkers } from "../../scripts/conformance/markers.ts";
+import { commentsOf, readMarkers } from "../../scripts/conformance/markers.ts";
 
 const NONE = { required: [], optional: [], tags: [], reveals: [] };
 

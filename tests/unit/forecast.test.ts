@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { allJobs } from "../../scripts/cycles/jobs.ts";
 import { Forecast } from "../../scripts/cycles/schedule.ts";
-import { displayOn } from "../../scripts/measure/display.ts";
+import { displayOn } from "../../scripts/measure/events.ts";
 import { Progress } from "../../scripts/terminal/progress.ts";
 import { sketchPlan } from "../support/recording-runner.ts";
 

@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { givenFlags, withOptions } from "../../scripts/commands/declare.ts";
 import { COMMANDS } from "../../scripts/commands/index.ts";
-import { refuseMistypedCommand } from "../../scripts/commands/mistyped.ts";
 import { COMPARING, RUN_LIMITS, TARGETS_OR_ONE } from "../../scripts/commands/options.ts";
 import { runProgram } from "../../scripts/commands/program.ts";
-import { SURVEY_PACKAGES } from "../../scripts/survey/packages.ts";
+import { refuseMistypedCommand } from "../../scripts/commands/project.ts";
+import { SURVEY_PACKAGES } from "../../scripts/survey/run.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 
 // What a first word means depends on the files of the folder, so the folder must be the test's own.

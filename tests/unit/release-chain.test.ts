@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { enough, spanned, stepsOn } from "../../scripts/paired/releases/selection.ts";
+import { enough, spanned, stepsOn } from "../../scripts/paired/releases/listing.ts";
 import { RELEASES } from "../../src/model/rules/kinds.ts";
 import { chained, chainsOf } from "../../src/model/rules/release-chain.ts";
 import { stepsIn } from "../../src/model/rules/release-steps.ts";

@@ -5,10 +5,10 @@ import { dataFolderAt } from "../../scripts/data/data-folder.ts";
 import { listResults, readResult, readResults, writeResult } from "../../scripts/data/results.ts";
 import { readManifest, readPlan } from "../../scripts/data/stored-cycle.ts";
 import { readSummaries } from "../../scripts/data/summaries.ts";
-import { discrepancies } from "../../scripts/data/verification.ts";
 import { inScratchFolder } from "../../scripts/host/files.ts";
 import { ROOT } from "../../scripts/host/installation.ts";
 import { FolderStore } from "../../scripts/stores/folder.ts";
+import { discrepancies } from "../../scripts/verify/results.ts";
 import { CONFORMANCE, CYCLES, RELEASES, SAMPLED_KINDS, VERSUS } from "../../src/model/rules/kinds.ts";
 import { planKey } from "../../src/model/schemas/keys.ts";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { SURVEY_PACKAGES } from "../../scripts/survey/packages.ts";
+import { SURVEY_PACKAGES } from "../../scripts/survey/run.ts";
 import { SURVEYS } from "../../src/model/rules/kinds.ts";
 import { TARGETS } from "../../src/model/rules/methodology.ts";
 import { explaining, trialVerdict } from "../../src/model/rules/reproducers.ts";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { starterFiles, switchReport } from "../../scripts/switching/report.ts";
+import { starterFiles, switchReport } from "../../scripts/switching/run.ts";
 import { renderMarkdown, renderPlain } from "../../scripts/terminal/table.ts";
 import { SWITCHES } from "../../src/model/rules/kinds.ts";
 import { summaryBlocks } from "../../src/model/views/switching/summary.ts";

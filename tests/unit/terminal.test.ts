@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { resultsReport } from "../../scripts/cycles/reports/results.ts";
-import { scrubber } from "../../scripts/measure/scrub.ts";
+import { scrubber } from "../../scripts/measure/run-record.ts";
 import { summarize } from "../../scripts/packages/uv-log.ts";
 import { formatDuration, Progress } from "../../scripts/terminal/progress.ts";
 import { renderMarkdown, renderPlain } from "../../scripts/terminal/table.ts";

@@ -1,12 +1,11 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { shuffled } from "../../scripts/measure/shuffle.ts";
+import { shuffled } from "../../scripts/measure/timing.ts";
 import { widespread } from "../../scripts/why/definitions.ts";
 import { minimalSubset } from "../../scripts/why/minimize.ts";
 import { emptiedIn, flatten, type Piece, projectWithout, type Variant } from "../../scripts/why/pieces.ts";
 import { findSuspects } from "../../scripts/why/search.ts";
-import { startSearch } from "../../scripts/why/search-state.ts";
-import { Trials } from "../../scripts/why/trials.ts";
+import { startSearch, Trials } from "../../scripts/why/search-state.ts";
 
 const [FILES, FUNCTIONS, STATEMENTS] = [40, 6, 4];
 const [STARTUP, ORDINARY] = [0.05, 1];

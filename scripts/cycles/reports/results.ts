@@ -1,4 +1,4 @@
-import { max } from "d3-array";
+import { max, sort } from "d3-array";
 import { describeMachine } from "../../../src/model/rules/machine-class.ts";
 import { peakOf } from "../../../src/model/schemas/fields.ts";
 import type { Manifest } from "../../../src/model/schemas/manifest.ts";
@@ -53,14 +53,9 @@ export function resultsReport(summary: Summary, manifests: readonly Manifest[]):
 function cellBlocks(summary: Summary, target: string, manifests: readonly Manifest[]): Block[] {
   const { scenarios, configs, targets } = summary;
   const cells = summary.cells.filter((cell) => cell.target === target);
-  const seconds = (cell: Cell): number => cell.timing?.median ?? Number.MAX_VALUE;
-  const sorted = scenarios.flatMap((scenario) =>
-    configs.flatMap((config) =>
-      cells
-        .filter((cell) => cell.scenario === scenario && cell.config === config)
-        .sort((a, b) => seconds(a) - seconds(b)),
-    ),
-  );
+  const place = (cell: Cell): number =>
+    scenarios.indexOf(cell.scenario) * configs.length + configs.indexOf(cell.config);
+  const sorted = sort(cells, place, ({ timing }) => timing?.median ?? Number.MAX_VALUE);
   const failures = sorted.flatMap((cell) =>
     isTimed(cell) ? [] : `${cell.tool}, ${cell.config}: ${formatFailure(cell)}.`,
   );
@@ -78,15 +73,8 @@ export function cellRow(cell: Cell, manifests: readonly Manifest[], targets: Tar
     return [cell.tool, "", "", peak ? formatBytes(peak) : "", files, formatOutcome(cell.outcome)];
   }
   const { median, q1, q3 } = cell.timing;
-  const tool = cell.tool + signsOf(caveatsOn(cell, targets));
-  return [
-    tool,
-    formatSeconds(median),
-    formatSpan(q1, q3),
-    peakMemory(cell, manifests),
-    files,
-    formatOutcome(cell.outcome),
-  ];
+  const [tool, peak] = [cell.tool + signsOf(caveatsOn(cell, targets)), peakMemory(cell, manifests)];
+  return [tool, formatSeconds(median), formatSpan(q1, q3), peak, files, formatOutcome(cell.outcome)];
 }
 
 function peakMemory(cell: Cell, manifests: readonly Manifest[]): string {

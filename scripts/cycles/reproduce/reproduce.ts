@@ -1,15 +1,14 @@
 import { describeMachine } from "../../../src/model/rules/machine-class.ts";
-import { PROTOCOLS, TIMEOUT_SECONDS } from "../../../src/model/rules/methodology.ts";
+import { PROTOCOLS } from "../../../src/model/rules/methodology.ts";
 import { cellsOf } from "../../../src/model/rules/summarize.ts";
 import type { ProtocolName } from "../../../src/model/schemas/axes.ts";
 import { isTimed } from "../../../src/model/schemas/summary.ts";
 import { type Block, paragraphs } from "../../../src/model/views/blocks.ts";
 import { formatInstant, formatRelease } from "../../../src/model/views/format.ts";
-import { type DataOptions, visibleDataFolders } from "../../data/data-folder.ts";
+import { visibleDataFolders } from "../../data/data-folder.ts";
 import { readManifests } from "../../data/stored-cycle.ts";
-import type { Context } from "../../host/context.ts";
 import { inScratchFolder } from "../../host/files.ts";
-import { inSession } from "../../measure/session.ts";
+import { type MeasuringOptions, runLimitsOf, type Session } from "../../measure/session.ts";
 import { FolderStore } from "../../stores/folder.ts";
 import type { Report } from "../../terminal/table.ts";
 import { planReport } from "../reports/plan.ts";
@@ -18,29 +17,25 @@ import { runJobs } from "../run-jobs.ts";
 import { findOriginal, type ManifestWithPlan } from "./original.ts";
 import { replan } from "./replan.ts";
 
+type ReproduceOptions = MeasuringOptions & { protocol?: ProtocolName };
+
 /** Measures a manifest's cells again, stores nothing, and sets the new times beside the recorded ones. */
-export async function reproduce(
-  given: string,
-  options: DataOptions & { protocol?: ProtocolName; timeout?: number; maxMemory?: number; dryRun?: boolean },
-  context: Context,
-): Promise<Report> {
-  const original = await findOriginal(given, visibleDataFolders(options, context.cwd), context);
-  return inSession(context, options, async (session) => {
-    session.emit({ type: "resolving" });
-    const { protocol: name = original.manifest.protocol.name, timeout: timeoutSeconds = TIMEOUT_SECONDS } = options;
-    const protocol = { name, ...PROTOCOLS[name], timeoutSeconds, maxMemoryBytes: options.maxMemory };
-    const plan = await replan(session, original, protocol);
-    if (options.dryRun) return { json: plan, blocks: planReport(plan) };
-    const [stored] = await inScratchFolder(async (folder) => {
-      const store = new FolderStore(folder);
-      await runJobs(session, plan, store);
-      return readManifests(store, plan);
-    });
-    return {
-      json: { recorded: original.manifest, here: stored?.manifest },
-      blocks: stored ? reproductionReport(original, { plan, manifest: stored.manifest }) : [],
-    };
+export async function reproduce(session: Session, given: string, options: ReproduceOptions): Promise<Report> {
+  const original = await findOriginal(given, visibleDataFolders(options, session.context.cwd), session.context);
+  session.emit({ type: "resolving" });
+  const { protocol: name = original.manifest.protocol.name } = options;
+  const protocol = { name, ...PROTOCOLS[name], ...runLimitsOf(options) };
+  const plan = await replan(session, original, protocol);
+  if (options.dryRun) return { json: plan, blocks: planReport(plan) };
+  const [stored] = await inScratchFolder(async (folder) => {
+    const store = new FolderStore(folder);
+    await runJobs(session, plan, store);
+    return readManifests(store, plan);
   });
+  return {
+    json: { recorded: original.manifest, here: stored?.manifest },
+    blocks: stored ? reproductionReport(original, { plan, manifest: stored.manifest }) : [],
+  };
 }
 
 function reproductionReport(recorded: ManifestWithPlan, here: ManifestWithPlan): Block[] {

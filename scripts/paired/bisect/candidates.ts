@@ -6,9 +6,9 @@ import type { Context } from "../../host/context.ts";
 import type { Session } from "../../measure/session.ts";
 import { isFolder } from "../../plan/request.ts";
 import { createResolver } from "../../plan/resolver.ts";
+import { prepareSide } from "../compare.ts";
 import { commitsBetween, revisionOf } from "../git/repository.ts";
 import { planCode, planSide } from "../planned.ts";
-import { prepareSide } from "../prepare.ts";
 import { passedOver, releasesBetween } from "../releases/listing.ts";
 import { type CodeRequest, parseVersus, type VersusOptions, type VersusRequest } from "../request.ts";
 import { type PlannedSides, planSides } from "../run.ts";
@@ -113,7 +113,7 @@ async function commitsOf(session: Session, request: VersusRequest, ends: Planned
     const code = codes.get(name) ?? second;
     try {
       const plan = await planCode(session, request, [side], [{ ...code, passesOverVenv }], target.python);
-      return await prepareSide(session, await planSide(session, request, { plan, side, code }), limits);
+      return await prepareSide(session, { ...(await planSide(session, request, { plan, side, code })), limits });
     } catch (error) {
       if (error instanceof UsageError) return { reason: error.message.replace(/\.$/, "") };
       throw error;

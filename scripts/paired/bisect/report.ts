@@ -9,14 +9,22 @@ import { whyAfterComparison } from "../../../src/model/views/why/advice.ts";
 import { commandBlock, withWhyAdvice } from "../../terminal/advice.ts";
 import type { Report } from "../../terminal/table.ts";
 import { describeSkipped, type Step, stepJson } from "../series.ts";
-import { WORKING_TREE } from "./candidates.ts";
-import type { Bisection } from "./run.ts";
+import { type Candidates, WORKING_TREE } from "./candidates.ts";
 import type { BisectOutcome, Observation } from "./search.ts";
 
 const UNDECIDED = { verdict: null, reason: null, ratio: null, low: null, high: null, memory: null };
 
+export interface Bisection extends Candidates {
+  metric: Metric;
+  steps: Step[];
+  /** Null after Ctrl-C. */
+  result: BisectOutcome | null;
+  /** Where the rounds are stored. */
+  path: string | null;
+}
+
 /** What the user typed, for the commands that the report advises: the first argument, and the flags that each takes. */
-interface Typed {
+export interface Typed {
   side: string | undefined;
   versus: string[];
   why: string[];

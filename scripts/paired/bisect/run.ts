@@ -1,19 +1,18 @@
 import { compare, rangeOf } from "../../../src/model/rules/compare.ts";
 import { VERSUS } from "../../../src/model/rules/kinds.ts";
 import type { Interval } from "../../../src/model/rules/paired/interval.ts";
+import { formatList } from "../../../src/model/rules/phrases.ts";
 import { FORMAT_VERSION } from "../../../src/model/schemas/fields.ts";
 import type { Metric } from "../../../src/model/schemas/paired.ts";
-import type { DataFolder } from "../../data/data-folder.ts";
-import { writeResult } from "../../data/results.ts";
 import { Fault, Interrupted } from "../../errors.ts";
-import type { Context } from "../../host/context.ts";
-import { inSession } from "../../measure/session.ts";
+import type { Session } from "../../measure/session.ts";
 import type { Report } from "../../terminal/table.ts";
-import type { ComparisonLimits, VersusRequest } from "../request.ts";
-import { sidesPlanReport } from "../run.ts";
+import type { VersusRequest } from "../request.ts";
+import { describeLimits, sidesPlanReport } from "../run.ts";
 import type { Step } from "../series.ts";
-import { type Candidates, candidatesOf } from "./candidates.ts";
-import { type BisectOutcome, type NextComparison, type Observation, search } from "./search.ts";
+import { candidatesOf } from "./candidates.ts";
+import { type Bisection, bisectReport, type Typed } from "./report.ts";
+import { type NextComparison, type Observation, search } from "./search.ts";
 
 /** Once an end has timed out, a candidate between is bad if it takes this many times the good end's run, or longer. */
 const EARLY_TIMEOUT_FACTOR = 30;
@@ -22,55 +21,42 @@ const EARLY_TIMEOUT_SECONDS = 10;
 const ROUGH_FACTORS: Readonly<Record<Metric, number>> = { time: 3, memory: 1.5 };
 const CHANGES = { faster: "less", slower: "more", less: "less", more: "more", same: "same", unsure: "unsure" } as const;
 
-export interface Bisection extends Candidates {
-  metric: Metric;
-  steps: Step[];
-  /** Null after Ctrl-C. */
-  result: BisectOutcome | null;
-  /** Where the rounds are stored. */
-  path: string | null;
-}
-
-export function dryRunBisect(request: VersusRequest, context: Context): Promise<Report> {
-  return inSession(context, { dryRun: true }, async (session) => {
-    const { kind, ends, names } = await candidatesOf(session, request);
-    return sidesPlanReport(ends, request.limits, kind === "release" ? { releases: names } : { commits: names });
-  });
-}
-
 /** Makes the comparisons that the search asks for, and stores them as they come. After Ctrl-C it returns what it has. */
-export function runBisect(request: VersusRequest, dataFolder: DataFolder, context: Context): Promise<Bisection> {
-  return inSession(context, {}, async (session) => {
-    const { metric = "time" } = request.limits;
-    const state: Bisection = { ...(await candidatesOf(session, request)), metric, steps: [], result: null, path: null };
-    const { ends, names, series, steps } = state;
-    const { id } = ends[0];
-    try {
-      for (;;) {
-        const versions = names.filter((name) => !series.isSkipped(name));
-        const observations = steps.map((step) => observationOf(step, metric));
-        const next = search(versions, observations);
-        if ("outcome" in next) return { ...state, result: next };
-        const step = await compareNext(next, state, request.limits);
-        if (!step) continue;
-        steps.push(step);
-        const comparisons = steps.map(({ comparison }) => comparison);
-        state.path = await writeResult(VERSUS, dataFolder, id, { formatVersion: FORMAT_VERSION, id, comparisons });
-        context.signal.throwIfAborted();
-      }
-    } catch (error) {
-      if (error instanceof Interrupted && steps.length > 0) return state;
-      throw error;
+export async function runBisect(session: Session, request: VersusRequest, typed: Typed): Promise<Report> {
+  const [{ limits }, { metric = "time" }] = [request, request.limits];
+  const state: Bisection = { ...(await candidatesOf(session, request)), metric, steps: [], result: null, path: null };
+  const { kind, ends, names, series, steps } = state;
+  if (session.dryRun) {
+    const searched =
+      kind === "release"
+        ? `The releases to search are ${formatList(names)}.`
+        : `There are ${names.length} versions of the code to search.`;
+    return sidesPlanReport(ends, { limits, [`${kind}s`]: names }, [searched, describeLimits(limits)]);
+  }
+  const { id } = ends[0];
+  try {
+    for (;;) {
+      const versions = names.filter((name) => !series.isSkipped(name));
+      const observations = steps.map((step) => observationOf(step, metric));
+      const next = search(versions, observations);
+      if ("outcome" in next) return bisectReport({ ...state, result: next }, typed);
+      const step = await compareNext(next, state);
+      if (!step) continue;
+      steps.push(step);
+      const comparisons = steps.map(({ comparison }) => comparison);
+      state.path = await session.store(VERSUS, id, { formatVersion: FORMAT_VERSION, id, comparisons });
+      session.context.signal.throwIfAborted();
     }
-  });
+  } catch (error) {
+    if (error instanceof Interrupted && steps.length > 0) return bisectReport(state, typed);
+    throw error;
+  }
 }
 
 /** Null if a candidate turned out to be of no use, and was taken out of the search. */
-async function compareNext(
-  { older, newer, need }: NextComparison,
-  { kind, ends, names, series, steps }: Bisection,
-  limits: ComparisonLimits,
-): Promise<Step | null> {
+async function compareNext({ older, newer, need }: NextComparison, state: Bisection): Promise<Step | null> {
+  const { kind, ends, names, series, steps } = state;
+  const [{ limits, tool }] = ends;
   const timeoutSeconds = Math.min(limits.timeoutSeconds, earlyTimeout(steps[0]));
   // It may end as soon as its interval is narrow enough to place a release.
   const answered = ({ low, high }: Interval): boolean =>
@@ -82,7 +68,7 @@ async function compareNext(
   }
   const end = series.skipped.find(({ version }) => version === names[0] || version === names.at(-1));
   if (!end) return series.isSkipped(older) || series.isSkipped(newer) ? null : step;
-  const name = kind === "release" ? `${ends[0].tool.label} ${end.version}` : `The code at ${end.version}`;
+  const name = kind === "release" ? `${tool.label} ${end.version}` : `The code at ${end.version}`;
   throw new Fault(`${name} cannot be an end: ${end.reason}. Choose another ${kind}.`);
 }
 

@@ -6,17 +6,21 @@ import { changesIn } from "../../../src/model/views/changes/release-change.ts";
 import { chainBlocks } from "../../../src/model/views/changes/releases.ts";
 import type { Checker } from "../../catalog/checker.ts";
 import type { Report } from "../../terminal/table.ts";
+import type { PlannedSide } from "../planned.ts";
 import { describeSkipped, type Series, stepJson } from "../series.ts";
 
-/** What a run made of one checker on one target. */
-export interface ChainUpdate {
+/** One checker on one target. */
+export interface Line {
   checker: Checker;
-  target: { name: string; label: string };
-  /** Null if there is no step. */
-  chain: Chain | null;
-  measured: ReleaseStep[];
+  template: PlannedSide;
   series: Series;
+  /** Newest first. */
+  versions: string[];
+  stored: ReleaseStep[];
 }
+
+/** What a run made of it. Without a step, it has no `chain`. */
+export type ChainUpdate = Line & { chain: Chain | null; measured: ReleaseStep[] };
 
 export function releasesReport(updates: readonly ChainUpdate[]): Report {
   const { length } = updates.flatMap(({ measured }) => measured);
@@ -25,7 +29,7 @@ export function releasesReport(updates: readonly ChainUpdate[]): Report {
   return { json: { chains: updates.map(jsonOf) }, blocks: [...updates.flatMap(blocksOf), { heading: tally }] };
 }
 
-function blocksOf({ checker, target, chain, series }: ChainUpdate): Block[] {
+function blocksOf({ checker, template: { target }, chain, series }: ChainUpdate): Block[] {
   const title = `${checker.label} on ${target.label}`;
   const skips = paragraphs(describeSkipped(series));
   if (!chain) return [{ heading: `${title}: fewer than two releases can be compared` }, ...skips];
@@ -34,7 +38,7 @@ function blocksOf({ checker, target, chain, series }: ChainUpdate): Block[] {
   return [...changes, ...chainBlocks(chain), ...skips];
 }
 
-function jsonOf({ checker, target, chain, measured, series: { skipped } }: ChainUpdate): object {
+function jsonOf({ checker, template: { target }, chain, measured, series: { skipped } }: ChainUpdate): object {
   const storedJson = (step: ReleaseStep): object => ({
     ...stepJson(step),
     id: step.id,

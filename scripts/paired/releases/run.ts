@@ -7,59 +7,42 @@ import { isBefore } from "../../../src/model/rules/versions.ts";
 import { FORMAT_VERSION } from "../../../src/model/schemas/fields.ts";
 import type { Versus } from "../../../src/model/schemas/paired.ts";
 import { describeComparison } from "../../../src/model/views/changes/versus-wording.ts";
-import { type Checker, whyUnsupported } from "../../catalog/checker.ts";
-import { chosenDataFolder, type DataFolder, type DataOptions } from "../../data/data-folder.ts";
+import { whyUnsupported } from "../../catalog/checker.ts";
+import { chosenDataFolder, type DataFolder } from "../../data/data-folder.ts";
 import { listResults, readResult, readResults, writeResult } from "../../data/results.ts";
 import { UsageError } from "../../errors.ts";
-import type { Context } from "../../host/context.ts";
-import { inSession, type Session } from "../../measure/session.ts";
+import type { Session } from "../../measure/session.ts";
 import { configsOf, parseTools, type TargetOptions, type ToolRequest } from "../../plan/request.ts";
 import { createResolver, type Resolver } from "../../plan/resolver.ts";
 import type { Report } from "../../terminal/table.ts";
-import type { PlannedSide } from "../planned.ts";
-import { limitsOf, parseVersus, type VersusOptions } from "../request.ts";
+import { parseVersus, type VersusOptions } from "../request.ts";
 import { type PlannedSides, planSides } from "../run.ts";
-import { releaseSeries, type Series, type Step } from "../series.ts";
-import { releasesDownFrom } from "./listing.ts";
-import { type ChainUpdate, releasesReport } from "./report.ts";
-import { enough, spanned, stepsOn } from "./selection.ts";
+import { releaseSeries, type Step } from "../series.ts";
+import { enough, releasesDownFrom, spanned, stepsOn } from "./listing.ts";
+import { type ChainUpdate, type Line, releasesReport } from "./report.ts";
 
-export interface ReleasesOptions extends Omit<VersusOptions, "env">, TargetOptions, DataOptions {
+export interface ReleasesOptions extends Omit<VersusOptions, "env">, TargetOptions {
   /** A pin is the newest release to take. */
   tool?: string[];
   /** Without it, the releases also go back as far as the stored steps. */
   count?: number;
   again?: boolean;
-  dryRun?: boolean;
-}
-
-/** One checker on one target. */
-interface Line {
-  checker: Checker;
-  template: PlannedSide;
-  series: Series;
-  /** Newest first. */
-  versions: string[];
-  stored: ReleaseStep[];
 }
 
 type Ends = Pick<Step, "older" | "newer">;
 
 /** Compares each recent release with the one before it, unless that is stored, and stores each step as it ends. */
-export async function runReleases(options: ReleasesOptions, context: Context): Promise<Report> {
-  const dataFolder = chosenDataFolder(options, context.cwd);
-  const stored = stepsIn(await readResults(RELEASES, [dataFolder]));
-  return inSession(context, options, async (session) => {
-    const [updates, steps]: [ChainUpdate[], object[]] = [[], []];
-    for await (const line of linesOf(session, options, stored)) {
-      const names = { tool: line.checker.name, target: line.template.target.name };
-      if (options.dryRun) steps.push(...dueSteps(line, options).map((ends) => ({ ...names, ...ends })));
-      else updates.push(await updateChain(session, line, options));
-    }
-    if (!options.dryRun) return releasesReport(updates);
-    const table = { head: ["tool", "target", "older", "newer"], rows: steps.map(Object.values) };
-    return { json: { steps }, blocks: [{ heading: `Plan: ${formatCount(steps.length, "comparison")}` }, { table }] };
-  });
+export async function runReleases(session: Session, options: ReleasesOptions): Promise<Report> {
+  const stored = stepsIn(await readResults(RELEASES, [chosenDataFolder(options, session.context.cwd)]));
+  const [updates, steps]: [ChainUpdate[], object[]] = [[], []];
+  for await (const line of linesOf(session, options, stored)) {
+    const names = { tool: line.checker.name, target: line.template.target.name };
+    if (options.dryRun) steps.push(...dueSteps(line, options).map((ends) => ({ ...names, ...ends })));
+    else updates.push(await updateChain(session, line, options));
+  }
+  if (!options.dryRun) return releasesReport(updates);
+  const table = { head: ["tool", "target", "older", "newer"], rows: steps.map(Object.values) };
+  return { json: { steps }, blocks: [{ heading: `Plan: ${formatCount(steps.length, "comparison")}` }, { table }] };
 }
 
 async function* linesOf(session: Session, options: ReleasesOptions, steps: ReleaseStep[]): AsyncGenerator<Line> {
@@ -121,12 +104,12 @@ function dueSteps({ versions, stored }: Line, { again }: ReleasesOptions): Ends[
 }
 
 async function updateChain(session: Session, line: Line, options: ReleasesOptions): Promise<ChainUpdate> {
-  const { checker, template, series, versions, stored } = line;
+  const { template, series, versions, stored } = line;
   const measured: ReleaseStep[] = [];
 
   async function measure(older: string, newer: string): Promise<void> {
     // The intervals are multiplied, so a plain difference needs a narrow one too.
-    const compared = await series.compare(older, newer, { ...limitsOf(options), plainEnds: false });
+    const compared = await series.compare(older, newer, { ...template.limits, plainEnds: false });
     const step = compared && stepOf(compared.comparison);
     if (!step) return;
     // An interrupted step is dropped, or the next run would take it for done.
@@ -151,7 +134,7 @@ async function updateChain(session: Session, line: Line, options: ReleasesOption
   const [older, , ...later] = chain ? unbroken(chain).map(({ version }) => version) : [];
   const newer = later.at(-1);
   if (chain && older && newer && (options.again || !directStep(chain, older, newer))) await measure(older, newer);
-  return { checker, target: template.target, chain: chainNow(), measured, series };
+  return { ...line, chain: chainNow(), measured };
 }
 
 /** A direct comparison says nothing of the releases between its ends. */

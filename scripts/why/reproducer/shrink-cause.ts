@@ -7,14 +7,12 @@ import { formatRelease } from "../../../src/model/views/format.ts";
 import { Fault } from "../../errors.ts";
 import { pinOf } from "../../packages/lock.ts";
 import type { PlannedSide } from "../../paired/planned.ts";
-import { BudgetSpent } from "../budget.ts";
-import { type Copy, inCopy, install, proved, runFiles, type Texts, type TrialRun } from "../copy.ts";
+import { BudgetSpent, type Copy, inCopy, install, proved, runFiles, type Texts, type TrialRun } from "../copy.ts";
 import { type Investigation, say } from "../investigation.ts";
 import { flatten, isInside, render, type SourceFile, wordsOf } from "../pieces.ts";
 import type { Suspect } from "../search-state.ts";
 import { limitsOf, trialCost } from "../symptom.ts";
-import { aloneWith, installedIn, sharedPart, shellCommand } from "./alone.ts";
-import { barFor } from "./bar.ts";
+import { aloneWith, type Installed, importedBy, installedIn, sharedPart, shellCommand } from "./alone.ts";
 import { checkersSettings, notebooks, options, settings } from "./private.ts";
 import { type Draft, isCode, linesOf, shrink } from "./shrinker.ts";
 
@@ -34,6 +32,12 @@ export interface ShrunkCode extends Omit<WhyReproducer, "folder"> {
 /** A draft that showed the trouble in this run. */
 type Shown = Draft & { run: TrialRun };
 
+/** A slow reproducer keeps this share of the cost, but need not take longer than this. Each step costs as much. */
+const KEPT_SHARE = 0.5;
+const ENOUGH_SECONDS = { slow: 2, hang: 5 };
+/** The share of that which each must show. The steps go to the very edge, and one may be slow by chance. */
+const SHARES = { step: 1, gainingStep: 0.75, freshRun: 0.6 };
+
 /** Calls `save` with each better reproducer. Throws a `Fault` with the reason if it cannot go on. */
 export async function shrinkCause(
   investigation: Investigation,
@@ -50,7 +54,7 @@ export async function shrinkCause(
   };
   // The files are alone in such a sandbox, so that nothing else of the project can be what shows the trouble.
   const inEmpty = async <T>(alone: PlannedSide, work: (copy: Copy) => Promise<T>): Promise<T> =>
-    inCopy(await install(session, alone, budget.limits, { isEmpty: true }), budget, work);
+    inCopy(await install(session, alone, { isEmpty: true }), budget, work);
   // With each reproducer so far, the least that a fresh run of it must cost.
   const history: { code: ShrunkCode; alone: PlannedSide; least: number }[] = [];
   budget.graceSeconds = GRACE_SECONDS;
@@ -128,4 +132,28 @@ function rootsOf(files: readonly SourceFile[], { pieces, users }: Suspect): Reco
     return [[name, [...new Set(words.flatMap(wordsOf))]]];
   });
   return Object.fromEntries(entries);
+}
+
+/** What the imports cost is left out, or a reproducer could shrink to a large import. */
+async function barFor(
+  { symptom, suspect, scale }: NonNullable<Investigation["cause"]>,
+  start: Texts,
+  installed: Installed,
+  runOn: (texts: Texts, limit: number) => Promise<TrialRun>,
+): Promise<(texts: Texts, use: keyof typeof SHARES) => Promise<number>> {
+  if (symptom.kind === "crash") return async (_, use) => SHARES[use] * scale.threshold;
+  const measure = async (texts: Texts, limit: number): Promise<number> =>
+    trialCost(symptom, await runOn(texts, limit)).cost;
+  const seconds = ENOUGH_SECONDS[scale.fails && symptom.kind === "time" ? "hang" : "slow"];
+  const most = symptom.kind === "memory" ? scale.whole : seconds / KEPT_SHARE;
+  const own = Math.min(most, (await measure(start, suspect.control + most)) - suspect.control);
+  const excess = Math.max(scale.resolution, KEPT_SHARE * own);
+  const bases = new Map<string, number>();
+  return async (texts, use) => {
+    const modules = suspect.pieces.every(({ kind }) => kind === "import") ? [] : importedBy(texts, installed);
+    const imports = modules.map((module) => `import ${module}\n`).join("");
+    const base = bases.get(imports) ?? (await measure(new Map([["repro.py", imports]]), scale.whole));
+    bases.set(imports, base);
+    return Math.min(base, scale.whole) + SHARES[use] * excess;
+  };
 }
