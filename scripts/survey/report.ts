@@ -22,11 +22,15 @@ export function surveyPlanReport(survey: Survey, left: readonly SurveyTarget[]):
 }
 
 export function surveyReport(survey: Survey): Block[] {
+  // The site leaves these out, as they quote uv.
+  const reasons = survey.results.flatMap(({ target, outcome, reason }) =>
+    outcome === "unplanned" ? `${target}: ${reason}` : [],
+  );
   return [
     ...packageBlocks(survey),
     { text: describeSurveyMethod(survey) },
     { lead: surveyHeadline(survey) },
-    ...paragraphs(surveyOmissions(survey)),
+    ...paragraphs([...surveyOmissions(survey), ...new Set(reasons)]),
   ];
 }
 

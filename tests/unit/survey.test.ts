@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { surveyReport } from "../../scripts/survey/report.ts";
 import { SURVEY_PACKAGES } from "../../scripts/survey/run.ts";
 import { SURVEYS } from "../../src/model/rules/kinds.ts";
 import { TARGETS } from "../../src/model/rules/methodology.ts";
@@ -14,6 +15,12 @@ test("the list has at least sixty packages, none twice, and no built-in target",
   const names = [...SURVEY_PACKAGES, ...TARGETS].map(({ name }) => name);
   expect(SURVEY_PACKAGES.length).toBeGreaterThanOrEqual(60);
   expect(new Set(names).size).toBe(names.length);
+});
+
+test("the terminal says once why a package could not be installed", () => {
+  const unplanned = { ...CRASHED, outcome: "unplanned", reason: "it has no wheel." } as const;
+  const blocks = surveyReport(madeUpSurvey(7, (_, index) => (index === 2 ? unplanned : undefined)));
+  expect(JSON.stringify(blocks).match(/[\w-]+: it has no wheel/g)).toEqual(["package-2: it has no wheel"]);
 });
 
 test("the factors are the checkers' own, whatever the packages' sizes", () => {
