@@ -11,6 +11,7 @@ import { withoutSecretValues } from "../plan/own/command-line.ts";
 import { printable } from "../terminal/table.ts";
 
 type AnyOption = Option<string, unknown, unknown, unknown, boolean, unknown>;
+type Given = { option: AnyOption; words: string[] };
 type Parsed<Flags extends string, T> = Option<Flags, undefined, undefined, T>;
 
 /** What commander makes of a list of options. */
@@ -22,7 +23,7 @@ export type ValuesOf<List, Values = object> = List extends readonly [
   : Values;
 
 /** Each command's options in the order in which they were typed, with their values as they were written. */
-const typed = new WeakMap<object, { option: AnyOption; words: string[] }[]>();
+const typed = new WeakMap<object, Given[]>();
 
 /** Adds options to a command, which then warns of any value that a later one replaces. */
 export function withOptions<Args extends unknown[], const List extends readonly { flags: string }[]>(
@@ -30,7 +31,7 @@ export function withOptions<Args extends unknown[], const List extends readonly 
   options: List,
 ): Command<Args, ValuesOf<List> & OptionValues>;
 export function withOptions(command: CommandUnknownOpts, options: readonly AnyOption[]): CommandUnknownOpts {
-  const given: { option: AnyOption; words: string[] }[] = [];
+  const given: Given[] = [];
   typed.set(command, given);
   for (const option of options) {
     command.addOption(option).on(`option:${option.name()}`, (value?: string) => {
@@ -38,7 +39,8 @@ export function withOptions(command: CommandUnknownOpts, options: readonly AnyOp
       const repeats = Array.isArray(command.getOptionValue(option.attributeName()));
       const earlier = repeats ? undefined : given.find((each) => each.option === option);
       if (earlier && earlier.words[1] !== value) {
-        const warning = `${words[0]} takes one value, so ${formatCommand(earlier.words)} is ignored in favour of ${formatCommand(words)}.`;
+        const [ignored, taken] = [earlier, { option, words }].map((each) => formatCommand(shown(each)));
+        const warning = `${words[0]} takes one value, so ${ignored} is ignored in favour of ${taken}.`;
         command.configureOutput().writeErr?.(`warning: ${printable(warning)}\n`);
       }
       if (earlier) earlier.words = words;
@@ -51,8 +53,11 @@ export function withOptions(command: CommandUnknownOpts, options: readonly AnyOp
 /** Those of these options that the user gave, for a command that is suggested in turn. */
 export function givenFlags(command: object, options: readonly AnyOption[]): string[] {
   const names = options.map(({ long }) => long);
-  const given = (typed.get(command) ?? []).filter(({ option }) => names.includes(option.long));
-  return given.flatMap(({ option, words }) => (option.long === "--command" ? words.map(withoutSecretValues) : words));
+  return (typed.get(command) ?? []).filter(({ option }) => names.includes(option.long)).flatMap(shown);
+}
+
+function shown({ option, words }: Given): string[] {
+  return option.long === "--command" ? words.map(withoutSecretValues) : words;
 }
 
 /** `parse` gets the value and the option's name. */

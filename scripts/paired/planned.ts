@@ -6,7 +6,14 @@ import { compareVersions } from "../../src/model/rules/versions.ts";
 import type { Scenario } from "../../src/model/schemas/axes.ts";
 import type { MachineClass } from "../../src/model/schemas/machine.ts";
 import type { MeasuredSide } from "../../src/model/schemas/paired.ts";
-import { type Pair, type Plan, type PlannedTarget, selectionOptions, type Tool } from "../../src/model/schemas/plan.ts";
+import {
+  type Pair,
+  type Plan,
+  type PlannedTarget,
+  SECRET,
+  selectionOptions,
+  type Tool,
+} from "../../src/model/schemas/plan.ts";
 import { unresolvedNotes } from "../../src/model/views/checked/imports.ts";
 import { omissions } from "../../src/model/views/checked/settings.ts";
 import { formatCommand, formatRelease } from "../../src/model/views/format.ts";
@@ -18,6 +25,7 @@ import type { CheckerRun } from "../measure/sandbox.ts";
 import { planIn, type Session } from "../measure/session.ts";
 import { pinOf } from "../packages/lock.ts";
 import { commandOf } from "../plan/command.ts";
+import { isSecret } from "../plan/own/command-line.ts";
 import { isFolder, type TargetRequest } from "../plan/request.ts";
 import { createResolver } from "../plan/resolver.ts";
 import { toolOnTargetOf } from "../plan/tool-on-target.ts";
@@ -118,15 +126,17 @@ export async function planSide(
   const release = { id: plan.id, pair, tool, target, config, command, limits, label };
   const run = build ? await withBuild(release, build, context) : release;
 
-  const settings = Object.entries(variables).map(([name, value]) => `${name}=${value}`);
+  const secrets = Object.fromEntries(Object.entries(variables).filter(([name]) => isSecret(name)));
+  const shown = { ...variables, ...Object.fromEntries(Object.keys(secrets).map((name) => [name, SECRET])) };
+  const settings = Object.entries(shown).map(([name, value]) => `${name}=${value}`);
   const added = (dependencies?.with ?? []).flatMap((requirement) => ["--with", requirement]);
   const options = await optionsOf(code, target);
   return {
     ...run,
     limits,
-    ...{ build, scenario, isChange, machineClass: plan.machineClass, revision: storedRevision(code) },
+    ...{ build, scenario, isChange, secrets, machineClass: plan.machineClass, revision: storedRevision(code) },
     label: [formatCommand(settings), run.label, formatCommand([...flags, ...added])].filter(Boolean).join(" "),
-    command: { ...run.command, argv: [...run.command.argv, ...flags], env: { ...run.command.env, ...variables } },
+    command: { ...run.command, argv: [...run.command.argv, ...flags], env: { ...run.command.env, ...shown } },
     targetOptions: options.length > 0 ? options : undefined,
   };
 }

@@ -8,7 +8,7 @@ import { CHECKERS } from "../catalog/index.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { normalizeName } from "../packages/lock.ts";
-import { splitCommand } from "../plan/own/command-line.ts";
+import { splitCommand, withoutSecretValues } from "../plan/own/command-line.ts";
 import { type DependencyOptions, parseTools, type ToolRequest } from "../plan/request.ts";
 
 /** A checker that is a file on this machine. */
@@ -36,14 +36,14 @@ const FORMS = "A side is NAME, NAME==VERSION or NAME@PATH, with VARIABLE=value b
 /** Reads `[VARIABLE=value…] NAME[==VERSION|@PATH] [FLAG…]`. Quotes group words, and nothing is expanded. */
 export async function parseSide(text: string, context: Place): Promise<SideRequest> {
   const { variables, words } = splitCommand(text, "A side");
-  const [first = "", ...flags] = words;
+  const [[first = "", ...flags], side] = [words, `The side "${withoutSecretValues(text)}"`];
   const [, name, path] = CHECKER.exec(first) ?? [];
-  if (name === undefined) throw new UsageError(`The side "${text}" names no checker. ${FORMS}`);
+  if (name === undefined) throw new UsageError(`${side} names no checker. ${FORMS}`);
   const names = CHECKERS.map((checker) => checker.name);
   const [tool] = names.includes(name.toLowerCase()) ? parseTools([path === undefined ? first : name]) : [];
   if (!tool) throw new UsageError(`There is no checker called ${name}. The checkers are ${names.join(", ")}.`);
 
-  if (/^(==|@)/.test(flags[0] ?? "")) throw new UsageError(`The side "${text}" has a space after the name. ${FORMS}`);
+  if (/^(==|@)/.test(flags[0] ?? "")) throw new UsageError(`${side} has a space after the name. ${FORMS}`);
   const whole = path === undefined ? undefined : spacedPath([path, ...flags], context.cwd);
   if (whole) throw new UsageError(`A path with a space needs quotes inside the side: '${name}@"${whole}"'.`);
   const build = path === undefined ? null : await readBuild(tool.checker, path, context);

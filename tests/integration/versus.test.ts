@@ -54,6 +54,24 @@ test("a side that only sleeps longer is slower, fails the guard, and finds no ca
   expect(result.stdout).not.toContain(folder);
 });
 
+test("a side's secret variable reaches its checker, and is neither shown nor stored", async () => {
+  const side = `TOKEN=abcdefgh123 ${script("telling", 'echo "the token is $TOKEN, of $(printf %s $TOKEN | wc -c) letters"; exit 3')}`;
+  const outputs: string[] = [];
+  for (const command of [
+    ["versus", side, HONEST],
+    ["why", side],
+  ])
+    outputs.push((await typeclock([...command, ...TARGET, "--dry-run", "--json"])).stdout);
+  for (const output of outputs) expect(JSON.parse(output).sides[0].command.env).toEqual({ TOKEN: "<secret>" });
+
+  const { stdout, stderr } = await typeclock(["versus", side, HONEST, ...TARGET, "--data", "secret"]);
+  const [name] = readdirSync(join(folder, "secret/versus"));
+  const stored = readFileSync(join(folder, "secret/versus", name), "utf8");
+  expect(stored).toContain("the token is <secret>, of 11 letters");
+  expect(stdout).toContain("why 'TOKEN=$TOKEN ty@./telling'");
+  expect([...outputs, stdout, stderr, stored].join()).not.toContain("abcdefgh123");
+});
+
 test("a local wheel that hangs gives a bound, and leaves no process", async () => {
   const side = `ty@${wheelOf(standInVersion("hangs"))}`;
   const result = await versus([script("quick", ":"), side, ...TARGET, "--timeout", "3"]);

@@ -138,6 +138,7 @@ test.each([
   // Its message quotes the code, as a real crash may.
   const side = script("quotes", `has "${needed}" && panic "one.rs:1:1: $(grep -h boom $paths)"`);
   const result = await why([`API_TOKEN=PRIVATE3 ${side}`, "--target", name, "--reproducer", `${name} out`]);
+  expect(JSON.stringify(result)).not.toContain("PRIVATE3");
   expect(result.reproducer).toMatchObject({ isFresh: true, command: expect.stringMatching(/^ty check/) });
   expect(everythingIn(`${name} out`)).not.toMatch(/PRIVATE|10\.0\.0/);
 });

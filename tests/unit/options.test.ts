@@ -66,6 +66,11 @@ test("a value that a later one replaces is named, and advice repeats what counte
   expect(JSON.parse(stdout).flags.join(" ")).toBe("--env b --with x --max-memory 1G --with y");
 });
 
+test("a command that a later one replaces is named without its secrets", async () => {
+  const { stderr } = await typeclock(["echo", "--command", "KEY=hunter2 mypy", "--command", "ty check"], [echo]);
+  expect(stderr).toContain("--command 'KEY=$KEY mypy' is ignored");
+});
+
 test("bisect does not say that its target repeats", async () => {
   expect((await typeclock(["bisect", "--help"])).stdout).toMatch(/--target \S+ +one package, folder or file/);
 });
