@@ -1,8 +1,8 @@
 import type { APIRoute, GetStaticPaths, GetStaticPathsItem } from "astro";
 import { z } from "zod";
 import { absolute } from "../data/links.ts";
-import { SCHEMAS } from "../data/schemas.ts";
 import * as site from "../data/site.ts";
+import { SCHEMAS } from "../model/rules/kinds.ts";
 import { resultOf } from "../model/schemas/conformance.ts";
 import { serialize } from "../model/schemas/stored.ts";
 

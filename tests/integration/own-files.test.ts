@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/host/installation.ts";
-import { rankCycle } from "../../src/model/rules/cycle-ranking.ts";
+import { rankCycle } from "../../src/model/rules/ranking.ts";
 import { leftOutClause } from "../../src/model/views/checked/files.ts";
 import { unresolvedNotes } from "../../src/model/views/checked/imports.ts";
 import { measuringNotes } from "../../src/model/views/checked/settings.ts";

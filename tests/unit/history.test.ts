@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
+import { withPrevious } from "../../src/model/rules/cycle-context.ts";
 import { history } from "../../src/model/rules/history.ts";
-import { withPrevious } from "../../src/model/rules/timeline.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { historyBlocks, historyChart } from "../../src/model/views/changes/history.ts";
 import { fineLogScale, linearScale, logScale } from "../../src/model/views/scale.ts";

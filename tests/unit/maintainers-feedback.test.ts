@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
-import { commentWindow, methodologyStatus } from "../../src/model/rules/freeze.ts";
-import { sortFeedback, strictStatus } from "../../src/model/rules/ratification.ts";
+import { commentWindow, methodologyStatus, sortFeedback, strictStatus } from "../../src/model/rules/freeze.ts";
 import { type Feedback, feedbackSchema } from "../../src/model/schemas/feedback.ts";
 import { madeUpCycle } from "../fixtures/cycles.ts";
 

@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { compare } from "../../src/model/rules/compare.ts";
-import { type CycleRanking, rankCycle } from "../../src/model/rules/cycle-ranking.ts";
 import { RANKING_POLICY } from "../../src/model/rules/methodology.ts";
+import { type CycleRanking, rankCycle } from "../../src/model/rules/ranking.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { rankingView } from "../../src/model/views/fastest/cycle-ranking.ts";
 import { resultTable } from "../../src/model/views/fastest/cycle-tables.ts";

@@ -1,4 +1,5 @@
-import type { Tool } from "../schemas/plan.ts";
+import { groups, pairs } from "d3-array";
+import type { Command, Tool } from "../schemas/plan.ts";
 import { type Cell, isTimed, type Summary, type SummaryTarget } from "../schemas/summary.ts";
 import { atLeast, type Band, compare, rangeOf, type Verdict } from "./compare.ts";
 import { type Work, whyIncomparable } from "./equal-work.ts";
@@ -14,6 +15,8 @@ export type CellVerdict = { kind: "faster" | "slower"; atLeast?: number } | { ki
 export interface CellSide {
   summary: Summary;
   tool: Tool;
+  target: SummaryTarget;
+  command: Command | undefined;
   cell: Cell;
   /** The median of the sandbox medians; null for a failed cell. */
   seconds: number | null;
@@ -40,11 +43,14 @@ export interface CycleComparison {
   noise: number | null;
 }
 
+const CHECK_FIELDS = ["tool", "target", "config"] as const;
+
 type CellPair = Omit<CellChange, "verdict">;
 
 export function compareCycles(before: Summary, after: Summary): CycleComparison {
   const matched = after.tools.flatMap((tool) => {
-    const earlier = counterpart(before, tool);
+    const releases = releasesIn(before).get(tool.name);
+    const earlier = releases?.find(({ version }) => version === tool.version) ?? releases?.at(-1);
     return earlier ? [{ before: earlier, after: tool, cells: matches(before, earlier, after, tool) }] : [];
   });
   const controls = matched
@@ -57,25 +63,18 @@ export function compareCycles(before: Summary, after: Summary): CycleComparison 
 
 /** Each release in a cycle against the next older one of the same checker. No cell serves as a control here. */
 export function compareReleases(summary: Summary): ToolChange[] {
-  return [...new Set(summary.tools.map(({ name }) => name))].flatMap((name) => {
-    const releases = releasesOf(summary, name);
-    return releases.flatMap((after, index) => {
-      const before = releases[index - 1];
-      if (!before) return [];
-      return [
-        { before, after, cells: matches(summary, before, summary, after).map((match) => withVerdict(match, null)) },
-      ];
-    });
-  });
+  const steps = [...releasesIn(summary).values()].flatMap((releases) => pairs(releases));
+  return steps.map(([before, after]) => ({
+    before,
+    after,
+    cells: matches(summary, before, summary, after).map((match) => withVerdict(match, null)),
+  }));
 }
 
-function releasesOf({ tools }: Summary, name: string): Tool[] {
-  return tools.filter((tool) => tool.name === name).sort((a, b) => compareVersions(a.version ?? "0", b.version ?? "0"));
-}
-
-function counterpart(summary: Summary, { name, version }: Tool): Tool | undefined {
-  const releases = releasesOf(summary, name);
-  return releases.find((tool) => tool.version === version) ?? releases.at(-1);
+/** Each checker's releases by its name, oldest first. */
+export function releasesIn({ tools }: Summary): Map<string, Tool[]> {
+  const oldestFirst = (a: Tool, b: Tool): number => compareVersions(a.version ?? "0", b.version ?? "0");
+  return new Map(groups(tools, ({ name }) => name).map(([name, alike]) => [name, alike.sort(oldestFirst)]));
 }
 
 function matches(first: Summary, firstTool: Tool, second: Summary, secondTool: Tool): CellPair[] {
@@ -91,10 +90,13 @@ function matches(first: Summary, firstTool: Tool, second: Summary, secondTool: T
   });
 }
 
-function sidesOf(summary: Summary, tool: Tool): CellSide[] {
-  return summary.cells
-    .filter((cell) => cell.tool === tool.id)
-    .map((cell) => ({ summary, tool, cell, seconds: isTimed(cell) ? median(cell.timing.sandboxMedians) : null }));
+export function sidesOf(summary: Summary, tool: Tool): CellSide[] {
+  return summary.cells.flatMap((cell) => {
+    const target = summary.targets.find(({ name }) => name === cell.target);
+    if (cell.tool !== tool.id || !target) return [];
+    const command = summary.commands.find((each) => CHECK_FIELDS.every((field) => each[field] === cell[field]));
+    return { summary, tool, target, command, cell, seconds: isTimed(cell) ? median(cell.timing.sandboxMedians) : null };
+  });
 }
 
 function sameRelease({ before, after }: CellPair): boolean {
@@ -144,25 +146,16 @@ function difference({ before, after }: CellPair): string | null {
   return changed ?? whyIncomparable(workOf(before), workOf(after));
 }
 
-export function workOf(side: CellSide): Work {
-  return { target: targetOf(side) ?? {}, coverage: side.cell.coverage };
+export function workOf({ target, cell }: CellSide): Work {
+  return { target, coverage: cell.coverage };
 }
 
-function targetOf({ summary, cell }: CellSide): SummaryTarget | undefined {
-  return summary.targets.find(({ name }) => name === cell.target);
-}
-
-function conditions(side: CellSide): Map<string, unknown> {
-  const { summary, cell } = side;
-  const target = targetOf(side);
-  const command = summary.commands.find(
-    ({ tool, target, config }) => tool === cell.tool && target === cell.target && config === cell.config,
-  );
+function conditions({ cell, target, command }: CellSide): Map<string, unknown> {
   return new Map<string, unknown>([
-    ["the target changed", [target?.kind, target?.version, target?.paths]],
-    ["the project's settings changed", cell.config === "own" && [target?.own?.version, command?.settings]],
-    ["the interpreter changed", target?.python],
-    ["the dependencies changed", entries(target?.dependencies)],
+    ["the target changed", [target.kind, target.version, target.paths]],
+    ["the project's settings changed", cell.config === "own" && [target.own?.version, command?.settings]],
+    ["the interpreter changed", target.python],
+    ["the dependencies changed", entries(target.dependencies)],
     ["the command changed", [command?.argv, entries(command?.env), entries(command?.files)]],
   ]);
 }

@@ -6,10 +6,9 @@ import type { Tool } from "../schemas/plan.ts";
 import { type Cell, isTimed, type Summary } from "../schemas/summary.ts";
 import { compareCycles, workOf } from "./cycle-changes.ts";
 import { whyIncomparable } from "./equal-work.ts";
+import { strictStatus } from "./freeze.ts";
 import { sameMachineClass } from "./machine-class.ts";
 import { RANKING_POLICY } from "./methodology.ts";
-import { strictStatus } from "./ratification.ts";
-import { withPrevious } from "./timeline.ts";
 
 /** A repeat is looked for among this many cycles on each side, which keeps a build from being quadratic. */
 const NEIGHBOURS = 4;
@@ -25,12 +24,7 @@ export interface CycleInContext extends Summary {
 }
 
 export function inContext(cycles: readonly Summary[], feedback: readonly Feedback[]): CycleInContext[] {
-  const missed = new Set(
-    cycles.flatMap((each) =>
-      each.cells.flatMap((cell) => (cell.coverage?.ownImports === false ? checkOf(each, cell) : [])),
-    ),
-  );
-  const timeline = withPrevious(cycles.map((summary) => withMissedImports(summary, missed)));
+  const timeline = withPrevious(withMissedImports(cycles));
   return timeline.map(({ summary, previous }, index) => {
     const near = timeline.slice(Math.max(0, index - NEIGHBOURS), index + NEIGHBOURS + 1).map((each) => each.summary);
     const repeats = sort(near, ({ startedAt }) => Math.abs(Date.parse(startedAt) - Date.parse(summary.startedAt)))
@@ -82,24 +76,54 @@ function movesBetween(other: Summary, summary: Summary): Map<Cell, number> {
 }
 
 /** Where a probe did not ask about the project's own imports, the answer is that of the same check in another cycle. */
-function withMissedImports(summary: Summary, missed: ReadonlySet<string>): Summary {
-  const cells = summary.cells.map((cell) =>
+function withMissedImports(cycles: readonly Summary[]): Summary[] {
+  const missedIn = (summary: Summary): string[] =>
+    summary.cells.flatMap((cell) => (cell.coverage?.ownImports === false ? checkOf(summary, cell) : []));
+  const missed = new Set(cycles.flatMap(missedIn));
+  const answered = (summary: Summary, cell: Cell): Cell =>
     isTimed(cell) && cell.coverage.ownImports === undefined && missed.has(checkOf(summary, cell))
       ? { ...cell, coverage: { ...cell.coverage, ownImports: false } }
-      : cell,
-  );
-  return { ...summary, cells };
+      : cell;
+  return cycles.map((summary) => ({ ...summary, cells: summary.cells.map((cell) => answered(summary, cell)) }));
 }
 
 function checkOf({ tools, targets }: Summary, cell: Cell): string {
   const [tool, target] = [tools.find(({ id }) => id === cell.tool), targets.find(({ name }) => name === cell.target)];
-  return [
-    tool?.name,
-    tool?.version,
-    target?.name,
-    target?.version,
-    target?.paths,
-    target?.own?.version,
-    cell.config,
-  ].join(" ");
+  const code = [target?.name, target?.version, target?.paths, target?.own?.version];
+  return [tool?.name, tool?.version, ...code, cell.config].join(" ");
+}
+
+/** The instant that a cycle's versions stand for: the end of its --as-of day, or else its start. */
+export function timelineDate({ asOf, startedAt }: Summary): string {
+  return asOf === null ? startedAt : `${asOf}T23:59:59Z`;
+}
+
+export function inTimelineOrder(cycles: readonly Summary[]): Summary[] {
+  return [...cycles].sort(
+    (a, b) => Date.parse(timelineDate(a)) - Date.parse(timelineDate(b)) || a.id.localeCompare(b.id),
+  );
+}
+
+/** Each cycle with the latest before it that it can be compared with, if there is one. */
+export function withPrevious(cycles: readonly Summary[]): { summary: Summary; previous: Summary | undefined }[] {
+  const timeline = inTimelineOrder(cycles);
+  return timeline.map((summary, index) => ({
+    summary,
+    previous: timeline.findLast((earlier, at) => at < index && comparable(earlier, summary)),
+  }));
+}
+
+// An official cycle passes over trial runs, which would hide most of what changed since the last official one.
+function comparable(earlier: Summary, later: Summary): boolean {
+  if (later.official && !earlier.official) return false;
+  if (earlier.methodologyVersion !== later.methodologyVersion) return false;
+  if (!sameMachineClass(earlier.machineClass, later.machineClass)) return false;
+  const axes = ({ tools, targets, configs, scenarios }: Summary): string[][] => [
+    tools.map(({ name }) => name),
+    targets.map(({ name }) => name),
+    configs,
+    scenarios,
+  ];
+  const others = axes(later);
+  return axes(earlier).every((values, axis) => values.some((value) => others[axis]?.includes(value)));
 }

@@ -12,11 +12,10 @@ import {
 import type { EditRow, Edits, EditsTarget, ProvenRow } from "../schemas/edits.ts";
 import { FORMAT_VERSION } from "../schemas/fields.ts";
 import type { Coverage } from "../schemas/manifest.ts";
-import { meanBand } from "./cycle-ranking.ts";
 import { eligibility } from "./equal-work.ts";
 import { longSessions } from "./long-session.ts";
 import { RANKING_POLICY } from "./methodology.ts";
-import { rank } from "./ranking.ts";
+import { meanBand, rank } from "./ranking.ts";
 import { median, quartiles, rounded } from "./statistics.ts";
 
 /** A preview: these are not frozen with the methodology. */
@@ -94,15 +93,12 @@ function rowOf({ tool, target, measures, way: mode, sessions }: Series, measure:
   const firsts = bySession.flatMap((samples) => samples.slice(0, apart));
   const pooled = bySession.flatMap((samples) => samples.slice(apart));
   if (pooled.length === 0) return undefined;
-  const spread = quartiles(pooled.map(({ seconds }) => seconds));
   return {
     ...base,
     outcome: "proven",
     reason: null,
     timing: {
-      median: rounded(spread.median),
-      q1: rounded(spread.q1),
-      q3: rounded(spread.q3),
+      ...quartiles(pooled.map(({ seconds }) => seconds)),
       first: apart ? rounded(median(firsts.map(({ seconds }) => seconds))) : null,
       cpuSeconds: rounded(median(pooled.map(({ cpuSeconds }) => cpuSeconds))),
       samples: pooled.length,

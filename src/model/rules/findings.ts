@@ -16,17 +16,12 @@ type Key<T> = (finding: T) => string;
 
 const byLine: Key<Finding> = ({ file, line }) => `${line} ${file}`;
 
-/** Those that no other matches. If `matchesOnce`, each of the others matches only one. */
-function unmatched<T extends U, U>(
-  findings: readonly T[],
-  others: readonly U[],
-  key: Key<U>,
-  matchesOnce: boolean,
-): T[] {
+/** Those that no other matches. If `once`, each of the others matches only one. */
+function unmatched<T extends U, U>(findings: readonly T[], others: readonly U[], key: Key<U>, once: boolean): T[] {
   const counts = rollup(others, ({ length }) => length, key);
   return findings.filter((finding) => {
     const left = counts.get(key(finding)) ?? 0;
-    if (matchesOnce && left > 0) counts.set(key(finding), left - 1);
+    if (once && left > 0) counts.set(key(finding), left - 1);
     return left === 0;
   });
 }

@@ -1,7 +1,8 @@
+// How the maintainers' feedback ratifies the commands and freezes the methodology.
+
 import type { Feedback } from "../schemas/feedback.ts";
 import type { Summary } from "../schemas/summary.ts";
 import { addDays, addMonths, isAfter } from "./calendar.ts";
-import { feedbackOn } from "./ratification.ts";
 
 export const QUIET_DAYS = 7;
 export const FREEZE_MONTHS = 6;
@@ -45,4 +46,30 @@ export function methodologyStatus(
   const from = isAfter(launch, window.closesAt) ? launch : window.closesAt;
   const until = addMonths(from, FREEZE_MONTHS);
   return { state: isAfter(until, now) ? "frozen" : "thawed", from, until };
+}
+
+/** The checkers whose strict command the methodology itself fixes. Any other awaits its maintainers' word. */
+const SETTLED_STRICT = ["mypy", "pyright", "basedpyright"];
+
+type Pile = "ratifications" | "disagreements" | "others";
+export type StrictStatus = "settled" | "ratified" | "not yet ratified";
+
+/** The entries on one version of the methodology, oldest first. */
+function feedbackOn(feedback: readonly Feedback[], version: number): Feedback[] {
+  return feedback.filter((entry) => entry.methodologyVersion === version).sort((a, b) => a.date.localeCompare(b.date));
+}
+
+export function strictStatus(feedback: readonly Feedback[], version: number, checker: string): StrictStatus {
+  const entries = feedbackOn(feedback, version);
+  if (entries.some((entry) => entry.kind === "ratification" && entry.tool === checker)) return "ratified";
+  return SETTLED_STRICT.includes(checker) ? "settled" : "not yet ratified";
+}
+
+/** An objection stands as a disagreement until it is marked resolved. */
+export function sortFeedback(feedback: readonly Feedback[], version: number): Record<Pile, Feedback[]> {
+  const entries = feedbackOn(feedback, version);
+  const ratifications = entries.filter(({ kind }) => kind === "ratification");
+  const disagreements = entries.filter((entry) => entry.kind === "objection" && !entry.resolved);
+  const listed = new Set([...ratifications, ...disagreements]);
+  return { ratifications, disagreements, others: entries.filter((entry) => !listed.has(entry)) };
 }

@@ -1,23 +1,17 @@
 import { groups, sort } from "d3-array";
 import type { Config, Scenario } from "../schemas/axes.ts";
 import type { Tool } from "../schemas/plan.ts";
-import type { Cell, Summary, SummaryTarget } from "../schemas/summary.ts";
-import type { CycleInContext } from "./cycle-context.ts";
+import type { Summary, SummaryTarget } from "../schemas/summary.ts";
+import { type CellSide, releasesIn, sidesOf } from "./cycle-changes.ts";
+import { type CycleInContext, inTimelineOrder } from "./cycle-context.ts";
 import { describeMachine } from "./machine-class.ts";
-import { inTimelineOrder } from "./timeline.ts";
-import { compareVersions } from "./versions.ts";
-
-export interface ToolAndCell {
-  tool: Tool;
-  cell: Cell;
-}
 
 /** What one cycle measured on one target, in one scenario and config. */
 export interface CycleOnTarget {
   summary: CycleInContext;
   target: SummaryTarget;
   /** Two releases of one checker come oldest first. */
-  readings: ToolAndCell[];
+  readings: CellSide[];
 }
 
 /** A target's cycles on one machine class. Times from two classes never share a chart, so no line can join them. */
@@ -67,25 +61,17 @@ function machineHistoryOf(machine: string, newestFirst: readonly CycleOnTarget[]
   const kinds = groups(newestFirst, ({ summary }) => summary.official);
   const recent = new Set(kinds.flatMap(([, alike]) => alike.slice(0, MAX_CYCLES)));
   const cycles = newestFirst.filter((cycle) => recent.has(cycle)).reverse();
-  return { machine, cycles, earlier: newestFirst.length - cycles.length, checkers: checkersOf(cycles) };
+  const tools = cycles.toReversed().flatMap(({ readings }) => readings.map(({ tool }) => tool));
+  const checkers = [...new Map(tools.map(({ name, label }) => [name, { name, label }])).values()];
+  return { machine, cycles, earlier: newestFirst.length - cycles.length, checkers };
 }
 
 function cycleOnTargets(summary: Summary, scenario: Scenario, config: Config): CycleOnTarget[] {
-  const cells = summary.cells.filter((cell) => cell.scenario === scenario && cell.config === config);
-  // A part of a package would share a line with the whole.
-  const whole = summary.targets.filter(({ selection }) => selection === undefined);
-  return whole.flatMap((target) => {
-    const releases = groups(summary.tools, ({ name }) => name).flatMap(([, alike]) =>
-      alike.sort((a, b) => compareVersions(a.version ?? "0", b.version ?? "0")),
-    );
-    const readings = releases.flatMap((tool) =>
-      cells.filter((cell) => cell.tool === tool.id && cell.target === target.name).map((cell) => ({ tool, cell })),
-    );
-    return readings.length > 0 ? [{ summary, target, readings }] : [];
+  const sides = [...releasesIn(summary).values()].flat().flatMap((tool) => sidesOf(summary, tool));
+  const shown = sides.filter(({ cell }) => cell.scenario === scenario && cell.config === config);
+  return summary.targets.flatMap((target) => {
+    const readings = shown.filter((side) => side.target === target);
+    // A part of a package would share a line with the whole.
+    return readings.length > 0 && target.selection === undefined ? { summary, target, readings } : [];
   });
-}
-
-function checkersOf(cycles: readonly CycleOnTarget[]): MachineHistory["checkers"] {
-  const tools = cycles.toReversed().flatMap(({ readings }) => readings.map(({ tool }) => tool));
-  return [...new Map(tools.map(({ name, label }) => [name, { name, label }])).values()];
 }

@@ -1,15 +1,16 @@
 import type { z } from "zod";
 import { type ConformanceResult, conformanceSchema } from "../schemas/conformance.ts";
 import { measuredEditsSchema } from "../schemas/edit-sessions.ts";
-import type { Edits } from "../schemas/edits.ts";
-import { type Fastest, measuredFastestSchema } from "../schemas/fastest.ts";
-import { FORMAT_VERSION } from "../schemas/fields.ts";
-import { measuredVersusSchema, type Versus } from "../schemas/paired.ts";
-import type { Tool } from "../schemas/plan.ts";
-import { measuredReproducerSchema, type Reproducer } from "../schemas/reproducer.ts";
+import { type Edits, editsSchema } from "../schemas/edits.ts";
+import { type Fastest, fastestSchema, measuredFastestSchema } from "../schemas/fastest.ts";
+import { FORMAT_VERSION, type PairName } from "../schemas/fields.ts";
+import { type Coverage, manifestSchema } from "../schemas/manifest.ts";
+import { measuredVersusSchema, type Versus, versusSchema } from "../schemas/paired.ts";
+import { planSchema, type Tool } from "../schemas/plan.ts";
+import { measuredReproducerSchema, type Reproducer, reproducerSchema } from "../schemas/reproducer.ts";
 import { type Summary, summarySchema } from "../schemas/summary.ts";
-import { measuredSurveySchema, type Survey } from "../schemas/survey.ts";
-import { measuredSwitchSchema, type Switch } from "../schemas/switching.ts";
+import { measuredSurveySchema, type Survey, surveySchema } from "../schemas/survey.ts";
+import { measuredSwitchSchema, type Switch, switchSchema } from "../schemas/switching.ts";
 import { type Why, whySchema } from "../schemas/why.ts";
 import { differences } from "./differences.ts";
 import { withEditResults } from "./edits.ts";
@@ -71,11 +72,7 @@ export const VERSUS: ResultKind<Versus> = kindOf(
   measuredVersusSchema,
   ({ id, comparisons }) => ({ formatVersion: FORMAT_VERSION, id, comparisons: comparisons.map(withVerdict) }),
   ({ comparisons }) =>
-    comparisons
-      .flatMap(({ a, b }) => [a, b])
-      .flatMap(({ label, seconds, probe }) =>
-        seconds === null || isProof(probe) ? [] : `${label} has a time without proof`,
-      ),
+    comparisons.flatMap(({ a, b }) => [a, b]).flatMap(({ label, seconds, probe }) => unproven(label, seconds, probe)),
 );
 
 /** A step between two releases is stored as `versus` would store it, in a folder of its own. */
@@ -90,14 +87,8 @@ export const RELEASES: ResultKind<Versus> = {
   ],
 };
 
-export const SWITCHES: ResultKind<Switch> = kindOf(
-  "switch",
-  measuredSwitchSchema,
-  withAdvice,
-  ({ current, candidates }) =>
-    [current, ...candidates].flatMap(({ id, seconds, coverage }) =>
-      seconds === null || isProof(coverage) ? [] : `${id} has a time without proof`,
-    ),
+export const SWITCHES: ResultKind<Switch> = kindOf("switch", measuredSwitchSchema, withAdvice, (result) =>
+  [result.current, ...result.candidates].flatMap(({ id, seconds, coverage }) => unproven(id, seconds, coverage)),
 );
 
 /** What a search found is what it did, and cannot be computed again. */
@@ -117,11 +108,11 @@ export const SAMPLED_KINDS: readonly ResultKind<unknown>[] = [
   SWITCHES,
 ];
 
-function unknownIn(
-  entries: readonly { tool: string; target: string }[],
-  tools: readonly Tool[],
-  targets: readonly { name: string }[],
-): string[] {
+function unproven(name: string, seconds: number | null, coverage: Coverage | null): string[] {
+  return seconds === null || isProof(coverage) ? [] : [`${name} has a time without proof`];
+}
+
+function unknownIn(entries: readonly PairName[], tools: readonly Tool[], targets: { name: string }[]): string[] {
   return entries
     .filter(({ tool, target }) => !tools.some(({ id }) => id === tool) || !targets.some(({ name }) => name === target))
     .map(({ tool, target }) => `${tool} on ${target} is not of the file's tools and targets`);
@@ -147,3 +138,18 @@ function whyProblems(result: Why): string[] {
     ...differences(stated, actual),
   ];
 }
+
+/** The stored formats, each published as `schemas/<name>.json`. */
+export const SCHEMAS: Readonly<Record<string, z.ZodType>> = {
+  summary: summarySchema,
+  manifest: manifestSchema,
+  plan: planSchema,
+  conformance: conformanceSchema,
+  versus: versusSchema,
+  edits: editsSchema,
+  survey: surveySchema,
+  reproducer: reproducerSchema,
+  why: whySchema,
+  fastest: fastestSchema,
+  switch: switchSchema,
+};

@@ -10,6 +10,8 @@ import { isBefore } from "./versions.ts";
 const SHOWS_POLICY: Policy = { margin: 0, leastFactor: 3 };
 const FIXED_FACTOR = 1.5;
 
+type TrialHistory = { trials: ReproducerTrial[] } & Record<"lastShown" | "fixedIn", ReproducerTrial | undefined>;
+
 export function withTrialVerdicts(reproducer: MeasuredReproducer): Reproducer {
   const trials = reproducer.trials.map((trial) => ({ ...trial, verdict: trialVerdict(trial) }));
   return { ...reproducer, formatVersion: FORMAT_VERSION, trials };
@@ -39,18 +41,12 @@ export function checkersOf(reproducer: Reproducer): string[] {
 }
 
 /** A checker's trials, the last that showed it, and the first after that which did not, if the newest does not either. */
-export function historyOf(
-  reproducer: Reproducer,
-  checker: string,
-): { trials: ReproducerTrial[] } & Record<"lastShown" | "fixedIn", ReproducerTrial | undefined> {
+export function historyOf(reproducer: Reproducer, checker: string): TrialHistory {
   const trials = reproducer.trials.filter((trial) => (trial.checker ?? reproducer.checker) === checker);
   const last = trials.findLastIndex(({ verdict }) => verdict === "shows");
   const isFixed = last >= 0 && trials.at(-1)?.verdict === "mended";
-  return {
-    trials,
-    lastShown: trials[last],
-    fixedIn: isFixed ? trials.slice(last).find(({ verdict }) => verdict === "mended") : undefined,
-  };
+  const fixedIn = isFixed ? trials.slice(last).find(({ verdict }) => verdict === "mended") : undefined;
+  return { trials, lastShown: trials[last], fixedIn };
 }
 
 /** The reproducers that explain a checker's result on a package, in the release in which it was measured. */

@@ -28,24 +28,16 @@ export function rankResults(
   measured: readonly MeasuredResult[],
 ): RankedResult[] {
   const coverageOf = ({ samples, coverage }: MeasuredResult): Coverage | null => (samples.length > 0 ? coverage : null);
-  const { eligible, excluded } = eligibility(
-    sort(measured, ({ tool }) => tool),
-    [target],
-    coverageOf,
-  );
-  const others = [...excluded.keys()].map((each) => ({
-    ...withMedians(each),
-    rank: null,
-    factor: null,
-    tooCloseTo: [],
-  }));
+  const entrants = sort(measured, ({ tool }) => tool);
+  const { eligible, excluded } = eligibility(entrants, [target], coverageOf);
+  const others = [...excluded.keys()].map(unranked);
   return [...rankAll(setting, eligible), ...sort(others, ({ seconds }) => seconds ?? Infinity)];
 }
 
 /** For those that are known to be comparable. */
 export function rankAll(setting: Setting, results: readonly MeasuredResult[]): RankedResult[] {
   return rank(results, (result) => runsOf(setting, result)).map(({ entrant, seconds, rank, factor, tooCloseTo }) => ({
-    ...withMedians(entrant),
+    ...unranked(entrant),
     ...{ seconds, rank, factor, tooCloseTo: tooCloseTo.map(({ tool }) => tool) },
   }));
 }
@@ -55,7 +47,7 @@ export function runsOf({ tools, machineClass }: Setting, { tool, samples, turns 
   return { checker, cores: machineClass.cpus, whole: samples, turns };
 }
 
-function withMedians(result: MeasuredResult): Omit<RankedResult, "rank" | "factor" | "tooCloseTo"> {
+function unranked(result: MeasuredResult): RankedResult {
   const { samples } = result;
   return {
     ...result,
@@ -63,7 +55,7 @@ function withMedians(result: MeasuredResult): Omit<RankedResult, "rank" | "facto
     seconds: medianOrNull(samples.map(({ seconds }) => seconds)),
     cpuSeconds: medianOrNull(samples.map(({ cpuSeconds }) => cpuSeconds)),
     peakBytes: medianOrNull(samples.map(peakOf)),
-    runs: samples.length,
+    ...{ runs: samples.length, rank: null, factor: null, tooCloseTo: [] },
   };
 }
 

@@ -6,12 +6,14 @@ export interface Quartiles {
   q3: number;
 }
 
+/** Rounded, and in the order in which they are stored. */
 export function quartiles(values: readonly number[]): Quartiles {
-  return { q1: at(values, 0.25), median: median(values), q3: at(values, 0.75) };
+  const at = (share: number): number => rounded(defined(quantile(values, share)));
+  return { median: at(0.5), q1: at(0.25), q3: at(0.75) };
 }
 
 export function median(values: readonly number[]): number {
-  return at(values, 0.5);
+  return defined(quantile(values, 0.5));
 }
 
 export function geometricMean(values: readonly number[]): number {
@@ -31,10 +33,6 @@ export function roundedTo(value: number, digits: number): number {
 export function medianOrNull(values: readonly (number | null | undefined)[]): number | null {
   const known = values.filter((value) => typeof value === "number");
   return known.length > 0 ? roundedTo(median(known), 12) : null;
-}
-
-function at(values: readonly number[], share: number): number {
-  return defined(quantile(values, share));
 }
 
 function defined(value: number | undefined): number {

@@ -73,11 +73,8 @@ function cellOf(manifest: Manifest, config: Config, measurement: Measurement): C
 function timingOf(sandboxes: Sample[][]): Timing {
   const seconds = (samples: Sample[]): number[] => samples.map((sample) => sample.seconds);
   const pooled = sandboxes.flat();
-  const spread = quartiles(seconds(pooled));
   return {
-    median: rounded(spread.median),
-    q1: rounded(spread.q1),
-    q3: rounded(spread.q3),
+    ...quartiles(seconds(pooled)),
     samples: pooled.length,
     sandboxMedians: sandboxes.map((samples) => rounded(median(seconds(samples)))),
     cpuSeconds: rounded(median(pooled.map(({ cpuSeconds }) => cpuSeconds))),

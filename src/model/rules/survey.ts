@@ -27,10 +27,7 @@ export function withSurveyFigures(survey: MeasuredSurvey): Survey {
     survey.results.findIndex((each) => each.tool === tool && each.target === target);
   const results = sort(ranked, position).map((result) => {
     const base = typical.get(result.target);
-    return {
-      ...result,
-      relative: result.seconds === null || base === undefined ? null : rounded(result.seconds / base),
-    };
+    return { ...result, relative: result.seconds === null || !base ? null : rounded(result.seconds / base) };
   });
   const rows = survey.tools.map(({ id }) => summaryOf(id, results));
   const smallest = Math.min(...rows.flatMap((row) => row.median ?? []));

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import {
+  commitSchema,
   countSchema,
   cycleIdSchema,
   FORMAT_VERSION,
@@ -101,10 +102,7 @@ const suiteResultSchema = z.object({
   kind: z.enum(["upstream", "own", "custom"]),
   name: z.string(),
   /** Null unless the files that were read are exactly those of a commit. */
-  commit: z
-    .string()
-    .regex(/^[0-9a-f]{40,64}$/)
-    .nullable(),
+  commit: commitSchema.nullable(),
   ranAt: instantSchema,
   /** The cycle that gave the tools' versions. */
   cycle: cycleIdSchema.nullable(),

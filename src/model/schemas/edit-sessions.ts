@@ -2,24 +2,18 @@
 
 import { z } from "zod";
 import { PROTOCOL_NAMES } from "./axes.ts";
-import {
-  countSchema,
-  cycleIdSchema,
-  instantSchema,
-  packageNameSchema,
-  processesSchema,
-  toolIdSchema,
-} from "./fields.ts";
+import { countSchema, cycleIdSchema, instantSchema, pairNameSchema, processesSchema, secondsSchema } from "./fields.ts";
 import { machineClassSchema } from "./machine.ts";
 import { versionsSchema } from "./manifest.ts";
-import { planSchema, protocolSchema, targetSchema, toolSchema } from "./plan.ts";
+import { planSchema, protocolSchema, toolSchema } from "./plan.ts";
+import { summaryTargetSchema } from "./summary.ts";
 
 /** What only a language server can be asked. */
 export const REQUESTS = ["completion", "hover", "definition"] as const;
 /** Those with rows in `results`, in their order there. */
 export const TIMED_MEASURES = ["open", "leaf", "hub", "project", ...REQUESTS] as const;
 export type TimedMeasure = (typeof TIMED_MEASURES)[number];
-export const measureSchema = z.enum([...TIMED_MEASURES, "long"]);
+const measureSchema = z.enum([...TIMED_MEASURES, "long"]);
 export type Measure = z.infer<typeof measureSchema>;
 
 export const viaSchema = z.enum(["server", "daemon", "command"]);
@@ -27,8 +21,6 @@ export const viaSchema = z.enum(["server", "daemon", "command"]);
 /** How diagnostics reach the client. `output` is what a command prints. */
 export const channelSchema = z.enum(["pull", "workspace-pull", "push", "output"]);
 export type Channel = z.infer<typeof channelSchema>;
-
-export const secondsSchema = z.number().positive();
 
 const editProtocolSchema = z.object({
   name: z.enum(PROTOCOL_NAMES),
@@ -155,9 +147,7 @@ export const editSessionSchema = z.object({
 export type EditSession = z.infer<typeof editSessionSchema>;
 
 /** One tool on one target, driven in one way. */
-const seriesSchema = z.object({
-  tool: toolIdSchema,
-  target: packageNameSchema,
+const seriesSchema = pairNameSchema.extend({
   /** In the order in which a session takes them. */
   measures: z.array(measureSchema).min(1),
   way: editModeSchema,
@@ -180,7 +170,7 @@ export const measuredEditsSchema = z.object({
   tools: z.array(toolSchema).min(1),
   omitted: planSchema.shape.omitted,
   /** `files` is null until they are chosen. */
-  targets: z.array(targetSchema.extend({ dependencies: versionsSchema, files: editedFilesSchema.nullable() })).min(1),
+  targets: z.array(summaryTargetSchema.extend({ files: editedFilesSchema.nullable() })).min(1),
   series: z.array(seriesSchema),
 });
 export type MeasuredEdits = z.infer<typeof measuredEditsSchema>;

@@ -6,15 +6,12 @@ import {
   editMemorySchema,
   failedOutcomeSchema,
   measuredEditsSchema,
-  secondsSchema,
   TIMED_MEASURES,
   viaSchema,
 } from "./edit-sessions.ts";
-import { countSchema, formatVersionSchema, packageNameSchema, toolIdSchema } from "./fields.ts";
+import { countSchema, formatVersionSchema, pairNameSchema, secondsSchema } from "./fields.ts";
 
-const rowBaseSchema = z.object({
-  tool: toolIdSchema,
-  target: packageNameSchema,
+const rowBaseSchema = pairNameSchema.extend({
   measure: z.enum(TIMED_MEASURES),
   via: viaSchema,
   warnings: z.array(z.string()),
@@ -48,7 +45,7 @@ const provenRowSchema = rowBaseSchema.extend({
       /** Rows that are too close to call share it. */
       rank: countSchema.min(1),
       factor: z.number(),
-      tooCloseTo: z.array(z.object({ tool: toolIdSchema, via: viaSchema })),
+      tooCloseTo: z.array(rowBaseSchema.pick({ tool: true, via: true })),
     })
     .nullable(),
 });

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { configSchema, countSchema, formatVersionSchema, packageNameSchema, toolIdSchema } from "./fields.ts";
+import { configSchema, countSchema, formatVersionSchema, pairNameSchema, toolIdSchema } from "./fields.ts";
 import { coverageSchema } from "./manifest.ts";
 import { FAILED_OUTCOMES, TIMED_OUTCOMES } from "./outcome.ts";
 import { timedRunSchema } from "./paired.ts";
@@ -16,9 +16,7 @@ const roundSampleSchema = timedRunSchema.extend({
 });
 export type RoundSample = z.infer<typeof roundSampleSchema>;
 
-export const measuredResultSchema = z.object({
-  tool: toolIdSchema,
-  target: packageNameSchema,
+export const measuredResultSchema = pairNameSchema.extend({
   /** `unplanned` is a package that could not be resolved or installed, which is no fault of the checker. */
   outcome: z.enum([...TIMED_OUTCOMES, ...FAILED_OUTCOMES, "unplanned"]),
   reason: z.string().nullable(),

@@ -14,11 +14,16 @@ export const versionSchema = z.string().regex(/^[0-9][0-9A-Za-z.!+-]*$/);
 export const toolIdSchema = z.string().regex(/^[a-z0-9][a-z0-9-]*(@[0-9][0-9A-Za-z.!+-]*)?$/);
 export const cycleIdSchema = z.string().regex(/^\d{8}T\d{6}Z$/);
 export const sha256Schema = z.string().regex(/^[0-9a-f]{64}$/);
+export const commitSchema = z.string().regex(/^[0-9a-f]{40,64}$/);
 /** A key in a store: relative, with no segment that starts with a dot. */
 export const keySchema = z.string().regex(/^\w[\w.@!+-]*(\/\w[\w.@!+-]*)*$/);
 export const webAddressSchema = z.url({ protocol: /^https?$/ });
 export const instantSchema = z.iso.datetime();
 export const countSchema = z.int().nonnegative();
+export const secondsSchema = z.number().positive();
+/** Which tool ran on which target. */
+export const pairNameSchema = z.object({ tool: toolIdSchema, target: packageNameSchema });
+export type PairName = z.infer<typeof pairNameSchema>;
 /**
  * How many processes the `peakBytes` beside it adds up. Where it is absent, a run's peak is that of its largest process
  * alone, which is what earlier versions stored. The two must not be compared.

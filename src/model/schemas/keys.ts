@@ -1,10 +1,6 @@
 import type { Config, Scenario } from "./axes.ts";
+import type { PairName } from "./fields.ts";
 import type { Plan } from "./plan.ts";
-
-interface PairName {
-  tool: string;
-  target: string;
-}
 
 export function planKey(cycle: string): string {
   return `${cycle}/plan.json`;

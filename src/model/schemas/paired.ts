@@ -1,5 +1,6 @@
 import { z } from "zod";
 import {
+  commitSchema,
   configSchema,
   countSchema,
   cycleIdSchema,
@@ -14,7 +15,8 @@ import { findingsChangeSchema } from "./findings.ts";
 import { machineClassSchema } from "./machine.ts";
 import { probeSchema, versionsSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
-import { commandSchema, targetSchema, toolSchema } from "./plan.ts";
+import { commandSchema, toolSchema } from "./plan.ts";
+import { summaryTargetSchema } from "./summary.ts";
 
 export const SIDES = ["a", "b"] as const;
 export type SideName = (typeof SIDES)[number];
@@ -47,8 +49,7 @@ const measuredSideSchema = z.object({
   /** What a reader calls it, such as "Pyright 1.1.414 --threads 2". */
   label: z.string(),
   tool: toolSchema.extend({ dependencies: versionsSchema }),
-  target: targetSchema.extend({
-    dependencies: versionsSchema,
+  target: summaryTargetSchema.extend({
     /** The hash of the packages that were copied from disk, as by `--env`. */
     copied: z.string().optional(),
     /** A hash of the declared dependencies that its environment does not follow. */
@@ -57,7 +58,7 @@ const measuredSideSchema = z.object({
     options: z.array(z.string()).optional(),
   }),
   /** Only for code from a git revision. `name` is as the user wrote it. */
-  revision: z.object({ name: z.string(), commit: z.string().regex(/^[0-9a-f]{40,64}$/) }).optional(),
+  revision: z.object({ name: z.string(), commit: commitSchema }).optional(),
   /** Only for warm runs: how many files the first run left in its sandbox for the others. */
   cacheFiles: countSchema.optional(),
   /** Null for a release from the index. */
@@ -72,13 +73,6 @@ const measuredSideSchema = z.object({
 });
 export type MeasuredSide = z.infer<typeof measuredSideSchema>;
 
-/** From a side's whole runs; null if it failed. The two sides' times are in the comparison's ratio. */
-const ownTimesSchema = z.object({
-  seconds: z.number().nullable(),
-  cpuSeconds: z.number().nullable(),
-  peakBytes: z.number().nullable(),
-});
-
 const comparisonVerdictSchema = z.object({
   verdict: z.enum(["faster", "slower", "same", "unsure", "unequal-work", "failed"]),
   reason: z.string().nullable(),
@@ -91,12 +85,10 @@ const comparisonVerdictSchema = z.object({
 });
 export type ComparisonVerdict = z.infer<typeof comparisonVerdictSchema>;
 
+/** Of the peak memory of b over that of a. After a side passed its limit only one end of the interval is known. */
 const memoryVerdictSchema = z.object({
   verdict: z.enum(["more", "less", "same", "unsure"]),
-  /** The peak memory of b over that of a. After a side passed its limit only one end of the interval is known. */
-  ratio: z.number().nullable(),
-  low: z.number().nullable(),
-  high: z.number().nullable(),
+  ...comparisonVerdictSchema.pick({ ratio: true, low: true, high: true }).shape,
 });
 export type MemoryVerdict = z.infer<typeof memoryVerdictSchema>;
 
@@ -140,7 +132,12 @@ export const measuredComparisonSchema = z.object({
 /** All that was measured. The rest of a comparison follows from it. */
 export type MeasuredComparison = z.infer<typeof measuredComparisonSchema>;
 
-const sideSchema = measuredSideSchema.extend(ownTimesSchema.shape);
+/** With the figures of its whole runs; null if it failed. The two sides' times are in the comparison's ratio. */
+const sideSchema = measuredSideSchema.extend({
+  seconds: z.number().nullable(),
+  cpuSeconds: z.number().nullable(),
+  peakBytes: z.number().nullable(),
+});
 export type Side = z.infer<typeof sideSchema>;
 
 export const comparisonSchema = z.object({

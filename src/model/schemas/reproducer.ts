@@ -3,16 +3,11 @@ import { measuredResultSchema } from "./fastest.ts";
 import { configSchema, formatVersionSchema, instantSchema, packageNameSchema, versionSchema } from "./fields.ts";
 import { machineClassSchema } from "./machine.ts";
 
+const { outcome, reason, coverage, warnings, samples } = measuredResultSchema.shape;
 const codeSchema = z.array(z.string()).min(1);
 
 /** One version of the code, with one release. It has a time only if the probe passed and every run finished. */
-const timedCodeSchema = measuredResultSchema.pick({
-  outcome: true,
-  reason: true,
-  coverage: true,
-  warnings: true,
-  samples: true,
-});
+const timedCodeSchema = z.object({ outcome, reason, coverage, warnings, samples });
 
 const trialSchema = z.object({
   /** If it is not the reproducer's own. */

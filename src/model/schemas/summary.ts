@@ -4,16 +4,14 @@ import {
   countSchema,
   instantSchema,
   keySchema,
-  packageNameSchema,
+  pairNameSchema,
   scenarioSchema,
+  secondsSchema,
   sha256Schema,
-  toolIdSchema,
 } from "./fields.ts";
 import { coverageSchema, versionsSchema } from "./manifest.ts";
 import { FAILED_OUTCOMES, killedSchema, TIMED_OUTCOMES } from "./outcome.ts";
 import { commandSchema, planSchema, targetSchema } from "./plan.ts";
-
-const secondsSchema = z.number().positive();
 
 export const timingSchema = z
   .object({
@@ -28,9 +26,7 @@ export const timingSchema = z
   .refine(({ q1, median, q3 }) => q1 <= median && median <= q3, "the median must lie between q1 and q3");
 export type Timing = z.infer<typeof timingSchema>;
 
-const cellBaseSchema = z.object({
-  tool: toolIdSchema,
-  target: packageNameSchema,
+const cellBaseSchema = pairNameSchema.extend({
   config: configSchema,
   scenario: scenarioSchema,
   manifest: keySchema,
@@ -73,22 +69,18 @@ export const summarySchema = planSchema
     whyNotOfficial: z.array(z.string()),
     runner: z.enum(["local", "modal"]),
     targets: z.array(summaryTargetSchema).min(1),
-    commands: z.array(commandSchema.extend({ tool: toolIdSchema, target: packageNameSchema, config: configSchema })),
+    commands: z.array(commandSchema.extend({ ...pairNameSchema.shape, config: configSchema })),
     /** The SHA-256 of each manifest, by key. */
     manifests: z.record(keySchema, sha256Schema),
     cells: z.array(cellSchema).min(1),
   })
   .superRefine(({ cells, tools, targets }, context) => {
-    cells.forEach((cell, index) => {
-      const complain = (field: "tool" | "target"): void =>
-        context.addIssue({
-          code: "custom",
-          path: ["cells", index, field],
-          message: `not one of the cycle's ${field}s`,
-        });
-      if (!tools.some(({ id }) => id === cell.tool)) complain("tool");
-      if (!targets.some(({ name }) => name === cell.target)) complain("target");
-    });
+    const known = { tool: tools.map(({ id }) => id), target: targets.map(({ name }) => name) };
+    for (const [index, cell] of cells.entries())
+      for (const field of ["tool", "target"] as const) {
+        const issue = { path: ["cells", index, field], message: `not one of the cycle's ${field}s` };
+        if (!known[field].includes(cell[field])) context.addIssue({ code: "custom", ...issue });
+      }
   });
 export type Summary = z.infer<typeof summarySchema>;
 export type SummaryTarget = Summary["targets"][number];

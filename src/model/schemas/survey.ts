@@ -1,13 +1,6 @@
 import { z } from "zod";
 import { measuredFastestSchema, rankedResultSchema } from "./fastest.ts";
-import {
-  countSchema,
-  formatVersionSchema,
-  instantSchema,
-  packageNameSchema,
-  toolIdSchema,
-  versionSchema,
-} from "./fields.ts";
+import { countSchema, formatVersionSchema, instantSchema, packageNameSchema, versionSchema } from "./fields.ts";
 import { versionsSchema } from "./manifest.ts";
 
 export const CODE_KINDS = ["web", "data", "command line", "SDK", "generated", "other"] as const;
@@ -43,8 +36,7 @@ const surveyResultSchema = rankedResultSchema.extend({
 export type SurveyResult = z.infer<typeof surveyResultSchema>;
 
 /** One checker over all packages. The first three counts add up to the packages that were planned. */
-const toolSummarySchema = z.object({
-  tool: toolIdSchema,
+const toolSummarySchema = surveyResultSchema.pick({ tool: true }).extend({
   /** Those on which it did the same work as another checker. Only these are in the figures below. */
   compared: countSchema,
   /** Those on which it has a time, but not for the work of the others. */

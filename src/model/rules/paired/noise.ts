@@ -32,7 +32,10 @@ const UNSEEN_LOAD = 0.2;
 /** Until the longer side's turns are fitted to it, it runs its last part alone. This is per unit of log ratio. */
 const UNEVEN_TURNS = 0.08;
 
-/** The deviation of the bias of turns: between two checkers, and for each doubling of threads or of length, up to one. */
+/**
+ * The deviation of the bias of turns: between two checkers, and for each doubling of threads or of length, up to one.
+ * In tests/fixtures/unlike-rounds.json, the ratio by turns of unlike sides was 2 to 6% nearer to 1 than that of whole runs.
+ */
 const CHECKER_BIAS = 0.03;
 const THREADS_BIAS = 0.03;
 const LENGTH_BIAS = 0.03;

@@ -85,7 +85,7 @@ export function endingOf(rounds: readonly Round[], seconds: number, goal: Goal, 
 /** The kinds of the next rounds. Both cost the same, so each gets rounds in proportion to its noise. */
 export function nextKinds(rounds: readonly Round[], count: number, conditions: Conditions): Round["kind"][] {
   const counts = { whole: completed(rounds, "whole").length, turns: completed(rounds, "turns").length };
-  const wanted = Math.min(counts.whole, counts.turns) >= LEAST_ROUNDS ? turnsPerWhole(rounds, counts, conditions) : 1;
+  const wanted = Math.min(counts.whole, counts.turns) >= LEAST_ROUNDS ? turnsPerWhole(rounds, conditions) : 1;
   const share = Math.min(MOST_IMBALANCE, Math.max(1 / MOST_IMBALANCE, wanted));
   return Array.from({ length: count }, () => {
     const kind = counts.turns < share * counts.whole ? "turns" : "whole";
@@ -94,13 +94,10 @@ export function nextKinds(rounds: readonly Round[], count: number, conditions: C
   });
 }
 
-function turnsPerWhole(
-  rounds: readonly Round[],
-  counts: Record<Round["kind"], number>,
-  conditions: Conditions,
-): number {
+function turnsPerWhole(rounds: readonly Round[], conditions: Conditions): number {
   // More turns lessen their noise, but not their bias.
   const [own, moderated] = [termsOf(rounds), moderatedTermsOf(rounds, conditions)];
   if (!own || !moderated) return 1;
-  return moderated.weight * Math.sqrt((own.turns.variance * counts.turns) / (moderated.whole.variance * counts.whole));
+  const [whole, turns] = [completed(rounds, "whole").length, completed(rounds, "turns").length];
+  return moderated.weight * Math.sqrt((own.turns.variance * turns) / (moderated.whole.variance * whole));
 }

@@ -1,6 +1,6 @@
 import { range } from "d3-array";
+import { inTimelineOrder } from "../../rules/cycle-context.ts";
 import { describeMachine } from "../../rules/machine-class.ts";
-import { inTimelineOrder } from "../../rules/timeline.ts";
 import type { Summary } from "../../schemas/summary.ts";
 import type { Table } from "../blocks.ts";
 import { cycleTitle, describeScope } from "../fastest/cycle-wording.ts";

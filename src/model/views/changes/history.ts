@@ -1,8 +1,8 @@
 import { extent, max, pairs, range } from "d3-array";
 import { scaleLinear } from "d3-scale";
+import { timelineDate } from "../../rules/cycle-context.ts";
 import type { CycleOnTarget, MachineHistory } from "../../rules/history.ts";
 import { formatCount } from "../../rules/phrases.ts";
-import { timelineDate } from "../../rules/timeline.ts";
 import { type Block, legendBlocks, phrases } from "../blocks.ts";
 import { targetVersion } from "../checked/files.ts";
 import { timeCell } from "../fastest/cycle-tables.ts";

@@ -1,8 +1,8 @@
 import { groups } from "d3-array";
 import type { CycleInContext } from "../../rules/cycle-context.ts";
-import { type CycleRanking, rankCycle, type ToolCells } from "../../rules/cycle-ranking.ts";
 import { type Exclusion, isUnrankable } from "../../rules/equal-work.ts";
 import { formatCount } from "../../rules/phrases.ts";
+import { type CycleRanking, rankCycle, type ToolCells } from "../../rules/ranking.ts";
 import type { Config, Scenario } from "../../schemas/axes.ts";
 import type { Summary, SummaryTarget } from "../../schemas/summary.ts";
 import { type Block, phrases, saidOf } from "../blocks.ts";

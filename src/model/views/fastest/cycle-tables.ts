@@ -1,6 +1,6 @@
 import { ascending, cross, groups, range } from "d3-array";
 import { type CycleInContext, isUnsteady } from "../../rules/cycle-context.ts";
-import { type CycleRanking, rankCycle } from "../../rules/cycle-ranking.ts";
+import { type CycleRanking, rankCycle } from "../../rules/ranking.ts";
 import type { Config, Scenario } from "../../schemas/axes.ts";
 import type { Tool } from "../../schemas/plan.ts";
 import type { Reproducer } from "../../schemas/reproducer.ts";
