@@ -1,25 +1,28 @@
-import { cp, mkdir, realpath, rename, writeFile } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { cp, mkdir, readFile, realpath, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { glob } from "tinyglobby";
 import { SAMPLED_KINDS } from "../../src/model/rules/kinds.ts";
 import { BUILD_INFO_FILE } from "../../src/model/schemas/build-info.ts";
 import { resultOf } from "../../src/model/schemas/conformance.ts";
+import { planKey } from "../../src/model/schemas/keys.ts";
+import { manifestSchema } from "../../src/model/schemas/manifest.ts";
+import { serialize } from "../../src/model/schemas/stored.ts";
+import { type Summary, summarySchema } from "../../src/model/schemas/summary.ts";
 import { escapeMarkup } from "../../src/model/views/format.ts";
 import { siteAddress } from "../../src/model/views/paths.ts";
 import { readConformance } from "../conformance/stored.ts";
 import type { DataFolder } from "../data/data-folder.ts";
 import { listResults, readResult } from "../data/results.ts";
+import { readManifest } from "../data/stored-cycle.ts";
 import { listSummaries, readSummary } from "../data/summaries.ts";
 import { UsageError } from "../errors.ts";
 import type { Context, Host } from "../host/context.ts";
-import { inScratchFolder } from "../host/files.ts";
-import { runAstro } from "./astro.ts";
+import { inScratchFolder, writeWithFolders } from "../host/files.ts";
 import { buildInfo } from "./build-info.ts";
 import { claimOutput, replaceOutput } from "./output.ts";
-import { sitePackages } from "./packages.ts";
 import { localTargets, withoutPrivateCode } from "./private-code.ts";
-import { serveCycle } from "./served-cycle.ts";
-import { stageJson, stageSources } from "./staging.ts";
+import { runAstro, stageJson, stageSources } from "./staging.ts";
 
 export interface BuildOptions {
   /** Whose results the site shows. */
@@ -43,8 +46,9 @@ export interface BuiltSite {
 
 export async function buildSite(
   context: Host & Pick<Context, "cwd" | "now" | "stderr">,
-  { dataFolders, out, withLogs }: BuildOptions,
+  options: BuildOptions,
 ): Promise<BuiltSite> {
+  const { dataFolders, out, withLogs } = options;
   const address = siteAddress(context.env.TYPECLOCK_SITE_URL);
   if (!address) {
     throw new UsageError(
@@ -63,9 +67,9 @@ export async function buildSite(
     const missing: string[] = [];
     const local: string[] = [];
     for (const file of files) {
-      const { summary, ...served } = await serveCycle(await readSummary(file), { dataFolders, withLogs }, stored);
+      const [summary, absent] = await serveCycle(await readSummary(file), options, stored);
       await stageJson(staging, `content/cycles/${summary.id}.json`, summary);
-      missing.push(...served.missing);
+      missing.push(...absent);
       local.push(...localTargets(summary.targets));
     }
     for (const suite of await readConformance(dataFolders)) {
@@ -79,7 +83,7 @@ export async function buildSite(
         local.push(...localTargets(result));
       }
     }
-    await stageSources(staging, await sitePackages(context));
+    await stageSources(context, staging);
     await stageJson(staging, BUILD_INFO_FILE, info);
     const pages = await runAstro(context, staging, address);
     await writeSitemap(pages, address);
@@ -98,4 +102,32 @@ async function writeSitemap(pages: string, address: URL): Promise<void> {
     join(pages, "sitemap.xml"),
     `<?xml version="1.0" encoding="UTF-8"?>\n<urlset xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n${entries.join("")}</urlset>\n`,
   );
+}
+
+/** Copies what a cycle's pages link to into `into`. Returns the summary that matches those copies, and the missing keys. */
+async function serveCycle(stored: Summary, options: BuildOptions, into: string): Promise<[Summary, string[]]> {
+  const { dataFolders, withLogs } = options;
+  const hidden = withLogs ? [] : localTargets(stored.targets);
+  const summary = hidden.length > 0 ? withoutPrivateCode(summarySchema, stored) : stored;
+  const missing: string[] = [];
+  for (const key of servedKeys(summary)) {
+    const source = dataFolders.map(({ manifests }) => join(manifests, key)).find((path) => existsSync(path));
+    if (source === undefined) {
+      missing.push(key);
+      continue;
+    }
+    let content = await readFile(source);
+    if (summary.cells.some(({ manifest, target }) => manifest === key && hidden.includes(target))) {
+      content = Buffer.from(serialize(withoutPrivateCode(manifestSchema, readManifest(content, source).manifest)));
+      summary.manifests[key] = readManifest(content, source).sha256;
+    }
+    await writeWithFolders(join(into, key), content);
+  }
+  return [summary, missing];
+}
+
+/** A cycle in R2 has none, as its pages link to the bucket. */
+function servedKeys({ id, store, cells }: Summary): string[] {
+  if (store.kind !== "folder") return [];
+  return [...new Set([planKey(id), ...cells.flatMap(({ manifest, log }) => (log ? [manifest, log] : [manifest]))])];
 }

@@ -11,10 +11,10 @@ import { stepsIn } from "../model/rules/release-steps.ts";
 import { searchOf } from "../model/rules/survey.ts";
 import { BUILD_INFO_FILE, buildInfoSchema } from "../model/schemas/build-info.ts";
 import { parseStored } from "../model/schemas/stored.ts";
-import { chainGroups } from "../model/views/changes/release-pages.ts";
+import { chainGroups } from "../model/views/changes/release-change.ts";
 import { inPageOrder } from "../model/views/conformance/cases.ts";
 import { featuredEdits } from "../model/views/editor/measures.ts";
-import { overviewColumns } from "../model/views/overview/columns.ts";
+import { overviewColumns } from "../model/views/overview.ts";
 
 function readAll<T>({ folder, schema }: kinds.ResultKind<T>): T[] {
   return globSync(`content/${folder}/*.json`).map((path) => parseStored(schema, readFileSync(path), path));

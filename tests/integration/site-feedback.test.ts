@@ -3,10 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterEach, beforeEach, expect, test } from "vitest";
 import { processContext } from "../../scripts/host/process-context.ts";
-import { runAstro } from "../../scripts/site/astro.ts";
 import { buildInfo } from "../../scripts/site/build-info.ts";
-import { sitePackages } from "../../scripts/site/packages.ts";
-import { stageJson, stageSources } from "../../scripts/site/staging.ts";
+import { runAstro, stageJson, stageSources } from "../../scripts/site/staging.ts";
 import { METHODOLOGY_VERSION } from "../../src/model/rules/methodology.ts";
 import { BUILD_INFO_FILE } from "../../src/model/schemas/build-info.ts";
 
@@ -15,7 +13,7 @@ const FOLDER = "docs/benchmark-methodology-feedback";
 let staging = "";
 beforeEach(async () => {
   staging = await realpath(await mkdtemp(join(tmpdir(), "typeclock-feedback-")));
-  await stageSources(staging, await sitePackages(processContext()));
+  await stageSources(processContext(), staging);
   await stageJson(staging, BUILD_INFO_FILE, buildInfo(new Date("2027-02-01T00:00:00Z")));
 });
 afterEach(() => rm(staging, { recursive: true, force: true }));

@@ -9,7 +9,7 @@ import type { EditFailure, EditSession, Measure, Series } from "../../src/model/
 import type { Edits } from "../../src/model/schemas/edits.ts";
 import { migrated } from "../../src/model/schemas/migrate.ts";
 import { longSessionCharts } from "../../src/model/views/editor/long-session.ts";
-import { overviewColumns } from "../../src/model/views/overview/columns.ts";
+import { overviewColumns } from "../../src/model/views/overview.ts";
 import { madeUpEdits } from "../fixtures/editing-site.ts";
 
 const TARGET: Edits["targets"][number] = {

@@ -9,7 +9,7 @@ import type { Coverage } from "../../src/model/schemas/manifest.ts";
 import { summaryCsv } from "../../src/model/views/fastest/cycle-csv.ts";
 import { legend, resultTable } from "../../src/model/views/fastest/cycle-tables.ts";
 import { cycleDigest } from "../../src/model/views/fastest/cycle-wording.ts";
-import { incompatibilities } from "../../src/model/views/fastest/incompatibilities.ts";
+import { incompatibilities } from "../../src/model/views/fastest/methodology.ts";
 import { type CycleSketch, madeUpCycle } from "../fixtures/cycles.ts";
 import { UNRESOLVED, withCoverage, withUnresolved } from "../fixtures/proofs.ts";
 

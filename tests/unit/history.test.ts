@@ -4,7 +4,7 @@ import { withPrevious } from "../../src/model/rules/cycle-context.ts";
 import { history } from "../../src/model/rules/history.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { historyBlocks, historyChart } from "../../src/model/views/changes/history.ts";
-import { fineLogScale, linearScale, logScale } from "../../src/model/views/scale.ts";
+import { fineLogScale, linearScale, logScale } from "../../src/model/views/charts.ts";
 import { CRASH, type CycleSketch, madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
 
 function chartsOf(cycles: Summary[], target: string) {

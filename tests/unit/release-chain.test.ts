@@ -8,7 +8,7 @@ import { migrated } from "../../src/model/schemas/migrate.ts";
 import type { Versus } from "../../src/model/schemas/paired.ts";
 import { describeChange, recentChange } from "../../src/model/views/changes/release-change.ts";
 import { chainBlocks, releaseChart } from "../../src/model/views/changes/releases.ts";
-import { overviewColumns } from "../../src/model/views/overview/columns.ts";
+import { overviewColumns } from "../../src/model/views/overview.ts";
 import { CRASH } from "../fixtures/cycles.ts";
 import { HANG, madeUpComparison, madeUpSteps, type ReleaseSketch, resultOf } from "../fixtures/releases.ts";
 

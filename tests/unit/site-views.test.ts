@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { cyclePages } from "../../src/model/views/changes/cycle-pages.ts";
+import { cyclePages } from "../../src/model/views/changes/history.ts";
+import { logScale } from "../../src/model/views/charts.ts";
 import { featuredEdits } from "../../src/model/views/editor/measures.ts";
 import { cardOf } from "../../src/model/views/fastest/card.ts";
-import { logScale } from "../../src/model/views/scale.ts";
 import { CRASH, madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
 import { madeUpEdits } from "../fixtures/editing-site.ts";
 

@@ -3,7 +3,7 @@
 import { groups, max, sum } from "d3-array";
 import { formatList } from "../rules/phrases.ts";
 import { type Caveat, explain, legendOf } from "./caveats.ts";
-import type { Scale } from "./scale.ts";
+import type { Scale } from "./charts.ts";
 
 /** How many letters of a table fit across a phone. */
 const PHONE_LETTERS = 48;
@@ -70,7 +70,7 @@ export type Block =
   | { table: Table };
 
 /** Those of some phrases that apply. */
-export function phrases(...some: (string | false | undefined)[]): string[] {
+export function phrases(...some: (string | false | 0 | null | undefined)[]): string[] {
   return some.flatMap((each) => each || []);
 }
 
@@ -102,13 +102,8 @@ export function isWide({ head, rows, figures = [], scale }: Table): boolean {
     const { text, signs = [] } = tableCell(row.length === head.length || column === 0 ? (row[column] ?? "") : "");
     return row !== head && figures.includes(column) ? [text + " ".repeat(signs.length)] : text.split(" ");
   };
-  const widths = head.map(
-    (_, column) =>
-      max(
-        [head, ...rows].flatMap((row) => wordsOf(row, column)),
-        ({ length }) => length,
-      ) || 4,
-  );
+  const wordsIn = (column: number): string[] => [head, ...rows].flatMap((row) => wordsOf(row, column));
+  const widths = head.map((_, column) => max(wordsIn(column), ({ length }) => length) || 4);
   return !scale && sum(widths) + head.length > PHONE_LETTERS;
 }
 

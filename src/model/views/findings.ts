@@ -2,22 +2,17 @@ import { sum } from "d3-array";
 import { formatCount, formatList, formatNumber } from "../rules/phrases.ts";
 import type { FindingsChange, RuleCount } from "../schemas/findings.ts";
 import type { Failure } from "../schemas/outcome.ts";
-import type { Block } from "./blocks.ts";
+import { type Block, phrases } from "./blocks.ts";
+import { clipped } from "./format.ts";
 
-const MESSAGE_LETTERS = 100;
+const MESSAGE_LETTERS = 101;
 
 /** One table of findings by rule, each with an example. The keys say what became of them, such as "lost". */
 export function rulesTable(label: string, kinds: Readonly<Record<string, readonly RuleCount[]>>): Block[] {
   const rows = Object.entries(kinds).flatMap(([kind, counts]) =>
     counts.map(({ count, example: { file, line, rule, message = "" } }) => {
-      const start =
-        [...message].length > MESSAGE_LETTERS ? `${[...message].slice(0, MESSAGE_LETTERS).join("")}…` : message;
-      return [
-        kind,
-        formatNumber(count),
-        rule || "(no rule)",
-        [file, line || []].flat().join(":") + (start && `: ${start}`),
-      ];
+      const example = phrases(line ? `${file}:${line}` : file, clipped(message, MESSAGE_LETTERS)).join(": ");
+      return [kind, formatNumber(count), rule || "(no rule)", example];
     }),
   );
   return rows.length > 0
@@ -29,16 +24,13 @@ export function rulesTable(label: string, kinds: Readonly<Record<string, readonl
 export function describeFindingsChange(change: FindingsChange | Failure, [a, b]: readonly string[]): string {
   if ("outcome" in change) return `Whether their findings differ is not known, as ${change.reason}.`;
   const [added, lost] = [change.new, change.lost].map((counts) => sum(counts, ({ count }) => count));
-  const parts = [
-    ...(added ? [`brings ${formatCount(added, "new finding")}`] : []),
-    ...(lost ? [`loses ${formatNumber(lost)} of the ${formatCount(change.counts.a, "finding")} of ${a}`] : []),
-  ];
-  const same =
-    change.counts.a === 0
-      ? "Neither side has findings"
-      : change.counts.a === change.counts.b
-        ? `Both sides have the same ${formatCount(change.counts.a, "finding")}`
-        : "Both sides have findings on the same lines";
+  const { a: before, b: after } = change.counts;
+  const parts = phrases(
+    added && `brings ${formatCount(added, "new finding")}`,
+    lost && `loses ${formatNumber(lost)} of the ${formatCount(before, "finding")} of ${a}`,
+  );
+  const shared = before === after ? `the same ${formatCount(before, "finding")}` : "findings on the same lines";
+  const same = before === 0 ? "Neither side has findings" : `Both sides have ${shared}`;
   return `${parts.length > 0 ? `${b} ${formatList(parts)}` : same}${varyingClause(change.varying)}.`;
 }
 

@@ -1,5 +1,5 @@
 import { extent } from "d3-array";
-import { formatFactor } from "../rules/phrases.ts";
+import { formatFactor, formatList } from "../rules/phrases.ts";
 import { roundedTo } from "../rules/statistics.ts";
 import type { Config, Scenario } from "../schemas/axes.ts";
 import type { Failure, Outcome } from "../schemas/outcome.ts";
@@ -21,10 +21,8 @@ export const OUTCOME_LABELS: Readonly<Record<Outcome, string>> = {
 };
 
 export const FAILURE_VERBS: Readonly<Record<Failure["outcome"], string>> = {
-  crashed: "crashed",
-  "timed-out": "timed out",
+  ...OUTCOME_LABELS,
   "out-of-memory": "ran out of memory",
-  "install-failed": "failed to install",
   incomplete: "was incomplete",
   "plugin-failed": "was stopped by a plugin",
 };
@@ -96,10 +94,7 @@ export function formatInterval({ low, high }: Pick<ComparisonVerdict, "low" | "h
 }
 
 /** Such as "4.2% faster" or "3.1× slower". A percentage is of the first side's time. */
-export function formatDifference(
-  ratio: number,
-  [less, more]: readonly [string, string] = ["faster", "slower"],
-): string {
+export function formatDifference(ratio: number, less: string = "faster", more: string = "slower"): string {
   const factor = Math.max(ratio, 1 / ratio);
   const size = factor < 2 ? `${(100 * Math.abs(ratio - 1)).toFixed(1)}%` : formatFactor(factor);
   return `${size} ${ratio < 1 ? less : more}`;
@@ -169,4 +164,14 @@ export function escapeMarkup(text: string): string {
     .replaceAll("&", "&amp;")
     .replaceAll("<", "&lt;")
     .replaceAll(">", "&gt;");
+}
+
+/** The first few of a list, and how many `more` there are. It would save nothing to count a single one. */
+export function formatFew(names: readonly string[], few: number, more: string = "more"): string {
+  return formatList(names.length > few + 1 ? [...names.slice(0, few), `${names.length - few} ${more}`] : names);
+}
+
+export function clipped(text: string, most: number): string {
+  const letters = [...text];
+  return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
 }

@@ -27,16 +27,12 @@ export interface RankingRow {
   more?: readonly (string | TableCell)[];
 }
 
-/** The ranked rows come first. `more` heads their further columns, which may hold the times too. A full bar is `longest` seconds. */
-export function rankingTable(
-  rows: readonly RankingRow[],
-  {
-    label,
-    more = [],
-    longest = longestOf(rows),
-    hasTimes = false,
-  }: { label: string; more?: readonly string[]; longest?: number; hasTimes?: boolean },
-): Table {
+/** `more` heads the rows' further columns, which may hold the times too. A full bar is `longest` seconds. */
+type TableOptions = { label: string; more?: readonly string[]; longest?: number; hasTimes?: boolean };
+
+/** The ranked rows come first. */
+export function rankingTable(rows: readonly RankingRow[], options: TableOptions): Table {
+  const { label, more = [], longest = longestOf(rows), hasTimes = false } = options;
   const head = ["rank", "checker", ...more, ...(hasTimes ? [] : ["time", "factor"]), ""];
   const cellsOf = (row: RankingRow): (string | TableCell)[] => {
     const { tool, name, release = name, rank, seconds, band, instead = "", signs = [], failure, note } = row;
@@ -58,35 +54,31 @@ export function rankingClaim(rows: readonly RankingRow[], where: string): string
   const [first, second] = rows.filter(({ rank }) => rank !== null);
   if (!first?.seconds) return null;
   const leaders = leadersOf(rows);
-  const [time, last] = [first.seconds, leaders.at(-1)?.seconds].map((seconds) => formatSeconds(seconds ?? 0));
-  if (!second) return `${first.name} took ${time}${where}`;
-  const claim =
-    leaders.length > 1
-      ? `${formatList(leaders.map(({ name }) => name))} are too close to call${where}, at ${time}${last === time ? "" : ` to ${last}`}`
-      : `${first.name} is the fastest${where}, at ${time}`;
-  return claim + lessWorkClause(leaders);
+  if (!second) return `${first.name} took ${timesOf(leaders)}${where}`;
+  const claim = leaders.length > 1 ? "are too close to call" : "is the fastest";
+  return `${namesOf(leaders)} ${claim}${where}, at ${timesOf(leaders)}${lessWorkClause(leaders)}`;
 }
 
 /** A whole ranking in one sentence, after a `context` such as "In a first check". */
 export function rankingSentence(rows: readonly RankingRow[], context: string): string {
-  const [first = [], others] = groups(
-    rows.filter(({ rank }) => rank !== null),
-    ({ rank }) => rank === 1,
-  ).map(([, members]) => members);
-  const said = (members: readonly RankingRow[], one: string, many: string): string => {
-    const times = new Set([members[0], members.at(-1)].map((row) => formatSeconds(row?.seconds ?? 0)));
-    const names = members === others && members.length > 2 ? "the others" : formatList(members.map(({ name }) => name));
-    return `${names} ${members.length > 1 ? many : one} ${[...times].join(" to ")}`;
-  };
+  const first = rows.filter(({ rank }) => rank === 1);
+  const others = rows.filter(({ rank }) => rank !== null && rank > 1);
+  const unranked = namesOf(rows.filter(({ rank }) => rank === null));
   if (first.length === 0) return `${context}, no checker is ranked.`;
-  const lead = !others ? "takes" : lessWorkClause(first) ? "takes the least time," : "is the fastest, at";
-  const untimed = formatList(rows.flatMap(({ rank, name }) => (rank === null ? name : [])));
-  return [
-    `${context}, ${said(first, lead, "share first place, at")}`,
-    others ? `, while ${said(others, "takes", "take")}` : "",
-    `${lessWorkClause([...first, ...(others ?? [])])}.`,
-    untimed && ` ${untimed} could not be ranked.`,
-  ].join("");
+  const alone = !others[0] ? "takes" : lessWorkClause(first) ? "takes the least time," : "is the fastest, at";
+  const lead = `${namesOf(first)} ${first.length > 1 ? "share first place, at" : alone} ${timesOf(first)}`;
+  const rest = `${others.length > 2 ? "the others" : namesOf(others)} ${others.length > 1 ? "take" : "takes"}`;
+  const claim = others.length > 0 ? `${lead}, while ${rest} ${timesOf(others)}` : lead;
+  return `${context}, ${claim}${lessWorkClause([...first, ...others])}.${unranked && ` ${unranked} could not be ranked.`}`;
+}
+
+function namesOf(rows: readonly RankingRow[]): string {
+  return formatList(rows.map(({ name }) => name));
+}
+
+/** From the first to the last. */
+function timesOf(rows: readonly RankingRow[]): string {
+  return [...new Set([rows[0], rows.at(-1)].map((row) => formatSeconds(row?.seconds ?? 0)))].join(" to ");
 }
 
 /** Ends a sentence that compares some checkers, so that it cannot be quoted without this. */
@@ -94,11 +86,11 @@ function lessWorkClause(rows: readonly RankingRow[]): string {
   const marked = rows.filter(
     ({ signs = [] }) => signs.includes(CAVEATS.skipped) || signs.includes(CAVEATS.ownImportsMissed),
   );
-  return marked.length > 0 ? `, though ${formatList(marked.map(({ name }) => name))} did less or other work` : "";
+  return marked.length > 0 ? `, though ${namesOf(marked)} did less or other work` : "";
 }
 
 /** The fastest, and those that cannot be told from it. */
-export function leadersOf(rows: readonly RankingRow[]): RankingRow[] {
+export function leadersOf<Row extends RankingRow>(rows: readonly Row[]): Row[] {
   return rows.filter(({ rank, name }, index) => rank !== null && (index === 0 || rows[0]?.tooCloseTo?.includes(name)));
 }
 
@@ -114,12 +106,9 @@ export function describeTies(rows: readonly RankingRow[], named: readonly Rankin
   return groups(rows, ({ rank }) => rank).flatMap(([rank, members]) => {
     if (rank === null || members.length < 2 || members.every((row) => named.includes(row))) return [];
     const isWhole = members.every(({ tooCloseTo = [] }) => tooCloseTo.length === members.length - 1);
-    const tie = members.every(({ runs }) => runs === 1)
-      ? "share a rank, as they ran only once each"
-      : isWhole
-        ? "are too close to call"
-        : "share a rank, as each is too close to another to call";
-    return `${formatList(members.map(({ name }) => name))} ${tie}.`;
+    if (members.every(({ runs }) => runs === 1)) return `${namesOf(members)} share a rank, as they ran only once each.`;
+    const tie = isWhole ? "are too close to call" : "share a rank, as each is too close to another to call";
+    return `${namesOf(members)} ${tie}.`;
   });
 }
 

@@ -17,8 +17,7 @@ export function versusArguments({ before, after, cells }: ToolChange, givenFlags
   // Without a cache the two scenarios are one to `versus`, and one command serves both.
   const scenarioOf = ({ tool, cell }: CellSide): Scenario => (hasCold && !tool.keepsCache ? "cold" : cell.scenario);
   return groups(cells.filter(isOpen), ({ after }) => `${after.cell.config} ${scenarioOf(after)}`).map(([, open]) => {
-    const targets =
-      open[0]?.after.summary.targets.filter(({ name }) => open.some(({ after }) => after.cell.target === name)) ?? [];
+    const targets = [...new Set(open.map(({ after }) => after.target))];
     const named = targets.flatMap(({ kind, name, version }) => [
       "--target",
       kind === "folder" ? `path/to/${name}` : `${name}==${version}`,
@@ -27,12 +26,8 @@ export function versusArguments({ before, after, cells }: ToolChange, givenFlags
       ["--target", "--command"].some((flag) => givenFlags.includes(flag)) &&
       (saysMore || targets.some(({ kind }) => kind === "folder"));
     const flags = asGiven ? givenFlags : [...named, ...(saysMore ? givenFlags : [])];
-    return [
-      "versus",
-      ...sides,
-      ...flags,
-      ...open.slice(0, 1).flatMap(({ after }) => settingsOf(after, scenarioOf(after))),
-    ];
+    const settings = open.slice(0, 1).flatMap(({ after }) => settingsOf(after, scenarioOf(after)));
+    return ["versus", ...sides, ...flags, ...settings];
   });
 }
 

@@ -5,14 +5,15 @@ import {
   compareReleases,
   type ToolChange,
 } from "../../rules/cycle-changes.ts";
+import { describeMachine } from "../../rules/machine-class.ts";
 import { RELEASE_POLICY } from "../../rules/methodology.ts";
 import { formatCount, formatFactor, formatList, formatShare } from "../../rules/phrases.ts";
-import { isTimed, type Summary } from "../../schemas/summary.ts";
+import type { Tool } from "../../schemas/plan.ts";
+import { isTimed, type Summary, type SummaryTarget } from "../../schemas/summary.ts";
 import type { Block, Table, TableCell } from "../blocks.ts";
 import { leftOutClause } from "../checked/files.ts";
 import { unaskedImportNotes } from "../fastest/cycle-wording.ts";
 import { formatBytes, formatChange, formatRelease, formatSeconds, OUTCOME_LABELS, shownRatio } from "../format.ts";
-import { setupChanges } from "./setup.ts";
 import { verdictCell } from "./versus.ts";
 
 /** Verdicts between the releases of one checker within a cycle. Empty when no checker has two. */
@@ -40,12 +41,7 @@ export function changeBlocks(change: ToolChange): [{ heading: string; isMinor: t
     before.seconds && after.seconds ? formatChange(shownRatio(before.seconds, after.seconds)) : "",
     { ...verdictCell(verdict.kind === "none" ? "unsure" : verdict.kind), text: describeVerdict(verdict) },
   ]);
-  const checked = change.cells.flatMap(({ after: { summary, cell } }) => {
-    const command = summary.commands.find(
-      (each) => each.tool === cell.tool && each.target === cell.target && each.config === cell.config,
-    );
-    return summary.targets.filter(({ name }) => name === cell.target).map((target) => ({ target, command }));
-  });
+  const checked = change.cells.map(({ after }) => after);
   const head = ["target", "scenario", "config", "before", "after", "change", "verdict"];
   return [
     { heading: `${describeReleases(change)}: ${describeTally(change)}${leftOutClause(checked)}`, isMinor: true },
@@ -89,4 +85,45 @@ function describeNoise(noise: number | null): string {
   return noise === null
     ? `Each time is the median over fresh starts. No unchanged checker shows how far times drift by themselves, so a verdict needs ${RELEASE_POLICY.sandboxesWithoutControl} fresh starts a side.`
     : `Each time is the median over fresh starts. Checkers that did not change moved by up to ${formatFactor(noise)}. A verdict needs more than that, and more than ${formatShare(RELEASE_POLICY.leastChange)}.`;
+}
+
+/** What was set up differently in the second cycle, as sentences. */
+function setupChanges(before: Summary, after: Summary): string[] {
+  return [
+    ...changeOf("The machine", describeMachine(before.machineClass), describeMachine(after.machineClass)),
+    ...changeOf("The methodology", `version ${before.methodologyVersion}`, `version ${after.methodologyVersion}`),
+    ...changeOf("The protocol", before.protocol.name, after.protocol.name),
+    ...releaseChanges(before.tools, after.tools),
+    ...releaseChanges(before.targets, after.targets),
+    ...after.targets.flatMap((target) => {
+      const earlier = before.targets.find(({ name }) => name === target.name);
+      return earlier ? environmentChanges(earlier, target) : [];
+    }),
+  ];
+}
+
+type Versioned = Pick<Tool, "name" | "label" | "version">;
+
+function releaseChanges(before: readonly Versioned[], after: readonly Versioned[]): string[] {
+  const labels = new Map([...before, ...after].map(({ name, label }) => [name, label]));
+  return [...labels].flatMap(([name, label]) => {
+    const [from = "", to = ""] = [before, after].map((releases) =>
+      formatList(releases.filter((release) => release.name === name).map(({ version }) => version ?? "no release")),
+    );
+    if (from === "") return [`${label} ${to} was added.`];
+    return to === "" ? [`${label} was not run.`] : changeOf(label, from, to);
+  });
+}
+
+function environmentChanges(before: SummaryTarget, after: SummaryTarget): string[] {
+  const names = new Set([...Object.keys(before.dependencies), ...Object.keys(after.dependencies)]);
+  const changed = [...names].filter((name) => before.dependencies[name] !== after.dependencies[name]).sort();
+  return [
+    ...changeOf(`CPython for ${after.label}`, before.python, after.python),
+    ...(changed.length > 0 ? [`Dependencies of ${after.label} changed: ${formatList(changed)}.`] : []),
+  ];
+}
+
+function changeOf(subject: string, from: string, to: string): string[] {
+  return from === to ? [] : [`${subject} went from ${from} to ${to}.`];
 }

@@ -1,34 +1,34 @@
 import { extent, max, pairs, range } from "d3-array";
 import { scaleLinear } from "d3-scale";
-import { timelineDate } from "../../rules/cycle-context.ts";
+import { inTimelineOrder, timelineDate } from "../../rules/cycle-context.ts";
 import type { CycleOnTarget, MachineHistory } from "../../rules/history.ts";
+import { describeMachine } from "../../rules/machine-class.ts";
 import { formatCount } from "../../rules/phrases.ts";
-import { type Block, legendBlocks, phrases } from "../blocks.ts";
+import type { Summary } from "../../schemas/summary.ts";
+import { type Block, legendBlocks, phrases, type Table } from "../blocks.ts";
+import { fineLogScale, type Line, type LineChart, lineChart, type Point, scaleOf } from "../charts.ts";
 import { targetVersion } from "../checked/files.ts";
 import { timeCell } from "../fastest/cycle-tables.ts";
+import { cycleTitle, describeScope } from "../fastest/cycle-wording.ts";
 import { formatDate, formatInstant, formatRelease } from "../format.ts";
-import { type Line, type LineChart, lineChart, type Point } from "../line-chart.ts";
-import { targetPath } from "../paths.ts";
-import { fineLogScale, scaleOf } from "../scale.ts";
+import { cyclePath, targetPath } from "../paths.ts";
 
 /** Only official cycles are drawn, and it takes two: between others, a slope would show the machine's drift. */
 export function historyChart({ cycles: all, checkers }: MachineHistory, label: string): LineChart | undefined {
   const cycles = all.filter(({ summary }) => summary.official);
   if (cycles.length < 2) return undefined;
-  const instant = ({ summary }: CycleOnTarget): number => Date.parse(timelineDate(summary));
+  const instant = ({ summary }: { summary: Summary }): number => Date.parse(timelineDate(summary));
   const [start = 0, end = 0] = extent(cycles, instant);
-  const x = scaleOf(scaleLinear([start, end], [0, 100]), [start, end], (tick) =>
-    new Date(tick).toISOString().slice(0, 10),
-  );
+  const dayOf = (tick: number): string => new Date(tick).toISOString().slice(0, 10);
+  const x = scaleOf(scaleLinear([start, end], [0, 100]), [start, end], dayOf);
   const lines = checkers.map(({ name, label }): Line => {
-    const own = cycles.flatMap((cycle) =>
-      cycle.readings.flatMap((each) => (each.tool.name === name ? { cycle, ...each } : [])),
-    );
+    const own = cycles.flatMap((cycle) => readingsOf(cycle, name));
     const stretches: Point[][] = [[]];
-    for (const [index, { cycle, tool, cell }] of own.entries()) {
+    for (const [index, { summary, tool, cell }] of own.entries()) {
       const isRing = (own[index - 1]?.tool ?? tool).version !== tool.version;
       if (!cell.timing) stretches.push([]);
-      else stretches.at(-1)?.push({ x: instant(cycle), y: cell.timing.median, isRing, title: formatRelease(tool) });
+      else
+        stretches.at(-1)?.push({ x: instant({ summary }), y: cell.timing.median, isRing, title: formatRelease(tool) });
     }
     return { tool: name, label, stretches, dots: stretches.flat() };
   });
@@ -36,10 +36,12 @@ export function historyChart({ cycles: all, checkers }: MachineHistory, label: s
   return lineChart({ label, x, y: fineLogScale(lines.flatMap(({ dots }) => dots.map(({ y }) => y))), lines, marks });
 }
 
+function readingsOf({ readings }: CycleOnTarget, name: string): CycleOnTarget["readings"] {
+  return readings.filter(({ tool }) => tool.name === name);
+}
+
 /** Every cycle's times, newest first. */
 export function historyBlocks({ cycles, checkers, machine, earlier }: MachineHistory, label: string): Block[] {
-  const readingsOf = ({ readings }: CycleOnTarget, name: string): CycleOnTarget["readings"] =>
-    readings.filter(({ tool }) => tool.name === name);
   const rows = cycles.flatMap((cycle) => {
     const { summary, target } = cycle;
     const { asOf, startedAt, finishedAt, protocol, official } = summary;
@@ -64,12 +66,43 @@ export function historyBlocks({ cycles, checkers, machine, earlier }: MachineHis
   });
   const caption = `${label}, with the checker's release under each time.${earlier > 0 ? ` The list of cycles has ${formatCount(earlier, "earlier one")}.` : ""} The machine is ${machine}.`;
   const head = ["cycle", ...checkers.map((checker) => ({ text: checker.label }))];
-  const table = {
-    label: `${label}, on ${machine}`,
-    caption,
-    head,
-    figures: range(1, head.length),
-    rows: rows.reverse(),
-  };
+  rows.reverse();
+  const table = { label: `${label}, on ${machine}`, caption, head, figures: range(1, head.length), rows };
   return [{ table }, ...legendBlocks(table)];
+}
+
+/** About a year of official cycles. */
+const CYCLES_A_PAGE = 26;
+
+export interface CyclePage {
+  /** From 1. */
+  number: number;
+  /** Newest first. */
+  cycles: Summary[];
+  isLast: boolean;
+}
+
+/** There is always a first page, even with no cycle. */
+export function cyclePages(cycles: readonly Summary[]): CyclePage[] {
+  const newestFirst = inTimelineOrder(cycles).toReversed();
+  return range(0, Math.max(cycles.length, 1), CYCLES_A_PAGE).map((start, index) => ({
+    number: index + 1,
+    cycles: newestFirst.slice(start, start + CYCLES_A_PAGE),
+    isLast: start + CYCLES_A_PAGE >= cycles.length,
+  }));
+}
+
+export function cyclesTable({ cycles }: CyclePage, featured: Summary | undefined): Table {
+  const rows = cycles.map((summary) => {
+    const { id, official, asOf, startedAt, tools, machineClass, protocol } = summary;
+    const measured = asOf && `measured on ${formatDate(startedAt)}`;
+    const standing = phrases(summary === featured && "featured", official ? "official" : "not official", measured);
+    const machine = `${describeMachine(machineClass)}; ${protocol.name} protocol`;
+    return [
+      { text: cycleTitle(summary), to: cyclePath(summary), details: [id, standing.join(", ")] },
+      { text: describeScope(summary), details: [tools.map(formatRelease).join(", "), machine] },
+      { text: "", links: ["JSON", "CSV"].map((text) => ({ text, to: `cycles/${id}.${text.toLowerCase()}` })) },
+    ];
+  });
+  return { label: "Cycles", head: ["cycle", "what it measured", "data"], rows };
 }

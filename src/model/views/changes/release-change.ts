@@ -1,3 +1,4 @@
+import { groups, sort } from "d3-array";
 import { verdictOf, withPrecision } from "../../rules/compare.ts";
 import { MARGIN } from "../../rules/paired/estimate.ts";
 import type { Interval } from "../../rules/paired/interval.ts";
@@ -14,9 +15,11 @@ import {
 } from "../../rules/release-chain.ts";
 import type { ReleaseStep } from "../../rules/release-steps.ts";
 import type { ComparisonVerdict } from "../../schemas/paired.ts";
-import { saidOf } from "../blocks.ts";
+import { phrases, saidOf } from "../blocks.ts";
 import { leftOutClause } from "../checked/files.ts";
 import { formatDifference, formatInterval, formatRatio } from "../format.ts";
+
+const TRENDS: Record<string, string> = { faster: "became faster.", slower: "became slower.", same: "stayed the same." };
 
 /** The time of `last` over that of `first`, which is older. */
 interface MeasuredChange extends Interval {
@@ -56,21 +59,18 @@ export function recentChange(chains: readonly Chain[], name: string, count: numb
 
 /** Which checkers became faster or slower over their recent releases, in a sentence for each answer. */
 export function describeRecentChanges(chains: readonly Chain[]): string {
-  const answers = { faster: "became faster.", slower: "became slower.", same: "stayed the same." };
-  const labels = new Map(chains.map(({ tool }) => [tool.name, tool.label]));
-  const targets = new Set(
-    [...labels.keys()].flatMap((name) => chains.find(({ tool }) => tool.name === name)?.target.label ?? []),
-  );
-  const sentences = saidOf(
-    [...labels].map(([name, label]) => {
-      const change = recentChange(chains, name);
-      const answer = Object.entries(answers).find(([verdict]) => "verdict" in change && change.verdict === verdict);
-      return { name: label, text: answer?.[1] ?? "got no verdict." };
-    }),
-  );
-  return sentences.length > 0
-    ? `Over the last few releases, on ${formatList([...targets])}, ${sentences.join(" ")}`
-    : "";
+  const foremost = foremostChains(chains);
+  const remarks = foremost.map(({ tool }) => {
+    const change = recentChange(chains, tool.name);
+    return { name: tool.label, text: (change.kind === "measured" && TRENDS[change.verdict]) || "got no verdict." };
+  });
+  const targets = formatList([...new Set(foremost.map(({ target }) => target.label))]);
+  return remarks.length > 0 ? `Over the last few releases, on ${targets}, ${saidOf(remarks).join(" ")}` : "";
+}
+
+/** The first of each checker. */
+export function foremostChains(chains: readonly Chain[]): Chain[] {
+  return chains.filter((chain) => chain === chains.find(({ tool }) => tool.name === chain.tool.name));
 }
 
 export function measuringDays(chains: readonly Chain[]): string[] {
@@ -92,12 +92,9 @@ export function changesIn(chain: Chain): { text: string; direct: ReleaseStep | u
 export function describeChange(change: RecentChange): string {
   if (change.kind === "none") return change.reason;
   const { first, last, verdict, ratio, steps } = change;
-  const claim =
-    verdict === "faster" || verdict === "slower"
-      ? `is ${formatDifference(ratio)} than`
-      : verdict === "same"
-        ? "takes the same time as"
-        : "cannot be told from";
+  const isApart = verdict === "faster" || verdict === "slower";
+  const alike = verdict === "same" ? "takes the same time as" : "cannot be told from";
+  const claim = isApart ? `is ${formatDifference(ratio)} than` : alike;
   const basis = steps.length > 1 ? `, the product of ${steps.length} comparisons` : "";
   return `${last} ${claim} ${first} (ratio ${formatRatio(ratio)}, ${formatInterval(change)}${basis})${leftOutClause(steps.map(({ comparison }) => comparison.b))}.`;
 }
@@ -105,4 +102,36 @@ export function describeChange(change: RecentChange): string {
 export function whyBroken(before: ChainedRelease, { version, step }: ChainedRelease): string {
   const reason = step?.comparison.reason ?? "the releases between them have not been compared";
   return `From ${before.version} to ${version}, ${reason.replace(/\.$/, "")}.`;
+}
+
+/** What the page of all checkers shows. A checker's own page has the rest. */
+const RELEASES_SHOWN = 8;
+export const GROUPS_SHOWN = 3;
+export const RESULTS_SHOWN = 3;
+
+/** The chains that share a target and a config. */
+export interface ChainGroup {
+  title: string;
+  chains: Chain[];
+}
+
+/** Published targets with defaults come first, then what covers most checkers. `order` has the checkers' names. */
+export function chainGroups(chains: readonly Chain[], order: readonly string[]): ChainGroup[] {
+  const titleOf = ({ target: { label, kind, options }, config }: Chain): string =>
+    phrases(kind === "folder" ? `${label} (your code)` : label, config, options?.join(" ")).join(", ");
+  const settings = groups(chains, titleOf).map(([title, alike]) => ({
+    title,
+    chains: sort(alike, ({ tool }) => order.indexOf(tool.name)),
+  }));
+  const rank = ({ chains: [first] }: ChainGroup): number =>
+    Number(first?.target.kind === "folder") * 4 +
+    Number(Boolean(first?.target.options)) * 2 +
+    Number(first?.config !== "defaults");
+  return settings.sort(
+    (a, b) => rank(a) - rank(b) || b.chains.length - a.chains.length || a.title.localeCompare(b.title),
+  );
+}
+
+export function newestOf(chain: Chain): Chain {
+  return { ...chain, releases: chain.releases.slice(-RELEASES_SHOWN) };
 }

@@ -6,10 +6,9 @@ import type { Chain } from "../../rules/release-chain.ts";
 import type { Comparison } from "../../schemas/paired.ts";
 import type { Block, TableCell } from "../blocks.ts";
 import { explanationOf, workCaveats } from "../caveats.ts";
+import { type Line, type LineChart, lineChart, roundValues, scaleOf } from "../charts.ts";
 import { formatDays, formatInterval, formatRatio } from "../format.ts";
-import { type Line, type LineChart, lineChart } from "../line-chart.ts";
 import { stepPath } from "../paths.ts";
-import { roundValues, scaleOf } from "../scale.ts";
 import { whyBroken } from "./release-change.ts";
 import { ratioCells } from "./versus.ts";
 
@@ -68,17 +67,12 @@ function chainNotes({ releases, target }: Chain): string[] {
 export function releaseChart({ releases, tool, target }: Chain): LineChart {
   const edges = releases.flatMap(({ relative }) => (relative ? [relative.low, relative.high] : []));
   const [least = 1, most = 1] = extent([...edges, 1 / LEAST_REACH, LEAST_REACH]);
-  const y = scaleOf(
-    scaleLog([least / PADDING, most * PADDING], [0, 100]),
-    ticksBetween(least, most),
-    (tick) => `${tick}×`,
-  );
+  const upward = scaleLog([least / PADDING, most * PADDING], [0, 100]);
+  const y = scaleOf(upward, ticksBetween(least, most), (tick) => `${tick}×`);
   const across = scaleOf(scaleLinear([0, releases.length - 1], [INSET, 100 - INSET]), []);
   const labelled = range(releases.length - 1, -1, -Math.ceil(releases.length / MOST_LABELS)).reverse();
-  const x = {
-    ...across,
-    ticks: labelled.map((index) => ({ at: across.at(index), label: releases[index]?.version ?? "" })),
-  };
+  const ticks = labelled.map((index) => ({ at: across.at(index), label: releases[index]?.version ?? "" }));
+  const x = { ...across, ticks };
 
   const lines = groups(releases.entries(), ([, { base }]) => base).map(([base, members]): Line => {
     const dots = members.flatMap(([x, { version, relative }]) =>

@@ -45,7 +45,7 @@ function describeMemory(comparison: Comparison): string | null {
   const known = ratio ?? low ?? high;
   if (known === null)
     return comparison.ratio === null ? null : "Memory has no verdict, as the runs have no peaks that can be trusted.";
-  const size = `${ratio === null ? "at least " : ""}${formatDifference(known, ["less", "more"])}`;
+  const size = `${ratio === null ? "at least " : ""}${formatDifference(known, "less", "more")}`;
   const claim = {
     more: `${b} takes ${size} memory than ${a}`,
     less: `${b} takes ${size} memory than ${a}`,
@@ -62,15 +62,9 @@ function describeDifferences({ differences }: Comparison): string | null {
     a === null ? `${name} ${b} is added` : b === null ? `${name} ${a} is removed` : `${name} goes from ${a} to ${b}`;
   // A change of version says more than the packages that came or went with it.
   const ordered = [...differences].sort((one, other) => Number(!one.a || !one.b) - Number(!other.a || !other.b));
-  const more = differences.length - DIFFERENCES_SHOWN;
   const named = ordered.slice(0, DIFFERENCES_SHOWN).map(describe);
-  const rest =
-    more > 0
-      ? `. --json lists ${more} more: ${ordered
-          .slice(DIFFERENCES_SHOWN)
-          .map(({ name }) => name)
-          .join(", ")}`
-      : "";
+  const more = ordered.slice(DIFFERENCES_SHOWN).map(({ name }) => name);
+  const rest = more.length > 0 ? `. --json lists ${more.length} more: ${more.join(", ")}` : "";
   return `The sides' environments differ: ${formatList(named)}${rest}.`;
 }
 

@@ -4,7 +4,7 @@ import { formatCount } from "../../rules/phrases.ts";
 import { roundedTo } from "../../rules/statistics.ts";
 import { MIB } from "../../schemas/fields.ts";
 import type { Comparison, Round, Side, Versus } from "../../schemas/paired.ts";
-import { type Block, paragraphs, type Table, type TableCell } from "../blocks.ts";
+import { type Block, paragraphs, phrases, type Table, type TableCell } from "../blocks.ts";
 import { type Caveat, explain, workCaveats } from "../caveats.ts";
 import { describeTarget } from "../checked/files.ts";
 import { unresolvedNotes } from "../checked/imports.ts";
@@ -44,24 +44,15 @@ export function comparisonBlocks(comparison: Comparison): Block[] {
   const kind = comparison.scenario === "warm" ? "Second checks with nothing changed" : "First checks with no cache";
   const caption = `${kind} and with the files in memory, on ${formatDate(comparison.startedAt)}. ${OTHER_DAYS_NOTE}`;
   const [lead = "", ...details] = describeComparison(comparison);
-  const counts = countNotes(
-    [
-      { name: first, tool: a.tool, command: a.command, coverage: a.probe },
-      { name: second, tool: b.tool, command: b.command, coverage: b.probe },
-    ],
-    b.target,
-  );
+  const checks = [
+    { ...a, name: first, coverage: a.probe },
+    { ...b, name: second, coverage: b.probe },
+  ];
+  const counts = countNotes(checks, b.target);
+  const rows = checks.map((side) => rowOf(side.name, side));
   return [
     { heading },
-    {
-      table: {
-        label: `${first} and ${second} on ${targets}`,
-        caption,
-        head,
-        figures: [1, 2, 3],
-        rows: [rowOf(first, a), rowOf(second, b)],
-      },
-    },
+    { table: { label: `${first} and ${second} on ${targets}`, caption, head, figures: [1, 2, 3], rows } },
     { lead: findings ? `${lead} ${describeFindingsChange(findings, [first, second])}` : lead },
     ...paragraphs([...details, ...comparisonNotes(comparison), ...counts, ...new Set([a, b].flatMap(notesOf))]),
     ...(findings && "new" in findings
@@ -85,14 +76,12 @@ function caveatsOf({ probe, target, seconds }: Side): Caveat[] {
 
 function notesOf(side: Side): string[] {
   const { label, target, probe, command } = side;
-  return [
+  return phrases(
     ...caveatsOf(side).map(explain),
     ...(target.unresolved?.modules.length ? unresolvedNotes(target) : []),
     ...uncountedNotes(probe?.uncounted ?? [], target.python),
-    ...(command.settings === undefined
-      ? []
-      : [`${label} found ${command.settings ?? "no settings of the project's own"}.`]),
-  ];
+    command.settings !== undefined && `${label} found ${command.settings ?? "no settings of the project's own"}.`,
+  );
 }
 
 export function verdictCell(verdict: Comparison["verdict"]): TableCell {

@@ -1,5 +1,5 @@
 import { formatCount, formatList } from "../../rules/phrases.ts";
-import type { Command, LeftOut, LeftOutKind, Plan } from "../../schemas/plan.ts";
+import type { Command, LeftOut, LeftOutKind } from "../../schemas/plan.ts";
 import type { Summary, SummaryTarget } from "../../schemas/summary.ts";
 
 const NOUNS: readonly [LeftOutKind, string, string?][] = [
@@ -9,10 +9,12 @@ const NOUNS: readonly [LeftOutKind, string, string?][] = [
   ["others", "other file"],
 ];
 
+type NamedTarget = Pick<SummaryTarget, "label" | "kind" | "file" | "version" | "python">;
+
 /** A target, and the command that checked it. */
 interface CheckedTarget {
   target: { leftOut?: LeftOut | undefined };
-  command?: Pick<Command, "checks"> | undefined;
+  command?: Pick<Command, "checks"> | null | undefined;
 }
 
 /** Ends a verdict's sentence with the files that it says nothing about. Empty if all were checked. */
@@ -30,13 +32,7 @@ export function leftOutClause(sides: readonly CheckedTarget[]): string {
     : "";
 }
 
-export function describeTarget({
-  label,
-  kind,
-  file,
-  version,
-  python,
-}: Pick<Plan["targets"][number], "label" | "kind" | "file" | "version" | "python">): string {
+export function describeTarget({ label, kind, file, version, python }: NamedTarget): string {
   return `${label} ${kind === "folder" ? `(a ${file === undefined ? "folder" : "file"})` : version} on CPython ${python}`;
 }
 

@@ -1,14 +1,17 @@
-import { hasUnresolvedImports } from "../../rules/equal-work.ts";
-import { formatCount, formatList } from "../../rules/phrases.ts";
+import { hasUnresolvedImports, type WithImports } from "../../rules/equal-work.ts";
+import { formatCount } from "../../rules/phrases.ts";
 import type { Unresolved } from "../../schemas/plan.ts";
-
-const MODULES_SHOWN = 6;
+import type { SummaryTarget } from "../../schemas/summary.ts";
+import { formatFew } from "../format.ts";
 
 const ADVICE =
   "To fix it, add the package of each with --with PACKAGE or --requirements FILE, or take all from an existing environment with --env PATH.";
 
+const MODULES_SHOWN = 6;
+const commonest = (modules: readonly string[]): string => formatFew(modules, MODULES_SHOWN);
+
 /** What a target's imports miss, as sentences. Empty if that was not recorded. */
-export function unresolvedNotes({ unresolved }: { unresolved?: Unresolved | undefined }): string[] {
+export function unresolvedNotes({ unresolved }: WithImports): string[] {
   if (unresolved === undefined) return [];
   if (!hasUnresolvedImports({ unresolved })) return [describeUnresolved(unresolved)];
   return [
@@ -21,12 +24,10 @@ export function unresolvedNotes({ unresolved }: { unresolved?: Unresolved | unde
 }
 
 /** One sentence for each target with too many unresolved imports, for where a whole cycle is described. */
-export function missingImportNotes(
-  targets: readonly { label: string; unresolved?: Unresolved | undefined }[],
-): string[] {
+export function missingImportNotes(targets: readonly SummaryTarget[]): string[] {
   return targets.flatMap(({ label, unresolved }) =>
     unresolved && hasUnresolvedImports({ unresolved })
-      ? [`Too many imports are missing in ${label}: ${affected(unresolved)}.`]
+      ? `Too many imports are missing in ${label}: ${affected(unresolved)}.`
       : [],
   );
 }
@@ -42,9 +43,4 @@ function describeUnresolved({ files, modules, conditional = 0 }: Unresolved): st
 function affected({ files, of = files, modules, conditional = 0 }: Unresolved): string {
   const required = commonest(modules.slice(0, modules.length - conditional));
   return `they are unresolved in ${files.toLocaleString("en-US")} of ${formatCount(of, "file")} (${required})`;
-}
-
-function commonest(modules: readonly string[]): string {
-  const more = modules.length - MODULES_SHOWN;
-  return formatList(more > 1 ? [...modules.slice(0, MODULES_SHOWN), `${more} more`] : modules);
 }

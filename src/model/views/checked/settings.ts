@@ -3,6 +3,7 @@ import { formatCount, formatList } from "../../rules/phrases.ts";
 import type { Coverage, Uncounted } from "../../schemas/manifest.ts";
 import type { Command, Plan, Tool } from "../../schemas/plan.ts";
 import type { Summary, SummaryTarget } from "../../schemas/summary.ts";
+import { phrases } from "../blocks.ts";
 import { formatCommand, formatRelease, formatTool } from "../format.ts";
 
 /** What a target's times were measured with, as sentences to stand beside them. */
@@ -22,6 +23,8 @@ export function measuringNotes(summary: Summary, target: SummaryTarget): string[
   ];
 }
 
+type ToolCommand = Command & { tool: string; config: string };
+
 interface Check {
   /** By default, the tool's release. */
   name?: string;
@@ -35,13 +38,10 @@ export function countNotes(checks: readonly Check[], { own }: Pick<SummaryTarget
   const notes = checks.flatMap(({ tool, name = formatRelease(tool), command, coverage }) => {
     if (!coverage?.reported || !command) return [];
     const { files, errors } = coverage.reported;
-    const counts = [
-      files === null ? "gave no count of files" : `checked ${formatCount(files, "file")}`,
-      errors === null
-        ? "gave no count of errors"
-        : `reported ${formatCount(errors, tool.name === "ty" ? "diagnostic" : "error")}`,
-    ];
-    return `${name} ${formatList(counts)}, as: ${formatCommand(command.argv)}`;
+    const noun = tool.name === "ty" ? "diagnostic" : "error";
+    const checked = files === null ? "gave no count of files" : `checked ${formatCount(files, "file")}`;
+    const reported = errors === null ? "gave no count of errors" : `reported ${formatCount(errors, noun)}`;
+    return `${name} ${checked} and ${reported}, as: ${formatCommand(command.argv)}`;
   });
   const hasErrors = own?.isInstalled && checks.some(({ coverage }) => coverage?.reported?.errors);
   const hint =
@@ -56,17 +56,12 @@ export function cycleSettingsNotes(summary: Summary): string[] {
 }
 
 function storedSettingsNotes({ tools, commands }: Summary, { name }: SummaryTarget): string[] {
-  return commandNotes(
-    tools,
-    commands.filter(({ target }) => target === name),
-  );
+  const own = commands.filter(({ target }) => target === name);
+  return commandNotes(tools, own);
 }
 
 /** The same from a plan. */
-export function ownConfigNotes(
-  { tools, pairs }: Pick<Plan, "tools" | "pairs">,
-  { name }: Pick<SummaryTarget, "name">,
-): string[] {
+export function ownConfigNotes({ tools, pairs }: Pick<Plan, "tools" | "pairs">, { name }: { name: string }): string[] {
   const all = pairs.flatMap(({ tool, target, commands }) =>
     target === name ? Object.entries(commands).map(([config, command]) => ({ ...command, tool, config })) : [],
   );
@@ -74,19 +69,20 @@ export function ownConfigNotes(
 }
 
 /** What sets the checkers' work on one target apart: their settings, and notebooks. */
-export function commandNotes(
-  tools: readonly Tool[],
-  commands: readonly (Command & { tool: string; config: string })[],
-): string[] {
+export function commandNotes(tools: readonly Tool[], commands: readonly ToolCommand[]): string[] {
+  const named = (some: readonly Tool[]): string => formatList(some.map(formatTool));
   const own = commands.filter(({ config }) => config === "own");
-  const named = (some: readonly { tool: string }[]): string =>
-    formatList(tools.filter(({ id }) => some.some(({ tool }) => tool === id)).map(formatTool));
+  const found = groups(tools, ({ id }) => own.find(({ tool }) => tool === id)?.settings ?? null)
+    .sort(([a], [b]) => Number(a === null) - Number(b === null))
+    .map(([place, alike]) => `${named(alike)} found ${place ?? "no config, so defaults apply"}`);
   const unable = commands.filter(({ checks }) => checks?.unreadNotebooks);
-  const unread = formatCount(unable[0]?.checks?.unreadNotebooks ?? 0, "notebook");
-  return [
-    ...settingsNotes(tools, own),
-    ...(unable.length > 0 ? [`${named(unable)} cannot read notebooks, which leaves ${unread} unchecked there.`] : []),
-  ];
+  const unread = unable[0]?.checks?.unreadNotebooks;
+  return phrases(
+    own.length > 0 &&
+      `Own config: ${found.join("; ")}.${found.length > 1 ? " Different settings are different work." : ""}`,
+    unread &&
+      `${named(tools.filter(({ id }) => unable.some(({ tool }) => tool === id)))} cannot read notebooks, which leaves ${formatCount(unread, "notebook")} unchecked there.`,
+  );
 }
 
 export function uncountedNotes(uncounted: readonly Uncounted[], python: string): string[] {
@@ -103,19 +99,6 @@ export function uncountedNotes(uncounted: readonly Uncounted[], python: string):
     return `${formatCount(files, "file")} ${reasons[reason]} (${shown})`;
   });
   return parts.length === 0 ? [] : [`Cannot count as proof: ${parts.join("; ")}.`];
-}
-
-/** Which checkers found settings, given their commands for the project's own config. */
-function settingsNotes(
-  tools: readonly Tool[],
-  commands: readonly (Pick<Command, "settings"> & { tool: string })[],
-): string[] {
-  if (commands.length === 0) return [];
-  const byPlace = groups(tools, ({ id }) => commands.find(({ tool }) => tool === id)?.settings ?? null);
-  const parts = byPlace
-    .sort(([a], [b]) => Number(a === null) - Number(b === null))
-    .map(([place, own]) => `${formatList(own.map(formatTool))} found ${place ?? "no config, so defaults apply"}`);
-  return [`Own config: ${parts.join("; ")}.${byPlace.length > 1 ? " Different settings are different work." : ""}`];
 }
 
 /** What was asked for and will not run. */

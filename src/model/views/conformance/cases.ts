@@ -11,7 +11,6 @@ export interface ChapterRows extends Chapter {
   /** The id of its heading, unique on the page. */
   anchor: string;
   rows: CaseRow[];
-  passes: { tool: ToolResult; passed: number }[];
 }
 
 const KINDS: readonly SuiteResult["kind"][] = ["custom", "upstream", "own"];
@@ -33,10 +32,7 @@ export function chapterRows(suite: SuiteResult): ChapterRows[] {
   const byChapter = group(caseRows(suite), ({ chapter }) => chapter);
   return suite.chapters.flatMap((chapter, index) => {
     const rows = byChapter.get(chapter.id);
-    if (rows === undefined) return [];
-    const passing = rows.flatMap(({ results }) => results).filter(({ result }) => result.passed);
-    const passes = suite.tools.map((tool) => ({ tool, passed: passing.filter((one) => one.tool === tool).length }));
-    return [{ ...chapter, anchor: `${suite.id}-${index + 1}`, rows, passes }];
+    return rows ? { ...chapter, anchor: `${suite.id}-${index + 1}`, rows } : [];
   });
 }
 
@@ -58,17 +54,5 @@ export function answersOf({ results }: CaseRow, line: number): { tool: ToolResul
   return results.map(({ tool, result: { failure, revealed } }) => {
     const types = revealed.filter((reveal) => reveal.line === line).map(({ type }) => type);
     return { tool, answer: types.join("; ") || `(${failure ? OUTCOME_LABELS[failure.outcome] : "nothing revealed"})` };
-  });
-}
-
-/** A block of a case's code, with the lines marked on which some tool fails. */
-export function numberedLines(
-  { results }: CaseRow,
-  block: { text: string; line: number },
-): { line: number; text: string; failing: boolean }[] {
-  const failing = new Set(results.flatMap(({ result }) => result.mismatches.flatMap(({ lines }) => lines)));
-  return block.text.split("\n").map((text, offset) => {
-    const line = block.line + offset;
-    return { line, text, failing: failing.has(line) };
   });
 }

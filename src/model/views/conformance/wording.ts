@@ -57,21 +57,14 @@ export function describePasses({ failure, passed, total }: ToolResult): string {
 
 /** The range of a suite's totals. We chose our own cases, so any sum over those would measure the choice. */
 export function describeTotals({ kind, tools, name }: SuiteResult): string {
-  const byPasses = groups(
-    tools.filter(({ failure }) => !failure),
-    ({ passed }) => passed,
-  ).sort(([a], [b]) => b - a);
+  const scored = tools.filter(({ failure }) => !failure);
+  const byPasses = groups(scored, ({ passed }) => passed).sort(([a], [b]) => b - a);
   const [most, fewest] = [byPasses[0], byPasses.slice(1).at(-1)].map(
     (end) => end && `${formatList(end[1].map(({ label }) => label))} passed ${end[0]}`,
   );
   if (kind === "own" || !most) return "";
   const suite = kind === "upstream" ? "the typing specification's suite" : name;
   return `Of the ${formatCount(tools[0]?.total ?? 0, "test")} in ${suite}, ${most}${fewest ? `, which is the most, and ${fewest}, which is the fewest` : ""}.`;
-}
-
-/** Splits text at its backticks. */
-export function spansOf(text: string): { text: string; isCode: boolean }[] {
-  return text.split(/`([^`]+)`/).map((span, index) => ({ text: span, isCode: index % 2 === 1 }));
 }
 
 export const UPSTREAM_REPOSITORY = "https://github.com/python/typing";

@@ -6,9 +6,17 @@ import { formatCount, formatShare } from "../../rules/phrases.ts";
 import type { EditSample } from "../../schemas/edit-sessions.ts";
 import type { Edits, EditsTarget, LongSession, ProvenLongSession } from "../../schemas/edits.ts";
 import { type Block, smallPrint, type TableCell } from "../blocks.ts";
+import {
+  fineLogScale,
+  type Line,
+  type LineChart,
+  lineChart,
+  logScale,
+  type Point,
+  type Scale,
+  scaleOf,
+} from "../charts.ts";
 import { checkerOf, formatBytes, formatSeconds, toolNamed } from "../format.ts";
-import { type Line, type LineChart, lineChart, type Point } from "../line-chart.ts";
-import { fineLogScale, logScale, type Scale, scaleOf } from "../scale.ts";
 import { EDIT_OUTCOME_LABELS, editCaveats, rowName, warningNotes } from "./wording.ts";
 
 /** A point of the curve of waits is the slowest of this many edits, which hold two changes of the signature. */

@@ -3,7 +3,7 @@ import { isProven, MEASURE_NAMES } from "../../rules/edits.ts";
 import type { TimedMeasure } from "../../schemas/edit-sessions.ts";
 import type { EditRow, Edits, EditsTarget } from "../../schemas/edits.ts";
 import { MIB } from "../../schemas/fields.ts";
-import { type Block, smallPrint } from "../blocks.ts";
+import { type Block, phrases, smallPrint } from "../blocks.ts";
 import { checkerOf, formatDate, formatSeconds, formatSpan, OTHER_DAYS_NOTE } from "../format.ts";
 import { describeTies, type RankingRow, rankingTable } from "../ranking.ts";
 import { describeSamples, EDIT_OUTCOME_LABELS, editCaveats, MEASURE_LABELS, rowName, warningNotes } from "./wording.ts";
@@ -59,15 +59,15 @@ export function rankingRowOf(edits: Edits, row: EditRow, hasMemory: boolean = fa
   const sizes = [memory?.openedBytes, memory?.editedBytes, memory?.peakBytes].flatMap((bytes) =>
     typeof bytes === "number" ? Math.round(bytes / MIB).toLocaleString("en-US") : [],
   );
-  const remarks = [
+  const remarks = phrases(
     measure === "project" && timing.first === null && "no cache, so a full run",
     // Such a server answers sooner than its time says, but from the code as it was.
     timing.staleFirst && `its first answer was out of date in ${timing.staleFirst} of ${timing.samples} tries`,
-  ];
+  );
   return {
     ...{ ...base, rank: standing?.rank ?? null, seconds: timing.median, band: { low: timing.q1, high: timing.q3 } },
     tooCloseTo: standing?.tooCloseTo.map((other) => rowName(edits, { ...other, measure })) ?? [],
-    note: remarks.filter(Boolean).join("; "),
+    note: remarks.join("; "),
     more: [
       { text: timing.samples > 1 ? formatSpan(timing.q1, timing.q3) : "", details: [describeSamples(row)] },
       timing.first === null ? "" : formatSeconds(timing.first),

@@ -31,11 +31,8 @@ export function describeDiagnostics(edits: Edits, target: EditsTarget): string {
 
 /** The columns that stand for all. */
 function columnsOf(edits: Edits, target: EditsTarget): EditorColumn[] {
-  return [
-    waitColumn(edits, target, "completion", "Completion"),
-    diagnosticsColumn(edits, target),
-    memoryColumn(edits, target),
-  ];
+  const completion = waitColumn(edits, target, "completion", "Completion");
+  return [completion, diagnosticsColumn(edits, target), memoryColumn(edits, target)];
 }
 
 /** One checker's figures on every target. */
@@ -99,11 +96,8 @@ export function memoryColumn(edits: Edits, target: EditsTarget): EditorColumn {
   const cells = cellsOf(edits, target, rows, ({ memory }) =>
     memory?.editedBytes ? { text: formatBytes(memory.editedBytes), amount: memory.editedBytes } : null,
   );
-  return {
-    title: "Memory",
-    basis: `Memory was read after only ${formatCount(count, "edit")}, and some servers go on growing.`,
-    cells,
-  };
+  const basis = `Memory was read after only ${formatCount(count, "edit")}, and some servers go on growing.`;
+  return { title: "Memory", basis, cells };
 }
 
 function waitColumn(edits: Edits, target: EditsTarget, measure: TimedMeasure, title: string): EditorColumn {
@@ -112,10 +106,8 @@ function waitColumn(edits: Edits, target: EditsTarget, measure: TimedMeasure, ti
     const { seconds, note } = rankingRowOf(edits, row);
     return seconds === null ? null : { text: formatSeconds(seconds), amount: seconds, details: phrases(note) };
   });
-  const ties = describeTies(
-    rows.map((row) => rankingRowOf(edits, row)),
-    [],
-  );
+  const ranking = rows.map((row) => rankingRowOf(edits, row));
+  const ties = describeTies(ranking, []);
   return { title, basis: [`${title} is the wait ${MEASURE_LABELS[measure]}.`, ...ties].join(" "), cells };
 }
 

@@ -1,6 +1,5 @@
 import { flatGroup, least } from "d3-array";
 import { isRequest, MEASURE_NAMES } from "../../rules/edits.ts";
-import { hasUnresolvedImports } from "../../rules/equal-work.ts";
 import { formatCount, formatList } from "../../rules/phrases.ts";
 import {
   type EditedFiles,
@@ -10,8 +9,9 @@ import {
   type TimedMeasure,
 } from "../../schemas/edit-sessions.ts";
 import type { EditRow, Edits, EditsTarget, LongSession, ProvenRow } from "../../schemas/edits.ts";
-import { CAVEATS, type Caveat, legendOf } from "../caveats.ts";
-import { toolNamed } from "../format.ts";
+import { phrases } from "../blocks.ts";
+import { CAVEATS, type Caveat, legendOf, workCaveats } from "../caveats.ts";
+import { checkerOf, OUTCOME_LABELS, toolNamed } from "../format.ts";
 
 /** In the order in which a reader meets them. */
 export const MEASURE_LABELS: Readonly<Record<TimedMeasure, string>> = {
@@ -25,13 +25,10 @@ export const MEASURE_LABELS: Readonly<Record<TimedMeasure, string>> = {
 };
 
 export const EDIT_OUTCOME_LABELS: Readonly<Record<EditRow["outcome"], string>> = {
+  ...OUTCOME_LABELS,
   proven: "answered correctly",
   unproven: "no correct answer",
-  "timed-out": "timed out",
-  crashed: "crashed",
   broken: "broke the protocol",
-  "out-of-memory": "out of memory",
-  "install-failed": "failed to install",
 };
 
 export const RESPONSE_TIME_NOTE =
@@ -51,12 +48,12 @@ export function seriesName({ measures }: Series): string {
 export function describeEditProtocol({ protocol, series }: Pick<Edits, "protocol" | "series">): string {
   const { name, sessions, edits, project, requests, long } = protocol;
   const has = (measure: Measure): boolean => series.some(({ measures }) => measures.includes(measure));
-  const steps = [
+  const steps = phrases(
     has("hub") && `${edits.hub} changes of a signature`,
     has("leaf") && `${edits.leaf} changes of a function's body`,
     REQUESTS.some(has) && `${requests} requests of each kind`,
-  ].filter((step) => step !== false);
-  return [
+  );
+  return phrases(
     `This is the ${name} protocol.`,
     steps.length > 0 &&
       `It starts each checker ${formatCount(sessions, "time")}, and makes ${formatList(steps)} each time.`,
@@ -65,9 +62,7 @@ export function describeEditProtocol({ protocol, series }: Pick<Edits, "protocol
     has("long") &&
       long &&
       `The long session makes ${long.mostEdits} edits, or as many as fit in ${long.sessionSeconds} s, and at least ${long.leastEdits}.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
+  ).join(" ");
 }
 
 /** Which files were edited, and why a measure is absent, as sentences. */
@@ -85,22 +80,15 @@ export function editedFileNotes({ files }: EditsTarget): string[] {
   ];
 }
 
-function signatureNotes({
-  file,
-  importers,
-  open,
-  signature,
-  class: className,
-}: NonNullable<EditedFiles["hub"]>): string[] {
-  return [
+function signatureNotes(widelyImported: NonNullable<EditedFiles["hub"]>): string[] {
+  const { file, importers, open, signature, class: className } = widelyImported;
+  return phrases(
     `The widely imported module is ${file}. It has ${formatCount(importers.length, "importer")}, ${open.length} of them open.`,
     signature
       ? `${signature.name} gains a parameter, and is called in at least ${signature.callers} of the ${importers.length}.`
       : "The changed signature is that of a planted function, which no real code calls, so a real change may take longer.",
-    ...(className === undefined
-      ? []
-      : [`New methods go into ${className ? `the class ${className}` : "a planted class"}.`]),
-  ];
+    className !== undefined && `New methods go into ${className ? `the class ${className}` : "a planted class"}.`,
+  );
 }
 
 /** Where each checker does more or less than the others by default, as sentences. */
@@ -124,19 +112,14 @@ export function rowName(
 /** The signs beside a time. Closeness is not one of them, as it comes with names. */
 export function editCaveats({ targets }: Pick<Edits, "targets">, row: EditRow | LongSession): Caveat[] {
   if (row.outcome !== "proven") return [];
-  return [
-    !row.unannotatedBodies && CAVEATS.skipped,
-    targets.some((target) => target.name === row.target && hasUnresolvedImports(target)) && CAVEATS.importsMissing,
-    row.warnings.length > 0 && CAVEATS.warned,
-  ].filter((caveat) => caveat !== false);
+  const target = targets.find(({ name }) => name === row.target);
+  return [...workCaveats(row, target), ...(row.warnings.length > 0 ? [CAVEATS.warned] : [])];
 }
 
 /** Everything in which one checker failed, as a sentence for each target and outcome. */
 export function failureNotes({ results, longSessions = [], targets, tools }: Edits, checker: string): string[] {
   const rows = [...results, ...longSessions.map((each) => ({ ...each, measure: "long" as const }))];
-  const own = rows.filter(
-    ({ tool, reason }) => reason && tools.some(({ id, name }) => id === tool && name === checker),
-  );
+  const own = rows.filter(({ tool, reason }) => reason && checkerOf({ tools }, tool) === checker);
   const byFailure = flatGroup(
     own,
     ({ target }) => target,

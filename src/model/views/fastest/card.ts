@@ -2,9 +2,9 @@ import { describeMachine } from "../../rules/machine-class.ts";
 import type { Summary } from "../../schemas/summary.ts";
 import { CAVEATS, type Caveat, legendOf } from "../caveats.ts";
 import { labelList } from "../checked/files.ts";
-import { formatDate, formatSeconds, SCENARIO_LABELS } from "../format.ts";
+import { clipped, formatDate, formatSeconds, SCENARIO_LABELS } from "../format.ts";
 import { longestOf, type RankingRow } from "../ranking.ts";
-import { headlineRankings, remarksOn } from "./cycle-ranking.ts";
+import { headlineRankings } from "./cycle-ranking.ts";
 
 /** In pixels, as chats expect it. */
 export const CARD_SIZE = { width: 1200, height: 630 };
@@ -26,17 +26,13 @@ export function cardOf(summary: Summary | undefined): Card {
   if (!summary || !view?.ranking.ranked[0]) {
     return { title: TITLE, subtitle: "typeclock times them, with proof that each did the work.", rows: [], notes: [] };
   }
-  const { scenario, config, targets, ranked, excluded } = view.ranking;
+  const { scenario, config, targets } = view.ranking;
   const shown = view.rows.filter(({ rank }) => rank !== null).slice(0, MOST_ROWS);
   const signOf = ({ sign }: Caveat): string => PICTURE_SIGNS[sign] ?? sign;
-  const signsOn = ({ signs = [], tooCloseTo }: RankingRow): Caveat[] => [
-    ...signs,
-    ...(tooCloseTo?.[0] ? [CAVEATS.close] : []),
-  ];
+  const signsOn = ({ signs = [], tooCloseTo }: RankingRow): Caveat[] =>
+    tooCloseTo?.[0] ? [...signs, CAVEATS.close] : [...signs];
   const legend = legendOf(shown.flatMap(signsOn)).map((caveat) => `${signOf(caveat)} ${caveat.meaning}`);
-  const failures = [...ranked.map(({ entrant }) => entrant), ...excluded.keys()].flatMap((cells) =>
-    remarksOn(summary, { ...cells, timed: [] }).map((remark) => `${cells.tool.label} ${remark}`),
-  );
+  const failures = view.rows.flatMap(({ of, failures }) => failures.map((failure) => `${of.label} ${failure}`));
   const origin = `typeclock, ${formatDate(summary.finishedAt)}${summary.official ? "" : ", not official"}`;
   return {
     title: TITLE,
@@ -48,15 +44,10 @@ export function cardOf(summary: Summary | undefined): Card {
       figure: [formatSeconds(row.seconds ?? 0), ...signsOn(row).map(signOf)].join(" "),
     })),
     notes: [legend, [...failures, origin, describeMachine(summary.machineClass)]].map((parts) =>
-      clipped(parts.join(" · ")),
+      clipped(parts.join(" · "), MOST_LETTERS),
     ),
   };
 }
 
 /** The picture's font has no daggers. */
 const PICTURE_SIGNS: Readonly<Record<string, string>> = { "†": "¹", "‡": "²", "≈": "~" };
-
-function clipped(text: string, most: number = MOST_LETTERS): string {
-  const letters = [...text];
-  return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
-}

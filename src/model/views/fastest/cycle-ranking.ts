@@ -4,6 +4,7 @@ import { type Exclusion, isUnrankable } from "../../rules/equal-work.ts";
 import { formatCount } from "../../rules/phrases.ts";
 import { type CycleRanking, rankCycle, type ToolCells } from "../../rules/ranking.ts";
 import type { Config, Scenario } from "../../schemas/axes.ts";
+import type { Tool } from "../../schemas/plan.ts";
 import type { Summary, SummaryTarget } from "../../schemas/summary.ts";
 import { type Block, phrases, saidOf } from "../blocks.ts";
 import { CAVEATS, type Caveat, legendOf, workCaveats } from "../caveats.ts";
@@ -22,10 +23,13 @@ import {
 
 const CHECKS = { cold: "a first check", warm: "a second check" };
 
+/** `failures` and `remarks` follow the checker's name, such as "crashed on Django". The second has the caveats too. */
+type CycleRow = RankingRow & { of: Tool; failures: string[]; remarks: string[] };
+
 /** A ranking of the methodology, ready to be drawn. */
 export interface RankingView {
   ranking: CycleRanking;
-  rows: RankingRow[];
+  rows: CycleRow[];
   answer: string;
   /** Its ties, and what it leaves out. */
   details: string[];
@@ -35,14 +39,15 @@ export interface RankingView {
 
 export function rankingView(summary: CycleInContext, scenario: Scenario, config: Config): RankingView {
   const ranking = rankCycle(summary, scenario, config);
-  const rowOf = (cells: ToolCells, ...remarks: string[]): RankingRow => {
-    const [{ tool }, caveats] = [cells, toolCaveats(summary, cells)];
-    if (config === "strict" && summary.unratified?.includes(tool)) remarks.push("command not yet ratified");
+  const rowOf = (cells: ToolCells): CycleRow => {
+    const [{ tool }, failures, caveats] = [cells, failuresOf(summary, cells), toolCaveats(summary, cells)];
+    const said = caveats.map(({ remark }) => remark);
+    const isUnratified = config === "strict" && summary.unratified?.includes(tool);
     return {
       ...{ tool: tool.name, name: formatTool(tool), release: formatRelease(tool), rank: null, seconds: null },
-      signs: caveats.map(({ caveat }) => caveat),
-      failure: failuresOf(summary, cells).join("; "),
-      note: [...caveats.map(({ remark }) => remark), ...remarks].join("; "),
+      ...{ of: tool, failures, remarks: [...failures, ...said], signs: caveats.map(({ caveat }) => caveat) },
+      failure: failures.join("; "),
+      note: phrases(...said, isUnratified && "command not yet ratified").join("; "),
     };
   };
   const rows = [
@@ -53,10 +58,7 @@ export function rankingView(summary: CycleInContext, scenario: Scenario, config:
     ...[...ranking.excluded].map(([cells, why]) => ({ ...rowOf(cells), instead: unranked(summary, cells, why) })),
   ];
   const claim = rankingClaim(rows, scenario === "warm" ? " when nothing has changed" : "");
-  const leaders = ranking.ranked.slice(0, leadersOf(rows).length).map(({ entrant }) => entrant);
-  const against = leaders.flatMap((cells) =>
-    remarksOn(summary, cells).map((remark) => ({ name: formatTool(cells.tool), text: `${remark}.` })),
-  );
+  const against = leadersOf(rows).flatMap(({ name, remarks }) => remarks.map((each) => ({ name, text: `${each}.` })));
   const details = [...describeTies(rows), ...leftOutNotes(ranking)];
   const digest = [...describeSpread(rows), ...saidOf(against)];
   return { ranking, rows, answer: claim ? `${claim}.` : "No checker is ranked.", details, digest };
@@ -114,11 +116,6 @@ export function rankingBasis({ summary, targets }: CycleRanking): string {
       `That leaves out ${labelList(unfinished)}, which not every ranked checker finished.`,
     missing.length > 0 && `Too many imports are missing to rank the checkers on ${labelList(missing)}.`,
   ).join(" ");
-}
-
-/** Phrases that follow a checker's name, such as "crashed on Django and pandas". */
-export function remarksOn(summary: Summary, cells: ToolCells): string[] {
-  return [...failuresOf(summary, cells), ...toolCaveats(summary, cells).map(({ remark }) => remark)];
 }
 
 function failuresOf(summary: Summary, cells: ToolCells): string[] {

@@ -90,17 +90,15 @@ export function describeRepeat(summary: CycleInContext): string {
     return "No other cycle has measured the same releases on such a machine, so it is not known how far these times would move on another day.";
   const { cycle, factors } = summary.repeat;
   const moved = [...factors.values()].filter(isFar).length;
-  const [own, other] = [summary, cycle].map((each) => headlineRankings(each)[0]);
-  const [first, otherFirst] = [own, other].map(
-    (view) => view?.rows.flatMap(({ rank, name }) => (rank === 1 ? name : [])) ?? [],
-  );
+  const winnersOf = (each: Summary): string[] =>
+    headlineRankings(each)[0]?.rows.flatMap(({ rank, name }) => (rank === 1 ? name : [])) ?? [];
+  const [first, otherFirst] = [winnersOf(summary), winnersOf(cycle)];
   const isWhole = [summary, cycle].every(({ cells }) => cells.filter(isTimed).length === factors.size);
-  const isOther = isWhole && otherFirst?.[0] && String(first?.toSorted()) !== String(otherFirst.toSorted());
+  const isOther = isWhole && otherFirst[0] && String(first.toSorted()) !== String(otherFirst.toSorted());
   return phrases(
     `Between two cycles of the same releases (${formatDays([cycle.finishedAt, summary.finishedAt])}), ${moved || "none"} of ${formatCount(factors.size, "time")} moved by more than ${formatFactor(RANKING_POLICY.leastFactor)}, and the worst by ${formatFactor(Math.max(...factors.values()))}.`,
-    isOther
-      ? `On ${formatDate(cycle.finishedAt)}, first place went to ${formatList(otherFirst)}${otherFirst.length === 1 ? " alone" : ""}.`
-      : false,
+    isOther &&
+      `On ${formatDate(cycle.finishedAt)}, first place went to ${formatList(otherFirst)}${otherFirst.length === 1 ? " alone" : ""}.`,
   ).join(" ");
 }
 

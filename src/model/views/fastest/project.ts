@@ -6,7 +6,7 @@ import type { Config } from "../../schemas/axes.ts";
 import type { Fastest, MeasuredResult, RankedResult } from "../../schemas/fastest.ts";
 import type { Coverage } from "../../schemas/manifest.ts";
 import type { Tool } from "../../schemas/plan.ts";
-import { type Block, paragraphs, saidOf } from "../blocks.ts";
+import { type Block, paragraphs, phrases, saidOf } from "../blocks.ts";
 import { explanationOf, workCaveats } from "../caveats.ts";
 import { leftOutClause } from "../checked/files.ts";
 import { unresolvedNotes } from "../checked/imports.ts";
@@ -59,7 +59,7 @@ function answerOf({ target, tools, results }: Fastest, rows: readonly RankingRow
   const claim = rankingClaim(rows, ` on ${target.label}`);
   if (claim === null) return "No checker is ranked, because no two of them did the same work.";
   const ranked = results.filter(({ rank }) => rank !== null);
-  const leftOut = leftOutClause(ranked.map(({ command }) => ({ target, command: command ?? undefined })));
+  const leftOut = leftOutClause(ranked.map(({ command }) => ({ target, command })));
   if (ranked.length === 1) return `${claim}${tools.length > 1 ? ", and no other checker has a time" : ""}${leftOut}.`;
   const among = ranked.length < tools.length ? `Of the ${ranked.length} ranked checkers, ` : "";
   return [`${among}${claim}${leftOut}.`, ...describeSpread(rows)].join(" ");
@@ -74,21 +74,19 @@ function caveatsOf(fastest: Fastest): string[] {
   const unreached = tools.filter(({ id }) => !results.some(({ tool }) => tool === id)).map(formatTool);
   const isCutShort = unreached.length === 0 && openGroup(fastest, results).length > 0;
   const commands = results.flatMap(({ tool, command }) => (command ? { ...command, tool, config } : []));
-  return [
+  const checks = results.flatMap((each) => tools.flatMap((tool) => (tool.id === each.tool ? { ...each, tool } : [])));
+  return phrases(
     ...saidOf(remarks),
-    ...(unreached.length > 0 ? [`The command was interrupted before it had timed ${formatList(unreached)}.`] : []),
-    ...(isCutShort ? ["The runs ended before the order was settled. Run the command again to settle it."] : []),
+    unreached.length > 0 && `The command was interrupted before it had timed ${formatList(unreached)}.`,
+    isCutShort && "The runs ended before the order was settled. Run the command again to settle it.",
     ...omitted.map(({ name, reason }) => `${name} was left out: ${reason}.`),
-    ...countNotes(
-      results.flatMap((result) => tools.filter(({ id }) => id === result.tool).map((tool) => ({ ...result, tool }))),
-      target,
-    ),
+    ...countNotes(checks, target),
     ...commandNotes(tools, commands),
     ...(target.unresolved?.files ? unresolvedNotes(target) : []),
     ...groups(warnings, ({ text }) => text).map(([text, alike]) =>
       alike.length < results.length ? `${text} That was so for ${formatList(alike.map(name))}.` : text,
     ),
-  ];
+  );
 }
 
 function describeMethod({ config, results, protocol }: Fastest): string {

@@ -45,18 +45,17 @@ export function surveyOmissions(survey: Survey): string[] {
   const { targets, results, summary, omitted } = survey;
   const unplanned = results.filter(({ outcome }) => outcome === "unplanned");
   const waiting = targets.filter(({ name }) => !results.some(({ target }) => target === name)).length;
-  return [
-    ...(waiting > 0
-      ? [`The survey is not finished: ${waiting} of ${formatCount(targets.length, "package")} are still to be timed.`]
-      : []),
+  const warnings = results.flatMap((result) => result.warnings);
+  return phrases(
+    waiting &&
+      `The survey is not finished: ${waiting} of ${formatCount(targets.length, "package")} are still to be timed.`,
     ...omitted.map(({ name, reason }) => `${name} was left out: ${reason}.`),
-    ...(unplanned.length > 0 ? [`No checker was run on ${packagesOf(unplanned)}, which could not be installed.`] : []),
+    unplanned.length > 0 && `No checker was run on ${packagesOf(unplanned)}, which could not be installed.`,
     ...summary.flatMap(({ tool }) => describeLeftOut(survey, tool)),
-    ...groups(
-      results.flatMap(({ warnings }) => warnings),
-      String,
-    ).map(([warning, { length }]) => `${formatCount(length, "time has", "times have")} a warning. ${warning}`),
-  ];
+    ...groups(warnings, String).map(
+      ([warning, { length }]) => `${formatCount(length, "time has", "times have")} a warning. ${warning}`,
+    ),
+  );
 }
 
 /** One checker's part in a survey, as sentences. */

@@ -3,11 +3,10 @@ import { formatCount, formatFactor, formatNumber, formatShare } from "../../rule
 import { median } from "../../rules/statistics.ts";
 import { isCompared, isOutlier } from "../../rules/survey.ts";
 import type { Survey, ToolSummary } from "../../schemas/survey.ts";
-import { type Block, smallPrint, type Table, type TableCell } from "../blocks.ts";
+import { type Block, phrases, smallPrint, type Table, type TableCell } from "../blocks.ts";
 import { explain, workCaveats } from "../caveats.ts";
+import { type Line, type LineChart, lineChart, logScale, type Point } from "../charts.ts";
 import { checkerOf, formatBytes, formatDate, formatSeconds, OTHER_DAYS_NOTE, SETTINGS, toolNamed } from "../format.ts";
-import { type Line, type LineChart, lineChart, type Point } from "../line-chart.ts";
-import { logScale } from "../scale.ts";
 import type { Explanation } from "../why/survey.ts";
 import { describeOutcome } from "./project.ts";
 import { overFastest } from "./survey-wording.ts";
@@ -19,10 +18,7 @@ const PACKAGES_NAMED = 3;
 /** Each checker's usual time, with a dot for each package. */
 export function usualTimesTable(survey: Survey): Table {
   const factorOf = (relative: number | null): number => overFastest(survey, relative ?? 1);
-  const related = sort(
-    survey.results.filter(({ relative }) => relative !== null),
-    ({ relative }) => relative,
-  );
+  const related = sort(survey.results, ({ relative }) => relative).filter(({ relative }) => relative !== null);
   const scale = logScale([1, ...related.map(({ relative }) => factorOf(relative))], (tick) => `${tick}×`, 4);
   const rows = survey.summary.map(({ tool, factor, worst }): TableCell[] => {
     const dots = related
@@ -35,27 +31,19 @@ export function usualTimesTable(survey: Survey): Table {
         title: `${result.target}: ${formatFactor(factorOf(result.relative))}`,
       }));
     const name = toolNamed(survey, tool);
-    const failed = survey.results.filter(
-      (each) => each.tool === tool && each.seconds === null && each.outcome !== "unplanned",
-    );
+    const own = survey.results.filter((each) => each.tool === tool);
+    const failed = own.filter(({ seconds, outcome }) => seconds === null && outcome !== "unplanned");
     const slowest = worst ? formatFactor(factorOf(worst.relative)) : "–";
-    const links = (failed.length > 0 ? failed : worst ? [worst] : []).map(({ target }) => ({
-      text: target,
-      to: `#on-${target}`,
-    }));
+    const named = failed.length > 0 ? failed.slice(0, PACKAGES_NAMED) : worst ? [worst] : [];
+    const outcomes = [...new Set(failed.map(({ outcome }) => describeOutcome(outcome)))].join(", ");
+    const details = phrases(worst && `otherwise ${slowest} on ${worst.target}`);
     // No time is worse than any time.
-    const atWorst: TableCell =
-      failed.length > 0
-        ? {
-            text: [...new Set(failed.map(({ outcome }) => describeOutcome(outcome)))].join(", "),
-            ...{ tone: "failed", details: worst ? [`otherwise ${slowest} on ${worst.target}`] : [] },
-          }
-        : { text: slowest };
+    const atWorst: TableCell = outcomes ? { text: outcomes, tone: "failed", details } : { text: slowest };
     return [
       { text: name, tool: checkerOf(survey, tool) },
       { text: "", dots: { label: `${name} on ${dots.length} packages`, dots, median: factor && scale.at(factor) } },
       { text: factor === null ? "–" : formatFactor(factor) },
-      { ...atWorst, links: links.slice(0, PACKAGES_NAMED) },
+      { ...atWorst, links: named.map(({ target }) => ({ text: target, to: `#on-${target}` })) },
     ];
   });
   const head = ["checker", "", "usually", "at worst"];
@@ -69,10 +57,8 @@ export function timeBySize(survey: Survey): { chart: LineChart; table: Table } {
     const lines = survey.targets.find(({ name }) => name === target)?.size?.lines;
     return lines && seconds ? { tool, target, x: lines, y: seconds } : [];
   });
-  const sizes = groups(
-    sort(measured, ({ x }) => x),
-    ({ x }) => Math.floor(Math.log10(x) / SIZE_STEP),
-  ).map(([, alike]) => alike);
+  const bySize = sort(measured, ({ x }) => x);
+  const sizes = groups(bySize, ({ x }) => Math.floor(Math.log10(x) / SIZE_STEP)).map(([, alike]) => alike);
   const middleOf = (alike: typeof measured, tool: string): Point[] => {
     const own = alike.filter((point) => point.tool === tool);
     return own.length > 0 ? [{ x: median(own.map(({ x }) => x)), y: median(own.map(({ y }) => y)) }] : [];
@@ -91,17 +77,8 @@ export function timeBySize(survey: Survey): { chart: LineChart; table: Table } {
     },
     ...survey.summary.map(({ tool }) => middleOf(alike, tool).map(({ y }) => formatSeconds(y))[0] ?? ""),
   ]);
-  const [x, y] = [
-    logScale(
-      measured.map(({ x }) => x),
-      formatNumber,
-    ),
-    logScale(
-      measured.map(({ y }) => y),
-      undefined,
-      3,
-    ),
-  ];
+  const [lineCounts, times] = [measured.map(({ x }) => x), measured.map(({ y }) => y)];
+  const [x, y] = [logScale(lineCounts, formatNumber), logScale(times, undefined, 3)];
   const head = ["size", ...lines.map(({ label = "" }) => ({ text: label }))];
   const caption = `The median time of a first check with ${SETTINGS[survey.config]}, on ${formatCount(survey.machineClass.cpus, "core")}.`;
   return {
@@ -120,14 +97,14 @@ export function packageBlocks(survey: Survey, explanations: readonly Explanation
     const links = explanations.flatMap(({ to, ...each }) => (each.result === result && to ? { text: "why", to } : []));
     if (seconds === null)
       return { text: describeOutcome(outcome), tone: outcome === "unplanned" ? "quiet" : "failed", links };
-    const details = [[peakBytes && formatBytes(peakBytes), formatCount(runs, "run")].filter(Boolean).join(", ")];
+    const details = [phrases(peakBytes && formatBytes(peakBytes), formatCount(runs, "run")).join(", ")];
     const tone = isOutlier(result, usual) ? "marked" : undefined;
     return { text: formatSeconds(seconds), signs: workCaveats(coverage), tone, details, links };
   };
   const measured = targets.filter(({ name }) => results.some(({ target }) => target === name));
   const rows = sort(measured, ({ size }) => size?.lines ?? Infinity).map(({ name, version, kind, size }) => {
     const annotated = typeof size?.annotated === "number" && `${formatShare(size.annotated)} annotated`;
-    const details = [[kind !== "other" && kind, annotated].filter(Boolean).join(", ")];
+    const details = [phrases(kind !== "other" && kind, annotated).join(", ")];
     return [
       { text: `${name} ${version ?? ""}`, id: `on-${name}`, details },
       size?.lines.toLocaleString("en-US") ?? "",

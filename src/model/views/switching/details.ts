@@ -80,10 +80,8 @@ function startBlocks({ folder }: Switch, candidate: Candidate): Block[] {
   const isGreen = baseline?.isGreen === true;
   const sentences = phrases(
     converter && `It ran with the ${command.settings} that its own converter makes.`,
-    !converter &&
-      (command.settings
-        ? `It read ${command.settings} by itself.`
-        : "It read none of the project's settings, so it ran with its defaults."),
+    !converter && command.settings && `It read ${command.settings} by itself.`,
+    !converter && !command.settings && "It read none of the project's settings, so it ran with its defaults.",
     droppedOptions.length > 0 && `It does not take today's ${formatList(droppedOptions)}.`,
     isGreen && "With its findings accepted in a baseline, the check ended green in our copy.",
     baseline && !isGreen && "Its baseline was tried in our copy, and the check did not end green with it.",
@@ -95,17 +93,14 @@ function startBlocks({ folder }: Switch, candidate: Candidate): Block[] {
     variant === "cache" && "Keep its cache folder, by default .mypy_cache, from one run to the next, also in CI.",
     folder ? `To start, go to ${folder} and run:` : "To start, run:",
   );
-  const commands = (isGreen ? [baseline.write, baseline.check] : [[]]).map((words) =>
-    startCommand(candidate, words, WORDS_SHOWN),
+  const runs = isGreen ? [baseline.write, baseline.check] : [[]];
+  const code = phrases(
+    converter && `${formatCommand(converter)} > settings.tmp && mv settings.tmp ${command.settings}`,
+    ...runs.map((words) => startCommand(candidate, words, WORDS_SHOWN)),
   );
   return [
     { text: sentences.join(" ") },
-    {
-      code: [
-        ...(converter ? [`${formatCommand(converter)} > settings.tmp && mv settings.tmp ${command.settings}`] : []),
-        ...commands,
-      ],
-    },
+    { code },
     ...paragraphs(phrases(command.argv.length > WORDS_SHOWN && "--out writes the whole command, as check.sh.")),
   ];
 }

@@ -91,28 +91,21 @@ function describeBest(result: Switch): string {
     best.variant === "cache" && "keep its cache between runs",
     best.variant === "parallel" && "run it in parallel",
   );
-  return [
+  return phrases(
     `The fastest way that loses nothing is to ${formatList(move)}.`,
     `That took ${formatSeconds(after)} in place of ${formatSeconds(before)}, which is ${formatFactor(shownRatio(after, before))} as fast, and ${describeNew(best)}.`,
-    ...describeUnread(result, best),
+    describeUnread(result, best),
     ...describeWarnings(result, best),
     ...tie,
-    ...phrases(
-      calm &&
-        `${rowName(calm)} lost nothing either and brought no new findings, in ${formatSeconds(calm.seconds ?? 0)}.`,
-    ),
-  ].join(" ");
+    calm && `${rowName(calm)} lost nothing either and brought no new findings, in ${formatSeconds(calm.seconds ?? 0)}.`,
+  ).join(" ");
 }
 
-/** A sentence or none. */
-function describeUnread({ current }: Switch, { tool, droppedOptions, command, converter }: Candidate): string[] {
+function describeUnread({ current }: Switch, { tool, droppedOptions, command, converter }: Candidate): string | null {
   const { settings } = current.command;
-  const unread = [...phrases(!converter && command.settings !== settings && (settings ?? false)), ...droppedOptions];
-  return phrases(
-    tool !== current.tool &&
-      unread.length > 0 &&
-      `It went without ${formatList(unread)}, so look there for checks that the planted mistakes do not test.`,
-  );
+  const unread = phrases(!converter && command.settings !== settings && settings, ...droppedOptions);
+  if (tool === current.tool || unread.length === 0) return null;
+  return `It went without ${formatList(unread)}, so look there for checks that the planted mistakes do not test.`;
 }
 
 function describeCost(result: Switch, candidate: Candidate): string {
@@ -138,34 +131,27 @@ function remarksOn(result: Switch, told: readonly Candidate[]): string[] {
     const texts = failure || told.includes(candidate) ? [] : losses;
     return texts.map((text) => ({ name: rowName(candidate), text: `${text}.` }));
   });
-  return [
+  const failures = candidates.map(({ failure, ...row }) => {
+    const how = row.converter ? " with the settings that its converter made" : "";
+    return failure && `${rowName(row)} ${FAILURE_VERBS[failure.outcome]}${how} (${failure.reason}).`;
+  });
+  return phrases(
     ...saidOf(remarks),
-    ...candidates.flatMap(({ failure, ...row }) => {
-      const how = row.converter ? " with the settings that its converter made" : "";
-      return failure ? `${rowName(row)} ${FAILURE_VERBS[failure.outcome]}${how} (${failure.reason}).` : [];
-    }),
-    ...phrases(
-      calls.length > 0 &&
-        `Today's check is only a guess from the settings. If your CI runs it in another way (see ${firstOf(calls)}), give that line as --command.`,
-    ),
+    ...failures,
+    calls.length > 0 &&
+      `Today's check is only a guess from the settings. If your CI runs it in another way (see ${firstOf(calls)}), give that line as --command.`,
     ...omitted.map(({ name, reason }) => `${name} was left out: ${reason}.`),
     ...(target.unresolved?.files ? unresolvedNotes(target) : []),
     ...new Set([current, ...candidates].flatMap((row) => sampleWarnings([...row.samples, ...row.cachedSamples]))),
-  ];
+  );
 }
 
 function methodNotes({ current, change, folder }: Switch): string[] {
-  const {
-    command: { argv },
-    findings,
-    varying,
-    checkedFiles,
-    caught,
-  } = current;
+  const { command, findings, varying, checkedFiles, caught } = current;
   const since = change?.commit
     ? `of commit ${change.commit}, since which ${formatCount(change.files.length, "file")} changed`
     : `from before a function was removed from ${change?.files[0]}`;
-  const typed = shortCommand(argv, WORDS_SHOWN) + (folder ? `, run in ${folder}` : "");
+  const typed = shortCommand(command.argv, WORDS_SHOWN) + (folder ? `, run in ${folder}` : "");
   return [
     `Today's check (${typed}) has ${formatCount(findings.length, "finding")} in the ${formatCount(checkedFiles.length, "file")} that it reports on${varyingClause(varying.length)}. The others run as you would first try them, with no tuning.`,
     `"Kept", "lost" and "new" count findings, matched by file and line. "Missed" counts kinds of planted mistake, of the ${Object.keys(caught).length} that today's check catches. A row has a rank only if it loses no finding, kind of mistake, file or plugin.`,

@@ -4,7 +4,7 @@ import { missesImports } from "../../rules/switching.ts";
 import type { Finding } from "../../schemas/findings.ts";
 import { type Candidate, CHECKS, type Check, type MeasuredRow, type Switch } from "../../schemas/switching.ts";
 import { phrases } from "../blocks.ts";
-import { formatCommand, formatRelease } from "../format.ts";
+import { formatCommand, formatFew, formatRelease } from "../format.ts";
 
 const CHECKS_NAMED = 4;
 /** From this many new findings on, it matters whether most are of one kind. */
@@ -36,9 +36,8 @@ export function rowName(row: Pick<MeasuredRow, "label" | "version" | "variant">)
 }
 
 export function nameChecks(checks: readonly Check[]): string {
-  const more = checks.length - CHECKS_NAMED;
   const names = checks.map((check) => CHECK_NAMES[check]);
-  return formatList(more > 1 ? [...names.slice(0, CHECKS_NAMED), `${more} more kinds of mistake`] : names);
+  return formatFew(names, CHECKS_NAMED, "more kinds of mistake");
 }
 
 export function shortCommand(argv: readonly string[], words: number): string {
@@ -53,9 +52,8 @@ export function firstOf([first, second]: readonly string[]): string {
 export function describeLost({ current }: Switch, { lost }: Candidate): string[] {
   const all = current.findings.length;
   if (all === 1 || lost.length === 0) return phrases(lost.length > 0 && "lost today's one finding");
-  return [
-    `lost ${lost.length === all ? `all ${formatNumber(all)} of today's` : `${formatNumber(lost.length)} of today's ${formatNumber(all)}`} findings`,
-  ];
+  const [some, of] = [lost.length, all].map(formatNumber);
+  return [lost.length === all ? `lost all ${of} of today's findings` : `lost ${some} of today's ${of} findings`];
 }
 
 /** Those that a table's counts do not show. */
@@ -86,13 +84,9 @@ export function describeNew(candidate: Candidate): string {
 /** A sentence or none. Some checkers exit with 0 after a warning. */
 export function describeWarnings({ current }: Switch, candidate: Candidate): string[] {
   const errorsOf = ({ findings }: MeasuredRow): Finding[] => findings.filter(({ isWarning }) => !isWarning);
-  const [weaker, gone] = [errorsOf(candidate), candidate.findings].map(
-    (own) => onOtherLines(errorsOf(current), own).length,
-  );
-  const count = (weaker ?? 0) - (gone ?? 0);
-  const parts = [
-    ...phrases(count > 0 && `${formatNumber(count)} of today's errors`),
-    ...CHECKS.filter((check) => candidate.warned[check]).map((check) => CHECK_NAMES[check]),
-  ];
+  const missedBy = (findings: Finding[]): number => onOtherLines(errorsOf(current), findings).length;
+  const count = missedBy(errorsOf(candidate)) - missedBy(candidate.findings);
+  const warned = CHECKS.filter((check) => candidate.warned[check]).map((check) => CHECK_NAMES[check]);
+  const parts = phrases(count > 0 && `${formatNumber(count)} of today's errors`, ...warned);
   return phrases(parts.length > 0 && `It gave only a warning, which may not fail your CI, for ${formatList(parts)}.`);
 }

@@ -10,7 +10,8 @@ import { describeOutcome } from "../fastest/project.ts";
 import { formatCommand, formatSeconds } from "../format.ts";
 import { reproducerPath } from "../paths.ts";
 
-type Named = { name: string; label: string };
+type Checker = BuildInfo["checkers"][number];
+type Named = Pick<Checker, "name" | "label">;
 
 /** Whether it is still there, as a sentence. */
 export function describeStatus(reproducer: Reproducer, { name, label }: Named): string {
@@ -42,10 +43,7 @@ export function trialsTable(reproducer: Reproducer, { name, label }: Named, most
 }
 
 /** For a shell on a machine that has uv. They install the last release that showed the trouble, and time it. */
-export function commandsToShow(
-  reproducer: Reproducer,
-  { name, extra, commands }: BuildInfo["checkers"][number],
-): string {
+export function commandsToShow(reproducer: Reproducer, { name, extra, commands }: Checker): string {
   const { config, code, requirements } = reproducer;
   const found = originsOf(reproducer).find(({ checker }) => checker === name)?.checkerVersion;
   const version = historyOf(reproducer, name).lastShown?.version ?? found;

@@ -26,11 +26,7 @@ export interface Explanation {
 }
 
 /** One for each outlier, crash and hang, and for each other result that has been searched or has a reproducer. */
-export function explanationsOf(
-  survey: Survey,
-  searches: readonly Why[],
-  reproducers: readonly Reproducer[],
-): Explanation[] {
+export function explanationsOf(survey: Survey, searches: Why[], reproducers: Reproducer[]): Explanation[] {
   return survey.results.flatMap((result) => {
     const { tool, target, outcome } = result;
     const search = searchOf(searches, survey, result);
