@@ -99,7 +99,7 @@ test("the limit is 50,000 files", () => {
   expect(() => checkFileCount(50_001, "big")).toThrow("big has more than 50,000 Python files");
 });
 
-test("projects are looked for three folders deep, and not in packages or tests", async () => {
+test("projects are looked for three folders deep, and not in packages or tests", () => {
   const folder = project("setup.py a/b/c/setup.py a/b/c/d/setup.py p/__init__.py p/q/setup.py tests/t/setup.py");
-  expect(await projectsBelow(folder)).toEqual([join(folder, "a/b/c")]);
+  expect(projectsBelow(folder)).toEqual([join(folder, "a/b/c")]);
 });

@@ -67,7 +67,7 @@ export async function chooseFiles(request: FolderRequest, host: Host): Promise<C
   const owner = around.find((each) => !isPackage(each) && isProject(each)) ?? around.find(isProject);
   const projects = found.projects.map((project) => join(folder, project));
   const isPart = boundary !== folder || Boolean(file) || narrows(request);
-  const others = isPart && (owner || existsSync(join(boundary, ".git"))) ? await projectsBelow(boundary) : [];
+  const others = isPart && (owner || existsSync(join(boundary, ".git"))) ? projectsBelow(boundary) : [];
   // Excluding the one at the top is the way to say that the folder is no package.
   const disowned = ["__init__.py", "__init__.pyi"].filter((name) => matcher(request.exclude)(name));
   const finder = new ModuleFinder(boundary, file ? [] : disowned.map((name) => join(folder, name)));

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
-import { fdir } from "fdir";
+import { basename, dirname, join } from "node:path";
 import { type Host, homeFolder } from "../../host/context.ts";
+import { attempt } from "../imports/finder.ts";
 import { isAuxiliaryFolder, isProjectFolder, PROJECT_FILES } from "./discover.ts";
 
 /** The folders in which a project may keep its packages. */
@@ -46,14 +46,9 @@ export function enclosingFolders(
 }
 
 /** The projects in a folder, such as the members of a workspace. */
-export async function projectsBelow(folder: string): Promise<string[]> {
-  const crawler = new fdir({ exclude: (name, path): boolean => isAuxiliaryFolder(name) || isPackage(path) });
-  const folders = await crawler
-    .onlyDirs()
-    .withMaxDepth(PROJECT_DEPTH - 1)
-    .crawl(folder)
-    .withPromise();
-  // The first is the folder itself.
-  const [, ...inner] = folders.map((path) => resolve(path)).sort();
-  return inner.filter(isProject);
+export function projectsBelow(folder: string, depth: number = PROJECT_DEPTH): string[] {
+  const entries = depth > 0 ? (attempt(() => readdirSync(folder, { withFileTypes: true })) ?? []) : [];
+  const names = entries.filter((each) => each.isDirectory() && !isAuxiliaryFolder(each.name)).map(({ name }) => name);
+  const inner = names.map((name) => join(folder, name)).filter((path) => !isPackage(path));
+  return [...inner.filter(isProject), ...inner.flatMap((path) => projectsBelow(path, depth - 1))].sort();
 }
