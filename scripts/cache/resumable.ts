@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { cycleIdSchema } from "../../src/model/schemas/fields.ts";
+import { field } from "../../src/model/schemas/fields.ts";
 import { manifestKeys, planKey } from "../../src/model/schemas/keys.ts";
 import { planSchema } from "../../src/model/schemas/plan.ts";
 import { parseStored } from "../../src/model/schemas/stored.ts";
@@ -47,6 +47,6 @@ export async function resumableCycles(cache: string, stores: readonly string[]):
   }
   for (const store of stores)
     for (const name of await namesIn(store))
-      if (cycleIdSchema.safeParse(name).success) await addIfUnfinished(store, name);
+      if (field.cycleId.safeParse(name).success) await addIfUnfinished(store, name);
   return [...found.values()];
 }

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { HashedManifest } from "../../src/model/rules/summarize.ts";
-import { cycleIdSchema } from "../../src/model/schemas/fields.ts";
+import { field } from "../../src/model/schemas/fields.ts";
 import { manifestKeys, planKey } from "../../src/model/schemas/keys.ts";
 import { manifestSchema } from "../../src/model/schemas/manifest.ts";
 import { type Plan, planSchema } from "../../src/model/schemas/plan.ts";
@@ -11,7 +11,7 @@ import { Fault, NothingTimed, UsageError } from "../errors.ts";
 import type { Store } from "../stores/store.ts";
 
 export function parseCycleId(text: string): string {
-  const id = cycleIdSchema.safeParse(text.trim().toUpperCase()).data;
+  const id = field.cycleId.safeParse(text.trim().toUpperCase()).data;
   if (id) return id;
   throw new UsageError(`"${text}" is not a cycle's id, which looks like 20261220T061500Z.`);
 }
@@ -65,7 +65,7 @@ export async function listStoredCycles(store: Store, isWanted: (id: string) => b
   const keys = new Set(await store.list(""));
   const cycles: StoredCycle[] = [];
   for (const key of keys) {
-    const id = cycleIdSchema.safeParse(key.split("/")[0]).data;
+    const id = field.cycleId.safeParse(key.split("/")[0]).data;
     if (id === undefined || key !== planKey(id) || !isWanted(id)) continue;
     const plan = await readPlan(store, id);
     cycles.push({ plan, finished: manifestKeys(plan).every((manifest) => keys.has(manifest)) });

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { access, link, rm, rmdir } from "node:fs/promises";
 import { dirname, join, posix } from "node:path";
-import { keySchema } from "../../src/model/schemas/fields.ts";
+import { field } from "../../src/model/schemas/fields.ts";
 import { codeOf, Fault } from "../errors.ts";
 import { readIfPresent, replaceFile, walk } from "../host/files.ts";
 import { KeyTaken, type Store } from "./store.ts";
@@ -31,7 +31,7 @@ export class FolderStore implements Store {
   async list(prefix: string): Promise<string[]> {
     const folder = posix.dirname(`${prefix}_`);
     const keys = existsSync(join(this.#root, folder)) ? await walk(this.#root, folder) : [];
-    return keys.filter((key) => key.startsWith(prefix) && keySchema.safeParse(key).success);
+    return keys.filter((key) => key.startsWith(prefix) && field.key.safeParse(key).success);
   }
 
   async remove(key: string): Promise<void> {
@@ -45,7 +45,7 @@ export class FolderStore implements Store {
   }
 
   #path(key: string): string {
-    if (!keySchema.safeParse(key).success) throw new Fault(`"${key}" is not a key of a store.`);
+    if (!field.key.safeParse(key).success) throw new Fault(`"${key}" is not a key of a store.`);
     return join(this.#root, key);
   }
 }

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { NoSuchKey, S3, S3ServiceException } from "@aws-sdk/client-s3";
-import { keySchema } from "../../src/model/schemas/fields.ts";
+import { field } from "../../src/model/schemas/fields.ts";
 import { codeOf, Fault, messageOf, Transient } from "../errors.ts";
 import type { Environment, Host } from "../host/context.ts";
 import { withDeadline } from "../host/deadline.ts";
@@ -73,7 +73,7 @@ export class R2Store implements Store {
   async list(prefix: string, token?: string): Promise<string[]> {
     const input = { Bucket: this.#bucket, Prefix: prefix, ContinuationToken: token };
     const page = await this.#send("list the bucket", (options) => this.#client.listObjectsV2(input, options));
-    const keys = (page.Contents ?? []).flatMap(({ Key }) => keySchema.safeParse(Key).data ?? []);
+    const keys = (page.Contents ?? []).flatMap(({ Key }) => field.key.safeParse(Key).data ?? []);
     return keys.concat(page.NextContinuationToken ? await this.list(prefix, page.NextContinuationToken) : []).sort();
   }
 
@@ -94,7 +94,7 @@ export class R2Store implements Store {
   }
 
   #object(key: string): { Bucket: string; Key: string } {
-    if (!keySchema.safeParse(key).success) throw new Fault(`"${key}" is not a key of a store.`);
+    if (!field.key.safeParse(key).success) throw new Fault(`"${key}" is not a key of a store.`);
     return { Bucket: this.#bucket, Key: key };
   }
 

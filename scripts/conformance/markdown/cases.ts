@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { isBefore } from "../../../src/model/rules/versions.ts";
 import type { CaseDescription, Chapter } from "../../../src/model/schemas/conformance.ts";
-import { webAddressSchema } from "../../../src/model/schemas/fields.ts";
+import { field } from "../../../src/model/schemas/fields.ts";
 import { CONFIG_FILES } from "../../catalog/index.ts";
 import { isSource } from "../../plan/layout.ts";
 import { type Expectations, readMarkers } from "../markers.ts";
@@ -21,7 +21,7 @@ export function readMarkdown(document: SuiteFile, before: number = 0): { chapter
   const sections = readSections(text, shown);
   const tops = sections.filter(({ depth }) => depth === 1);
   const top = tops.length === 1 ? tops[0] : undefined;
-  const url = top?.links.find((link) => webAddressSchema.safeParse(link).success) ?? null;
+  const url = top?.links.find((link) => field.webAddress.safeParse(link).success) ?? null;
 
   const names = new Set<string>();
   const withCode = sections.filter(({ blocks }) => blocks.some(({ language }) => isPython(language)));

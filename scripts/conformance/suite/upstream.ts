@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { webAddressSchema } from "../../../src/model/schemas/fields.ts";
+import { field } from "../../../src/model/schemas/fields.ts";
 import { CHECKERS, CONFIG_FILES } from "../../catalog/index.ts";
 import { UsageError } from "../../errors.ts";
 import { isSource } from "../../plan/layout.ts";
@@ -11,7 +11,7 @@ import { fileCase, type Suite } from "./suite.ts";
 const GROUPS = "src/test_groups.toml";
 const groupsSchema = z.record(
   z.string(),
-  z.object({ name: z.string().optional(), href: webAddressSchema.nullable().catch(null) }),
+  z.object({ name: z.string().optional(), href: field.webAddress.nullable().catch(null) }),
 );
 const recordSchema = z.object({
   ignore_errors: z.array(z.string()).default([]),

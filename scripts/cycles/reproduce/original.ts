@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import { keySchema } from "../../../src/model/schemas/fields.ts";
+import { field } from "../../../src/model/schemas/fields.ts";
 import { planKey } from "../../../src/model/schemas/keys.ts";
 import { type Manifest, manifestSchema } from "../../../src/model/schemas/manifest.ts";
 import { type Plan, planSchema } from "../../../src/model/schemas/plan.ts";
@@ -33,7 +33,7 @@ export async function findOriginal(given: string, folders: DataFolder[], context
 async function locate(given: string, folders: DataFolder[], cwd: string): Promise<URL | string> {
   if (/^https?:\/\//i.test(given) && URL.canParse(given)) return new URL(given);
   const file = resolve(cwd, given);
-  const found = existsSync(file) ? file : keySchema.safeParse(given).success && (await locateKey(given, folders));
+  const found = existsSync(file) ? file : field.key.safeParse(given).success && (await locateKey(given, folders));
   if (found) return found;
   throw new UsageError(
     `${given} is neither a file, a web address nor the key of a stored manifest. A cell's link on the site gives one.`,

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { configSchema, instantSchema, packageNameSchema, webAddressSchema } from "./fields.ts";
+import { field } from "./fields.ts";
 import { commandSchema } from "./plan.ts";
 
 /** Relative to the folder in which Astro runs. */
@@ -7,19 +7,19 @@ export const BUILD_INFO_FILE = "content/build-info.json";
 
 /** What `site` tells the pages besides the results, since they may not import the worker. */
 export const buildInfoSchema = z.object({
-  builtAt: instantSchema,
+  builtAt: field.instant,
   /** What the reader types to start typeclock. */
   program: z.string(),
   /** The address of typeclock's repository, if the build was given it. */
   repository: z.string().nullable(),
   checkers: z.array(
     z.object({
-      name: packageNameSchema,
+      name: field.packageName,
       label: z.string(),
       /** Of its package, to install with it. */
       extra: z.string().optional(),
-      strictDocs: webAddressSchema,
-      commands: z.record(configSchema.exclude(["own"]), commandSchema),
+      strictDocs: field.webAddress,
+      commands: z.record(field.config.exclude(["own"]), commandSchema),
     }),
   ),
 });

@@ -1,16 +1,5 @@
 import { z } from "zod";
-import {
-  commitSchema,
-  countSchema,
-  cycleIdSchema,
-  FORMAT_VERSION,
-  formatVersionSchema,
-  instantSchema,
-  packageNameSchema,
-  toolIdSchema,
-  versionSchema,
-  webAddressSchema,
-} from "./fields.ts";
+import { FORMAT_VERSION, field } from "./fields.ts";
 import { versionsSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
 import { commandSchema } from "./plan.ts";
@@ -51,7 +40,7 @@ const caseSchema = z.object({
 });
 export type CaseDescription = z.infer<typeof caseSchema>;
 
-const chapterSchema = z.object({ id: z.string(), name: z.string(), url: webAddressSchema.nullable() });
+const chapterSchema = z.object({ id: z.string(), name: z.string(), url: field.webAddress.nullable() });
 export type Chapter = z.infer<typeof chapterSchema>;
 
 const caseResultSchema = z
@@ -71,11 +60,11 @@ export type CaseResult = z.infer<typeof caseResultSchema>;
 
 const toolResultSchema = z
   .object({
-    tool: toolIdSchema,
-    name: packageNameSchema,
+    tool: field.toolId,
+    name: field.packageName,
     label: z.string(),
     /** Null when no release could be resolved. */
-    version: versionSchema.nullable(),
+    version: field.version.nullable(),
     /** Without the config files that the suite brings itself. */
     command: commandSchema,
     /** Which of its diagnostics count, such as "errors and warnings". */
@@ -84,8 +73,8 @@ const toolResultSchema = z
     unknownSettings: z.array(z.string()),
     /** Set when the tool checked no case at all. */
     failure: failureSchema.nullable(),
-    passed: countSchema,
-    total: countSchema,
+    passed: field.count,
+    total: field.count,
     /** One for each case that is not skipped. */
     cases: z.array(caseResultSchema),
   })
@@ -97,19 +86,19 @@ export type ToolResult = z.infer<typeof toolResultSchema>;
 
 const suiteResultSchema = z.object({
   /** Names the stored file, so that a run replaces only its own suite's result. */
-  id: packageNameSchema,
+  id: field.packageName,
   /** python/typing's suite, typeclock's own cases, or a user's. */
   kind: z.enum(["upstream", "own", "custom"]),
   name: z.string(),
   /** Null unless the files that were read are exactly those of a commit. */
-  commit: commitSchema.nullable(),
-  ranAt: instantSchema,
+  commit: field.commit.nullable(),
+  ranAt: field.instant,
   /** The cycle that gave the tools' versions. */
-  cycle: cycleIdSchema.nullable(),
+  cycle: field.cycleId.nullable(),
   /** The version of the language that the suite is written for. */
-  python: versionSchema,
+  python: field.version,
   /** The exact CPython that was used. */
-  interpreter: versionSchema,
+  interpreter: field.version,
   dependencies: versionsSchema,
   /** The names of the config files that the suite brings. */
   settings: z.array(z.string()),
@@ -120,7 +109,7 @@ const suiteResultSchema = z.object({
 export type SuiteResult = z.infer<typeof suiteResultSchema>;
 
 export const conformanceSchema = z.object({
-  formatVersion: formatVersionSchema,
+  formatVersion: field.formatVersion,
   suites: z.array(suiteResultSchema).min(1),
 });
 export type ConformanceResult = z.infer<typeof conformanceSchema>;

@@ -2,7 +2,7 @@
 
 import { z } from "zod";
 import { PROTOCOL_NAMES } from "./axes.ts";
-import { countSchema, cycleIdSchema, instantSchema, pairNameSchema, processesSchema, secondsSchema } from "./fields.ts";
+import { field, pairNameSchema } from "./fields.ts";
 import { machineClassSchema } from "./machine.ts";
 import { versionsSchema } from "./manifest.ts";
 import { planSchema, protocolSchema, toolSchema } from "./plan.ts";
@@ -33,15 +33,15 @@ const editProtocolSchema = z.object({
     leastEdits: z.int().min(2),
     mostEdits: z.int().min(2),
     /** After this long, a session that has its least edits makes no more. */
-    sessionSeconds: secondsSchema,
+    sessionSeconds: field.seconds,
     /** After this long in all, a series starts no further session. */
-    seriesSeconds: secondsSchema,
+    seriesSeconds: field.seconds,
   }),
   /** How many of each kind of request a session makes. */
   requests: z.int().min(2).optional(),
   /** Each checker has one long session, which makes no more than its least edits after `sessionSeconds`. */
-  long: z.object({ leastEdits: z.int().min(1), mostEdits: z.int().min(1), sessionSeconds: secondsSchema }).optional(),
-  timeoutSeconds: secondsSchema,
+  long: z.object({ leastEdits: z.int().min(1), mostEdits: z.int().min(1), sessionSeconds: field.seconds }).optional(),
+  timeoutSeconds: field.seconds,
   maxMemoryBytes: protocolSchema.shape.maxMemoryBytes,
 });
 export type EditProtocol = z.infer<typeof editProtocolSchema>;
@@ -57,14 +57,14 @@ export const editedFilesSchema = z.object({
       /** All of them, for `project`. */
       importers: z.array(z.string()),
       /** The real function that gains a parameter, and how many importers call it. Without one, only a planted one changes. */
-      signature: z.object({ name: z.string(), callers: countSchema }).nullable().optional(),
+      signature: z.object({ name: z.string(), callers: field.count }).nullable().optional(),
       /** The real class that gains members; null if a planted one does. */
       class: z.string().nullable().optional(),
     })
     .nullable(),
   leaf: z.string().nullable(),
   /** Above 0 only where every file is imported. */
-  leafImporters: countSchema.optional(),
+  leafImporters: field.count.optional(),
   /** The files that the long session works on in turn. */
   visited: z.array(z.string()).optional(),
 });
@@ -92,25 +92,25 @@ export type EditMode = z.infer<typeof editModeSchema>;
 const editSampleSchema = z.object({
   measure: measureSchema,
   /** Until the last proof arrived, or the command ended. */
-  seconds: secondsSchema,
+  seconds: field.seconds,
   /** Of the whole process tree, until it was idle again. */
   cpuSeconds: z.number().nonnegative(),
   /** For a request: how many empty or stale answers came before the right one. */
-  staleAnswers: countSchema.optional(),
+  staleAnswers: field.count.optional(),
   /** In the long session: the edited file, and the memory afterwards where that can be read. */
   file: z.string().optional(),
-  bytes: countSchema.optional(),
+  bytes: field.count.optional(),
 });
 export type EditSample = z.infer<typeof editSampleSchema>;
 
 /** The resident size of the whole process tree. A command has only a peak. */
 export const editMemorySchema = z.object({
-  openedBytes: countSchema.nullable(),
-  editedBytes: countSchema.nullable(),
+  openedBytes: field.count.nullable(),
+  editedBytes: field.count.nullable(),
   /** How many edits came before `editedBytes`. */
-  edits: countSchema.nullable(),
-  peakBytes: countSchema,
-  processes: processesSchema,
+  edits: field.count.nullable(),
+  peakBytes: field.count,
+  processes: field.processes,
 });
 export type EditMemory = z.infer<typeof editMemorySchema>;
 
@@ -130,7 +130,7 @@ export type EditFailure = z.infer<typeof editFailureSchema>;
 /** One fresh sandbox. Every sample in it was proven; the first that was not is its `failure`. */
 export const editSessionSchema = z.object({
   /** Its place among all the sessions of the file, from 0. */
-  turn: countSchema,
+  turn: field.count,
   samples: z.array(editSampleSchema),
   /** The ways in which proofs in fact arrived. */
   channels: z.array(channelSchema),
@@ -160,13 +160,13 @@ const seriesSchema = pairNameSchema.extend({
 export type Series = z.infer<typeof seriesSchema>;
 
 export const measuredEditsSchema = z.object({
-  id: cycleIdSchema,
-  startedAt: instantSchema,
+  id: field.cycleId,
+  startedAt: field.instant,
   /** Null while it runs, and if it was cut short. */
-  finishedAt: instantSchema.nullable(),
+  finishedAt: field.instant.nullable(),
   machineClass: machineClassSchema,
   protocol: editProtocolSchema,
-  seed: countSchema,
+  seed: field.count,
   tools: z.array(toolSchema).min(1),
   omitted: planSchema.shape.omitted,
   /** `files` is null until they are chosen. */

@@ -9,7 +9,7 @@ import {
   TIMED_MEASURES,
   viaSchema,
 } from "./edit-sessions.ts";
-import { countSchema, formatVersionSchema, pairNameSchema, secondsSchema } from "./fields.ts";
+import { field, pairNameSchema } from "./fields.ts";
 
 const rowBaseSchema = pairNameSchema.extend({
   measure: z.enum(TIMED_MEASURES),
@@ -22,17 +22,17 @@ const provenRowSchema = rowBaseSchema.extend({
   reason: z.null(),
   /** In seconds, without each session's first edit. */
   timing: z.object({
-    median: secondsSchema,
-    q1: secondsSchema,
-    q3: secondsSchema,
+    median: field.seconds,
+    q1: field.seconds,
+    q3: field.seconds,
     /** The median of the sessions' first edits; null for `open`, and for a command without a cache. */
-    first: secondsSchema.nullable(),
+    first: field.seconds.nullable(),
     /** The median over the same samples as `median`. */
     cpuSeconds: z.number().nonnegative(),
-    samples: countSchema.min(1),
-    sessions: countSchema.min(1),
+    samples: field.count.min(1),
+    sessions: field.count.min(1),
     /** For a request: in how many of those samples the first answer was empty or stale. */
-    staleFirst: countSchema.optional(),
+    staleFirst: field.count.optional(),
   }),
   /** The medians over the sessions. The measures of one series share theirs. */
   memory: editMemorySchema.nullable(),
@@ -41,9 +41,9 @@ const provenRowSchema = rowBaseSchema.extend({
   /** Among the rows of the same target and measure; null if too many imports are unresolved. `factor` is over the fastest median. */
   standing: z
     .object({
-      place: countSchema.min(1),
+      place: field.count.min(1),
       /** Rows that are too close to call share it. */
-      rank: countSchema.min(1),
+      rank: field.count.min(1),
       factor: z.number(),
       tooCloseTo: z.array(rowBaseSchema.pick({ tool: true, via: true })),
     })
@@ -63,7 +63,7 @@ export type EditRow = z.infer<typeof rowSchema>;
 
 const longSessionBaseSchema = rowBaseSchema.omit({ measure: true }).extend({
   /** How many edits were proven. */
-  edits: countSchema,
+  edits: field.count,
 });
 
 const provenLongSessionSchema = longSessionBaseSchema.extend({
@@ -72,14 +72,14 @@ const provenLongSessionSchema = longSessionBaseSchema.extend({
   unannotatedBodies: z.boolean(),
   /** Over the edits that every language server on the target made; null if this checker made fewer. */
   compared: z
-    .object({ edits: countSchema, mostBytes: countSchema.nullable(), medianSeconds: secondsSchema })
+    .object({ edits: field.count, mostBytes: field.count.nullable(), medianSeconds: field.seconds })
     .nullable(),
   /** Over all of its own edits. */
   memory: z
     .object({
-      firstBytes: countSchema,
-      lastBytes: countSchema,
-      mostBytes: countSchema,
+      firstBytes: field.count,
+      lastBytes: field.count,
+      mostBytes: field.count,
       /** Null after too few edits to tell. */
       trend: z.enum(["level", "growing", "rises-and-falls"]).nullable(),
       /** The most memory in the last third of the edits over that in the middle third, less 1. */
@@ -87,7 +87,7 @@ const provenLongSessionSchema = longSessionBaseSchema.extend({
     })
     .nullable(),
   /** The longest waits, with the number of each edit from 1. */
-  slowest: z.array(z.object({ edit: countSchema, file: z.string(), seconds: secondsSchema })),
+  slowest: z.array(z.object({ edit: field.count, file: z.string(), seconds: field.seconds })),
 });
 export type ProvenLongSession = z.infer<typeof provenLongSessionSchema>;
 
@@ -98,7 +98,7 @@ const longSessionSchema = z.discriminatedUnion("outcome", [
 export type LongSession = z.infer<typeof longSessionSchema>;
 
 export const editsSchema = measuredEditsSchema.extend({
-  formatVersion: formatVersionSchema,
+  formatVersion: field.formatVersion,
   /** By target, then measure, then speed. A measure that does not apply to a tool or a target has no row. */
   results: z.array(rowSchema),
   longSessions: z.array(longSessionSchema).optional(),

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { configSchema, countSchema, formatVersionSchema, pairNameSchema, toolIdSchema } from "./fields.ts";
+import { field, pairNameSchema } from "./fields.ts";
 import { coverageSchema } from "./manifest.ts";
 import { FAILED_OUTCOMES, TIMED_OUTCOMES } from "./outcome.ts";
 import { timedRunSchema } from "./paired.ts";
@@ -10,7 +10,7 @@ const roundSampleSchema = timedRunSchema.extend({
   cpuSeconds: z.number().nonnegative(),
   exitCode: z.int(),
   /** Runs with the same number were made side by side. */
-  round: countSchema.optional(),
+  round: field.count.optional(),
   /** How many cores other work kept busy meanwhile. Null where the kernel hides that. */
   otherCores: z.number().nonnegative().nullable().optional(),
 });
@@ -23,7 +23,7 @@ export const measuredResultSchema = pairNameSchema.extend({
   command: commandSchema.nullable(),
   coverage: coverageSchema.nullable(),
   /** Those that it checked and some other checker did not, with the first few names. */
-  extraFiles: z.object({ count: countSchema, names: z.array(z.string()) }).optional(),
+  extraFiles: z.object({ count: field.count, names: z.array(z.string()) }).optional(),
   warnings: z.array(z.string()),
   /** The runs that had the machine to themselves, and those by turns. There are none unless every run finished. */
   samples: z.array(roundSampleSchema),
@@ -36,12 +36,12 @@ export const rankedResultSchema = measuredResultSchema.extend({
   seconds: z.number().nullable(),
   cpuSeconds: z.number().nullable(),
   peakBytes: z.number().nullable(),
-  runs: countSchema,
+  runs: field.count,
   /** Every checker of an earlier rank is surely faster. Null unless it did the work of the ranked ones. */
   rank: z.int().min(1).nullable(),
   /** `seconds` over those of the fastest ranked checker. */
   factor: z.number().nullable(),
-  tooCloseTo: z.array(toolIdSchema),
+  tooCloseTo: z.array(field.toolId),
 });
 export type RankedResult = z.infer<typeof rankedResultSchema>;
 
@@ -49,7 +49,7 @@ export type RankedResult = z.infer<typeof rankedResultSchema>;
 export const measuredFastestSchema = planSchema
   .pick({ id: true, startedAt: true, machineClass: true, tools: true, omitted: true })
   .extend({
-    config: configSchema,
+    config: field.config,
     protocol: protocolSchema.pick({ timeoutSeconds: true, maxMemoryBytes: true }).extend({
       /** Whether the files were dropped from the page cache before every run, as in a cycle. */
       evicted: z.boolean(),
@@ -60,7 +60,7 @@ export const measuredFastestSchema = planSchema
   });
 
 export const fastestSchema = measuredFastestSchema.extend({
-  formatVersion: formatVersionSchema,
+  formatVersion: field.formatVersion,
   /** The ranked checkers come first, in their order. */
   results: z.array(rankedResultSchema),
 });

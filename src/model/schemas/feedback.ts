@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { packageNameSchema, webAddressSchema } from "./fields.ts";
+import { field } from "./fields.ts";
 
 // YAML reads an unquoted date as a Date.
 const daySchema = z.union([z.iso.date(), z.date().transform((date) => date.toISOString().slice(0, 10))]);
@@ -8,14 +8,14 @@ const entrySchema = z.strictObject({
   methodologyVersion: z.int().positive(),
   date: daySchema,
   from: z.string().min(1),
-  link: webAddressSchema,
+  link: field.webAddress,
   summary: z.string().min(1),
 });
 
 /** The front matter of a file in docs/benchmark-methodology-feedback/. */
 export const feedbackSchema = z.discriminatedUnion("kind", [
   entrySchema.extend({ kind: z.literal("sent") }),
-  entrySchema.extend({ kind: z.enum(["ratification", "comment"]), tool: packageNameSchema }),
-  entrySchema.extend({ kind: z.literal("objection"), tool: packageNameSchema, resolved: z.boolean().default(false) }),
+  entrySchema.extend({ kind: z.enum(["ratification", "comment"]), tool: field.packageName }),
+  entrySchema.extend({ kind: z.literal("objection"), tool: field.packageName, resolved: z.boolean().default(false) }),
 ]);
 export type Feedback = z.infer<typeof feedbackSchema>;

@@ -1,18 +1,18 @@
 import { z } from "zod";
-import { countSchema } from "./fields.ts";
+import { field } from "./fields.ts";
 
 export const machineClassSchema = z.discriminatedUnion("runner", [
   z.object({
     runner: z.literal("local"),
     arch: z.string(),
     cpuModel: z.string(),
-    cpus: countSchema,
-    memoryGiB: countSchema,
+    cpus: field.count,
+    memoryGiB: field.count,
   }),
   z.object({
     runner: z.literal("modal"),
-    cpus: countSchema,
-    memoryMiB: countSchema,
+    cpus: field.count,
+    memoryMiB: field.count,
     region: z.string(),
     runtime: z.string(),
   }),
@@ -24,8 +24,8 @@ export const snapshotSchema = z.object({
   arch: z.string(),
   /** The CPU's model name or, where that is hidden, its vendor, family and model number. */
   cpuKind: z.string(),
-  cpus: countSchema,
-  memoryBytes: countSchema,
+  cpus: field.count,
+  memoryBytes: field.count,
   kernel: z.string(),
   /** One block of /proc/cpuinfo for each kind of processor. */
   cpuinfo: z.string(),

@@ -1,16 +1,5 @@
 import { z } from "zod";
-import {
-  configSchema,
-  countSchema,
-  cycleIdSchema,
-  formatVersionSchema,
-  instantSchema,
-  keySchema,
-  packageNameSchema,
-  processesSchema,
-  scenarioSchema,
-  versionSchema,
-} from "./fields.ts";
+import { field } from "./fields.ts";
 import { snapshotSchema } from "./machine.ts";
 import { FAILED_OUTCOMES, killedSchema, TIMED_OUTCOMES } from "./outcome.ts";
 import { commandSchema, protocolSchema, targetSchema, toolSchema } from "./plan.ts";
@@ -19,23 +8,23 @@ export const sampleSchema = z.object({
   seconds: z.number().positive(),
   exitCode: z.int(),
   cpuSeconds: z.number().nonnegative(),
-  peakBytes: countSchema,
-  processes: processesSchema,
+  peakBytes: field.count,
+  processes: field.processes,
 });
 export type Sample = z.infer<typeof sampleSchema>;
 
 /** Checked files that can hold no planted error, for one reason. */
 export const uncountedSchema = z.object({
   reason: z.enum(["syntax", "silenced", "has-stub", "stub", "shadowed", "skipped-folder"]),
-  files: countSchema,
+  files: field.count,
   examples: z.array(z.string()),
 });
 export type Uncounted = z.infer<typeof uncountedSchema>;
 
 export const coverageSchema = z.object({
   /** Countable files: the same for every tool, except with the config `own`, where each chooses its own. */
-  files: countSchema,
-  checked: countSchema,
+  files: field.count,
+  checked: field.count,
   unannotatedBodies: z.boolean(),
   uncounted: z.array(uncountedSchema).optional(),
   /** Whether a name planted in one file reached another. Null if no file imports another; absent if unknown. */
@@ -47,7 +36,7 @@ export const coverageSchema = z.object({
   /** Only for a checker whose `--version` says whether it is compiled, as mypy's does. */
   compiled: z.boolean().optional(),
   /** Only with the config `own`: the checker's own counts on the code as it is. Null where it gives none. */
-  reported: z.object({ files: countSchema.nullable(), errors: countSchema.nullable() }).optional(),
+  reported: z.object({ files: field.count.nullable(), errors: field.count.nullable() }).optional(),
 });
 export type Coverage = z.infer<typeof coverageSchema>;
 
@@ -60,19 +49,19 @@ export const probeSchema = coverageSchema.extend({
 });
 export type Probe = z.infer<typeof probeSchema>;
 
-const evictionSchema = z.object({ bytes: countSchema, residentBytes: countSchema, held: z.boolean() });
+const evictionSchema = z.object({ bytes: field.count, residentBytes: field.count, held: z.boolean() });
 
 export const sandboxSchema = z.object({
   /** An index into the manifest's `machines`. */
-  machine: countSchema,
-  finishedAt: instantSchema,
+  machine: field.count,
+  finishedAt: field.instant,
   /** Null where nothing had to be evicted: warm sandboxes, and new containers. */
   eviction: evictionSchema.nullable(),
   warnings: z.array(z.string()),
   samples: z.array(sampleSchema),
 });
 
-const measuredSchema = commandSchema.extend({ log: keySchema.nullable() });
+const measuredSchema = commandSchema.extend({ log: field.key.nullable() });
 
 export const measurementSchema = z.discriminatedUnion("outcome", [
   measuredSchema.extend({
@@ -91,21 +80,21 @@ export const measurementSchema = z.discriminatedUnion("outcome", [
 ]);
 export type Measurement = z.infer<typeof measurementSchema>;
 
-export const versionsSchema = z.record(packageNameSchema, versionSchema);
+export const versionsSchema = z.record(field.packageName, field.version);
 
 export const manifestSchema = z.object({
-  formatVersion: formatVersionSchema,
+  formatVersion: field.formatVersion,
   methodologyVersion: z.int().positive(),
-  cycle: cycleIdSchema,
-  scenario: scenarioSchema,
-  finishedAt: instantSchema,
+  cycle: field.cycleId,
+  scenario: field.scenario,
+  finishedAt: field.instant,
   protocol: protocolSchema,
-  hyperfine: versionSchema,
+  hyperfine: field.version,
   tool: toolSchema.extend({ dependencies: versionsSchema }),
   target: targetSchema.extend({ dependencies: versionsSchema }),
   /** The variables that every command had, with paths relative to the sandbox. */
   environment: z.record(z.string(), z.string()),
-  configs: z.partialRecord(configSchema, measurementSchema),
+  configs: z.partialRecord(field.config, measurementSchema),
   machines: z.array(snapshotSchema),
 });
 export type Manifest = z.infer<typeof manifestSchema>;

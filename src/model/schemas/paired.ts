@@ -1,16 +1,5 @@
 import { z } from "zod";
-import {
-  commitSchema,
-  configSchema,
-  countSchema,
-  cycleIdSchema,
-  formatVersionSchema,
-  instantSchema,
-  packageNameSchema,
-  processesSchema,
-  scenarioSchema,
-  sha256Schema,
-} from "./fields.ts";
+import { field } from "./fields.ts";
 import { findingsChangeSchema } from "./findings.ts";
 import { machineClassSchema } from "./machine.ts";
 import { probeSchema, versionsSchema } from "./manifest.ts";
@@ -26,8 +15,8 @@ export const timedRunSchema = z.object({
   seconds: z.number().positive(),
   cpuSeconds: z.number().positive(),
   /** Null where the kernel's figure is not the checker's own. */
-  peakBytes: countSchema.nullable(),
-  processes: processesSchema,
+  peakBytes: field.count.nullable(),
+  processes: field.processes,
 });
 export type TimedRun = z.infer<typeof timedRunSchema>;
 
@@ -42,7 +31,7 @@ const roundSchema = z.object({
 });
 export type Round = z.infer<typeof roundSchema>;
 
-const buildSchema = z.object({ kind: z.enum(["executable", "wheel"]), file: z.string(), sha256: sha256Schema });
+const buildSchema = z.object({ kind: z.enum(["executable", "wheel"]), file: z.string(), sha256: field.sha256 });
 export type Build = z.infer<typeof buildSchema>;
 
 const measuredSideSchema = z.object({
@@ -58,9 +47,9 @@ const measuredSideSchema = z.object({
     options: z.array(z.string()).optional(),
   }),
   /** Only for code from a git revision. `name` is as the user wrote it. */
-  revision: z.object({ name: z.string(), commit: commitSchema }).optional(),
+  revision: z.object({ name: z.string(), commit: field.commit }).optional(),
   /** Only for warm runs: how many files the first run left in its sandbox for the others. */
-  cacheFiles: countSchema.optional(),
+  cacheFiles: field.count.optional(),
   /** Null for a release from the index. */
   build: buildSchema.nullable(),
   command: commandSchema,
@@ -108,13 +97,13 @@ const environmentDifferenceSchema = z.object({ name: z.string(), a: z.string().n
 export type EnvironmentDifference = z.infer<typeof environmentDifferenceSchema>;
 
 export const measuredComparisonSchema = z.object({
-  config: configSchema,
-  scenario: scenarioSchema,
+  config: field.config,
+  scenario: field.scenario,
   /** Whether one check ran on two versions of the code, so that whatever sets their work apart is the change itself. */
   isChange: z.boolean().optional(),
   /** Only with a guard. */
   thresholds: thresholdsSchema.optional(),
-  startedAt: instantSchema,
+  startedAt: field.instant,
   machineClass: machineClassSchema,
   precisionPercent: z.number().positive(),
   budgetSeconds: z.number().positive(),
@@ -142,14 +131,14 @@ export type Side = z.infer<typeof sideSchema>;
 
 export const comparisonSchema = z.object({
   /** The name of the second side's target. */
-  target: packageNameSchema,
+  target: field.packageName,
   ...comparisonVerdictSchema.shape,
   memory: memoryVerdictSchema,
   /** Of the rules that turn rounds into a verdict. */
   method: z.literal(3),
   guard: guardVerdictSchema.optional(),
   /** How many of each side's runs stalled. */
-  stalls: z.object({ a: countSchema, b: countSchema }),
+  stalls: z.object({ a: field.count, b: field.count }),
   differences: z.array(environmentDifferenceSchema),
   ...measuredComparisonSchema.shape,
   a: sideSchema,
@@ -159,14 +148,14 @@ export type Comparison = z.infer<typeof comparisonSchema>;
 
 /** What one call of `versus` stores. */
 export const measuredVersusSchema = z.object({
-  id: cycleIdSchema,
+  id: field.cycleId,
   comparisons: z.array(measuredComparisonSchema).min(1),
 });
 
 /** What it prints. */
 export const versusSchema = z.object({
-  formatVersion: formatVersionSchema,
-  id: cycleIdSchema,
+  formatVersion: field.formatVersion,
+  id: field.cycleId,
   comparisons: z.array(comparisonSchema).min(1),
 });
 export type Versus = z.infer<typeof versusSchema>;

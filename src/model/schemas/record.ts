@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { formatVersionSchema } from "./fields.ts";
+import { field } from "./fields.ts";
 import { snapshotSchema } from "./machine.ts";
 import { probeSchema, sandboxSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
 
 /** What one finished sandbox leaves in the store until its manifest is written. */
 export const recordSchema = sandboxSchema.omit({ machine: true }).extend({
-  formatVersion: formatVersionSchema,
+  formatVersion: field.formatVersion,
   /** Null when the tool could not be installed, so that no sandbox started. */
   snapshot: snapshotSchema.nullable(),
   probe: probeSchema.nullable(),

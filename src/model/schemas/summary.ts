@@ -1,25 +1,16 @@
 import { z } from "zod";
-import {
-  configSchema,
-  countSchema,
-  instantSchema,
-  keySchema,
-  pairNameSchema,
-  scenarioSchema,
-  secondsSchema,
-  sha256Schema,
-} from "./fields.ts";
+import { field, pairNameSchema } from "./fields.ts";
 import { coverageSchema, versionsSchema } from "./manifest.ts";
 import { FAILED_OUTCOMES, killedSchema, TIMED_OUTCOMES } from "./outcome.ts";
 import { commandSchema, planSchema, targetSchema } from "./plan.ts";
 
 export const timingSchema = z
   .object({
-    median: secondsSchema,
-    q1: secondsSchema,
-    q3: secondsSchema,
-    samples: countSchema.min(1),
-    sandboxMedians: z.array(secondsSchema).min(1),
+    median: field.seconds,
+    q1: field.seconds,
+    q3: field.seconds,
+    samples: field.count.min(1),
+    sandboxMedians: z.array(field.seconds).min(1),
     /** The median over the same samples. */
     cpuSeconds: z.number().nonnegative(),
   })
@@ -27,10 +18,10 @@ export const timingSchema = z
 export type Timing = z.infer<typeof timingSchema>;
 
 const cellBaseSchema = pairNameSchema.extend({
-  config: configSchema,
-  scenario: scenarioSchema,
-  manifest: keySchema,
-  log: keySchema.nullable(),
+  config: field.config,
+  scenario: field.scenario,
+  manifest: field.key,
+  log: field.key.nullable(),
   cpuKinds: z.array(z.string()),
   /** Whether every sandbox's files left the page cache; null where none had to. */
   evicted: z.boolean().nullable(),
@@ -63,15 +54,15 @@ export const summaryTargetSchema = targetSchema.extend({ dependencies: versionsS
 export const summarySchema = planSchema
   .omit({ seed: true, filters: true, targets: true, pairs: true })
   .extend({
-    finishedAt: instantSchema,
+    finishedAt: field.instant,
     official: z.boolean(),
     /** How the cycle differs from an official one, as phrases. */
     whyNotOfficial: z.array(z.string()),
     runner: z.enum(["local", "modal"]),
     targets: z.array(summaryTargetSchema).min(1),
-    commands: z.array(commandSchema.extend({ ...pairNameSchema.shape, config: configSchema })),
+    commands: z.array(commandSchema.extend({ ...pairNameSchema.shape, config: field.config })),
     /** The SHA-256 of each manifest, by key. */
-    manifests: z.record(keySchema, sha256Schema),
+    manifests: z.record(field.key, field.sha256),
     cells: z.array(cellSchema).min(1),
   })
   .superRefine(({ cells, tools, targets }, context) => {

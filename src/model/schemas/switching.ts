@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { measuredResultSchema } from "./fastest.ts";
-import { countSchema, formatVersionSchema, packageNameSchema, toolIdSchema } from "./fields.ts";
+import { field } from "./fields.ts";
 import { findingSchema } from "./findings.ts";
 import { probeSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
@@ -30,14 +30,14 @@ const checkSchema = z.enum([
 export const CHECKS = checkSchema.options;
 export type Check = z.infer<typeof checkSchema>;
 
-const filesByCheckSchema = z.partialRecord(checkSchema, countSchema);
+const filesByCheckSchema = z.partialRecord(checkSchema, field.count);
 const { samples: samplesSchema } = measuredResultSchema.shape;
 
 /** One way to check the project. After a failure it has no runs and no findings. */
 const measuredRowSchema = toolSchema.pick({ label: true, version: true, keepsCache: true, strictDocs: true }).extend({
-  id: toolIdSchema,
+  id: field.toolId,
   /** The checker's name. */
-  tool: packageNameSchema,
+  tool: field.packageName,
   variant: z.enum(["cache", "parallel", "mypy-mode"]).optional(),
   /** Its `files` are the settings that `converter` made. */
   command: commandSchema,
@@ -59,7 +59,7 @@ const measuredCurrentSchema = measuredRowSchema.extend({
   /** In how many of those it caught each kind of planted mistake. */
   caught: filesByCheckSchema,
   /** How many more findings it has without the project's ignore comments. */
-  ignored: countSchema,
+  ignored: field.count,
   plugins: z.array(z.string()),
 });
 
@@ -77,7 +77,7 @@ const measuredCandidateSchema = measuredRowSchema.extend({
   /** In how many it gave only a warning for one that is an error today. */
   warned: filesByCheckSchema,
   /** How many of today's ignored findings it has too, without those comments. */
-  ignoredSeen: countSchema,
+  ignoredSeen: field.count,
   /** If it has findings and a way to accept them: the options of the two runs, and whether the second ended green. */
   baseline: z
     .object({ file: z.string(), write: z.array(z.string()), check: z.array(z.string()), isGreen: z.boolean() })
@@ -107,7 +107,7 @@ const standingSchema = z.object({
   peakBytes: z.number().nullable(),
   /** Only today's check and the rows that lose nothing have one. */
   rank: z.int().min(1).nullable(),
-  tooCloseTo: z.array(toolIdSchema),
+  tooCloseTo: z.array(field.toolId),
 });
 export type Standing = z.infer<typeof standingSchema>;
 
@@ -120,8 +120,8 @@ const candidateSchema = measuredCandidateSchema.extend({
   lost: placesSchema,
   new: placesSchema,
   /** How many of the new ones are in files that today's check silences, and how many others have an ignore comment. */
-  newSilenced: countSchema,
-  newIgnored: countSchema,
+  newSilenced: field.count,
+  newIgnored: field.count,
   missedChecks: z.array(checkSchema),
   droppedPlugins: z.array(z.string()),
   losesNothing: z.boolean(),
@@ -129,14 +129,14 @@ const candidateSchema = measuredCandidateSchema.extend({
 export type Candidate = z.infer<typeof candidateSchema>;
 
 export const switchSchema = measuredSwitchSchema.extend({
-  formatVersion: formatVersionSchema,
+  formatVersion: field.formatVersion,
   current: measuredCurrentSchema.extend(standingSchema.shape),
   candidates: z.array(candidateSchema),
   /**
    * The ids of three rows: the fastest that loses nothing, which may be today's, the one with the shortest time, and the
    * other checker that loses least.
    */
-  advice: z.record(z.enum(["best", "shortest", "nearest"]), toolIdSchema.nullable()),
+  advice: z.record(z.enum(["best", "shortest", "nearest"]), field.toolId.nullable()),
 });
 export type Switch = z.infer<typeof switchSchema>;
 export type Row = Switch["current"] | Candidate;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { configSchema, countSchema, cycleIdSchema, formatVersionSchema, instantSchema } from "./fields.ts";
+import { field } from "./fields.ts";
 import { machineClassSchema } from "./machine.ts";
 import { probeSchema, versionsSchema } from "./manifest.ts";
 import { failureSchema } from "./outcome.ts";
@@ -12,7 +12,7 @@ const usageSchema = z.object({
   seconds: z.number().nonnegative(),
   cpuSeconds: z.number().nonnegative(),
   /** Null under gVisor, which inflates peaks. */
-  peakBytes: countSchema.nullable(),
+  peakBytes: field.count.nullable(),
 });
 export type RunUsage = z.infer<typeof usageSchema>;
 
@@ -28,7 +28,7 @@ const placeSchema = z.object({
   /** Its first lines. */
   source: z.array(z.string()),
   /** Places with the same number are costly only together. */
-  group: countSchema,
+  group: field.count,
   /** The installed module of which even a small use is costly. */
   dependency: z.string().nullable(),
 });
@@ -55,7 +55,7 @@ const whyReproducerSchema = z.object({
   folder: z.string(),
   files: z.array(z.string()),
   /** The lines of Python in them that are not blank. */
-  lines: countSchema,
+  lines: field.count,
   requirements: z.array(z.string()),
   command: z.string(),
   /** That command on those files in a fresh sandbox, and on an empty file. The last is the other side's run. */
@@ -71,8 +71,8 @@ export type WhyReproducer = z.infer<typeof whyReproducerSchema>;
 
 /** What one call of `why` stores and prints. */
 export const whySchema = z.object({
-  formatVersion: formatVersionSchema,
-  id: cycleIdSchema,
+  formatVersion: field.formatVersion,
+  id: field.cycleId,
   outcome: z.enum(["found", "spread", "unfinished"]),
   /** With `unfinished`, these are the smallest region known so far, which the whole project has not borne out. */
   places: z.array(placeSchema),
@@ -85,7 +85,7 @@ export const whySchema = z.object({
   /** What each sentence about a cause rests on. */
   evidence: z.array(evidenceSchema).optional(),
   /** Every run of a checker, and the CPU time of them all. */
-  runs: countSchema,
+  runs: field.count,
   cpuSeconds: z.number().nonnegative(),
   reproducer: whyReproducerSchema.nullable(),
   /** `waiting` is a run that is slow without using the CPU, so that the search goes by wall time. */
@@ -100,11 +100,11 @@ export const whySchema = z.object({
   label: z.string(),
   tool: toolSchema.extend({ dependencies: versionsSchema }),
   target: targetSchema.extend({ dependencies: versionsSchema }),
-  config: configSchema,
+  config: field.config,
   command: commandSchema,
   /** The other side on the whole project. `isFaster` is judged from the two first runs, as `with` may be timed much later. */
   comparison: checkedRunSchema.extend({ label: z.string(), isFaster: z.boolean().optional() }).nullable(),
-  startedAt: instantSchema,
+  startedAt: field.instant,
   machineClass: machineClassSchema,
 });
 export type Why = z.infer<typeof whySchema>;
