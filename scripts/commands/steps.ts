@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { Argument, InvalidArgumentError } from "@commander-js/extra-typings";
 import { COMMITTED } from "../data/data-folder.ts";
+import { listSummaries } from "../data/results.ts";
 import { parseCycleId } from "../data/stored-cycle.ts";
-import { listSummaries } from "../data/summaries.ts";
 import { inScratchFolder } from "../host/files.ts";
 import { withFailureOutputs } from "../operation/actions.ts";
 import { checkPush, commitResults } from "../operation/commit.ts";

@@ -12,8 +12,15 @@ import { versusBlocks } from "../../src/model/views/changes/versus.ts";
 import { cacheReport } from "../cache/report.ts";
 import { resultsReport } from "../cycles/reports/results.ts";
 import { chosenDataFolder, visibleDataFolders } from "../data/data-folder.ts";
-import { isCalled, listKinds, type ResultFile, readResult } from "../data/results.ts";
-import { findSummary, listSummaries, readSummary } from "../data/summaries.ts";
+import {
+  findSummary,
+  isCalled,
+  listKinds,
+  listSummaries,
+  type ResultFile,
+  readResult,
+  readSummary,
+} from "../data/results.ts";
 import { editsReport } from "../editing/report.ts";
 import { UsageError } from "../errors.ts";
 import { fastestReport } from "../fastest/report.ts";

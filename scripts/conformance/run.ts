@@ -9,14 +9,13 @@ import { caveatsOf, describeMismatch, shortCommit } from "../../src/model/views/
 import { formatCommand, formatFailure, formatRelease } from "../../src/model/views/format.ts";
 import { CONFIG_FILES } from "../catalog/index.ts";
 import { chosenDataFolder, visibleDataFolders } from "../data/data-folder.ts";
-import { findSummary, listSummaries, readSummary } from "../data/summaries.ts";
+import { findSummary, listSummaries, readSummary, writeConformance } from "../data/results.ts";
 import { UsageError } from "../errors.ts";
 import type { MeasuringOptions, Session } from "../measure/session.ts";
 import { parseTools } from "../plan/request.ts";
 import type { Measured, Report } from "../terminal/table.ts";
 import { checkTool } from "./check.ts";
 import { planSuite, type SuitePlan } from "./plan.ts";
-import { writeConformance } from "./stored.ts";
 import { loadSuite } from "./suite/load.ts";
 import { isRun, type Suite } from "./suite/suite.ts";
 

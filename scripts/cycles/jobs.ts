@@ -1,7 +1,7 @@
 import { cross, range } from "d3-array";
 import type { Scenario } from "../../src/model/schemas/axes.ts";
+import type { SandboxRecord } from "../../src/model/schemas/manifest.ts";
 import type { Plan, Protocol } from "../../src/model/schemas/plan.ts";
-import type { SandboxRecord } from "../../src/model/schemas/record.ts";
 import { Fault } from "../errors.ts";
 import { proving, runInSandbox } from "../measure/prepare.ts";
 import { runProbe } from "../measure/probe.ts";

@@ -1,7 +1,7 @@
 import { FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
 import { manifestKey } from "../../src/model/schemas/keys.ts";
+import { recordSchema } from "../../src/model/schemas/manifest.ts";
 import type { Pair, Plan } from "../../src/model/schemas/plan.ts";
-import { recordSchema } from "../../src/model/schemas/record.ts";
 import { parseStored, serialize } from "../../src/model/schemas/stored.ts";
 import { inPool } from "../host/pool.ts";
 import { installationOf, installChecker } from "../measure/install.ts";

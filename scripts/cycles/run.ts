@@ -1,4 +1,4 @@
-import { featured } from "../../src/model/rules/featured.ts";
+import { featured } from "../../src/model/rules/cycle-context.ts";
 import { CYCLES } from "../../src/model/rules/kinds.ts";
 import { summarize } from "../../src/model/rules/summarize.ts";
 import { planKey } from "../../src/model/schemas/keys.ts";
@@ -9,8 +9,8 @@ import { paragraphs } from "../../src/model/views/blocks.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
 import { rememberCycle } from "../cache/resumable.ts";
 import { chosenDataFolder, dataFlags, prepareDataFolder, visibleDataFolders } from "../data/data-folder.ts";
+import { readSummaries } from "../data/results.ts";
 import { parseCycleId, readManifests, readPlan, requirePublishable } from "../data/stored-cycle.ts";
-import { readSummaries } from "../data/summaries.ts";
 import { NothingTimed, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { PROGRAM } from "../host/installation.ts";

@@ -1,13 +1,16 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { sort } from "d3-array";
-import type { ResultKind } from "../../src/model/rules/kinds.ts";
+import { CONFORMANCE, CYCLES, type ResultKind } from "../../src/model/rules/kinds.ts";
+import { resultOf, type SuiteResult } from "../../src/model/schemas/conformance.ts";
 import { MEASURED_FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
 import { isObject } from "../../src/model/schemas/migrate.ts";
-import { parseStored, serialize } from "../../src/model/schemas/stored.ts";
+import { FormatError, parseStored, serialize } from "../../src/model/schemas/stored.ts";
+import type { Summary } from "../../src/model/schemas/summary.ts";
 import { decodeText } from "../../src/model/schemas/text.ts";
+import { UsageError } from "../errors.ts";
 import { replaceFile } from "../host/files.ts";
 import { type DataFolder, prepareDataFolder } from "./data-folder.ts";
 
@@ -84,4 +87,43 @@ function hashOf(json: object): string {
   const sorted = (_: string, value: unknown): unknown =>
     isObject(value) && !Array.isArray(value) ? Object.fromEntries(sort(Object.entries(value), ([key]) => key)) : value;
   return createHash("sha256").update(JSON.stringify(json, sorted)).digest("hex");
+}
+
+/** Oldest first. A cycle that is in several data folders is taken from the first. */
+export async function listSummaries(dataFolders: readonly DataFolder[]): Promise<ResultFile[]> {
+  return (await listResults(CYCLES, dataFolders)).map((file) => ({ ...file, id: file.id.toUpperCase() }));
+}
+
+export function findSummary(files: readonly ResultFile[], id: string): ResultFile {
+  const file = files.find((candidate) => candidate.id === id.toUpperCase());
+  if (file) return file;
+  const newest = files.slice(-5).map((candidate) => candidate.id);
+  throw new UsageError(
+    `There is no cycle ${id}. ${newest.length > 0 ? `The newest are ${newest.join(", ")}.` : "No cycle has been stored here; check --data."}`,
+  );
+}
+
+export async function readSummary(file: ResultFile): Promise<Summary> {
+  const { id, path } = file;
+  const summary = await readResult(CYCLES, file);
+  if (summary.id === id) return summary;
+  throw new FormatError(`${path} holds the cycle ${summary.id}. Rename ${basename(path)} to ${summary.id}.json.`);
+}
+
+export async function readSummaries(dataFolders: readonly DataFolder[]): Promise<Summary[]> {
+  const summaries: Summary[] = [];
+  for (const file of await listSummaries(dataFolders)) summaries.push(await readSummary(file));
+  return summaries;
+}
+
+/** Replaces the stored result of this suite and no other, and returns the file's path. */
+export function writeConformance(dataFolder: DataFolder, suite: SuiteResult): Promise<string> {
+  return writeResult(CONFORMANCE, dataFolder, suite.id, resultOf(suite));
+}
+
+/** A suite that is in several data folders is taken from the first. */
+export async function readConformance(dataFolders: readonly DataFolder[]): Promise<SuiteResult[]> {
+  const results = await Promise.all(dataFolders.map((dataFolder) => readResults(CONFORMANCE, [dataFolder])));
+  const all = results.flat().flatMap(({ suites }) => suites);
+  return all.filter((suite) => suite === all.find(({ id }) => id === suite.id));
 }

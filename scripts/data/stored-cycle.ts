@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import type { HashedManifest } from "../../src/model/rules/summarize.ts";
+import { CYCLES } from "../../src/model/rules/kinds.ts";
+import { type HashedManifest, summarize } from "../../src/model/rules/summarize.ts";
 import { field } from "../../src/model/schemas/fields.ts";
 import { manifestKeys, planKey } from "../../src/model/schemas/keys.ts";
 import { manifestSchema } from "../../src/model/schemas/manifest.ts";
@@ -8,7 +9,11 @@ import { parseStored } from "../../src/model/schemas/stored.ts";
 import { isTimed, type Summary } from "../../src/model/schemas/summary.ts";
 import { decodeText } from "../../src/model/schemas/text.ts";
 import { Fault, NothingTimed, UsageError } from "../errors.ts";
+import type { Output } from "../host/context.ts";
+import { checkAddress } from "../stores/index.ts";
 import type { Store } from "../stores/store.ts";
+import type { DataFolder } from "./data-folder.ts";
+import { writeResult } from "./results.ts";
 
 export function parseCycleId(text: string): string {
   const id = field.cycleId.safeParse(text.trim().toUpperCase()).data;
@@ -71,4 +76,12 @@ export async function listStoredCycles(store: Store, isWanted: (id: string) => b
     cycles.push({ plan, finished: manifestKeys(plan).every((manifest) => keys.has(manifest)) });
   }
   return cycles;
+}
+
+export async function rebuildSummary(id: string, store: Store, dataFolder: DataFolder, output: Output): Promise<void> {
+  const plan = await readPlan(store, id);
+  checkAddress(store, plan);
+  const summary = summarize(plan, await readManifests(store, plan));
+  await requirePublishable(store, summary);
+  output.write(`${id}: written to ${await writeResult(CYCLES, dataFolder, id, summary)}\n`);
 }

@@ -2,9 +2,9 @@
 
 import { posix } from "node:path";
 import { z } from "zod";
+import type { SandboxRecord } from "../../src/model/schemas/manifest.ts";
 import { sampleSchema } from "../../src/model/schemas/manifest.ts";
 import { SECRET } from "../../src/model/schemas/plan.ts";
-import type { SandboxRecord } from "../../src/model/schemas/record.ts";
 import { withoutCredentials } from "../packages/uv-log.ts";
 import type { Sandbox } from "../runners/runner.ts";
 

@@ -6,11 +6,17 @@ import { type HashedManifest, summarize } from "../../src/model/rules/summarize.
 import { manifestKeys, planKey } from "../../src/model/schemas/keys.ts";
 import { FormatError } from "../../src/model/schemas/stored.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
-import { rebuildSummary } from "../cycles/rebuild.ts";
 import { chosenDataFolder, type DataOptions, visibleDataFolders } from "../data/data-folder.ts";
-import { isAsStored, isCalled, listKinds, readResult } from "../data/results.ts";
-import { listStoredCycles, parseCycleId, readManifest, readPlan } from "../data/stored-cycle.ts";
-import { findSummary, listSummaries, readSummary } from "../data/summaries.ts";
+import {
+  findSummary,
+  isAsStored,
+  isCalled,
+  listKinds,
+  listSummaries,
+  readResult,
+  readSummary,
+} from "../data/results.ts";
+import { listStoredCycles, parseCycleId, readManifest, readPlan, rebuildSummary } from "../data/stored-cycle.ts";
 import { Fault, NothingTimed, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { inPool } from "../host/pool.ts";

@@ -3,8 +3,7 @@
 import { getCollection } from "astro:content";
 import { globSync, readFileSync } from "node:fs";
 import { greatest, sort } from "d3-array";
-import { inContext } from "../model/rules/cycle-context.ts";
-import { featured as featuredOf } from "../model/rules/featured.ts";
+import { featured as featuredOf, inContext } from "../model/rules/cycle-context.ts";
 import * as kinds from "../model/rules/kinds.ts";
 import { chainsOf } from "../model/rules/release-chain.ts";
 import { stepsIn } from "../model/rules/release-steps.ts";

@@ -42,6 +42,7 @@ test("the page stays small, and a checker's own page has its older releases", as
 
 test("a stored comparison is listed and shown, with a bound for a timeout and its text as text", async ({ page }) => {
   await page.goto(address("full", "releases/"));
+  await page.getByRole("link", { name: "your own comparisons" }).click();
   await page.getByRole("link", { name: "ty 1.0, then ty 1.5" }).first().click();
   await expect(page).toHaveURL(address("full", `versus/${MADE_UP_VERSUS.id}/#comparison-1`));
   await expect(page.locator(".lead")).toHaveText([

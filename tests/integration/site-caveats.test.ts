@@ -48,5 +48,5 @@ test("the site shows blind runs, missed own imports and an uncompiled mypy besid
   );
   expect(page).toMatch(/ty [\d.]+ ms \?/);
   expect(page).not.toMatch(/is fastest|too close to call/);
-  expect(textOf("feed.xml")).toContain("No checker is ranked. Too many imports are missing in shop");
+  expect(textOf("feed.xml")).toMatch(/no checker is ranked\..* Too many imports are missing in shop/);
 });

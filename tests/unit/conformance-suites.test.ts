@@ -2,9 +2,9 @@ import { execFileSync } from "node:child_process";
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readConformance } from "../../scripts/conformance/stored.ts";
 import { loadSuite } from "../../scripts/conformance/suite/load.ts";
 import { COMMITTED } from "../../scripts/data/data-folder.ts";
+import { readConformance } from "../../scripts/data/results.ts";
 import { LOOKALIKE } from "../fixtures/lookalike-suite.ts";
 import { scratchFolder, writeFiles } from "../support/cli.ts";
 

@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { featured } from "../../src/model/rules/featured.ts";
+import { featured } from "../../src/model/rules/cycle-context.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { type CycleSketch, madeUpCycle } from "../fixtures/cycles.ts";
 

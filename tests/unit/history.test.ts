@@ -4,7 +4,7 @@ import { withPrevious } from "../../src/model/rules/cycle-context.ts";
 import { history } from "../../src/model/rules/history.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { historyBlocks, historyChart } from "../../src/model/views/changes/history.ts";
-import { fineLogScale, linearScale, logScale } from "../../src/model/views/charts.ts";
+import { linearScale, logScale } from "../../src/model/views/charts.ts";
 import { CRASH, type CycleSketch, madeUpCycle, madeUpHistory } from "../fixtures/cycles.ts";
 
 function chartsOf(cycles: Summary[], target: string) {
@@ -78,8 +78,11 @@ test("releases of the checker and of the target are marked where they first appe
 });
 
 test("labels of lines that coincide stay apart, and inside the plot", () => {
-  const [chart] = chartsOf(madeUpHistory(2, { official: true, measure: () => [1] }), "rich");
-  expect(chart.lines.map(({ labelY }) => labelY)).toEqual([70, 76, 82, 88, 94, 100]);
+  const [chart] = chartsOf(
+    madeUpHistory(2, { official: true, measure: ({ tool }) => [tool === "mypy" ? 1000 : 1] }),
+    "rich",
+  );
+  expect(chart.lines.map(({ labelY }) => labelY)).toEqual([1.9, 76, 82, 88, 94, 100]);
 });
 
 test("a cycle of past releases takes its place by their date", () => {
@@ -110,7 +113,7 @@ test("the previous cycle shares a machine class and a cell, and is official if t
   );
 });
 
-test.each([logScale, fineLogScale, linearScale])("%o holds every value and every tick", async (scaleOf) => {
+test.each([logScale, linearScale])("%o holds every value and every tick", async (scaleOf) => {
   const holds = fc.property(fc.array(fc.double({ min: 1e-3, max: 1e3, noNaN: true })), (values) => {
     const { at, ticks } = scaleOf(values);
     // The tables' scale ends at its data, and the others at a tick.

@@ -71,7 +71,7 @@ test("the headline names no winner in a tie, and says what counts against a lead
   const summary = cycleOf({ mypy: [1, 1], zuban: [1.2, null], pyright: [9, 9] });
   expect(rankingView(summary, "cold", "defaults")).toMatchObject({
     answer: "mypy and Zuban are too close to call, at 1.00 s to 1.20 s, though mypy did less or other work.",
-    digest: ["Pyright takes 9.0× as long.", "mypy skipped unannotated bodies.", "Zuban crashed on t1."],
+    rows: [{ remarks: ["skipped unannotated bodies"] }, { remarks: ["crashed on t1"] }, { remarks: [] }],
   });
 });
 

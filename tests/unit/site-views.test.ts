@@ -15,7 +15,10 @@ test.each([
     [0.2, 0.9],
     ["300 ms", "1 s"],
   ],
-  [[0.42, 0.44], ["420 ms"]],
+  [
+    [0.42, 0.44],
+    ["400 ms", "450 ms", "500 ms"],
+  ],
 ])("a log axis fits %j", (seconds, labels) => {
   const { at, ticks } = logScale(seconds);
   expect(ticks.map(({ label }) => label)).toEqual(labels);

@@ -7,7 +7,7 @@ import { type Manifest, manifestSchema } from "../../../src/model/schemas/manife
 import { type Plan, planSchema } from "../../../src/model/schemas/plan.ts";
 import { parseStored } from "../../../src/model/schemas/stored.ts";
 import type { DataFolder } from "../../data/data-folder.ts";
-import { listSummaries, readSummary } from "../../data/summaries.ts";
+import { listSummaries, readSummary } from "../../data/results.ts";
 import { Fault, messageOf, UsageError } from "../../errors.ts";
 import type { Context } from "../../host/context.ts";
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { field } from "./fields.ts";
 import { snapshotSchema } from "./machine.ts";
-import { FAILED_OUTCOMES, killedSchema, TIMED_OUTCOMES } from "./outcome.ts";
+import { FAILED_OUTCOMES, failureSchema, killedSchema, TIMED_OUTCOMES } from "./outcome.ts";
 import { commandSchema, protocolSchema, targetSchema, toolSchema } from "./plan.ts";
 
 export const sampleSchema = z.object({
@@ -51,7 +51,7 @@ export type Probe = z.infer<typeof probeSchema>;
 
 const evictionSchema = z.object({ bytes: field.count, residentBytes: field.count, held: z.boolean() });
 
-export const sandboxSchema = z.object({
+const sandboxSchema = z.object({
   /** An index into the manifest's `machines`. */
   machine: field.count,
   finishedAt: field.instant,
@@ -98,3 +98,17 @@ export const manifestSchema = z.object({
   machines: z.array(snapshotSchema),
 });
 export type Manifest = z.infer<typeof manifestSchema>;
+
+/** What one finished sandbox leaves in the store until its manifest is written. */
+export const recordSchema = sandboxSchema.omit({ machine: true }).extend({
+  formatVersion: field.formatVersion,
+  /** Null when the tool could not be installed, so that no sandbox started. */
+  snapshot: snapshotSchema.nullable(),
+  probe: probeSchema.nullable(),
+  failure: failureSchema.nullable(),
+  /** The output of the run that failed, or else of the last one. */
+  log: z.string(),
+  /** The time inside all of its checker runs, warm-ups apart, which hyperfine does not report. */
+  checkerSeconds: z.number().nonnegative(),
+});
+export type SandboxRecord = z.infer<typeof recordSchema>;

@@ -1,4 +1,4 @@
-import { extent, max, range, sort } from "d3-array";
+import { cross, ticks as evenTicks, extent, max, range, sort } from "d3-array";
 import { scaleLinear, scaleLog } from "d3-scale";
 import { type Quartiles, rounded } from "../rules/statistics.ts";
 import { formatTick } from "./format.ts";
@@ -6,7 +6,7 @@ import { formatTick } from "./format.ts";
 /** Keeps the outermost bands off the ends of a log scale. */
 const MARGIN = 1.15;
 /** From coarse to fine. */
-const TICK_STEPS = [[1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 5, 7]];
+const TICK_STEPS = [[1], [1, 3], [1, 2, 5]];
 
 type Format = (value: number) => string;
 
@@ -25,20 +25,12 @@ export interface Scale {
 export function logScale(values: readonly number[], format: Format = formatTick, fewest = 2): Scale {
   const [least = 1, most = 1] = extent(values);
   const [from, to] = [least / MARGIN, most * MARGIN];
+  const powers = range(Math.floor(Math.log10(from)), Math.ceil(Math.log10(to)));
   const within = (steps: number[]): number[] =>
-    roundValues(from, to, steps).filter((tick) => tick >= from && tick <= to);
-  const ticks = TICK_STEPS.map(within).find(({ length }) => length >= fewest) ?? [Number(least.toPrecision(2))];
+    cross(powers, steps, (power, step) => Number(`${step}e${power}`)).filter((tick) => tick >= from && tick <= to);
+  // So short a stretch of a log scale is nearly linear.
+  const ticks = TICK_STEPS.map(within).find(({ length }) => length >= fewest) ?? evenTicks(from, to, fewest);
   return scaleOf(scaleLog([from, to], [0, 100]), ticks, format);
-}
-
-/** With ticks at 1 and 3, which leaves less of a tall chart empty. */
-export function fineLogScale(seconds: readonly number[]): Scale {
-  const [least = 1, most = 1] = extent(seconds);
-  const candidates = roundValues(least, most, [1, 3]);
-  const first = candidates.findLastIndex((tick) => tick <= least);
-  const last = candidates.findIndex((tick, index) => index > first && tick >= most);
-  const ticks = candidates.slice(first, last + 1);
-  return scaleOf(scaleLog([Math.min(...ticks), Math.max(...ticks)], [0, 100]), ticks);
 }
 
 /** From zero to a round time at or above the longest. */
@@ -56,12 +48,6 @@ export function bandStyle({ at }: Scale, { q1, median, q3 }: Quartiles): string 
 /** The custom property from which CSS draws a grid line under each tick. */
 export function gridStyle({ ticks }: Scale): string {
   return `--lines:${ticks.map(({ at }) => `var(--line) ${at}% 0/1px no-repeat`).join()}`;
-}
-
-/** In order, and reaching beyond both ends. */
-export function roundValues(least: number, most: number, steps: readonly number[]): number[] {
-  const powers = range(Math.floor(Math.log10(least)) - 1, Math.ceil(Math.log10(most)) + 2);
-  return powers.flatMap((power) => steps.map((step) => Number(`${step}e${power}`)));
 }
 
 export function scaleOf(position: Scale["at"], ticks: readonly number[], format: Format = formatTick): Scale {

@@ -90,7 +90,7 @@ function lessWorkClause(rows: readonly RankingRow[]): string {
 }
 
 /** The fastest, and those that cannot be told from it. */
-export function leadersOf<Row extends RankingRow>(rows: readonly Row[]): Row[] {
+function leadersOf(rows: readonly RankingRow[]): RankingRow[] {
   return rows.filter(({ rank, name }, index) => rank !== null && (index === 0 || rows[0]?.tooCloseTo?.includes(name)));
 }
 

@@ -6,7 +6,7 @@ import { describeMachine } from "../../rules/machine-class.ts";
 import { formatCount } from "../../rules/phrases.ts";
 import type { Summary } from "../../schemas/summary.ts";
 import { type Block, legendBlocks, phrases, type Table } from "../blocks.ts";
-import { fineLogScale, type Line, type LineChart, lineChart, type Point, scaleOf } from "../charts.ts";
+import { type Line, type LineChart, lineChart, logScale, type Point, scaleOf } from "../charts.ts";
 import { targetVersion } from "../checked/files.ts";
 import { timeCell } from "../fastest/cycle-tables.ts";
 import { cycleTitle, describeScope } from "../fastest/cycle-wording.ts";
@@ -33,7 +33,7 @@ export function historyChart({ cycles: all, checkers }: MachineHistory, label: s
     return { tool: name, label, stretches, dots: stretches.flat() };
   });
   const marks = pairs(cycles).flatMap(([a, b]) => (a.target.version === b.target.version ? [] : x.at(instant(b))));
-  return lineChart({ label, x, y: fineLogScale(lines.flatMap(({ dots }) => dots.map(({ y }) => y))), lines, marks });
+  return lineChart({ label, x, y: logScale(lines.flatMap(({ dots }) => dots.map(({ y }) => y))), lines, marks });
 }
 
 function readingsOf({ readings }: CycleOnTarget, name: string): CycleOnTarget["readings"] {

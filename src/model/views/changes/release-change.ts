@@ -107,7 +107,6 @@ export function whyBroken(before: ChainedRelease, { version, step }: ChainedRele
 /** What the page of all checkers shows. A checker's own page has the rest. */
 const RELEASES_SHOWN = 8;
 export const GROUPS_SHOWN = 3;
-export const RESULTS_SHOWN = 3;
 
 /** The chains that share a target and a config. */
 export interface ChainGroup {

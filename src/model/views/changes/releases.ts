@@ -1,12 +1,12 @@
-import { extent, groups, pairs, range } from "d3-array";
-import { scaleLinear, scaleLog } from "d3-scale";
+import { groups, pairs, range } from "d3-array";
+import { scaleLinear } from "d3-scale";
 import { describeMachine } from "../../rules/machine-class.ts";
 import { formatList } from "../../rules/phrases.ts";
 import type { Chain } from "../../rules/release-chain.ts";
 import type { Comparison } from "../../schemas/paired.ts";
 import type { Block, TableCell } from "../blocks.ts";
 import { explanationOf, workCaveats } from "../caveats.ts";
-import { type Line, type LineChart, lineChart, roundValues, scaleOf } from "../charts.ts";
+import { type Line, type LineChart, lineChart, logScale, scaleOf } from "../charts.ts";
 import { formatDays, formatInterval, formatRatio } from "../format.ts";
 import { stepPath } from "../paths.ts";
 import { whyBroken } from "./release-change.ts";
@@ -15,11 +15,6 @@ import { ratioCells } from "./versus.ts";
 /** In percent of the chart's width. */
 const INSET = 7;
 const MOST_LABELS = 6;
-/** The axis reaches at least this far to each side of 1, so that a change too small to matter looks small. */
-const LEAST_REACH = 1.1;
-const PADDING = 1.02;
-const MOST_TICKS = 5;
-const WIDE_TICKS = [[1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1]];
 
 /** One checker's releases on one target, newest first. A time is relative to the newest, or to the one before a break. */
 export function chainBlocks(chain: Chain): Block[] {
@@ -66,9 +61,7 @@ function chainNotes({ releases, target }: Chain): string[] {
 
 export function releaseChart({ releases, tool, target }: Chain): LineChart {
   const edges = releases.flatMap(({ relative }) => (relative ? [relative.low, relative.high] : []));
-  const [least = 1, most = 1] = extent([...edges, 1 / LEAST_REACH, LEAST_REACH]);
-  const upward = scaleLog([least / PADDING, most * PADDING], [0, 100]);
-  const y = scaleOf(upward, ticksBetween(least, most), (tick) => `${tick}×`);
+  const y = logScale([1, ...edges], (tick) => `${tick}×`, 3);
   const across = scaleOf(scaleLinear([0, releases.length - 1], [INSET, 100 - INSET]), []);
   const labelled = range(releases.length - 1, -1, -Math.ceil(releases.length / MOST_LABELS)).reverse();
   const ticks = labelled.map((index) => ({ at: across.at(index), label: releases[index]?.version ?? "" }));
@@ -82,13 +75,4 @@ export function releaseChart({ releases, tool, target }: Chain): LineChart {
   });
   const marks = releases.flatMap(({ joined }, index) => (joined || index === 0 ? [] : x.at(index - 0.5)));
   return lineChart({ label: `The time of each release of ${tool.label} on ${target.label}`, x, y, lines, marks });
-}
-
-/** Round ratios, 1 among them. */
-function ticksBetween(least: number, most: number): number[] {
-  const even = most / least < 2.5 && most < 1.6 ? [10, 5].map((parts) => range(1, 16).map((step) => step / parts)) : [];
-  const candidates = [...even, ...WIDE_TICKS.map((steps) => roundValues(least, most, steps))].map((ticks) =>
-    ticks.filter((tick) => tick >= least / PADDING && tick <= most * PADDING),
-  );
-  return candidates.find(({ length }) => length <= MOST_TICKS) ?? candidates.at(-1) ?? [];
 }

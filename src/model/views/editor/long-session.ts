@@ -1,28 +1,19 @@
-import { extent, greatest, max, range, sort } from "d3-array";
-import { scaleLinear, scaleLog } from "d3-scale";
+import { greatest, max, range, sort } from "d3-array";
+import { scaleLinear } from "d3-scale";
 import { MEASURE_NAMES } from "../../rules/edits.ts";
 import { isLong, longSamples } from "../../rules/long-session.ts";
 import { formatCount, formatShare } from "../../rules/phrases.ts";
 import type { EditSample } from "../../schemas/edit-sessions.ts";
 import type { Edits, EditsTarget, LongSession, ProvenLongSession } from "../../schemas/edits.ts";
+import { MIB } from "../../schemas/fields.ts";
 import { type Block, smallPrint, type TableCell } from "../blocks.ts";
-import {
-  fineLogScale,
-  type Line,
-  type LineChart,
-  lineChart,
-  logScale,
-  type Point,
-  type Scale,
-  scaleOf,
-} from "../charts.ts";
+import { type Line, type LineChart, lineChart, logScale, type Point, scaleOf } from "../charts.ts";
 import { checkerOf, formatBytes, formatSeconds, toolNamed } from "../format.ts";
 import { EDIT_OUTCOME_LABELS, editCaveats, rowName, warningNotes } from "./wording.ts";
 
 /** A point of the curve of waits is the slowest of this many edits, which hold two changes of the signature. */
 const EDITS_PER_POINT = 8;
 
-const MOST_TICKS = 7;
 export const LEVELS_OFF = "levels off";
 
 /** The least memory first, then those with too few edits to compare, then the failed. */
@@ -102,10 +93,14 @@ export function longSessionCharts(edits: Edits, target: EditsTarget): { title: s
   const marks = compared < most ? [x.at(compared)] : [];
 
   const drawings = [
-    { title: "Memory after each edit", pointsOf: memoryReadings, scale: memoryScale },
-    { title: `The slowest wait in every ${EDITS_PER_POINT} edits`, pointsOf: slowestWaits, scale: waitScale },
+    {
+      title: "Memory after each edit",
+      pointsOf: memoryReadings,
+      format: (mebibytes: number): string => formatBytes(mebibytes * MIB),
+    },
+    { title: `The slowest wait in every ${EDITS_PER_POINT} edits`, pointsOf: slowestWaits },
   ];
-  return drawings.flatMap(({ title, pointsOf, scale }) => {
+  return drawings.flatMap(({ title, pointsOf, format }) => {
     const lines = sessions.flatMap(({ tool, samples }): Line[] => {
       const points = pointsOf(samples);
       const top = greatest(points, ({ y }) => y);
@@ -113,13 +108,14 @@ export function longSessionCharts(edits: Edits, target: EditsTarget): { title: s
       return top ? [{ ...line, dots: top.title ? [top] : [] }] : [];
     });
     if (lines.length === 0) return [];
-    const y = scale(lines.flatMap(({ stretches }) => stretches.flat().map((point) => point.y)));
+    const values = lines.flatMap(({ stretches }) => stretches.flat().map((point) => point.y));
+    const y = logScale(values, format, 3);
     return { title, chart: lineChart({ label: `${title}, on ${target.label}`, x, y, lines, marks, xTitle: "edits" }) };
   });
 }
 
 function memoryReadings(samples: EditSample[]): Point[] {
-  return samples.flatMap(({ bytes }, index) => (bytes ? { x: index + 1, y: bytes } : []));
+  return samples.flatMap(({ bytes }, index) => (bytes ? { x: index + 1, y: bytes / MIB } : []));
 }
 
 function slowestWaits(samples: EditSample[]): Point[] {
@@ -128,16 +124,4 @@ function slowestWaits(samples: EditSample[]): Point[] {
     const slowest = greatest(waits.slice(from, from + EDITS_PER_POINT), ({ seconds }) => seconds);
     return slowest ? { x: slowest.edit, y: slowest.seconds, title: describeWait(slowest) } : [];
   });
-}
-
-/** Logarithmic, so that growth from 50 to 100 MiB shows beside a server of 2 GiB. */
-function memoryScale(bytes: number[]): Scale {
-  const [least = 0, most = 0] = extent(bytes, (each) => Math.floor(Math.log2(each)));
-  const ticks = range(least, most + 2).map((power) => 2 ** power);
-  return scaleOf(scaleLog([2 ** least, 2 ** (most + 1)], [0, 100]), ticks, formatBytes);
-}
-
-function waitScale(seconds: number[]): Scale {
-  const fine = fineLogScale(seconds);
-  return fine.ticks.length > MOST_TICKS ? logScale(seconds) : fine;
 }

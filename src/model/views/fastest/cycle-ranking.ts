@@ -6,20 +6,11 @@ import { type CycleRanking, rankCycle, type ToolCells } from "../../rules/rankin
 import type { Config, Scenario } from "../../schemas/axes.ts";
 import type { Tool } from "../../schemas/plan.ts";
 import type { Summary, SummaryTarget } from "../../schemas/summary.ts";
-import { type Block, phrases, saidOf } from "../blocks.ts";
+import { type Block, phrases } from "../blocks.ts";
 import { CAVEATS, type Caveat, legendOf, workCaveats } from "../caveats.ts";
 import { labelList, leftOutClause } from "../checked/files.ts";
 import { FAILURE_VERBS, formatDate, formatRelease, formatTool, SCENARIO_LABELS, SETTINGS } from "../format.ts";
-import {
-  describeSpread,
-  describeTies,
-  leadersOf,
-  longestOf,
-  type RankingRow,
-  rankingClaim,
-  rankingSentence,
-  rankingTable,
-} from "../ranking.ts";
+import { describeTies, longestOf, type RankingRow, rankingClaim, rankingSentence, rankingTable } from "../ranking.ts";
 
 const CHECKS = { cold: "a first check", warm: "a second check" };
 
@@ -33,8 +24,6 @@ export interface RankingView {
   answer: string;
   /** Its ties, and what it leaves out. */
   details: string[];
-  /** For a reader who does not see the rows: their spread, and whatever they say against a leader. */
-  digest: string[];
 }
 
 export function rankingView(summary: CycleInContext, scenario: Scenario, config: Config): RankingView {
@@ -58,10 +47,8 @@ export function rankingView(summary: CycleInContext, scenario: Scenario, config:
     ...[...ranking.excluded].map(([cells, why]) => ({ ...rowOf(cells), instead: unranked(summary, cells, why) })),
   ];
   const claim = rankingClaim(rows, scenario === "warm" ? " when nothing has changed" : "");
-  const against = leadersOf(rows).flatMap(({ name, remarks }) => remarks.map((each) => ({ name, text: `${each}.` })));
   const details = [...describeTies(rows), ...leftOutNotes(ranking)];
-  const digest = [...describeSpread(rows), ...saidOf(against)];
-  return { ranking, rows, answer: claim ? `${claim}.` : "No checker is ranked.", details, digest };
+  return { ranking, rows, answer: claim ? `${claim}.` : "No checker is ranked.", details };
 }
 
 /** The rankings of a scenario, with one length of bar. */

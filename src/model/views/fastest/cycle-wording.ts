@@ -7,11 +7,12 @@ import type { Scenario } from "../../schemas/axes.ts";
 import type { MachineClass } from "../../schemas/machine.ts";
 import type { Protocol, Tool } from "../../schemas/plan.ts";
 import { type Cell, isTimed, type Summary } from "../../schemas/summary.ts";
-import { phrases } from "../blocks.ts";
+import { phrases, saidOf } from "../blocks.ts";
 import { ownWarnings } from "../caveats.ts";
 import { labelList } from "../checked/files.ts";
 import { missingImportNotes } from "../checked/imports.ts";
-import { formatDate, formatDays, formatInstant, formatRelease, SCENARIO_LABELS } from "../format.ts";
+import { formatDate, formatDays, formatInstant, formatRelease, SCENARIO_LABELS, SETTINGS } from "../format.ts";
+import { rankingSentence } from "../ranking.ts";
 import { headlineRankings } from "./cycle-ranking.ts";
 
 export function cycleTitle({ asOf, finishedAt }: Summary): string {
@@ -20,9 +21,11 @@ export function cycleTitle({ asOf, finishedAt }: Summary): string {
 
 /** A whole cycle in a paragraph, for readers who do not see its page. */
 export function cycleDigest(summary: Summary): string {
-  const answers = headlineRankings(summary).map(({ ranking, answer, details, digest }) =>
-    [`${SCENARIO_LABELS[ranking.scenario]}, ${ranking.config}:`, answer, ...digest, ...details].join(" "),
-  );
+  const answers = headlineRankings(summary).flatMap(({ ranking, rows, details }) => [
+    rankingSentence(rows, `${SCENARIO_LABELS[ranking.scenario]}, with ${SETTINGS[ranking.config]}`),
+    ...saidOf(rows.flatMap(({ name, remarks }) => remarks.map((remark) => ({ name, text: `${remark}.` })))),
+    ...details,
+  ]);
   return [
     `${describeScope(summary)}.`,
     ...answers,
