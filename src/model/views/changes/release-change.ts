@@ -65,7 +65,7 @@ export function describeRecentChanges(chains: readonly Chain[]): string {
     return { name: tool.label, text: (change.kind === "measured" && TRENDS[change.verdict]) || "got no verdict." };
   });
   const targets = formatList([...new Set(foremost.map(({ target }) => target.label))]);
-  return remarks.length > 0 ? `Over the last few releases, on ${targets}, ${saidOf(remarks).join(" ")}` : "";
+  return remarks.length > 0 ? `In checks of ${targets} with the last few releases, ${saidOf(remarks).join(" ")}` : "";
 }
 
 /** The first of each checker. */
