@@ -135,9 +135,11 @@ export const registerSwitch: Register = (program, context) => {
     // In a terminal, the first screen has scrolled away by the end.
     const endsWithSummary = !!context.stdout.columns && !options.markdown;
     const request = { target, tools: parseTools(options.tool), limits: runLimitsOf(options), endsWithSummary };
-    const { result } = await measure(context, { ...options, brief: true }, (session) => runSwitch(session, request));
-    if (!out || !result) return;
-    await writeFolder(out, "--out", result);
-    remark(`The report and the files to start with are in ${out}`, context);
+    const { result } = await measure(context, { ...options, brief: true }, async (session) => {
+      const report = await runSwitch(session, request);
+      if (out && report.result) await writeFolder(out, "--out", report.result);
+      return report;
+    });
+    if (out && result) remark(`The report and the files to start with are in ${out}`, context);
   });
 };

@@ -5,9 +5,10 @@ import type { Measure } from "../../src/model/schemas/edit-sessions.ts";
 import type { Summary } from "../../src/model/schemas/summary.ts";
 import { formatCommand } from "../../src/model/views/format.ts";
 import { whyAfterCycle } from "../../src/model/views/why/advice.ts";
+import { findOriginal } from "../cycles/reproduce/original.ts";
 import { reproduce } from "../cycles/reproduce/reproduce.ts";
 import { dryRunCycle } from "../cycles/run.ts";
-import { dataFlags } from "../data/data-folder.ts";
+import { dataFlags, visibleDataFolders } from "../data/data-folder.ts";
 import { runEdits } from "../editing/run.ts";
 import { UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
@@ -158,7 +159,8 @@ export const registerReproduce: Register = (program, context) => {
     .addHelpText("after", REPRODUCE_HELP);
   const protocol = choice("--protocol <protocol>", "how many samples (default: as recorded)", PROTOCOL_NAMES);
   withOptions(command, [protocol, ...MEASURING, PUBLISH]).action(async (given, options) => {
-    await measure(context, options, (session) => reproduce(session, given, options));
+    const original = await findOriginal(given, visibleDataFolders(options, context.cwd), context);
+    await measure(context, options, (session) => reproduce(session, original, options));
   });
 };
 

@@ -166,6 +166,6 @@ export const registerWhy: Register = (program, context) => {
     PUBLISH,
   ]).action(async (side, other, options) => {
     const request = await parseWhy([side, other], options, context);
-    await measure(context, options, (session) => runWhy(session, request, options.publish));
+    await measure(context, options, (session) => runWhy(session, request, options));
   });
 };

@@ -5,10 +5,10 @@ import { TIMEOUT_SECONDS } from "../../src/model/rules/methodology.ts";
 import { formatList } from "../../src/model/rules/phrases.ts";
 import { CONFIGS } from "../../src/model/schemas/axes.ts";
 import { formatRelease } from "../../src/model/views/format.ts";
-import { runConformance } from "../conformance/run.ts";
+import { parseConformance, runConformance } from "../conformance/run.ts";
 import { Fault, NothingTimed, UsageError } from "../errors.ts";
 import { DEFAULT_COUNT } from "../paired/releases/listing.ts";
-import { runReleases } from "../paired/releases/run.ts";
+import { parseReleases, runReleases } from "../paired/releases/run.ts";
 import { DEFAULT_TARGET } from "../paired/request.ts";
 import { isFolder, parseTargets } from "../plan/request.ts";
 import { runReproducers } from "../survey/reproducers.ts";
@@ -65,7 +65,8 @@ export const registerReleases: Register = (program, context) => {
   ]).action(async (options) => {
     const { target = [options.command ? "." : DEFAULT_TARGET] } = options;
     if (parseTargets({ ...options, target }, context.cwd).some(isFolder)) refuseSharing({ publish: options.publish });
-    await measure(context, options, (session) => runReleases(session, options));
+    const wanted = parseReleases(options);
+    await measure(context, options, (session) => runReleases(session, wanted));
   });
 };
 
@@ -107,7 +108,8 @@ export const registerConformance: Register = (program, context) => {
     ...MEASURING,
     PUBLISH,
   ]).action(async (options) => {
-    const { result } = await measure(context, options, (session) => runConformance(session, options));
+    const request = await parseConformance(options, context);
+    const { result } = await measure(context, options, (session) => runConformance(session, request));
     const failing = (options.check && result?.tools.filter(({ passed, total }) => passed < total)) || [];
     if (failing.length > 0) throw new Fault(`Not every case passed with ${formatList(failing.map(formatRelease))}.`);
   });

@@ -1,4 +1,5 @@
 import { join, relative } from "node:path";
+import { CONFORMANCE } from "../../src/model/rules/kinds.ts";
 import { formatCount } from "../../src/model/rules/phrases.ts";
 import { resultOf, type SuiteResult, type ToolResult } from "../../src/model/schemas/conformance.ts";
 import { versionsOf } from "../../src/model/schemas/plan.ts";
@@ -8,9 +9,10 @@ import { passesTable } from "../../src/model/views/conformance/tables.ts";
 import { caveatsOf, describeMismatch, shortCommit } from "../../src/model/views/conformance/wording.ts";
 import { formatCommand, formatFailure, formatRelease } from "../../src/model/views/format.ts";
 import { CONFIG_FILES } from "../catalog/index.ts";
-import { chosenDataFolder, visibleDataFolders } from "../data/data-folder.ts";
-import { findSummary, listSummaries, readSummary, writeConformance } from "../data/results.ts";
+import { visibleDataFolders } from "../data/data-folder.ts";
+import { findSummary, listSummaries, readSummary } from "../data/results.ts";
 import { UsageError } from "../errors.ts";
+import type { Context } from "../host/context.ts";
 import type { MeasuringOptions, Session } from "../measure/session.ts";
 import { parseTools } from "../plan/request.ts";
 import type { Measured, Report } from "../terminal/table.ts";
@@ -19,27 +21,30 @@ import { planSuite, type SuitePlan } from "./plan.ts";
 import { loadSuite } from "./suite/load.ts";
 import { isRun, type Suite } from "./suite/suite.ts";
 
-export interface SuiteRequest extends MeasuringOptions {
+interface SuiteOptions extends MeasuringOptions {
   suite?: string;
   tool?: string[];
   /** Gives the tools and their versions, in place of `tool`. */
   cycle?: string;
 }
 
+type SuiteRequest = MeasuringOptions & { suite: Suite; wanted: Parameters<typeof planSuite>[1] };
+
+export async function parseConformance(options: SuiteOptions, context: Context): Promise<SuiteRequest> {
+  const wanted =
+    options.cycle === undefined
+      ? parseTools(options.tool)
+      : await readSummary(findSummary(await listSummaries(visibleDataFolders(options, context.cwd)), options.cycle));
+  const suite = await loadSuite(options.suite, context);
+  if (!options.publish || suite.kind !== "custom") return { ...options, suite, wanted };
+  throw new UsageError(
+    `--publish takes only python/typing and typeclock's own cases, so that ${suite.name} stays private. Use --data DIR instead.`,
+  );
+}
+
 /** Takes a suite from its plan to its stored result. */
 export async function runConformance(session: Session, request: SuiteRequest): Promise<Measured<SuiteResult>> {
-  const [{ context }, { cwd }] = [session, session.context];
-  const wanted =
-    request.cycle === undefined
-      ? parseTools(request.tool)
-      : await readSummary(findSummary(await listSummaries(visibleDataFolders(request, cwd)), request.cycle));
-  const suite = await loadSuite(request.suite, context);
-  if (request.publish && suite.kind === "custom") {
-    throw new UsageError(
-      `--publish takes only python/typing and typeclock's own cases, so that ${suite.name} stays private. Use --data DIR instead.`,
-    );
-  }
-
+  const [{ context }, { suite, wanted }] = [session, request];
   session.emit({ type: "resolving" });
   const plan = await planSuite(suite, wanted, session);
   session.emit({ type: "planned", plan: { ...plan, tools: plan.tools.map(({ tool }) => tool), targets: [] } });
@@ -61,13 +66,9 @@ export async function runConformance(session: Session, request: SuiteRequest): P
     cases: suite.cases.map(({ description }) => description),
     tools,
   };
-  const blocks = conformanceReport(result, suite.kind === "own" ? "" : relative(cwd, suite.folder));
-  return {
-    json: resultOf(result),
-    blocks,
-    result,
-    path: await writeConformance(chosenDataFolder(request, cwd), result),
-  };
+  const blocks = conformanceReport(result, suite.kind === "own" ? "" : relative(context.cwd, suite.folder));
+  const json = resultOf(result);
+  return { json, blocks, result, path: await session.store(CONFORMANCE, suite.id, json) };
 }
 
 function planReport(suite: Suite, { tools, interpreter }: SuitePlan): Report {

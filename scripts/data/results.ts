@@ -4,7 +4,7 @@ import { readdir, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { sort } from "d3-array";
 import { CONFORMANCE, CYCLES, type ResultKind } from "../../src/model/rules/kinds.ts";
-import { resultOf, type SuiteResult } from "../../src/model/schemas/conformance.ts";
+import type { SuiteResult } from "../../src/model/schemas/conformance.ts";
 import { MEASURED_FORMAT_VERSION } from "../../src/model/schemas/fields.ts";
 import { isObject } from "../../src/model/schemas/migrate.ts";
 import { FormatError, parseStored, serialize } from "../../src/model/schemas/stored.ts";
@@ -114,11 +114,6 @@ export async function readSummaries(dataFolders: readonly DataFolder[]): Promise
   const summaries: Summary[] = [];
   for (const file of await listSummaries(dataFolders)) summaries.push(await readSummary(file));
   return summaries;
-}
-
-/** Replaces the stored result of this suite and no other, and returns the file's path. */
-export function writeConformance(dataFolder: DataFolder, suite: SuiteResult): Promise<string> {
-  return writeResult(CONFORMANCE, dataFolder, suite.id, resultOf(suite));
 }
 
 /** A suite that is in several data folders is taken from the first. */

@@ -37,6 +37,8 @@ const FORMS = "A side is NAME, NAME==VERSION or NAME@PATH, with VARIABLE=value b
 export async function parseSide(text: string, context: Place): Promise<SideRequest> {
   const { variables, words } = splitCommand(text, "A side");
   const [[first = "", ...flags], side] = [words, `The side "${withoutSecretValues(text)}"`];
+  const hidden = Object.keys(variables).find((each) => variables[each] === `$${each}`);
+  if (hidden) throw new UsageError(`${side} is not expanded, so write the value in place of $${hidden}.`);
   const [, name, path] = CHECKER.exec(first) ?? [];
   if (name === undefined) throw new UsageError(`${side} names no checker. ${FORMS}`);
   const names = CHECKERS.map((checker) => checker.name);

@@ -9,6 +9,7 @@ import { type Block, paragraphs } from "../../src/model/views/blocks.ts";
 import { describeTarget } from "../../src/model/views/checked/files.ts";
 import { rowsShown, runTable } from "../../src/model/views/why/evidence.ts";
 import { describeRegion, formatPlace, headline, remarksOn } from "../../src/model/views/why/wording.ts";
+import { chosenDataFolder, type DataOptions, prepareDataFolder } from "../data/data-folder.ts";
 import { Fault, Interrupted, UsageError } from "../errors.ts";
 import type { Context } from "../host/context.ts";
 import { claimFolder, writeFolder } from "../host/report-folder.ts";
@@ -39,7 +40,7 @@ export async function parseWhy(
   return { sides, hasTwoSides, by, reproducer, budgetSeconds: budget, timeoutSeconds: timeout };
 }
 
-export async function runWhy(session: Session, request: WhyRequest, isPublished = false): Promise<Report> {
+export async function runWhy(session: Session, request: WhyRequest, options: DataOptions): Promise<Report> {
   const { by, budgetSeconds, timeoutSeconds, sides } = request;
   const [[first, second]] = await planSides(session, sides);
   if (session.dryRun) {
@@ -47,9 +48,11 @@ export async function runWhy(session: Session, request: WhyRequest, isPublished 
     const text = `The search for what costs ${by} takes up to ${budgetSeconds} s.`;
     return sidesPlanReport(request.hasTwoSides ? [first, second] : [first], { by, limits }, [text]);
   }
+  // A reproducer may go into the data folder, which ignores itself in git only if it starts empty.
+  await prepareDataFolder(chosenDataFolder(options, session.context.cwd));
   const json = await explainCost(session, [first, second], request);
   // No package's code is committed.
-  const places = json.places.map((place) => (isPublished ? { ...place, source: [] } : place));
+  const places = json.places.map((place) => (options.publish ? { ...place, source: [] } : place));
   const path = await session.store(WHY, json.id, { ...json, places });
   return { json, blocks: whyBlocks(json, request.reproducer), path };
 }

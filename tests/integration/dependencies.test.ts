@@ -314,6 +314,7 @@ test("inner projects that conflict are named, and give way to a project above th
 });
 
 test.each([
+  ["setup.py", "if X: setup(**read())\nelse: setup(install_requires=[])", "setup.py computes its install_requires"],
   ["setup.py", "setup(install_requires=read())", "setup.py computes its install_requires"],
   ["setup.py", "print 'x'", "setup.py cannot be read (line 1"],
   ["Pipfile", "[packages", "Pipfile cannot be read (line 1"],

@@ -59,6 +59,13 @@ test.each(["SIGINT", "SIGKILL"] as const)(
     const second = await typeclock(["run", "--tool", standIn("honest"), ...ONE_CELL, "--data", "second"]);
     expect(second).toMatchObject({ code: 1, stderr: expect.stringContaining("Another typeclock cycle is running") });
     expect(existsSync(join(folder, "second"))).toBe(false);
+    // A mistake is named at once, and not after the wait.
+    for (const line of [
+      "reproduce nothing.json",
+      "releases --tool ty==1.0.0 --tool ty==1.5.0",
+      "conformance --suite nope",
+    ])
+      expect((await typeclock(line.split(" "))).code, line).toBe(2);
 
     child.kill(signal);
     const { code, stderr } = await exit;

@@ -70,6 +70,19 @@ test("a side's secret variable reaches its checker, and is neither shown nor sto
   expect(stored).toContain("the token is <secret>, of 11 letters");
   expect(stdout).toContain("why 'TOKEN=$TOKEN ty@./telling'");
   expect([...outputs, stdout, stderr, stored].join()).not.toContain("abcdefgh123");
+  expect(await typeclock(["why", "TOKEN=$TOKEN ty@./telling", ...TARGET])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("write the value in place of $TOKEN"),
+  });
+});
+
+test("two sides that differ in a setting of the allocator are told apart by it", async () => {
+  const sides = [1, 8].map((count) => `MALLOC_ARENA_MAX=${count} ${HONEST}`);
+  const { stdout } = await typeclock(["versus", ...sides, ...TARGET, "--dry-run", "--json"]);
+  expect(JSON.parse(stdout).sides.map(({ label }) => label.split(" ")[0])).toEqual([
+    "MALLOC_ARENA_MAX=1",
+    "MALLOC_ARENA_MAX=8",
+  ]);
 });
 
 test("a local wheel that hangs gives a bound, and leaves no process", async () => {

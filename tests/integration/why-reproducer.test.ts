@@ -108,6 +108,13 @@ test("modules that define the same names are merged into one without an undefine
   );
 });
 
+test("a new data folder ignores itself in git, though the reproducer is the first thing in it", async () => {
+  writeFiles(join(folder, "one"), { "a.py": "def f(x: int) -> None:\n    print(x.boom)\n" });
+  const side = script("first.sh", "has boom && panic one");
+  await why([side, "--target", "one", "--data", "new", "--reproducer", "new/repro"]);
+  expect(read("new/.gitignore")).toBe("*\n");
+});
+
 test("the shrinking stops when it makes no progress", async () => {
   const names = Array.from({ length: 40 }, (_, index) => `${"abcdefgh"[index % 8]}${"vwxyz"[index % 5]}`);
   const lines = names.map((name) => `    print(x.${name}, x)`);

@@ -5,7 +5,6 @@ import type { ProtocolName } from "../../../src/model/schemas/axes.ts";
 import { isTimed } from "../../../src/model/schemas/summary.ts";
 import { type Block, paragraphs } from "../../../src/model/views/blocks.ts";
 import { formatInstant, formatRelease } from "../../../src/model/views/format.ts";
-import { visibleDataFolders } from "../../data/data-folder.ts";
 import { readManifests } from "../../data/stored-cycle.ts";
 import { inScratchFolder } from "../../host/files.ts";
 import { type MeasuringOptions, runLimitsOf, type Session } from "../../measure/session.ts";
@@ -14,14 +13,13 @@ import type { Report } from "../../terminal/table.ts";
 import { planReport } from "../reports/plan.ts";
 import { CELL_HEAD, cellRow, footnotes } from "../reports/results.ts";
 import { runJobs } from "../run-jobs.ts";
-import { findOriginal, type ManifestWithPlan } from "./original.ts";
+import type { ManifestWithPlan } from "./original.ts";
 import { replan } from "./replan.ts";
 
-type ReproduceOptions = MeasuringOptions & { protocol?: ProtocolName };
+type Options = MeasuringOptions & { protocol?: ProtocolName };
 
 /** Measures a manifest's cells again, stores nothing, and sets the new times beside the recorded ones. */
-export async function reproduce(session: Session, given: string, options: ReproduceOptions): Promise<Report> {
-  const original = await findOriginal(given, visibleDataFolders(options, session.context.cwd), session.context);
+export async function reproduce(session: Session, original: ManifestWithPlan, options: Options): Promise<Report> {
   session.emit({ type: "resolving" });
   const { protocol: name = original.manifest.protocol.name } = options;
   const protocol = { name, ...PROTOCOLS[name], ...runLimitsOf(options) };

@@ -26,15 +26,16 @@ def main(source: str) -> dict[str, object]:
 
     script = Script(tree)
     arguments: Entries = {}
+    computed = {"install_requires": False}
     for call in ast.walk(tree):
         if isinstance(call, ast.Call) and getattr(call.func, "id", getattr(call.func, "attr", "")) == "setup":
+            own: Entries = {}
             for each in call.keywords:
-                arguments.update({each.arg: each.value} if each.arg else script.entries(each.value))
+                own.update({each.arg: each.value} if each.arg else script.entries(each.value))
+            computed["install_requires"] |= None in own and "install_requires" not in own
+            arguments.update(own)
     lists = script.entries(arguments["extras_require"]) if "extras_require" in arguments else {}
-    computed = {
-        "install_requires": None in arguments and "install_requires" not in arguments,
-        "extras_require": None in lists,
-    }
+    computed["extras_require"] = None in lists
 
     def read(key: str, node: ast.expr) -> list[str] | None:
         computed[key] |= script.is_changed(node)

@@ -4,6 +4,7 @@ import { formatCount } from "../../../src/model/rules/phrases.ts";
 import { type Chain, chainsOf, directStep, RECENT_RELEASES, unbroken } from "../../../src/model/rules/release-chain.ts";
 import { type ReleaseStep, stepOf, stepsIn } from "../../../src/model/rules/release-steps.ts";
 import { isBefore } from "../../../src/model/rules/versions.ts";
+import type { Config } from "../../../src/model/schemas/axes.ts";
 import { FORMAT_VERSION } from "../../../src/model/schemas/fields.ts";
 import type { Versus } from "../../../src/model/schemas/paired.ts";
 import { describeComparison } from "../../../src/model/views/changes/versus-wording.ts";
@@ -29,13 +30,15 @@ export interface ReleasesOptions extends Omit<VersusOptions, "env">, TargetOptio
   again?: boolean;
 }
 
+type Wanted = { options: ReleasesOptions; config: Config; tools: ToolRequest[] };
 type Ends = Pick<Step, "older" | "newer">;
 
 /** Compares each recent release with the one before it, unless that is stored, and stores each step as it ends. */
-export async function runReleases(session: Session, options: ReleasesOptions): Promise<Report> {
+export async function runReleases(session: Session, wanted: Wanted): Promise<Report> {
+  const { options } = wanted;
   const stored = stepsIn(await readResults(RELEASES, [chosenDataFolder(options, session.context.cwd)]));
   const [updates, steps]: [ChainUpdate[], object[]] = [[], []];
-  for await (const line of linesOf(session, options, stored)) {
+  for await (const line of linesOf(session, wanted, stored)) {
     const names = { tool: line.checker.name, target: line.template.target.name };
     if (options.dryRun) steps.push(...dueSteps(line, options).map((ends) => ({ ...names, ...ends })));
     else updates.push(await updateChain(session, line, options));
@@ -45,10 +48,10 @@ export async function runReleases(session: Session, options: ReleasesOptions): P
   return { json: { steps }, blocks: [{ heading: `Plan: ${formatCount(steps.length, "comparison")}` }, { table }] };
 }
 
-async function* linesOf(session: Session, options: ReleasesOptions, steps: ReleaseStep[]): AsyncGenerator<Line> {
-  const tools = toolsOf(options);
+async function* linesOf(session: Session, wanted: Wanted, steps: ReleaseStep[]): AsyncGenerator<Line> {
+  const { tools, options } = wanted;
   const resolver = await createResolver(session.context);
-  for (const [template] of await planTemplates(session, resolver, tools, options)) {
+  for (const [template] of await planTemplates(session, resolver, wanted)) {
     for (const { checker, pin } of tools) {
       session.emit({ type: "listing", name: checker.label });
       const series = releaseSeries(session, resolver, checker, template);
@@ -66,21 +69,18 @@ async function* linesOf(session: Session, options: ReleasesOptions, steps: Relea
   }
 }
 
-function toolsOf({ tool, command }: ReleasesOptions): ToolRequest[] {
+export function parseReleases(options: ReleasesOptions): Wanted {
+  const { tool, command } = options;
+  const [config = "defaults"] = configsOf(options.config ? [options.config] : [], command);
   const named = groups(parseTools(tool, command), ({ checker }) => checker);
   const twice = named.find(([, same]) => new Set(same.map(({ pin }) => pin)).size > 1)?.[0].name;
-  if (!twice) return named.flatMap(([, same]) => same.slice(0, 1));
+  if (!twice) return { options, config, tools: named.flatMap(([, same]) => same.slice(0, 1)) };
   throw new UsageError(`Name ${twice} once, with the newest release to take, and say with --count how far to go back.`);
 }
 
 /** Any one release on each target. A pin that does not exist is refused here, before anything is measured. */
-async function planTemplates(
-  session: Session,
-  resolver: Resolver,
-  tools: readonly ToolRequest[],
-  options: ReleasesOptions,
-): Promise<PlannedSides[]> {
-  const [config = "defaults"] = configsOf(options.config ? [options.config] : [], options.command);
+async function planTemplates(session: Session, resolver: Resolver, wanted: Wanted): Promise<PlannedSides[]> {
+  const { tools, config, options } = wanted;
   let side: string | undefined;
   for (const { checker, pin } of tools) {
     const { value: newest = null } = await releasesDownFrom(resolver, checker.name, pin).next();

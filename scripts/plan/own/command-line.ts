@@ -62,9 +62,11 @@ export function splitCommand(text: string, what: string): { variables: Record<st
   return { variables, words };
 }
 
-/** Checkers and Python read only these. Any other variable is for the project's code, and may be a password. */
+/** Checkers, Python and their allocators read only these. Any other variable is for the project's code, and may be a password. */
 export function isSecret(variable: string): boolean {
-  return !/^(MYPY|TY_|PYREFLY_|PYRIGHT_|ZUBAN_|PYTHON|RAYON_|NODE_OPTIONS$|DJANGO_SETTINGS_MODULE$)/.test(variable);
+  return !/^(MYPY|TY_|PYREFLY_|PYRIGHT_|ZUBAN_|PYTHON|RAYON_|RUST_|(MI)?MALLOC_|OMP_|NODE_OPTIONS$|DJANGO_SETTINGS_MODULE$)/.test(
+    variable,
+  );
 }
 
 /** A command to show, with `$NAME` for the value of each secret variable. */
