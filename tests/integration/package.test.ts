@@ -73,7 +73,7 @@ test("npm 10 installs it, and it measures a folder and builds its site, on the m
     "warm",
     "--markdown",
   );
-  expect(table).toMatch(/\| warm +\| defaults \| ty +\|.* MiB \| +1\/1 \| error +\|/);
+  expect(table).toMatch(/\| warm +\| defaults \| ty +\|.* MiB \| +1\/1 \| found type errors \|/);
 
   await typeclock("site");
   const [id] = readdirSync(join(project, ".typeclock/manifests"));

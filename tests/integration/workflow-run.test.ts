@@ -121,6 +121,8 @@ test("the first scheduled run, by the workflow's own commands, commits and deplo
     "steps.pages.outputs.base_url": pages.site,
     "steps.upload.outputs.artifact_id": "1",
     "github.token": pages.token,
+    "github.server_url": "https://github.com",
+    "github.repository": "an-organisation/typeclock",
   });
   const page = await (await fetch(`${pages.site}/index.html`)).text();
   expect(page).toContain(`${r2.env.R2_PUBLIC_URL}/${cycle}/`);

@@ -61,8 +61,9 @@ export async function runJob(
   const values = { ...given };
   const block = (name: string, text: string): Variables => {
     const [, , lines = ""] = new RegExp(`^( +)${name}:\\n((?:\\1 .*\\n)+)`, "m").exec(text) ?? [];
-    const entries = [...lines.matchAll(/(\w+): \$\{\{ (.*) \}\}/g)];
-    return Object.fromEntries(entries.map(([, key, expression]) => [key, evaluate(expression, values)]));
+    const fill = (value: string) =>
+      value.replace(/\$\{\{ (.*?) \}\}/g, (_, expression) => evaluate(expression, values));
+    return Object.fromEntries([...lines.matchAll(/(\w+): (\$\{\{ .*)/g)].map(([, key, value]) => [key, fill(value)]));
   };
 
   const [head] = job.split("    steps:\n");
