@@ -127,6 +127,7 @@ test("the first scheduled run, by the workflow's own commands, commits and deplo
   const page = await (await fetch(`${pages.site}/index.html`)).text();
   expect(page).toContain(`${r2.env.R2_PUBLIC_URL}/${cycle}/`);
   expect(page).toContain(UNSEEN_WORK);
+  expect(page).toContain("uvx --from https://github.com/an-organisation/typeclock/archive/HEAD.tar.gz typeclock .");
 
   const needs = JSON.stringify({
     measure: { result: "success", outputs },
